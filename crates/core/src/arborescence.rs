@@ -1,0 +1,49 @@
+//! One term of a determinant.
+
+use crate::{Arc, ArcId, Digraph, Extended};
+
+/// A spanning tree directed away from the root: one arc into each vertex, and no cycle.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Arborescence {
+    weight: Extended,
+    arcs: Vec<Arc>,
+}
+
+/// The arborescence of these arcs, which are in the order of their targets.
+pub fn arborescence(graph: &Digraph, arcs: &[ArcId], weight: Extended) -> Arborescence {
+    let arc = |(target, id): (usize, &ArcId)| Arc {
+        id: *id,
+        source: Some(graph.sources[id.index()] as usize).filter(|&v| v < arcs.len()),
+        target,
+        weight: graph.weights.values[id.index()],
+    };
+    Arborescence { weight, arcs: arcs.iter().enumerate().map(arc).collect() }
+}
+
+/// The product of the weights of the arcs at these indices.
+pub fn weight_of(graph: &Digraph, arcs: impl IntoIterator<Item = u32>) -> Extended {
+    arcs.into_iter().map(|arc| Extended::new(graph.weights.values[arc as usize])).product()
+}
+
+impl Arborescence {
+    /// Its term in the sum: the product of its arc weights, with its sign.
+    pub fn weight(&self) -> Extended {
+        self.weight
+    }
+
+    /// The arc into each vertex, in the order of the vertices.
+    pub fn arcs(&self) -> &[Arc] {
+        &self.arcs
+    }
+
+    /// The vertices on the way to `vertex`, from the one that the root enters.
+    ///
+    /// # Panics
+    /// If there is no such vertex.
+    pub fn path_to(&self, vertex: usize) -> Vec<usize> {
+        let mut path: Vec<usize> =
+            std::iter::successors(Some(vertex), |&v| self.arcs[v].source).collect();
+        path.reverse();
+        path
+    }
+}

@@ -1,0 +1,79 @@
+//! Digraphs made from another by changing some of its columns.
+
+use crate::digraph::span;
+use crate::written::Numbers;
+use crate::{Digraph, Number, Result};
+
+impl Digraph {
+    /// The digraph with the arcs into `vertex` dropped, and `vertex` joined to the root with
+    /// weight 1. Its determinant is the cofactor of that diagonal entry.
+    ///
+    /// # Errors
+    /// If there is no such vertex.
+    pub fn rooted_at(&self, vertex: usize) -> Result<Self> {
+        reduced(self, &[vertex], &[vertex])
+    }
+
+    /// No vertices yet, with this digraph's labels.
+    pub(crate) fn empty_like(&self) -> Self {
+        Self {
+            starts: vec![0],
+            sources: Vec::with_capacity(self.arc_count()),
+            weights: Numbers::default(),
+            diagonal: self.diagonal.as_ref().map(|_| Numbers::default()),
+            names: self.names.clone(),
+        }
+    }
+
+    /// Adds an arc into the vertex that [`Self::end_vertex`] will end.
+    pub(crate) fn push_arc(&mut self, source: usize, weight: &Number) {
+        self.sources.push(source as u32);
+        self.weights.push(weight);
+    }
+
+    pub(crate) fn end_vertex(&mut self) {
+        self.starts.push(self.sources.len() as u32);
+    }
+}
+
+/// The digraph of the reduced matrix, in which column `columns[k]` is zero but for a 1 in row
+/// `rows[k]`.
+pub fn reduced(graph: &Digraph, rows: &[usize], columns: &[usize]) -> Result<Digraph> {
+    let n = graph.vertex_count();
+    let mut unit_row = vec![None; n];
+    for (&row, &column) in rows.iter().zip(columns) {
+        graph.check_vertex(row.max(column))?;
+        unit_row[column] = Some(row);
+    }
+    let mut new = graph.empty_like();
+    for (v, row) in unit_row.into_iter().enumerate() {
+        match row {
+            Some(row) if row == v => new.push_arc(n, &1.0.into()),
+            Some(row) => {
+                [(row, -1.0), (n, 1.0)].iter().for_each(|&(u, x)| new.push_arc(u, &x.into()))
+            }
+            None => span(graph, v)
+                .for_each(|arc| new.push_arc(graph.sources[arc] as usize, &graph.weights.get(arc))),
+        }
+        if let (Some(new), Some(old)) = (&mut new.diagonal, &graph.diagonal) {
+            new.push(&row.map_or_else(|| old.get(v), |row| f64::from(row == v).into()));
+        }
+        new.end_vertex();
+    }
+    Ok(new)
+}
+
+/// The arcs among `vertices`, which must ascend, with no root arcs and no labels.
+pub fn restricted(graph: &Digraph, vertices: &[usize]) -> Digraph {
+    let (mut starts, mut sources, mut weights) = (vec![0], Vec::new(), Vec::new());
+    for &v in vertices {
+        for arc in span(graph, v) {
+            if let Ok(source) = vertices.binary_search(&(graph.sources[arc] as usize)) {
+                sources.push(source as u32);
+                weights.push(graph.weights.values[arc]);
+            }
+        }
+        starts.push(sources.len() as u32);
+    }
+    Digraph { starts, sources, weights: Numbers::doubles(weights), diagonal: None, names: None }
+}

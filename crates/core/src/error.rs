@@ -1,0 +1,111 @@
+//! The ways in which a computation is refused.
+
+use crate::Extended;
+
+/// The result of an arbdet call.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a computation was refused or stopped. Vertices are named by their labels.
+#[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// An argument or an input value is not valid; the text names it.
+    #[error("{0}")]
+    Invalid(String),
+    /// A subtraction-free method met a negative weight; the text names the arc.
+    #[error("subtraction-free elimination needs weights of one sign, but {0}")]
+    NegativeWeight(String),
+    /// The matrix has no inverse; the text says how that is known.
+    #[error("the matrix is singular: {0}")]
+    Singular(String),
+    /// The equilibrium is not unique. Each list holds the states of one closed class.
+    #[error("{}", describe_classes(.0))]
+    ClosedClasses(Vec<Vec<String>>),
+    /// The banded method met a matrix whose band is too wide.
+    #[error("the band has half-width {half_width}, and the banded method takes at most {limit}")]
+    BandTooWide {
+        /// The largest |i - j| of any entry.
+        half_width: usize,
+        /// The widest band that the method takes.
+        limit: usize,
+    },
+    /// An enumeration would visit more arborescences than its limit.
+    #[error("there are {} arborescences, over the limit of {}",
+        describe_count(*count), describe_count(Extended::new(*limit as f64)))]
+    TooManyArborescences {
+        /// How many there are.
+        count: Extended,
+        /// How many the caller allowed.
+        limit: u64,
+    },
+    /// A tolerance provably needs more arborescences than the limits allow.
+    #[error("the tolerance would take about {} arborescences (provably at least {}), \
+        and the limits allow {}",
+        describe_count(*estimate), describe_count(*at_least),
+        describe_count(Extended::new(*limit as f64)))]
+    ToleranceTooCostly {
+        /// The forecast of how many it needs.
+        estimate: Extended,
+        /// The proven floor.
+        at_least: Extended,
+        /// How many the limits allow.
+        limit: u64,
+    },
+    /// Rounding and cancellation alone are larger than the tolerance; the text gives their size.
+    #[error("no number of arborescences can prove this tolerance: {0}")]
+    ToleranceTooTight(String),
+    /// A method needs more memory than the budget.
+    #[error("{task} needs {}, over the memory budget of {}",
+        describe_size(*needed), describe_size(*budget))]
+    OverMemoryBudget {
+        /// What needed the memory.
+        task: &'static str,
+        /// The bytes that it needs.
+        needed: u64,
+        /// The bytes that the caller allowed.
+        budget: u64,
+    },
+    /// Exact arithmetic would take hours.
+    #[error("exact arithmetic would take about {:.1} hours of processor time", seconds / 3600.0)]
+    TooSlow {
+        /// The estimated processor time.
+        seconds: f64,
+    },
+    /// The hook of a [`Control`](crate::Control) stopped a call that has no partial result.
+    #[error("interrupted")]
+    Cancelled,
+}
+
+/// A count for a message: in full while it is short, and otherwise to three digits.
+pub fn describe_count(count: Extended) -> String {
+    match count.to_f64() {
+        Some(count) if count < 1e12 => format!("{count:.0}"),
+        _ => format!("{count:.2}"),
+    }
+}
+
+/// A number of bytes for a message.
+pub fn describe_size(bytes: u64) -> String {
+    let power = (bytes.max(1).ilog2() / 10).min(4);
+    let unit = ["bytes", "KiB", "MiB", "GiB", "TiB"][power as usize];
+    let size = bytes as f64 / (1_u64 << (10 * power)) as f64;
+    format!("{} {unit}", (size * 10.0).round() / 10.0)
+}
+
+fn describe_classes(classes: &[Vec<String>]) -> String {
+    const SHOWN: usize = 12;
+    let list = |items: &[String], all: usize| match all.saturating_sub(SHOWN) {
+        0 => items.join(", "),
+        more => format!("{} and {more} more", items[..SHOWN].join(", ")),
+    };
+    let shown: Vec<String> = classes
+        .iter()
+        .take(SHOWN)
+        .map(|class| format!("{{{}}}", list(class, class.len())))
+        .collect();
+    format!(
+        "the equilibrium is not unique: there are {} closed classes, {}",
+        classes.len(),
+        list(&shown, classes.len())
+    )
+}

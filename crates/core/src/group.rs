@@ -1,0 +1,234 @@
+//! Sorting entries into a digraph's columns.
+
+use std::sync::Mutex;
+
+use rayon::prelude::*;
+
+use crate::digraph::label;
+use crate::entries::MAX_SIZE;
+use crate::written::{DOUBLE, Numbers, SideTable};
+use crate::{Digraph, Entries, Error, Number, Result};
+
+/// Columns are finished in runs of about this many entries, one run to a task.
+const RUN: usize = 1 << 16;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Meaning {
+    Matrix,
+    Arcs,
+}
+
+/// Groups the entries of the first `n` columns. Row `n`, if there is one, is the root.
+pub(crate) fn group(entries: Entries, n: usize, meaning: Meaning) -> Result<Digraph> {
+    if entries.size.max(entries.len()) > MAX_SIZE {
+        return Err(Error::Invalid(format!("over the limit of {MAX_SIZE} vertices or entries")));
+    }
+    let Entries { size, rows, columns, numbers, names } = entries;
+    // Each column of a matrix gets a spare slot, for its root arc.
+    let spare = u32::from(meaning == Meaning::Matrix);
+    let (mut starts, places) = places(columns, size, spare);
+    let slots = starts[size] as usize;
+    let Numbers { values, tags, table } = numbers;
+    let scatter_ids = || (scatter(rows, &places, slots), scatter(tags, &places, slots));
+    let scatter_values = || scatter(values, &places, slots);
+    let ((mut sources, mut tags), mut values) = if slots > RUN {
+        rayon::join(scatter_ids, scatter_values)
+    } else {
+        (scatter_ids(), scatter_values())
+    };
+    drop(places);
+    sources.resize(slots, 0);
+    values.resize(slots, 0.0);
+
+    let grown = Mutex::new(table.clone());
+    let context = Context { n, meaning, starts: &starts, table: &table, grown: &grown };
+    let runs = split(&starts[..=n], &mut sources, &mut values, &mut tags);
+    let finished: Vec<_> = if runs.len() > 1 {
+        runs.into_par_iter().map(|run| context.finish(run)).collect()
+    } else {
+        runs.into_iter().map(|run| context.finish(run)).collect()
+    };
+
+    let mut diagonal = Numbers::default();
+    let (mut column, mut length) = (0, 0);
+    for run in finished {
+        let mut run = run.map_err(|column| out_of_range(&label(names.as_deref(), column)))?;
+        let from = starts[column] as usize;
+        let kept = from..from + run.lengths.iter().sum::<u32>() as usize;
+        sources.copy_within(kept.clone(), length);
+        values.copy_within(kept.clone(), length);
+        if !tags.is_empty() {
+            tags.copy_within(kept, length);
+        }
+        for arcs in run.lengths {
+            starts[column] = length as u32;
+            (column, length) = (column + 1, length + arcs as usize);
+        }
+        diagonal.append(&mut run.diagonal);
+    }
+    starts.truncate(n);
+    starts.push(length as u32);
+    sources.truncate(length);
+    values.truncate(length);
+    tags.truncate(length);
+    let table = grown.into_inner().expect("no holder of the lock panics");
+    Ok(Digraph {
+        starts,
+        sources,
+        weights: Numbers { values, tags, table },
+        diagonal: (meaning == Meaning::Matrix).then_some(diagonal),
+        names: names.map(Into::into),
+    })
+}
+
+pub(crate) fn out_of_range(column: &str) -> Error {
+    Error::Invalid(format!("a sum in column {column} is outside the range of a double"))
+}
+
+/// Where each column starts, and each entry's slot, which overwrites its column number.
+fn places(mut columns: Vec<u32>, size: usize, spare: u32) -> (Vec<u32>, Vec<u32>) {
+    let mut starts = vec![0; size + 1];
+    columns.iter().for_each(|&column| starts[column as usize + 1] += 1);
+    for column in 0..size {
+        starts[column + 1] += starts[column] + spare;
+    }
+    let mut next = starts.clone();
+    for place in &mut columns {
+        let slot = &mut next[*place as usize];
+        *place = *slot;
+        *slot += 1;
+    }
+    (starts, columns)
+}
+
+/// Consumes `items`, so that no more than two arrays are held twice at a time.
+fn scatter<T: Copy + Default>(items: Vec<T>, places: &[u32], slots: usize) -> Vec<T> {
+    let mut placed = vec![T::default(); if items.is_empty() { 0 } else { slots }];
+    items.iter().zip(places).for_each(|(&item, &place)| placed[place as usize] = item);
+    placed
+}
+
+/// The slots of some neighbouring columns.
+struct Run<'a> {
+    columns: std::ops::Range<usize>,
+    sources: &'a mut [u32],
+    values: &'a mut [f64],
+    tags: &'a mut [u32],
+}
+
+fn split<'a>(
+    starts: &[u32],
+    mut sources: &'a mut [u32],
+    mut values: &'a mut [f64],
+    mut tags: &'a mut [u32],
+) -> Vec<Run<'a>> {
+    let (mut runs, mut first) = (Vec::new(), 0);
+    for end in 1..starts.len() {
+        let length = (starts[end] - starts[first]) as usize;
+        if length >= RUN || end + 1 == starts.len() {
+            runs.push(Run {
+                columns: first..end,
+                sources: sources.split_off_mut(..length).unwrap_or_default(),
+                values: values.split_off_mut(..length).unwrap_or_default(),
+                tags: tags.split_off_mut(..length).unwrap_or_default(),
+            });
+            first = end;
+        }
+    }
+    runs
+}
+
+struct Context<'a> {
+    n: usize,
+    meaning: Meaning,
+    starts: &'a [u32],
+    table: &'a SideTable,
+    /// `table`, and then the sums of repeated entries.
+    grown: &'a Mutex<SideTable>,
+}
+
+struct Finished {
+    lengths: Vec<u32>,
+    diagonal: Numbers,
+}
+
+#[derive(Clone, Copy)]
+struct Slot {
+    source: u32,
+    tag: u32,
+    value: f64,
+}
+
+impl Context<'_> {
+    /// Turns each column into arcs, packed at the run's start. The error is a column whose sum no
+    /// double holds.
+    fn finish(&self, run: Run<'_>) -> Result<Finished, usize> {
+        let mut finished = Finished { lengths: Vec::new(), diagonal: Numbers::default() };
+        let (mut slots, mut numbers) = (Vec::new(), Vec::new());
+        let base = self.starts[run.columns.start] as usize;
+        let mut length = 0;
+        for column in run.columns {
+            let end =
+                self.starts[column + 1] as usize - usize::from(self.meaning == Meaning::Matrix);
+            slots.clear();
+            slots.extend((self.starts[column] as usize - base..end - base).map(|at| Slot {
+                source: run.sources[at],
+                tag: run.tags.get(at).copied().unwrap_or(DOUBLE),
+                value: run.values[at],
+            }));
+            slots.sort_by_key(|slot| slot.source);
+            if self.meaning == Meaning::Matrix {
+                let diagonal = self.entries_to_arcs(column, &mut slots, &mut numbers);
+                finished.diagonal.push(&diagonal.ok_or(column)?);
+            }
+            let before = length;
+            for slot in
+                slots.iter().filter(|slot| slot.source != column as u32 && slot.value != 0.0)
+            {
+                (run.sources[length], run.values[length]) = (slot.source, slot.value);
+                if let Some(tag) = run.tags.get_mut(length) {
+                    *tag = slot.tag;
+                }
+                length += 1;
+            }
+            finished.lengths.push((length - before) as u32);
+        }
+        Ok(finished)
+    }
+
+    /// Adds repeated entries, negates, and appends the root arc. Returns the diagonal entry.
+    fn entries_to_arcs(
+        &self,
+        column: usize,
+        slots: &mut Vec<Slot>,
+        numbers: &mut Vec<Number>,
+    ) -> Option<Number> {
+        numbers.clear();
+        numbers.extend(slots.iter().map(|slot| self.table.unpack(slot.value, slot.tag)));
+        let mut diagonal = Number::from(0.0);
+        let (mut first, mut kept) = (0, 0);
+        while let Some(&slot) = slots.get(first) {
+            let repeats =
+                slots[first..].iter().take_while(|next| next.source == slot.source).count();
+            let mut merged = slot;
+            if repeats > 1 {
+                let same = &mut numbers[first..first + repeats];
+                let sum = Number::sum(same.iter(), slot.tag != DOUBLE)?;
+                let tag = self.grown.lock().expect("no holder of the lock panics").pack(&sum);
+                merged = Slot { tag, value: sum.value, ..slot };
+                same.fill(0.0.into());
+                same[0] = sum;
+            }
+            if slot.source == column as u32 {
+                diagonal = numbers[first].clone();
+            }
+            slots[kept] = Slot { value: -merged.value, ..merged };
+            (first, kept) = (first + repeats, kept + 1);
+        }
+        slots.truncate(kept);
+        // The exact root arc is never needed, since the diagonal is kept.
+        let value = Number::sum(numbers.iter(), false)?.value;
+        slots.push(Slot { source: self.n as u32, tag: DOUBLE, value });
+        Some(diagonal)
+    }
+}

@@ -1,0 +1,75 @@
+//! The types that every part of arbdet shares.
+//!
+//! A square matrix is a [`Digraph`] with one extra root vertex: an off-diagonal entry `a[i][j]` is
+//! an arc i → j of weight `-a[i][j]`, and the sum of column j is an arc from the root to j. The
+//! determinant is the sum of the weights of the digraph's [`Arborescence`]s.
+//!
+//! - [`Entries`] collects `(i, j, x)` triples, each [`Number`] exactly as it was written, and
+//!   becomes a digraph or a rate [`Network`].
+//! - [`Extended`] is a double with a 64-bit exponent, in which all results come.
+//! - [`Control`] carries a memory budget and a progress and cancel hook into long calls.
+//!
+//! ```
+//! use arbdet_core::Digraph;
+//!
+//! let graph = Digraph::from_rows(&[[4.0, -1.0], [-3.0, 5.0]])?;
+//! let arcs: Vec<_> = graph.arcs().map(|arc| (arc.source, arc.target, arc.weight)).collect();
+//! assert_eq!(arcs, [(Some(1), 0, 3.0), (None, 0, 1.0), (Some(0), 1, 1.0), (None, 1, 4.0)]);
+//! # Ok::<(), arbdet_core::Error>(())
+//! ```
+
+mod arborescence;
+mod construct;
+mod control;
+mod decimal;
+mod derive;
+mod digraph;
+mod entries;
+mod error;
+mod extended;
+mod group;
+mod matrix;
+mod network;
+mod number;
+mod pivoted;
+mod sum;
+mod written;
+
+pub use arborescence::Arborescence;
+pub use control::{Control, Progress};
+pub use digraph::{Arc, ArcId, Digraph};
+pub use entries::Entries;
+pub use error::{Error, Result};
+pub use extended::Extended;
+pub use network::Network;
+pub use number::{Number, ParseNumberError};
+
+/// What the other arbdet crates need of this one. It is no public API and may change at any time.
+#[doc(hidden)]
+pub mod engine {
+    pub use crate::arborescence::{arborescence, weight_of};
+    pub use crate::derive::{reduced, restricted};
+    pub use crate::digraph::{arc_id, sources, span, weights};
+    pub use crate::entries::MAX_SIZE;
+    pub use crate::error::{describe_count, describe_size};
+    pub use crate::extended::{extend, multiply_add, power_of_two};
+    pub use crate::matrix::{
+        column, common_sign, exact_column, half_widths, swallowed_root_arc, weight_error,
+    };
+    pub use crate::number::{parse_prefix, round_ratio};
+    pub use crate::pivoted::{Scaling, estimate_error, jitter, permutation_sign};
+    pub use crate::sum::{Sum, exact_sum, two_sum};
+
+    /// The unit roundoff of a double, 2^-53.
+    pub const ROUNDOFF: f64 = f64::EPSILON / 2.0;
+
+    /// Every vector instruction set that this processor has, the portable one first.
+    pub fn instruction_sets() -> Vec<pulp::Arch> {
+        let mut sets = vec![pulp::Arch::Scalar];
+        #[cfg(target_arch = "x86_64")]
+        sets.extend(pulp::x86::V3::try_new().map(pulp::Arch::V3));
+        sets.push(pulp::Arch::new());
+        sets.dedup_by_key(|set| std::mem::discriminant(set));
+        sets
+    }
+}

@@ -1,0 +1,136 @@
+//! A digraph read back as its matrix.
+
+use dashu_ratio::RBig;
+
+use crate::digraph::span;
+use crate::engine::ROUNDOFF;
+use crate::sum::exact_sum;
+use crate::{Digraph, Error, Extended, Result};
+
+impl Digraph {
+    /// The dense matrix of this digraph. An entry too large for a double is infinite.
+    pub fn to_matrix(&self) -> faer::Mat<f64> {
+        let mut matrix = faer::Mat::zeros(self.vertex_count(), self.vertex_count());
+        for j in 0..self.vertex_count() {
+            column(self, j, |i, x| matrix[(i, j)] = x);
+        }
+        matrix
+    }
+
+    /// The matrix's non-zero entries as `(row, column, value)`, column by column.
+    pub fn to_triplets(&self) -> Vec<(usize, usize, f64)> {
+        let mut triplets = Vec::with_capacity(self.arc_count());
+        for j in 0..self.vertex_count() {
+            column(self, j, |i, x| triplets.push((i, j, x)));
+        }
+        triplets
+    }
+}
+
+/// Gives `visit` the non-zero entries `(row, value)` of a column, from the top.
+#[inline]
+pub fn column(graph: &Digraph, j: usize, mut visit: impl FnMut(usize, f64)) {
+    let (sources, weights) =
+        (&graph.sources[span(graph, j)], &graph.weights.values[span(graph, j)]);
+    let diagonal = match &graph.diagonal {
+        Some(diagonal) => diagonal.values[j],
+        None => exact_sum(weights.iter().copied()),
+    };
+    let above = sources.partition_point(|&i| (i as usize) < j);
+    let inner = sources.partition_point(|&i| (i as usize) < graph.vertex_count());
+    for (part, arcs) in [0..above, above..inner].into_iter().enumerate() {
+        if part == 1 && diagonal != 0.0 {
+            visit(j, diagonal);
+        }
+        let mut first = arcs.start;
+        for parallel in sources[arcs].chunk_by(|a, b| a == b) {
+            let sum = match &weights[first..first + parallel.len()] {
+                [weight] => *weight,
+                several => exact_sum(several.iter().copied()),
+            };
+            if sum != 0.0 {
+                visit(parallel[0] as usize, -sum);
+            }
+            first += parallel.len();
+        }
+    }
+}
+
+/// The non-zero entries `(row, value)` of a column, exactly as they were written.
+pub fn exact_column(graph: &Digraph, j: usize) -> Vec<(usize, RBig)> {
+    let mut entries: Vec<(usize, RBig)> = Vec::with_capacity(span(graph, j).len() + 1);
+    let mut diagonal =
+        graph.diagonal.as_ref().map_or(RBig::ZERO, |diagonal| diagonal.get(j).exact());
+    for arc in span(graph, j) {
+        let (i, weight) = (graph.sources[arc] as usize, graph.weights.get(arc).exact());
+        if graph.diagonal.is_none() {
+            diagonal += &weight;
+        }
+        match entries.last_mut() {
+            Some((last, entry)) if *last == i => *entry -= weight,
+            _ if i < graph.vertex_count() => entries.push((i, -weight)),
+            _ => {}
+        }
+    }
+    entries.push((j, diagonal));
+    entries.retain(|(_, entry)| !entry.is_zero());
+    entries
+}
+
+/// How far the matrix's entries lie below and above the diagonal.
+pub fn half_widths(graph: &Digraph) -> (usize, usize) {
+    let n = graph.vertex_count();
+    (0..n).fold((0, 0), |(below, above), j| {
+        let sources = graph.sources[span(graph, j)].iter().map(|&i| i as usize);
+        let mut rows = sources.filter(|&i| i < n);
+        let first = rows.next().unwrap_or(j);
+        let last = rows.next_back().unwrap_or(first);
+        (below.max(last.saturating_sub(j)), above.max(j.saturating_sub(first)))
+    })
+}
+
+/// The sign that every arborescence has, where the arcs into each vertex agree in sign.
+///
+/// # Errors
+/// [`Error::NegativeWeight`], naming an arc, where they do not.
+pub fn common_sign(graph: &Digraph) -> Result<Extended> {
+    let mut sign = Extended::ONE;
+    for v in 0..graph.vertex_count() {
+        let weights = &graph.weights.values[span(graph, v)];
+        let negative = weights.iter().filter(|weight| weight.is_sign_negative()).count();
+        if negative == 0 {
+            continue;
+        }
+        if negative < weights.len() {
+            let arc = graph.arcs_into(v).find(|arc| arc.weight < 0.0).expect("one was counted");
+            let source = arc.source.map_or(graph.root_label().into(), |u| graph.label(u));
+            let (target, weight) = (graph.label(v), arc.weight);
+            return Err(Error::NegativeWeight(format!(
+                "the arc {source} → {target} has the negative weight {weight:e}"
+            )));
+        }
+        sign = -sign;
+    }
+    Ok(sign)
+}
+
+/// A bound on the relative change in any arborescence's weight from storing its arcs as doubles.
+pub fn weight_error(graph: &Digraph) -> f64 {
+    let mut error = 3.0 * ROUNDOFF * graph.vertex_count() as f64;
+    if !graph.weights.tags.is_empty() {
+        let subnormal = graph.weights.values.iter().filter(|weight| weight.is_subnormal());
+        error += subnormal.map(|weight| f64::from_bits(1) / weight.abs()).sum::<f64>();
+    }
+    error
+}
+
+/// A vertex that the root reaches only through root arcs no larger than the rounding of their
+/// matrix columns. The determinant then says more about that rounding than about the data.
+pub fn swallowed_root_arc(graph: &Digraph) -> Option<usize> {
+    let diagonal = &graph.diagonal.as_ref()?.values;
+    let is_real = |v: usize, weight: f64| {
+        let noise = (2.0 + (span(graph, v).len() as f64).sqrt()) * 2.0 * ROUNDOFF;
+        weight.abs() > noise * diagonal[v].abs()
+    };
+    graph.unreachable_through(is_real).filter(|_| graph.unreachable_vertex().is_none())
+}

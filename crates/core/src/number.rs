@@ -1,0 +1,341 @@
+//! Input numbers, kept exactly as they were written.
+
+use std::io::Write;
+use std::str::FromStr;
+use std::sync::Arc;
+
+use dashu_base::{BitTest, Sign, UnsignedAbs};
+use dashu_int::{IBig, UBig};
+use dashu_ratio::{RBig, Relaxed};
+
+use crate::Extended;
+use crate::sum::exact_sum;
+
+/// The longest number that is read, in characters.
+const MAX_LENGTH: usize = 1100;
+
+/// An input number: a double, and the exact decimal or fraction that it stands for.
+///
+/// Column sums and exact arithmetic use the exact value, so that `0.1`, `0.2` and `-0.3` sum to
+/// zero. A number made from an `f64` is exactly that double.
+///
+/// ```
+/// use arbdet_core::Number;
+///
+/// assert_eq!("1.5D+03".parse::<Number>()?.to_f64(), 1500.0);
+/// assert_eq!("−1/4".parse::<Number>()?.to_f64(), -0.25);
+/// # Ok::<(), arbdet_core::ParseNumberError>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Number {
+    pub(crate) value: f64,
+    pub(crate) form: Form,
+}
+
+/// The exact magnitude of a number. Its sign is that of the double.
+#[derive(Clone, Debug)]
+pub(crate) enum Form {
+    Double,
+    Decimal { digits: u64, exponent: i32 },
+    Ratio(Arc<Relaxed>),
+}
+
+/// Why a text is not a [`Number`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum ParseNumberError {
+    /// It is no decimal or fraction.
+    #[error("is not a number")]
+    Malformed,
+    /// It is NaN, an infinity or a fraction over zero.
+    #[error("is not a finite number")]
+    NotFinite,
+    /// It would overflow a double, or underflow to zero.
+    #[error("is outside the range of a double")]
+    OutOfRange,
+    /// It has more than 1,100 characters.
+    #[error("is over the limit of {MAX_LENGTH} characters for a number")]
+    TooLong,
+}
+
+impl Number {
+    /// The nearest double.
+    #[inline]
+    pub fn to_f64(&self) -> f64 {
+        self.value
+    }
+
+    pub(crate) fn exact(&self) -> RBig {
+        let magnitude = match &self.form {
+            Form::Double => RBig::try_from(self.value.abs()).expect("stored numbers are finite"),
+            Form::Decimal { digits, exponent } => {
+                decimal((*digits).into(), *exponent).canonicalize()
+            }
+            Form::Ratio(ratio) => Relaxed::clone(ratio).canonicalize(),
+        };
+        if self.value < 0.0 { -magnitude } else { magnitude }
+    }
+
+    /// `None` if the ratio is outside the range of a double.
+    fn from_ratio(ratio: Relaxed) -> Option<Self> {
+        let (numerator, denominator) = ratio.into_parts();
+        if numerator.is_zero() {
+            return Some(0.0.into());
+        }
+        let value = round_ratio(&numerator, &denominator).to_f64_lossy();
+        let magnitude = Relaxed::from_parts(numerator.unsigned_abs().into(), denominator);
+        in_range(value).then(|| Self { value, form: Form::Ratio(Arc::new(magnitude)) })
+    }
+
+    fn from_decimal(digits: i128, exponent: i32) -> Option<Self> {
+        let Ok(magnitude) = u64::try_from(digits.unsigned_abs()) else {
+            return Self::from_ratio(decimal(digits.into(), exponent));
+        };
+        let size = short_decimal(magnitude, exponent).or_else(|| {
+            let mut text = std::io::Cursor::new([0; 40]);
+            write!(text, "{magnitude}e{exponent}").ok()?;
+            fast_float2::parse(&text.get_ref()[..text.position() as usize]).ok()
+        })?;
+        let value = if digits < 0 { -size } else { size };
+        (digits == 0 || in_range(value))
+            .then_some(Self { value, form: Form::Decimal { digits: magnitude, exponent } })
+    }
+
+    /// The exact sum, or `None` if it is outside the range of a double. A sum of plain doubles is
+    /// rounded to one unless `keep_exact`.
+    pub(crate) fn sum<'a>(
+        terms: impl Iterator<Item = &'a Self> + Clone,
+        keep_exact: bool,
+    ) -> Option<Self> {
+        let terms = terms.filter(|term| term.value != 0.0);
+        if !keep_exact && terms.clone().all(|term| matches!(term.form, Form::Double)) {
+            let sum = exact_sum(terms.map(|term| term.value));
+            return sum.is_finite().then(|| sum.into());
+        }
+        let lowest = terms.clone().try_fold(i32::MAX, |lowest, term| match term.form {
+            Form::Decimal { exponent, .. } => Some(lowest.min(exponent)),
+            _ => None,
+        });
+        let Some(lowest) = lowest else {
+            return Self::from_ratio(
+                terms.fold(RBig::ZERO, |sum, term| sum + term.exact()).relax(),
+            );
+        };
+        let aligned = terms.filter_map(|term| match term.form {
+            Form::Decimal { digits, exponent } => {
+                let sign = if term.value < 0.0 { -1 } else { 1 };
+                Some((sign * i128::from(digits), (exponent - lowest) as usize))
+            }
+            _ => None,
+        });
+        let short = aligned.clone().try_fold(0_i128, |sum, (digits, shift)| {
+            sum.checked_add(digits.checked_mul(i128::from(*INTEGER_POWERS.get(shift)?))?)
+        });
+        match short {
+            Some(0) => Some(0.0.into()),
+            Some(sum) => Self::from_decimal(sum, lowest),
+            None => {
+                let sum = aligned.map(|(digits, shift)| IBig::from(digits) * ten_to(shift)).sum();
+                Self::from_ratio(decimal(sum, lowest))
+            }
+        }
+    }
+
+    /// The product of two non-zero numbers, or `None` if a double cannot hold all its digits.
+    /// The product of two plain doubles is rounded to one.
+    pub(crate) fn times(&self, other: &Self) -> Option<Self> {
+        let value = self.value * other.value;
+        let form = match (&self.form, &other.form) {
+            _ if !value.is_normal() => return None,
+            (Form::Double, Form::Double) => Form::Double,
+            (
+                &Form::Decimal { digits: a, exponent: a_exponent },
+                &Form::Decimal { digits: b, exponent: b_exponent },
+            ) => {
+                let exponent = a_exponent + b_exponent;
+                match a.checked_mul(b) {
+                    Some(digits) => Form::Decimal { digits, exponent },
+                    None => Form::Ratio(Arc::new(decimal(IBig::from(a) * b, exponent))),
+                }
+            }
+            _ => return Self::from_ratio((self.exact() * other.exact()).relax()),
+        };
+        Some(Self { value, form })
+    }
+
+    fn parse_fraction(numerator: &str, denominator: &str) -> Result<Self, ParseNumberError> {
+        let (numerator, denominator): (Self, Self) =
+            (numerator.trim().parse()?, denominator.trim().parse()?);
+        if denominator.value == 0.0 {
+            return Err(ParseNumberError::NotFinite);
+        }
+        Self::from_ratio((numerator.exact() / denominator.exact()).relax())
+            .ok_or(ParseNumberError::OutOfRange)
+    }
+
+    /// Parses a decimal of any length.
+    fn parse_long(text: &str) -> Result<Self, ParseNumberError> {
+        let value: f64 = fast_float2::parse(text).map_err(|_| ParseNumberError::Malformed)?;
+        let (mantissa, exponent) = text.split_once('e').unwrap_or((text, "0"));
+        let digits: String = mantissa.chars().filter(char::is_ascii_digit).collect();
+        let digits: UBig = digits.parse().map_err(|_| ParseNumberError::NotFinite)?;
+        if digits.is_zero() {
+            return Ok(0.0.into());
+        }
+        let exponent = exponent.parse::<i32>().ok().filter(|_| in_range(value));
+        let decimals = mantissa.split_once('.').map_or(0, |(_, decimals)| decimals.len());
+        let exponent = exponent.ok_or(ParseNumberError::OutOfRange)? - decimals as i32;
+        Ok(Self { value, form: Form::Ratio(Arc::new(decimal(digits.into(), exponent))) })
+    }
+}
+
+fn in_range(value: f64) -> bool {
+    value.is_finite() && value != 0.0
+}
+
+const INTEGER_POWERS: [u64; 20] = {
+    let mut powers = [1; 20];
+    let mut i = 1;
+    while i < 20 {
+        powers[i] = powers[i - 1] * 10;
+        i += 1;
+    }
+    powers
+};
+
+/// `digits · 10^exponent`, where both factors are exact doubles and so one rounding gives it.
+#[inline]
+fn short_decimal(digits: u64, exponent: i32) -> Option<f64> {
+    let power = *INTEGER_POWERS.get(exponent.unsigned_abs() as usize)? as f64;
+    let size = digits as i64 as f64;
+    (digits <= 1 << 53).then(|| if exponent < 0 { size / power } else { size * power })
+}
+
+fn ten_to(exponent: usize) -> UBig {
+    UBig::from(10_u8).pow(exponent)
+}
+
+fn decimal(digits: IBig, exponent: i32) -> Relaxed {
+    let power = ten_to(exponent.unsigned_abs() as usize);
+    if exponent < 0 { Relaxed::from_parts(digits, power) } else { (digits * power).into() }
+}
+
+/// `numerator / denominator`, correctly rounded.
+pub fn round_ratio(numerator: &IBig, denominator: &UBig) -> Extended {
+    let magnitude = numerator.clone().unsigned_abs();
+    let shift = 66 + denominator.bit_len() as i64 - magnitude.bit_len() as i64;
+    let (dividend, divisor) =
+        (magnitude << shift.max(0) as usize, denominator << (-shift).max(0) as usize);
+    let quotient = &dividend / &divisor;
+    // The last bit records a remainder, so that rounding to 53 bits sees no false tie.
+    let inexact = &quotient * divisor != dividend;
+    let quotient = u128::try_from(quotient).expect("the quotient has at most 67 bits");
+    let size = Extended::from_parts((quotient | u128::from(inexact)) as f64, -shift);
+    if numerator.sign() == Sign::Negative { -size } else { size }
+}
+
+/// Reads a run of digits on to `digits`, wrapping on overflow, and returns where it ends.
+#[inline(always)]
+fn read_digits(text: &[u8], mut at: usize, digits: &mut u64) -> usize {
+    while let Some(digit @ 0..=9) = text.get(at).map(|byte| byte.wrapping_sub(b'0')) {
+        *digits = digits.wrapping_mul(10).wrapping_add(digit.into());
+        at += 1;
+    }
+    at
+}
+
+/// Reads a plain decimal of up to 19 digits from the start of `text`, with its length.
+/// Anything else is `None`, and is left to [`Number::from_str`].
+#[inline]
+pub fn parse_prefix(text: &[u8]) -> Option<(Number, usize)> {
+    let (value, length) = fast_float2::parse_partial::<f64, _>(text).ok()?;
+    let text = &text[..length];
+    let start = usize::from(matches!(text[0], b'-' | b'+'));
+    let mut digits = 0;
+    let mut at = read_digits(text, start, &mut digits);
+    let (mut count, mut exponent) = (at - start, 0);
+    if text.get(at) == Some(&b'.') {
+        let decimals = read_digits(text, at + 1, &mut digits) - at - 1;
+        (count, exponent, at) = (count + decimals, -(decimals as i32), at + 1 + decimals);
+    }
+    if count > 19 {
+        let leading = text[start..at].iter().take_while(|byte| matches!(byte, b'0' | b'.'));
+        count -= leading.filter(|&&byte| byte == b'0').count();
+    }
+    if count > 19 || length - at > 6 || length > MAX_LENGTH || !value.is_finite() {
+        return None;
+    }
+    if at < length {
+        let mut power = 0;
+        read_digits(text, at + 1 + usize::from(!text[at + 1].is_ascii_digit()), &mut power);
+        exponent += if text[at + 1] == b'-' { -(power as i32) } else { power as i32 };
+    }
+    (value != 0.0 || digits == 0)
+        .then_some((Number { value, form: Form::Decimal { digits, exponent } }, length))
+}
+
+/// Reads decimals (`-1.5e3`, Fortran's `1.5D+03`) and fractions (`1/3`), with any Unicode minus.
+impl FromStr for Number {
+    type Err = ParseNumberError;
+
+    fn from_str(text: &str) -> Result<Self, ParseNumberError> {
+        let plain = |text: &str| parse_prefix(text.as_bytes()).filter(|read| read.1 == text.len());
+        if let Some((number, _)) = plain(text) {
+            return Ok(number);
+        }
+        if text.len() > MAX_LENGTH {
+            return Err(ParseNumberError::TooLong);
+        }
+        match text.split_once(['/', '⁄']) {
+            Some((_, rest)) if rest.contains(['/', '⁄']) => {
+                return Err(ParseNumberError::Malformed);
+            }
+            Some((numerator, denominator)) => return Self::parse_fraction(numerator, denominator),
+            None => {}
+        }
+        let ascii = |c| match c {
+            '−' | '–' | '‐' | '‑' | '‒' | '﹣' | '－' => '-',
+            'D' | 'd' | 'E' => 'e',
+            other => other,
+        };
+        let text: String = text.chars().map(ascii).collect();
+        plain(&text).map_or_else(|| Self::parse_long(&text), |(number, _)| Ok(number))
+    }
+}
+
+impl From<f64> for Number {
+    #[inline]
+    fn from(value: f64) -> Self {
+        Self { value, form: Form::Double }
+    }
+}
+
+impl From<u64> for Number {
+    #[inline]
+    fn from(digits: u64) -> Self {
+        Self { value: digits as f64, form: Form::Decimal { digits, exponent: 0 } }
+    }
+}
+
+impl From<i64> for Number {
+    #[inline]
+    fn from(integer: i64) -> Self {
+        Self { value: integer as f64, ..integer.unsigned_abs().into() }
+    }
+}
+
+impl From<i32> for Number {
+    #[inline]
+    fn from(integer: i32) -> Self {
+        i64::from(integer).into()
+    }
+}
+
+impl std::ops::Neg for Number {
+    type Output = Self;
+
+    #[inline]
+    fn neg(self) -> Self {
+        Self { value: -self.value, ..self }
+    }
+}

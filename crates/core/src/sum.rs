@@ -1,0 +1,72 @@
+//! Sums of doubles that lose little or nothing to rounding.
+
+use crate::Extended;
+use crate::extended::power_of_two;
+
+/// The rounded sum of two doubles, and exactly what the rounding lost.
+#[inline(always)]
+pub fn two_sum(a: f64, b: f64) -> (f64, f64) {
+    let sum = a + b;
+    let b_part = sum - a;
+    (sum, (a - (sum - b_part)) + (b - b_part))
+}
+
+/// The sum to within one unit in its last place, however much cancels; zero only if it is exactly
+/// zero. It is not finite if a term is not, or if a partial sum overflows.
+pub fn exact_sum(terms: impl Iterator<Item = f64> + Clone) -> f64 {
+    let (mut high, mut low, mut lost) = (0.0, 0.0, 0.0);
+    for term in terms.clone() {
+        let (rounding, second_rounding);
+        (high, rounding) = two_sum(high, term);
+        (low, second_rounding) = two_sum(low, rounding);
+        lost += second_rounding.abs();
+    }
+    let sum = high + low;
+    if !sum.is_finite() || lost <= sum.abs() * power_of_two(-60) {
+        return sum;
+    }
+    // Carry the sum as doubles that do not overlap, the smallest first.
+    let mut parts: Vec<f64> = Vec::new();
+    for mut carry in terms {
+        parts.retain_mut(|part| {
+            (carry, *part) = two_sum(carry, *part);
+            *part != 0.0
+        });
+        parts.push(carry);
+    }
+    parts.iter().rev().sum()
+}
+
+/// A compensated running sum. The error of k terms is at most (1 + k²·2^-53)·2^-53 times the sum
+/// of their magnitudes.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Sum {
+    high: f64,
+    low: f64,
+    exponent: i64,
+}
+
+impl Sum {
+    /// Adds one term.
+    #[inline]
+    pub fn add(&mut self, term: Extended) {
+        let (mantissa, exponent) = term.parts();
+        if mantissa == 0.0 {
+            return;
+        }
+        if exponent > self.exponent + 64 || (self.high == 0.0 && self.low == 0.0) {
+            let shift = power_of_two((self.exponent - exponent).clamp(-900, 0));
+            *self = Self { high: self.high * shift, low: self.low * shift, exponent };
+        }
+        let aligned = mantissa * power_of_two((exponent - self.exponent).max(-900));
+        let (high, rounding) = two_sum(self.high, aligned);
+        self.high = high;
+        self.low += rounding;
+    }
+
+    /// The sum so far.
+    #[inline]
+    pub fn value(&self) -> Extended {
+        Extended::from_parts(self.high + self.low, self.exponent)
+    }
+}

@@ -1,0 +1,126 @@
+//! Four bytes beside each double that give back the number as it was written.
+//!
+//! A decimal of up to 19 digits is fixed by its double, its power of ten and the low 20 bits of
+//! its digits, because the double gives the digits to within 2^15. Longer decimals and fractions
+//! go to a side table, and the tag is their place in it.
+
+use std::sync::{Arc, LazyLock};
+
+use dashu_ratio::Relaxed;
+
+use crate::number::{Form, Number};
+
+/// The tag of a number that is exactly its double.
+pub(crate) const DOUBLE: u32 = 0;
+
+const IN_TABLE: u32 = 1 << 31;
+const LOW_BITS: u32 = 20;
+const LOW_MASK: u64 = (1 << LOW_BITS) - 1;
+const MAX_EXPONENT: i32 = 288;
+
+/// 10^-e for each exponent e that a tag can hold, from the lowest.
+static INVERSE_POWERS: LazyLock<Vec<f64>> = LazyLock::new(|| {
+    let power = |exponent: i32| format!("1e{}", -exponent).parse().expect("a decimal");
+    (-MAX_EXPONENT..=MAX_EXPONENT).map(power).collect()
+});
+
+/// The numbers that do not fit a tag.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct SideTable(Vec<Form>);
+
+impl SideTable {
+    #[inline]
+    pub(crate) fn pack(&mut self, number: &Number) -> u32 {
+        match number.form {
+            Form::Double => DOUBLE,
+            Form::Decimal { digits, exponent } if exponent.abs() <= MAX_EXPONENT => {
+                ((exponent + MAX_EXPONENT + 1) as u32) << LOW_BITS | (digits & LOW_MASK) as u32
+            }
+            _ => {
+                self.0.push(number.form.clone());
+                IN_TABLE | (self.0.len() - 1) as u32
+            }
+        }
+    }
+
+    #[inline]
+    pub(crate) fn unpack(&self, value: f64, tag: u32) -> Number {
+        let form = if tag == DOUBLE {
+            Form::Double
+        } else if tag & IN_TABLE != 0 {
+            self.0[(tag & !IN_TABLE) as usize].clone()
+        } else {
+            let place = (tag >> LOW_BITS) as usize - 1;
+            let near = (value.abs() * INVERSE_POWERS[place]) as u64;
+            let offset = (u64::from(tag).wrapping_sub(near) << (64 - LOW_BITS)) as i64;
+            let digits = near.wrapping_add_signed(offset >> (64 - LOW_BITS));
+            Form::Decimal { digits, exponent: place as i32 - MAX_EXPONENT }
+        };
+        Number { value, form }
+    }
+
+    /// Takes over another table's numbers, and mends the tags that point into it.
+    pub(crate) fn absorb(&mut self, other: Self, tags: &mut [u32]) {
+        if other.0.is_empty() {
+            return;
+        }
+        let shift = self.0.len() as u32;
+        tags.iter_mut().filter(|tag| **tag & IN_TABLE != 0).for_each(|tag| *tag += shift);
+        self.0.extend(other.0);
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        self.0.len() * (size_of::<Form>() + size_of::<(Arc<()>, Relaxed)>())
+    }
+}
+
+/// Doubles with their tags. `tags` stays empty while every number is exactly its double.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Numbers {
+    pub(crate) values: Vec<f64>,
+    pub(crate) tags: Vec<u32>,
+    pub(crate) table: SideTable,
+}
+
+impl Numbers {
+    pub(crate) fn doubles(values: Vec<f64>) -> Self {
+        Self { values, ..Self::default() }
+    }
+
+    #[inline]
+    pub(crate) fn push(&mut self, number: &Number) {
+        let tag = self.table.pack(number);
+        if tag != DOUBLE || !self.tags.is_empty() {
+            if self.tags.is_empty() {
+                self.tag_all();
+            }
+            self.tags.push(tag);
+        }
+        self.values.push(number.value);
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, index: usize) -> Number {
+        self.table.unpack(self.values[index], self.tags.get(index).copied().unwrap_or(DOUBLE))
+    }
+
+    /// Moves all of `other` to the end, and leaves it empty with its capacity.
+    pub(crate) fn append(&mut self, other: &mut Self) {
+        if !(self.tags.is_empty() && other.tags.is_empty()) {
+            self.tag_all();
+            other.tag_all();
+            self.table.absorb(std::mem::take(&mut other.table), &mut other.tags);
+            self.tags.append(&mut other.tags);
+        }
+        self.values.append(&mut other.values);
+    }
+
+    fn tag_all(&mut self) {
+        self.tags.reserve(self.values.capacity() - self.tags.len());
+        self.tags.resize(self.values.len(), DOUBLE);
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        8 * self.values.len() + 4 * self.tags.len() + self.table.bytes()
+    }
+}
