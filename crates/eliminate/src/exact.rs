@@ -1,0 +1,150 @@
+//! Exact determinants, from residues modulo enough primes to cover Hadamard's bound.
+
+use std::fmt;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use arbdet_core::engine::{exact_column, round_ratio};
+use arbdet_core::{Control, Error, Extended, Result};
+use dashu_base::{BitTest, Gcd};
+use dashu_int::{IBig, UBig};
+use dashu_ratio::RBig;
+use rayon::prelude::*;
+
+use crate::Plan;
+use crate::modular::{Echelon, PRIME_BITS, Row, entry, invert, multiply, primes};
+
+/// Work of more than an hour of processor time is refused.
+const MAX_SECONDS: f64 = 3600.0;
+
+/// An exact integer or fraction in lowest terms. It prints as `-66` or `7/3`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Exact(RBig);
+
+impl Exact {
+    /// The numerator in decimal, with the sign.
+    pub fn numerator(&self) -> String {
+        self.0.numerator().to_string()
+    }
+
+    /// The denominator in decimal: `"1"` for an integer.
+    pub fn denominator(&self) -> String {
+        self.0.denominator().to_string()
+    }
+
+    /// The value, correctly rounded to 53 bits.
+    pub fn to_extended(&self) -> Extended {
+        round_ratio(self.0.numerator(), self.0.denominator())
+    }
+}
+
+impl fmt::Display for Exact {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(&self.0, f)
+    }
+}
+
+/// A column times its common denominator, as a row of the transposed matrix.
+struct IntegerColumn {
+    entries: Row,
+    denominator: UBig,
+    /// At least the binary logarithm of its Euclidean length.
+    bits: f64,
+}
+
+impl IntegerColumn {
+    fn new(plan: &Plan<'_>, j: usize) -> Self {
+        let column = exact_column(plan.graph, j);
+        let denominator = column.iter().fold(UBig::ONE, |common, (_, x)| {
+            let missing = x.denominator() / (&common).gcd(x.denominator());
+            common * missing
+        });
+        let integer = |(i, x): (usize, RBig)| {
+            entry(plan.places[i], x.numerator() * (&denominator / x.denominator()))
+        };
+        let entries: Row = column.into_iter().map(integer).collect();
+        let square: UBig = entries.iter().map(|(_, _, size)| size.sqr()).sum();
+        let bits = if square.is_zero() { 0.0 } else { (square - 1_u8).bit_len() as f64 / 2.0 };
+        Self { entries, denominator, bits }
+    }
+}
+
+fn seconds(plan: &Plan<'_>, bits: f64) -> f64 {
+    let (n, arcs) = (plan.places.len() as f64, plan.graph.arc_count() as f64);
+    let primes = (bits / PRIME_BITS).ceil() + 1.0;
+    let words = 1.0 + bits / 64.0 / n.max(1.0);
+    let each_prime = 1.3 * plan.work() + 25.0 * plan.fill() + 5.0 * arcs * words + 250.0 * n;
+    1e-9 * (300.0 * arcs + primes * (each_prime + 6.0 * primes))
+}
+
+/// A rough estimate of the processor time of [`exact`], from a sample of the columns.
+pub fn exact_seconds(plan: &Plan<'_>) -> f64 {
+    let n = plan.places.len();
+    let sample = (0..n).step_by(n / 16 + 1).map(|j| IntegerColumn::new(plan, j).bits);
+    let count = sample.len().max(1) as f64;
+    seconds(plan, sample.sum::<f64>() * n as f64 / count)
+}
+
+/// The exact determinant of the numbers as they were written.
+///
+/// The time is that of one sparse elimination for each 52 bits of the result, in parallel.
+///
+/// # Errors
+/// [`Error::TooSlow`] if that would be more than an hour; or if `control` cancels or its memory
+/// budget is too small.
+pub fn exact(plan: &Plan<'_>, control: &Control) -> Result<Exact> {
+    let refuse =
+        |seconds| if seconds > MAX_SECONDS { Err(Error::TooSlow { seconds }) } else { Ok(()) };
+    let n = plan.places.len();
+    let small = plan.work() < 1e4;
+    if !small {
+        refuse(exact_seconds(plan))?;
+        let bytes = 8.0 * plan.fill() * rayon::current_num_threads() as f64;
+        control.check_memory("exact arithmetic", bytes + 40.0 * plan.graph.arc_count() as f64)?;
+    }
+    let (mut rows, mut denominators, mut bits) = (vec![Row::new(); n], Vec::new(), 0.0);
+    for j in 0..n {
+        let column = IntegerColumn::new(plan, j);
+        rows[plan.places[j] as usize] = column.entries;
+        denominators.push(column.denominator);
+        bits += column.bits;
+    }
+    refuse(seconds(plan, bits))?;
+    // One more bit tells the sign.
+    let primes = primes(((bits + 1.0) / PRIME_BITS) as usize + 1);
+    let done = AtomicU64::new(0);
+    let residue = |echelon: &mut Echelon, &prime: &u64| {
+        let done = done.fetch_add(1, Ordering::Relaxed);
+        control.report("exact arithmetic", done, Some(primes.len() as u64))?;
+        Ok(echelon.det(&rows, prime))
+    };
+    let residues: Vec<u64> = if small {
+        let mut echelon = Echelon::default();
+        primes.iter().map(|prime| residue(&mut echelon, prime)).collect::<Result<_>>()?
+    } else {
+        primes.par_iter().map_init(Echelon::default, residue).collect::<Result<_>>()?
+    };
+    Ok(Exact(RBig::from_parts(combine(&residues, &primes, control)?, product(&denominators))))
+}
+
+/// The integer of least magnitude with these residues.
+fn combine(residues: &[u64], primes: &[u64], control: &Control) -> Result<IBig> {
+    let (mut value, mut modulus) = (UBig::ZERO, UBig::ONE);
+    for (done, (&residue, &prime)) in residues.iter().zip(primes).enumerate() {
+        if done % 256 == 255 {
+            control.report("combining residues", done as u64, Some(primes.len() as u64))?;
+        }
+        let missing = residue + prime - &value % prime;
+        value += &modulus * multiply(missing, invert(&modulus % prime, prime), prime);
+        modulus *= prime;
+    }
+    let negative = &value << 1 > modulus;
+    Ok(if negative { IBig::from(value) - modulus } else { value.into() })
+}
+
+/// Multiplies halves, so that the factors stay alike in size.
+fn product(factors: &[UBig]) -> UBig {
+    match factors.split_at(factors.len() / 2) {
+        ([], rest) => rest.first().cloned().unwrap_or(UBig::ONE),
+        (left, right) => product(left) * product(right),
+    }
+}

@@ -1,0 +1,43 @@
+//! Whole determinants: subtraction-free elimination, faer's LU, and exact arithmetic.
+//!
+//! - [`Plan`] orders a digraph's vertices once, and then eliminates them for any non-negative
+//!   weights on its arcs. [`Factors`] solve linear systems, also without subtraction.
+//! - [`lu`] multiplies faer's pivots in extended range; [`checked_lu`] adds an error estimate.
+//! - [`exact`] gives the integer or fraction for the numbers as they were written.
+//!
+//! ```
+//! use arbdet_core::{Control, Digraph};
+//!
+//! // Root arcs far below the rounding of the diagonal: LU sees a singular matrix.
+//! let arcs = [(None, 0, 1e-30), (Some(0), 1, 1.0), (Some(1), 0, 1.0)];
+//! let graph = Digraph::from_arcs(2, arcs)?;
+//! let control = Control::new();
+//! assert_eq!(arbdet_eliminate::Plan::new(&graph)?.total_weight(&control)?.to_f64(), Some(1e-30));
+//! assert!(arbdet_eliminate::lu(&graph, &control)?.is_zero());
+//! # Ok::<(), arbdet_core::Error>(())
+//! ```
+
+mod blocked;
+mod exact;
+mod frontal;
+mod lu;
+mod modular;
+mod plan;
+mod solve;
+mod weight;
+mod wide;
+
+pub use exact::{Exact, exact, exact_seconds};
+pub use lu::{checked_lu, lu, lu_solve};
+pub use plan::Plan;
+pub use solve::Factors;
+
+/// faer's name for the caller's rayon pool, or for one thread where `work` multiplications are
+/// too few to share.
+fn parallelism(work: usize) -> faer::Par {
+    if work >= 1 << 21 && rayon::current_num_threads() > 1 {
+        faer::Par::rayon(0)
+    } else {
+        faer::Par::Seq
+    }
+}

@@ -1,0 +1,94 @@
+//! Solving with subtraction-free factors.
+
+use arbdet_core::Extended;
+use arbdet_core::engine::extend;
+use pulp::Arch;
+
+use crate::Plan;
+use crate::frontal::{Block, height};
+use crate::wide::add_multiple;
+
+/// The factors of a matrix with non-negative arc weights, from [`Plan::factor`].
+///
+/// Solves add only non-negative numbers, in extended range, so each component of a solution has a
+/// small relative error however tiny it is.
+#[derive(Clone, Debug)]
+pub struct Factors<'p> {
+    plan: &'p Plan<'p>,
+    pub(crate) pivots: Vec<Extended>,
+    /// The power of two by which each vertex's column was scaled.
+    pub(crate) shifts: Vec<i64>,
+    /// Each front's pivot columns, and its pivot rows over the boundary.
+    pub(crate) blocks: Vec<(Block, Block)>,
+}
+
+impl<'p> Factors<'p> {
+    pub(crate) fn new(plan: &'p Plan<'p>) -> Self {
+        let pivots = Vec::with_capacity(plan.places.len());
+        Self { plan, pivots, shifts: Vec::new(), blocks: Vec::new() }
+    }
+
+    /// The determinant.
+    pub fn det(&self) -> Extended {
+        let scaled: Extended = self.pivots.iter().copied().product();
+        scaled.times_power_of_two(-self.shifts.iter().sum::<i64>())
+    }
+
+    /// Overwrites a non-negative `b` with the solution of A·x = b.
+    ///
+    /// Where a pivot is zero its unknown is set to a positive number. So for a strongly connected
+    /// digraph with no root arc, `b = 0` gives a positive vector with A·x = 0.
+    ///
+    /// # Panics
+    /// If `b` does not have one entry for each vertex.
+    pub fn solve(&self, b: &mut [Extended]) {
+        let places = &self.plan.places;
+        assert_eq!(b.len(), places.len(), "one entry for each vertex");
+        let mut x = vec![Extended::ZERO; b.len()];
+        places.iter().zip(&*b).for_each(|(&place, &value)| x[place as usize] = value);
+        Arch::new().dispatch(
+            #[inline(always)]
+            || self.substitute(&mut x),
+        );
+        for (v, &place) in places.iter().enumerate() {
+            b[v] = x[place as usize].times_power_of_two(self.shifts[v]);
+        }
+    }
+
+    #[inline(always)]
+    fn substitute(&self, x: &mut [Extended]) {
+        let mut local = Vec::new();
+        let fronts = || self.plan.fronts.iter().zip(&self.blocks);
+        for (front, (columns, _)) in fronts() {
+            local.clear();
+            local.extend(front.vertices().map(|place| x[place]));
+            for k in 0..front.pivots.len() {
+                let factor = local[k];
+                add_column(&mut local[k + 1..], columns, k * height(front) + k + 1, factor);
+            }
+            front.vertices().zip(&local).for_each(|(place, &value)| x[place] = value);
+        }
+        for (front, (columns, rows)) in fronts().rev() {
+            let (own, later) = x[front.pivots.start..].split_at_mut(front.pivots.len());
+            for (j, &place) in front.boundary.iter().enumerate() {
+                add_column(own, rows, j * own.len(), later[place as usize - front.pivots.end]);
+            }
+            for (k, &pivot) in self.pivots[front.pivots.clone()].iter().enumerate().rev() {
+                let value = if pivot.is_zero() { Extended::ONE } else { own[k] / pivot };
+                own[k] = value;
+                add_column(&mut own[..k], columns, k * height(front), value);
+            }
+        }
+    }
+}
+
+/// Adds `factor` times the magnitudes of the block's entries from `first` on.
+#[inline(always)]
+fn add_column(sums: &mut [Extended], block: &Block, first: usize, factor: Extended) {
+    match block {
+        Block::Plain(entries) => {
+            add_multiple(sums, entries[first..].iter().map(|x| extend(x.abs())), factor)
+        }
+        Block::Wide(entries) => add_multiple(sums, entries[first..].iter().copied(), factor),
+    }
+}

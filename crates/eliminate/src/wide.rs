@@ -1,0 +1,67 @@
+//! Subtraction-free elimination of a dense front in extended range.
+
+use arbdet_core::engine::multiply_add;
+use arbdet_core::{Control, Extended, Result};
+use pulp::Arch;
+use rayon::prelude::*;
+
+/// Pivots are applied this many at a time, so that each later column stays in cache.
+const PANEL: usize = 16;
+
+/// Eliminates the first `pivots` columns of a column-major front of `height` rows. The result is
+/// laid out as in doubles, but holds weights and not their negatives.
+pub(crate) fn eliminate(
+    front: &mut [Extended],
+    height: usize,
+    pivots: usize,
+    (control, done, total): (&Control, usize, usize),
+) -> Result<()> {
+    let arch = Arch::new();
+    for first in (0..pivots).step_by(PANEL) {
+        let width = PANEL.min(pivots - first);
+        let (panel, rest) = front[first * height..].split_at_mut(width * height);
+        for k in 0..width {
+            let (earlier, column) = panel[..(k + 1) * height].split_at_mut(k * height);
+            apply(arch, earlier, first, column);
+            let (diagonal, below) = column[first + k..].split_first_mut().expect("the root's row");
+            *diagonal = below.iter().copied().sum();
+            if !diagonal.is_zero() {
+                below.iter_mut().for_each(|x| *x = *x / *diagonal);
+            }
+        }
+        if rest.len() >= 1 << 14 {
+            rest.par_chunks_mut(height).for_each(|column| apply(arch, panel, first, column));
+            control.report("eliminating", (done + first) as u64, Some(total as u64))?;
+        } else {
+            rest.chunks_mut(height).for_each(|column| apply(arch, panel, first, column));
+        }
+    }
+    Ok(())
+}
+
+/// Adds to `column` the paths through the pivots of `panel`, whose first is number `first`.
+fn apply(arch: Arch, panel: &[Extended], first: usize, column: &mut [Extended]) {
+    arch.dispatch(
+        #[inline(always)]
+        || {
+            for (multipliers, k) in panel.chunks(column.len()).zip(first..) {
+                let entry = column[k];
+                add_multiple(&mut column[k + 1..], multipliers[k + 1..].iter().copied(), entry);
+            }
+        },
+    );
+}
+
+/// `sums += terms · factor`.
+#[inline(always)]
+pub(crate) fn add_multiple(
+    sums: &mut [Extended],
+    terms: impl Iterator<Item = Extended>,
+    factor: Extended,
+) {
+    if !factor.is_zero() {
+        for (sum, term) in sums.iter_mut().zip(terms) {
+            *sum = multiply_add(term, factor, *sum);
+        }
+    }
+}
