@@ -1,0 +1,334 @@
+//! Edmonds' contraction: the cheapest arborescence under required and forbidden arcs.
+//!
+//! Each vertex picks its cheapest in-arc. A cycle of picks becomes one node, which picks the arc
+//! that is cheapest to enter it by, and so on until every pick leads back to the root. Arcs are
+//! sorted, so a vertex's candidates are a cursor, and a cycle's are a heap of its vertices.
+//! Only a changed pick can close a cycle that the unconstrained picks did not have, so the search
+//! for cycles starts from those alone.
+
+use crate::NONE;
+use crate::costs::CostGraph;
+use crate::pairing::Heaps;
+
+/// The gap of a vertex that has no other arc to turn to.
+pub(crate) const NO_GAP: i64 = i64::MAX;
+/// The mark of a node whose pick gave way to the arc that enters a cycle around it.
+pub(crate) const OVERRIDDEN: u32 = NONE;
+
+/// A vertex, the root (number n) or a contracted cycle (above n).
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Node {
+    /// The arc that it picked. After a solve, a vertex has its arc in the arborescence here.
+    pub(crate) arc: u32,
+    /// That arc's source.
+    pub(crate) from: u32,
+    /// The end of a vertex's usable arcs.
+    pub(crate) end: u32,
+    /// Towards the outermost cycle around it, for union–find.
+    set: u32,
+    /// The cycle directly around it.
+    pub(crate) up: u32,
+    /// The walk that first came to it, or 0.
+    pub(crate) mark: u32,
+    /// How much more a vertex's next arc costs.
+    pub(crate) gap: i64,
+}
+
+/// What is known of a node that lies in a cycle or is one.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Member {
+    /// The reduced cost of its pick: its variable in the dual linear program.
+    pub(crate) dual: i64,
+    /// A vertex's first pick, or a cycle's first member.
+    pub(crate) first: u32,
+    /// The next member of the cycle around it.
+    pub(crate) next: u32,
+    /// A vertex's cheapest arc that may still come from outside, or a cycle's heap.
+    cursor: u32,
+}
+
+/// The space for solving one [`CostGraph`] many times, which allocates nothing once it is made.
+///
+/// A solve takes O(n) time, and O(log n) for each arc that it passes over inside a cycle.
+#[derive(Clone, Debug)]
+pub struct Contraction {
+    pub(crate) nodes: Vec<Node>,
+    pub(crate) members: Vec<Member>,
+    heaps: Heaps,
+    /// The vertices and the root with no constraints, and with the current ones.
+    free: Vec<Node>,
+    constrained: Vec<Node>,
+    /// The sum of the picks' costs in each; `None` if some vertex has no arc.
+    free_cost: Option<i64>,
+    cost: Option<i64>,
+    /// A vertex of each unconstrained cycle, and then the vertices whose pick has changed.
+    seeds: Vec<u32>,
+    free_seeds: usize,
+    /// An arc is forbidden if it holds the current round.
+    bans: Vec<u64>,
+    round: u64,
+}
+
+impl Node {
+    #[inline]
+    fn pick(&mut self, graph: &CostGraph, arc: u32) {
+        let picked = graph.arcs[arc as usize];
+        (self.arc, self.from) = (arc, picked.source);
+        self.gap = if arc + 1 < self.end {
+            graph.arcs[arc as usize + 1].cost - picked.cost
+        } else {
+            NO_GAP
+        };
+    }
+
+    /// Picks `arc` as the only choice, and returns what that adds to the cost.
+    #[inline]
+    fn require(&mut self, graph: &CostGraph, arc: u32) -> i64 {
+        let required = graph.arcs[arc as usize];
+        let change = required.cost - graph.arcs[self.arc as usize].cost;
+        *self = Self { arc, from: required.source, end: arc + 1, gap: NO_GAP, ..*self };
+        change
+    }
+
+    fn alone(index: usize, end: usize) -> Self {
+        Self {
+            arc: NONE,
+            from: NONE,
+            end: end as u32,
+            set: index as u32,
+            up: NONE,
+            mark: 0,
+            gap: NO_GAP,
+        }
+    }
+}
+
+impl Contraction {
+    /// Space for `graph`, with no constraints. Every other call must be given the same graph.
+    pub fn new(graph: &CostGraph) -> Self {
+        let n = graph.vertex_count();
+        let mut free: Vec<Node> = (0..n).map(|v| Node::alone(v, graph.span(v).end)).collect();
+        let free_cost = free.iter_mut().enumerate().try_fold(0, |cost, (v, node)| {
+            let arc = graph.span(v).next()?;
+            node.pick(graph, arc as u32);
+            Some(cost + graph.arcs[arc].cost)
+        });
+        free.push(Node { mark: NONE, ..Node::alone(n, 0) });
+        let mut seeds = Vec::with_capacity(2 * n + 2);
+        let mut marks = vec![0; n];
+        for start in (0..n).filter(|_| free_cost.is_some()) {
+            let mut v = start;
+            while v < n && marks[v] == 0 {
+                marks[v] = start + 1;
+                v = free[v].from as usize;
+            }
+            if v < n && marks[v] == start + 1 {
+                seeds.push(v as u32);
+            }
+        }
+        Self {
+            nodes: Vec::with_capacity(2 * n + 2),
+            members: vec![Member::default(); 2 * n + 2],
+            heaps: Heaps::new(n),
+            constrained: free.clone(),
+            free,
+            free_cost,
+            cost: free_cost,
+            free_seeds: seeds.len(),
+            seeds,
+            bans: vec![0; graph.arcs.len()],
+            round: 1,
+        }
+    }
+
+    /// Drops all constraints.
+    #[inline]
+    pub fn reset(&mut self) {
+        self.constrained.copy_from_slice(&self.free);
+        self.cost = self.free_cost;
+        self.seeds.truncate(self.free_seeds);
+        self.round += 1;
+    }
+
+    /// Requires an arc, which must not be forbidden nor enter the same vertex as a required one.
+    #[inline]
+    pub fn require(&mut self, graph: &CostGraph, arc: u32) {
+        let Some(cost) = &mut self.cost else { return };
+        let target = graph.arcs[arc as usize].target;
+        let node = &mut self.constrained[target as usize];
+        if node.arc != arc {
+            self.seeds.push(target);
+        }
+        *cost += node.require(graph, arc);
+    }
+
+    /// Forbids an arc.
+    #[inline]
+    pub fn forbid(&mut self, graph: &CostGraph, arc: u32) {
+        self.bans[arc as usize] = self.round;
+        let banned = graph.arcs[arc as usize];
+        let node = self.constrained[banned.target as usize];
+        if node.arc != arc {
+            return;
+        }
+        let next = (arc + 1..node.end).find(|&next| !self.is_forbidden(next));
+        self.cost = self.cost.zip(next).map(|(cost, next)| {
+            self.constrained[banned.target as usize].pick(graph, next);
+            cost + graph.arcs[next as usize].cost - banned.cost
+        });
+        self.seeds.push(banned.target);
+    }
+
+    #[inline]
+    pub(crate) fn is_forbidden(&self, arc: u32) -> bool {
+        self.bans[arc as usize] == self.round
+    }
+
+    /// The cost of the cheapest arborescence, if there is one. The constraints stay.
+    pub fn solve(&mut self, graph: &CostGraph) -> Option<i64> {
+        self.solve_with(graph, None)
+    }
+
+    /// As [`Self::solve`], with one more arc required for this solve alone.
+    pub(crate) fn solve_with(&mut self, graph: &CostGraph, required: Option<u32>) -> Option<i64> {
+        let mut cost = self.cost?;
+        self.nodes.clear();
+        self.nodes.extend_from_slice(&self.constrained);
+        if let Some(arc) = required {
+            let target = graph.arcs[arc as usize].target;
+            cost += self.nodes[target as usize].require(graph, arc);
+            cost += self.walk(graph, target, NONE - 1)?;
+        }
+        for index in 0..self.seeds.len() {
+            cost += self.walk(graph, self.seeds[index], index as u32 + 1)?;
+        }
+        self.expand(graph);
+        Some(cost)
+    }
+
+    /// The last solve's arc into each vertex.
+    pub fn tree(&self) -> impl ExactSizeIterator<Item = u32> + '_ {
+        self.nodes[..self.free.len() - 1].iter().map(|node| node.arc)
+    }
+
+    #[inline]
+    fn find(&mut self, mut node: u32) -> u32 {
+        loop {
+            let parent = self.nodes[node as usize].set;
+            let above = self.nodes[parent as usize].set;
+            if above == parent {
+                return parent;
+            }
+            self.nodes[node as usize].set = above;
+            node = above;
+        }
+    }
+
+    /// Follows picks from `seed` to a node that reaches the root, and contracts each cycle on the
+    /// way. Returns what that adds to the cost.
+    #[inline]
+    fn walk(&mut self, graph: &CostGraph, seed: u32, mark: u32) -> Option<i64> {
+        let (mut at, mut cost) = (self.find(seed), 0);
+        loop {
+            let node = &mut self.nodes[at as usize];
+            if node.mark == 0 {
+                node.mark = mark;
+                let from = node.from;
+                at = self.find(from);
+            } else if node.mark == mark {
+                at = self.contract(graph, at)?;
+                cost += self.members[at as usize].dual;
+            } else {
+                return Some(cost);
+            }
+        }
+    }
+
+    /// The first usable arc after `arc` into `vertex` from outside `cycle`.
+    #[inline]
+    fn next_from_outside(
+        &mut self,
+        graph: &CostGraph,
+        vertex: u32,
+        arc: u32,
+        cycle: u32,
+    ) -> Option<u32> {
+        (arc + 1..self.nodes[vertex as usize].end).find(|&next| {
+            !self.is_forbidden(next) && self.find(graph.arcs[next as usize].source) != cycle
+        })
+    }
+
+    /// Puts `vertex` in `heap` under its next arc from outside, if `arc` has the given key.
+    #[inline]
+    fn offer(
+        &mut self,
+        graph: &CostGraph,
+        heap: u32,
+        vertex: u32,
+        (arc, key): (u32, i64),
+        cycle: u32,
+    ) -> u32 {
+        let Some(next) = self.next_from_outside(graph, vertex, arc, cycle) else { return heap };
+        self.members[vertex as usize].cursor = next;
+        let key = key + graph.arcs[next as usize].cost - graph.arcs[arc as usize].cost;
+        let single = self.heaps.single(vertex, key);
+        self.heaps.meld(heap, single)
+    }
+
+    /// Makes a node of the cycle through `start` and picks its arc; `None` if none enters it.
+    fn contract(&mut self, graph: &CostGraph, start: u32) -> Option<u32> {
+        let (root, cycle) = (graph.vertex_count() as u32, self.nodes.len() as u32);
+        self.nodes.push(Node::alone(cycle as usize, 0));
+        let (mut at, mut first) = (start, NONE);
+        while at != cycle {
+            self.members[at as usize].next = std::mem::replace(&mut first, at);
+            let node = &mut self.nodes[at as usize];
+            (node.set, node.up) = (cycle, cycle);
+            let from = node.from;
+            at = self.find(from);
+        }
+        let (mut at, mut heap) = (first, NONE);
+        while at != NONE {
+            let (member, arc) = (&mut self.members[at as usize], self.nodes[at as usize].arc);
+            let next = member.next;
+            if at < root {
+                (member.first, member.dual) = (arc, graph.arcs[arc as usize].cost);
+                heap = self.offer(graph, heap, at, (arc, 0), cycle);
+            } else {
+                self.heaps.rebase(member.cursor);
+                heap = self.heaps.meld(heap, member.cursor);
+            }
+            at = next;
+        }
+        while heap != NONE {
+            let (arc, key) = (self.members[heap as usize].cursor, self.heaps.least_key(heap));
+            let from = graph.arcs[arc as usize].source;
+            if self.find(from) != cycle {
+                self.members[cycle as usize] =
+                    Member { dual: key, first, next: NONE, cursor: heap };
+                let node = &mut self.nodes[cycle as usize];
+                (node.arc, node.from) = (arc, from);
+                return Some(cycle);
+            }
+            let rest = self.heaps.pop(heap);
+            heap = self.offer(graph, rest, heap, (arc, key), cycle);
+        }
+        None
+    }
+
+    /// From the outermost cycle in, lets each entering arc replace the picks that it meets.
+    fn expand(&mut self, graph: &CostGraph) {
+        for cycle in (self.free.len()..self.nodes.len()).rev() {
+            let Node { arc, from, mark, .. } = self.nodes[cycle];
+            if mark == OVERRIDDEN {
+                continue;
+            }
+            let mut at = graph.arcs[arc as usize].target as usize;
+            self.nodes[at] = Node { arc, from, gap: NO_GAP, ..self.nodes[at] };
+            while at != cycle {
+                self.nodes[at].mark = OVERRIDDEN;
+                at = self.nodes[at].up as usize;
+            }
+        }
+    }
+}

@@ -1,0 +1,149 @@
+//! Arc weights as integer costs.
+//!
+//! An arc costs the logarithm of how much lighter it is than the heaviest arc into its target, in
+//! fixed point. Sums of costs are then exact: equal weights tie exactly, and a subproblem costs
+//! the same however it is reached.
+
+use std::ops::Range;
+
+use arbdet_core::engine::{sources, span, weights};
+use arbdet_core::{Digraph, Error, Extended, Result};
+
+use crate::RankOptions;
+
+/// No arborescence costs more, which leaves room to add and subtract a few totals.
+const MAX_TOTAL: f64 = (1_u64 << 59) as f64;
+/// Logarithms of doubles are no finer than this many units to 1.
+const MAX_LOG_SCALE: f64 = (1_u64 << 54) as f64;
+
+/// An arc of a [`CostGraph`].
+#[derive(Clone, Copy, Debug)]
+pub struct CostArc {
+    /// Never negative.
+    pub cost: i64,
+    /// The root is the number of vertices.
+    pub source: u32,
+    /// The vertex that it enters.
+    pub target: u32,
+}
+
+/// A digraph with integer costs, each vertex's in-arcs cheapest first.
+#[derive(Clone, Debug)]
+pub struct CostGraph {
+    pub(crate) starts: Vec<u32>,
+    /// The arcs, grouped by target.
+    pub arcs: Vec<CostArc>,
+    /// Each arc's index in the [`Digraph`].
+    pub ids: Vec<u32>,
+    /// Units of cost for a difference of 1 in logarithm or score.
+    pub scale: f64,
+    /// The most that a wanted arborescence can cost.
+    pub(crate) ceiling: i64,
+}
+
+impl CostGraph {
+    /// No vertices yet.
+    pub fn empty(scale: f64) -> Self {
+        Self { starts: vec![0], arcs: Vec::new(), ids: Vec::new(), scale, ceiling: i64::MAX / 2 }
+    }
+
+    /// The costs of the arcs that `options` allows.
+    pub fn new(graph: &Digraph, options: &RankOptions) -> Result<Self> {
+        let n = graph.vertex_count();
+        let losses = losses(graph, options.scores.as_deref())?;
+        let worst = |v| losses[span(graph, v)].iter().copied().fold(0.0, f64::max);
+        let range = (0..n).map(worst).sum::<f64>().max(1e-280);
+        // A second root arc then costs more than all other choices together.
+        let penalty = if options.single_root_arc { 2.0 * range } else { 0.0 };
+        let mut scale = (MAX_TOTAL / (range + penalty * n as f64)).log2().floor().exp2();
+        if options.scores.is_none() {
+            scale = scale.min(MAX_LOG_SCALE);
+        }
+        let penalty = (penalty * scale).ceil() as i64;
+        let allowed = allowed(graph, options)?;
+        let mut costs = Self::empty(scale);
+        if options.single_root_arc {
+            costs.ceiling = 2 * penalty - 1;
+        }
+        let mut arcs = Vec::new();
+        for v in 0..n {
+            arcs.extend(span(graph, v).filter(|&arc| allowed[arc]).map(|arc| {
+                let source = sources(graph)[arc];
+                let penalty = if source as usize == n { penalty } else { 0 };
+                ((losses[arc] * scale).round() as i64 + penalty, arc as u32, source)
+            }));
+            arcs.sort_unstable();
+            costs.push_vertex(arcs.drain(..));
+        }
+        Ok(costs)
+    }
+
+    /// Adds a vertex with the in-arcs `(cost, id, source)`, cheapest first.
+    pub fn push_vertex(&mut self, arcs: impl Iterator<Item = (i64, u32, u32)>) {
+        let target = self.vertex_count() as u32;
+        for (cost, id, source) in arcs {
+            self.arcs.push(CostArc { cost, source, target });
+            self.ids.push(id);
+        }
+        self.starts.push(self.arcs.len() as u32);
+    }
+
+    /// The number of vertices apart from the root.
+    #[inline]
+    pub fn vertex_count(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    /// The arcs into a vertex.
+    #[inline]
+    pub fn span(&self, vertex: usize) -> Range<usize> {
+        self.starts[vertex] as usize..self.starts[vertex + 1] as usize
+    }
+}
+
+/// How much worse each arc is than the best into its target.
+fn losses(graph: &Digraph, scores: Option<&[f64]>) -> Result<Vec<f64>> {
+    let mut losses = Vec::with_capacity(graph.arc_count());
+    let spans = (0..graph.vertex_count()).map(|v| span(graph, v));
+    let Some(scores) = scores else {
+        for weights in spans.map(|arcs| &weights(graph)[arcs]) {
+            let best =
+                Extended::new(weights.iter().fold(0.0, |best, weight| weight.abs().max(best)));
+            losses.extend(weights.iter().map(|&weight| (best / Extended::new(weight)).ln_abs()));
+        }
+        return Ok(losses);
+    };
+    if scores.len() != graph.arc_count() {
+        return Err(Error::Invalid(format!(
+            "{} scores for {} arcs",
+            scores.len(),
+            graph.arc_count()
+        )));
+    }
+    if let Some(score) = scores.iter().find(|score| score.is_nan() || score.abs() > 1e280) {
+        return Err(Error::Invalid(format!("a score is {score:e}, and must lie within ±1e280")));
+    }
+    for scores in spans.map(|arcs| &scores[arcs]) {
+        let best = scores.iter().copied().fold(f64::MIN, f64::max);
+        losses.extend(scores.iter().map(|score| best - score));
+    }
+    Ok(losses)
+}
+
+fn allowed(graph: &Digraph, options: &RankOptions) -> Result<Vec<bool>> {
+    let count = graph.arc_count();
+    if let Some(id) =
+        options.required.iter().chain(&options.forbidden).find(|id| id.index() >= count)
+    {
+        return Err(Error::Invalid(format!(
+            "arc {} is not among this digraph's {count}",
+            id.index()
+        )));
+    }
+    let mut allowed = vec![true; count];
+    options.forbidden.iter().for_each(|id| allowed[id.index()] = false);
+    for &id in &options.required {
+        span(graph, graph.arc(id).target).for_each(|arc| allowed[arc] &= arc == id.index());
+    }
+    Ok(allowed)
+}

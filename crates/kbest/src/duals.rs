@@ -1,0 +1,97 @@
+//! Edmonds' dual solution, which bounds the cost of every arborescence from below.
+//!
+//! An arborescence costs the optimum, plus the reduced costs of its arcs, plus a cycle's dual for
+//! each time after the first that it enters that cycle. All of these terms are non-negative.
+
+use crate::NONE;
+use crate::contraction::Contraction;
+use crate::costs::CostGraph;
+
+/// The duals of an unconstrained solve. Nodes are the vertices, the root, and then the cycles.
+#[derive(Clone, Debug)]
+pub struct Duals {
+    /// What each arc costs beyond the duals of the nodes that it enters.
+    pub reduced: Vec<i64>,
+    /// Each node's dual.
+    pub dual: Vec<i64>,
+    /// The cycle directly around each node; the last node stands for the whole digraph.
+    up: Vec<u32>,
+    /// The smallest cycle around both ends of each arc.
+    meet: Vec<u32>,
+}
+
+impl Duals {
+    /// `solved` must just have solved `graph` with no constraints.
+    pub fn new(solved: &Contraction, graph: &CostGraph) -> Self {
+        let (n, top) = (graph.vertex_count(), solved.nodes.len());
+        let around = |up: u32| if up == NONE { top as u32 } else { up };
+        let up: Vec<u32> =
+            solved.nodes.iter().map(|node| around(node.up)).chain([top as u32]).collect();
+        let mut dual = vec![0; top + 1];
+        (0..n).for_each(|v| dual[v] = graph.arcs[graph.span(v).start].cost);
+        (n + 1..top).for_each(|cycle| dual[cycle] = solved.members[cycle].dual);
+
+        // Skew-binary jump pointers reach any ancestor in O(log n) steps.
+        let (mut paid, mut depth, mut jump) =
+            (vec![0; top + 1], vec![0_u32; top + 1], vec![top; top + 1]);
+        for node in (0..top).rev() {
+            let parent = up[node] as usize;
+            (paid[node], depth[node]) = (paid[parent] + dual[node], depth[parent] + 1);
+            let far = jump[parent];
+            let even = depth[parent] - depth[far] == depth[far] - depth[jump[far]];
+            jump[node] = if even { jump[far] } else { parent };
+        }
+        let common_ancestor = |mut a: usize, mut b: usize| {
+            if depth[a] < depth[b] {
+                (a, b) = (b, a);
+            }
+            while depth[a] > depth[b] {
+                a = if depth[jump[a]] >= depth[b] { jump[a] } else { up[a] as usize };
+            }
+            while a != b {
+                (a, b) = if jump[a] == jump[b] {
+                    (up[a] as usize, up[b] as usize)
+                } else {
+                    (jump[a], jump[b])
+                };
+            }
+            a as u32
+        };
+        let meet: Vec<u32> = graph
+            .arcs
+            .iter()
+            .map(|arc| common_ancestor(arc.source as usize, arc.target as usize))
+            .collect();
+        let arcs = graph.arcs.iter().zip(&meet);
+        let reduced =
+            arcs.map(|(arc, &meet)| arc.cost - paid[arc.target as usize] + paid[meet as usize]);
+        Self { reduced: reduced.collect(), dual, up, meet }
+    }
+
+    /// The cycles that an arc into `target` enters, the innermost first.
+    pub fn entered(&self, arc: usize, target: usize) -> impl Iterator<Item = usize> + '_ {
+        let around =
+            std::iter::successors(Some(self.up[target]), |&node| Some(self.up[node as usize]));
+        around.take_while(move |&node| node != self.meet[arc]).map(|node| node as usize)
+    }
+
+    /// The first `n` nodes, in an order that keeps each cycle together and its largest part first.
+    pub fn nested_order(&self, n: usize) -> Vec<u32> {
+        let top = self.up.len() - 1;
+        let mut size = vec![0_u32; top + 1];
+        size[..n].fill(1);
+        (0..top).for_each(|node| size[self.up[node] as usize] += size[node]);
+        let mut nodes: Vec<usize> = (0..top).filter(|&node| node != n).collect();
+        nodes.sort_by_key(|&node| std::cmp::Reverse((size[node], node)));
+        let (mut next, mut order) = (vec![0; top + 1], vec![0; n]);
+        for node in nodes {
+            let parent = self.up[node] as usize;
+            next[node] = next[parent];
+            next[parent] += size[node];
+            if node < n {
+                order[next[node] as usize] = node as u32;
+            }
+        }
+        order
+    }
+}

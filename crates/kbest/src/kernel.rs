@@ -1,0 +1,110 @@
+//! The part of a digraph in which the arborescences near the best one differ.
+
+use crate::NONE;
+use crate::contraction::Contraction;
+use crate::costs::CostGraph;
+use crate::dominators::Dominators;
+use crate::duals::Duals;
+
+/// A digraph with its cheapest arborescence and the duals that prove it.
+#[derive(Clone, Debug)]
+pub struct Relaxation {
+    /// The digraph.
+    pub graph: CostGraph,
+    /// The duals.
+    pub duals: Duals,
+    /// The cost of the cheapest arborescence.
+    pub optimum: i64,
+    /// Its arc into each vertex.
+    pub best: Vec<u32>,
+}
+
+/// A smaller digraph with the same arborescences, up to some cost.
+#[derive(Clone, Debug)]
+pub struct Kernel {
+    /// The vertices that have a choice, each standing also for those fixed below it.
+    pub graph: CostGraph,
+    /// The cost of its cheapest arborescence.
+    pub optimum: i64,
+    /// Each kernel vertex's number in the whole digraph.
+    pub vertices: Vec<u32>,
+    /// The digraph's index of the one arc into each other vertex.
+    fixed: Vec<u32>,
+}
+
+impl Relaxation {
+    /// `None` if there is no arborescence.
+    pub fn new(graph: CostGraph) -> Option<Self> {
+        let mut contraction = Contraction::new(&graph);
+        let optimum = contraction.solve(&graph)?;
+        let (duals, best) = (Duals::new(&contraction, &graph), contraction.tree().collect());
+        Some(Self { graph, duals, optimum, best })
+    }
+
+    /// The kernel that has every arborescence within `slack` of the cheapest.
+    pub fn kernel(&self, slack: i64) -> Kernel {
+        let (whole, n) = (&self.graph, self.graph.vertex_count());
+        let active = |arc: usize| self.duals.reduced[arc] <= slack;
+        let dominators = Dominators::new(whole, active);
+        let useful = |v: usize| {
+            let dominators = &dominators;
+            whole.span(v).filter(move |&arc| {
+                active(arc) && !dominators.dominates(v as u32, whole.arcs[arc].source)
+            })
+        };
+        let (mut vertices, mut fixed, mut place) = (Vec::new(), vec![NONE; n], vec![NONE; n + 1]);
+        let mut optimum = self.optimum;
+        for v in 0..n {
+            if useful(v).nth(1).is_some() {
+                place[v] = vertices.len() as u32;
+                vertices.push(v as u32);
+            } else {
+                fixed[v] = whole.ids[self.best[v] as usize];
+                optimum -= whole.arcs[self.best[v] as usize].cost;
+            }
+        }
+        place[n] = vertices.len() as u32;
+        let mut path = Vec::new();
+        for mut v in 0..n {
+            while place[v] == NONE {
+                path.push(v);
+                v = whole.arcs[self.best[v] as usize].source as usize;
+            }
+            path.drain(..).for_each(|below| place[below] = place[v]);
+        }
+        let mut graph = CostGraph::empty(whole.scale);
+        for &v in &vertices {
+            graph.push_vertex(useful(v as usize).map(|arc| {
+                (whole.arcs[arc].cost, whole.ids[arc], place[whole.arcs[arc].source as usize])
+            }));
+        }
+        Kernel { graph, optimum, vertices, fixed }
+    }
+}
+
+impl Kernel {
+    /// The digraph's indices of the arcs that all of the kernel's arborescences share.
+    pub fn fixed_arcs(&self) -> impl Iterator<Item = u32> + '_ {
+        self.fixed.iter().copied().filter(|&arc| arc != NONE)
+    }
+
+    /// For each vertex of the whole digraph, its fixed arc; a kernel vertex has a placeholder.
+    pub fn skeleton(&self) -> Vec<arbdet_core::ArcId> {
+        self.fixed.iter().map(|&arc| arbdet_core::engine::arc_id(arc as usize)).collect()
+    }
+
+    /// The same kernel with vertex `order[k]` numbered `k`.
+    pub fn reordered(&self, order: &[u32]) -> Self {
+        let mut place = vec![order.len() as u32; order.len() + 1];
+        order.iter().zip(0..).for_each(|(&v, k)| place[v as usize] = k);
+        let (old, mut graph) = (&self.graph, CostGraph::empty(self.graph.scale));
+        for &v in order {
+            let arcs = old.span(v as usize);
+            graph.push_vertex(arcs.map(|arc| {
+                (old.arcs[arc].cost, old.ids[arc], place[old.arcs[arc].source as usize])
+            }));
+        }
+        let vertices = order.iter().map(|&v| self.vertices[v as usize]).collect();
+        Self { graph, optimum: self.optimum, vertices, fixed: self.fixed.clone() }
+    }
+}

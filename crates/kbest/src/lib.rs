@@ -1,0 +1,51 @@
+//! Arborescences in order of falling |weight|.
+//!
+//! [`Ranking`] is a lazy iterator. [`RankOptions`] chooses the [`Ranker`], requires or forbids
+//! arcs, and can rank by additive scores in place of weights.
+//!
+//! ```
+//! use arbdet_core::Digraph;
+//! use arbdet_kbest::Ranking;
+//!
+//! let graph = Digraph::from_rows(&[[4.0, -1.0, -1.0], [-1.0, 4.0, -3.0], [-1.0, -2.0, 5.0]])?;
+//! let weights: Vec<f64> = Ranking::new(&graph).map(|tree| tree.weight().to_f64_lossy()).collect();
+//! assert_eq!(weights[..4], [6.0, 6.0, 4.0, 4.0]);
+//! assert_eq!(weights.iter().sum::<f64>(), 42.0);
+//! # Ok::<(), arbdet_core::Error>(())
+//! ```
+//!
+//! # How it works
+//!
+//! Weights become integer costs, so that all later arithmetic is exact. One Edmonds contraction of
+//! the whole digraph gives reduced costs, which bound what each arc adds to any arborescence. The
+//! search then runs on a *kernel*: the arcs that can matter up to some cost, with every vertex
+//! that has no choice contracted away. The kernel grows in stages as the search reaches its limit,
+//! so the time for one arborescence depends on how many are ranked and hardly on the digraph.
+
+mod contraction;
+mod costs;
+mod dominators;
+mod duals;
+mod kernel;
+mod options;
+mod pairing;
+mod ranking;
+mod search;
+mod split;
+mod subproblem;
+
+pub use options::{RankOptions, Ranker};
+pub use ranking::Ranking;
+
+/// What the other arbdet crates need of this one. It is no public API and may change at any time.
+#[doc(hidden)]
+pub mod engine {
+    pub use crate::contraction::Contraction;
+    pub use crate::costs::{CostArc, CostGraph};
+    pub use crate::duals::Duals;
+    pub use crate::kernel::{Kernel, Relaxation};
+    pub use crate::search::LEAST_BYTES_EACH;
+}
+
+/// No arc, vertex or node.
+const NONE: u32 = u32::MAX;

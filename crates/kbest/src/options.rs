@@ -1,0 +1,71 @@
+//! What to rank, and how.
+
+use arbdet_core::ArcId;
+
+/// The algorithm that finds each next arborescence. Both give the same weights in the same order.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Ranker {
+    /// Camerini, Fratta and Maffioli: each subproblem is queued under the exact weight of its
+    /// second best, so every subproblem that is solved gives an arborescence. The faster one.
+    #[default]
+    Camerini,
+    /// Sörensen and Janssens: each arborescence partitions the rest by its arcs. A part is queued
+    /// under a bound, solved when it reaches the front, and queued again if it falls short.
+    SorensenJanssens,
+}
+
+/// Options for a [`Ranking`](crate::Ranking).
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct RankOptions {
+    pub(crate) ranker: Ranker,
+    pub(crate) required: Vec<ArcId>,
+    pub(crate) forbidden: Vec<ArcId>,
+    pub(crate) scores: Option<Vec<f64>>,
+    pub(crate) single_root_arc: bool,
+}
+
+impl RankOptions {
+    /// All arborescences by falling |weight|, with the default ranker.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Chooses the algorithm.
+    #[must_use]
+    pub fn ranker(mut self, ranker: Ranker) -> Self {
+        self.ranker = ranker;
+        self
+    }
+
+    /// Ranks only the arborescences that have all of these arcs.
+    #[must_use]
+    pub fn require(mut self, arcs: impl IntoIterator<Item = ArcId>) -> Self {
+        self.required.extend(arcs);
+        self
+    }
+
+    /// Ranks only the arborescences that have none of these arcs.
+    #[must_use]
+    pub fn forbid(mut self, arcs: impl IntoIterator<Item = ArcId>) -> Self {
+        self.forbidden.extend(arcs);
+        self
+    }
+
+    /// Ranks by the sum of these scores, largest first, in place of |weight|. There is one score
+    /// for each arc, at [`ArcId::index`]. Negate them to get the smallest sum first.
+    #[must_use]
+    pub fn scores(mut self, scores: impl IntoIterator<Item = f64>) -> Self {
+        self.scores = Some(scores.into_iter().collect());
+        self
+    }
+
+    /// Ranks only the arborescences with exactly one root arc. With a root arc into every vertex,
+    /// these are the spanning trees under any root.
+    #[must_use]
+    pub fn single_root_arc(mut self, single: bool) -> Self {
+        self.single_root_arc = single;
+        self
+    }
+}
