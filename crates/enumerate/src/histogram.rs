@@ -1,0 +1,232 @@
+//! One pass of the search, into bins by cost.
+//!
+//! A bin adds its weights as integers, so the order in which threads find them changes no bit.
+
+use std::ops::{ControlFlow, RangeInclusive};
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use arbdet_core::engine::power_of_two;
+use arbdet_core::{Control, Error, Extended, Result};
+use rayon::prelude::*;
+
+use crate::bound::{Head, Search, Sink, Walker, bits};
+use crate::{Goal, Level};
+
+const BINS: i64 = 1024;
+
+/// The arborescences in a range of costs.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Bin {
+    /// The positive and the negative weights, in units of 2^`unit`.
+    sums: [u128; 2],
+    count: u64,
+    unit: i64,
+}
+
+impl Bin {
+    pub(crate) fn count(&self) -> u64 {
+        self.count
+    }
+
+    /// `level`, with this bin added.
+    pub(crate) fn after(&self, level: Level) -> Level {
+        let [positive, negative] = self.sums.map(|sum| sum as i128);
+        let scaled = |units: f64| Extended::from_parts(units, self.unit);
+        level.plus(
+            self.count,
+            scaled((positive - negative) as f64),
+            scaled((positive + negative) as f64),
+            scaled(self.count as f64),
+        )
+    }
+}
+
+/// A range of costs, divided into bins of a power of two.
+#[derive(Clone, Debug)]
+pub(crate) struct Grid {
+    costs: RangeInclusive<i64>,
+    shift: u32,
+    /// The empty bins, with one more at the end for whatever lies outside.
+    empty: Vec<Bin>,
+}
+
+impl Grid {
+    /// A cost of 0 is the weight `heaviest`, and `scale` more is e times lighter.
+    pub(crate) fn new(costs: RangeInclusive<i64>, heaviest: Extended, scale: f64) -> Self {
+        let width = costs.end() - costs.start();
+        let shift = (width / BINS).checked_ilog2().map_or(0, |bits| bits + 1);
+        let bin = |index: i64| {
+            let top =
+                heaviest * Extended::from_ln(-((costs.start() + (index << shift)) as f64) / scale);
+            Bin { unit: top.parts().1 - 60, ..Bin::default() }
+        };
+        Self { empty: (0..=(width >> shift) + 1).map(bin).collect(), costs, shift }
+    }
+
+    /// The costs of one bin.
+    pub(crate) fn costs(&self, bin: usize) -> RangeInclusive<i64> {
+        let first = self.costs.start() + ((bin as i64) << self.shift);
+        first..=(first + (1 << self.shift) - 1).min(*self.costs.end())
+    }
+}
+
+/// A pass over one grid, after the arborescences of `before`.
+pub(crate) struct Pass<'a> {
+    pub(crate) search: &'a Search,
+    pub(crate) grid: &'a Grid,
+    pub(crate) before: Level,
+    pub(crate) goal: Goal,
+    /// How many it expects to find.
+    pub(crate) expected: u64,
+    pub(crate) control: &'a Control,
+}
+
+struct Shared {
+    bins: Vec<Bin>,
+    limit: i64,
+    cancelled: bool,
+}
+
+impl Pass<'_> {
+    /// The bins, which are complete up to the first that meets the goal. That one is complete too,
+    /// unless it takes the count over the goal's cap.
+    pub(crate) fn run(&self) -> Result<Vec<Bin>> {
+        let (tasks, next) = (self.search.tasks(), AtomicUsize::new(0));
+        let shared = self.shared();
+        (0..rayon::current_num_threads().min(tasks.len())).into_par_iter().for_each(|_| {
+            let take = std::iter::from_fn(|| tasks.get(next.fetch_add(1, Relaxed)));
+            self.work(take, &shared, u64::MAX);
+        });
+        Self::finish(shared)
+    }
+
+    /// The first `count` in the order of the search, for a grid whose weights are all equal.
+    pub(crate) fn first(&self, count: u64) -> Result<Vec<Bin>> {
+        let shared = self.shared();
+        self.work(std::iter::once(&Vec::new()), &shared, count);
+        Self::finish(shared)
+    }
+
+    fn shared(&self) -> Mutex<Shared> {
+        Mutex::new(Shared {
+            bins: self.grid.empty.clone(),
+            limit: *self.grid.costs.end(),
+            cancelled: false,
+        })
+    }
+
+    fn finish(shared: Mutex<Shared>) -> Result<Vec<Bin>> {
+        let Shared { mut bins, cancelled, .. } =
+            shared.into_inner().expect("no holder of the lock panics");
+        bins.pop();
+        if cancelled { Err(Error::Cancelled) } else { Ok(bins) }
+    }
+
+    fn work<'t>(
+        &self,
+        mut tasks: impl Iterator<Item = &'t Vec<u32>>,
+        shared: &Mutex<Shared>,
+        wanted: u64,
+    ) {
+        let mut sink = Binning {
+            pass: self,
+            shared,
+            bins: self.grid.empty.clone(),
+            limit: *self.grid.costs.end(),
+            wanted,
+        };
+        let mut walker = Walker::new(self.search);
+        // Whether it ran out of tasks or was stopped, the last pause hands over the bins.
+        let _ = tasks.try_for_each(|task| walker.run(task, &mut sink));
+        let _ = sink.pause();
+    }
+}
+
+struct Binning<'a> {
+    pass: &'a Pass<'a>,
+    shared: &'a Mutex<Shared>,
+    bins: Vec<Bin>,
+    limit: i64,
+    /// How many more to take; `u64::MAX` is all.
+    wanted: u64,
+}
+
+impl Sink for Binning<'_> {
+    #[inline(always)]
+    fn limit(&self) -> i64 {
+        self.limit
+    }
+
+    #[inline(always)]
+    fn take(
+        &mut self,
+        head: &Head,
+        _: &[u32],
+        first: usize,
+        mut mask: u64,
+    ) -> ControlFlow<(), bool> {
+        let Grid { costs, shift, .. } = self.pass.grid;
+        let rows = &self.pass.search.tail.rows[first..];
+        let (base, width) = (head.cost - costs.start(), (costs.end() - costs.start()) as u64);
+        if self.wanted != u64::MAX {
+            let inside = bits(mask).filter(|&bit| (base + rows[bit].cost) as u64 <= width);
+            mask = inside.take(self.wanted.min(64) as usize).fold(0, |mask, bit| mask | 1 << bit);
+            self.wanted -= u64::from(mask.count_ones());
+        }
+        let ((mantissa, exponent), outside) = (head.weight.parts(), self.bins.len() - 1);
+        let mut cheapest = i64::MAX;
+        for bit in bits(mask) {
+            let row = rows[bit];
+            cheapest = cheapest.min(row.cost);
+            let offset = (base + row.cost) as u64;
+            let bin = &mut self.bins[std::hint::select_unpredictable(
+                offset <= width,
+                (offset >> shift) as usize,
+                outside,
+            )];
+            let weight = mantissa * row.mantissa;
+            let units =
+                weight.abs() * power_of_two((exponent + row.exponent - bin.unit).clamp(-64, 61));
+            bin.sums[usize::from(weight.is_sign_negative())] += units as i64 as u64 as u128;
+            bin.count += 1;
+        }
+        if self.wanted == 0 {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(cheapest <= self.limit - head.cost)
+        }
+    }
+
+    /// Hands over the bins, and lowers the limit to the first bin that already meets the goal.
+    fn pause(&mut self) -> ControlFlow<()> {
+        let Pass { grid, goal, control, before, expected, .. } = *self.pass;
+        let mut shared = self.shared.lock().expect("no holder of the lock panics");
+        let (mut level, mut limit) = (before, None);
+        for (index, (all, own)) in
+            shared.bins.iter_mut().zip(&mut self.bins).enumerate().take(grid.empty.len() - 1)
+        {
+            all.sums = [all.sums[0] + own.sums[0], all.sums[1] + own.sums[1]];
+            all.count += own.count;
+            *own = grid.empty[index];
+            if limit.is_none() && all.count > 0 {
+                level = all.after(level);
+                let costs = grid.costs(index);
+                limit = goal.is_met(level).then(|| {
+                    if level.count > goal.cap() { costs.start() - 1 } else { *costs.end() }
+                });
+            }
+        }
+        if self.wanted == u64::MAX {
+            shared.limit = shared.limit.min(limit.unwrap_or(i64::MAX));
+        }
+        self.limit = shared.limit;
+        shared.cancelled |=
+            control.report("enumerating", level.count, Some(expected.max(level.count))).is_err();
+        if shared.cancelled || self.limit < *grid.costs.start() {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
+    }
+}

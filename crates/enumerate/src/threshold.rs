@@ -1,0 +1,166 @@
+//! Visiting the arborescences above a weight.
+
+use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use arbdet_core::engine::weight_of;
+use arbdet_core::{Control, Digraph, Error, Extended, Result};
+use arbdet_kbest::RankOptions;
+use arbdet_kbest::engine::{CostGraph, Relaxation};
+use pulp::Arch;
+
+use crate::bound::{Head, Search, Sink, Walker, bits};
+use crate::visit::{Visit, reduce};
+
+/// The heavy arborescences of a digraph, found in no order by parallel branch and bound.
+///
+/// Edmonds' duals bound each branch, so the time is about proportional to the number found, and
+/// the memory is under 20 MB beyond the digraph's costs.
+#[derive(Clone, Debug)]
+pub struct Threshold<'g> {
+    pub(crate) graph: &'g Digraph,
+    pub(crate) control: Control,
+    pub(crate) relaxation: Option<Relaxation>,
+    pub(crate) arch: Arch,
+}
+
+impl<'g> Threshold<'g> {
+    /// Finds the heaviest arborescence of `graph`, and the bounds for the rest.
+    pub fn new(graph: &'g Digraph, control: &Control) -> Self {
+        let costs =
+            CostGraph::new(graph, &RankOptions::new()).expect("the default options are valid");
+        Self {
+            graph,
+            control: control.clone(),
+            relaxation: Relaxation::new(costs),
+            arch: Arch::new(),
+        }
+    }
+
+    /// The largest |weight| of any arborescence, or zero if there is none.
+    pub fn heaviest(&self) -> Extended {
+        self.relaxation.as_ref().map_or(Extended::ZERO, |Relaxation { graph, best, .. }| {
+            weight_of(self.graph, best.iter().map(|&arc| graph.ids[arc as usize])).abs()
+        })
+    }
+
+    /// Folds every arborescence whose |weight| is at least `weight`, as
+    /// [`Enumeration::fold`](crate::Enumeration::fold) folds all.
+    ///
+    /// # Errors
+    /// [`Error::Cancelled`].
+    pub fn fold_above<T: Send>(
+        &self,
+        weight: Extended,
+        init: impl Fn() -> T + Sync,
+        visit: impl Fn(&mut T, &Visit<'_>) + Sync,
+        merge: impl Fn(T, T) -> T + Sync,
+    ) -> Result<T> {
+        let Some(relaxation) = &self.relaxation else { return Ok(init()) };
+        let mut limit = widest_slack(relaxation);
+        if weight.sign() > 0 {
+            // Costs are rounded, so the search goes a little further and the weight decides.
+            let (scale, n) = (relaxation.graph.scale, self.graph.vertex_count() as f64);
+            let margin = 2.0 * n + 1e-14 * (relaxation.optimum as f64 + n * scale);
+            let slack = (self.heaviest() / weight).ln_abs() * scale;
+            limit = limit.min((slack * (1.0 + 1e-14) + margin).floor() as i64);
+        }
+        if limit < 0 {
+            return Ok(init());
+        }
+        let search = Search::new(self.graph, relaxation, limit, self.arch);
+        let (tasks, done) = (search.tasks(), AtomicU64::new(0));
+        let report = |found| {
+            self.control.report("enumerating", done.fetch_add(found, Relaxed) + found, None)
+        };
+        let run = |task: usize| {
+            let mut accumulator = init();
+            let tree = Visit::new(self.graph, &search.kernel);
+            let visit = |tree: &Visit<'_>| visit(&mut accumulator, tree);
+            let mut sink = Visiting {
+                search: &search,
+                limit,
+                least: weight,
+                tree,
+                visit,
+                report: &report,
+                found: 0,
+            };
+            if sink.pause().is_break()
+                || Walker::new(&search).run(&tasks[task], &mut sink).is_break()
+            {
+                return Err(Error::Cancelled);
+            }
+            report(sink.found).map(|()| accumulator)
+        };
+        Ok(reduce(0..tasks.len(), &run, &merge)?.unwrap_or_else(init))
+    }
+}
+
+/// No arborescence costs more than this above the optimum.
+pub(crate) fn widest_slack(Relaxation { graph, optimum, .. }: &Relaxation) -> i64 {
+    (0..graph.vertex_count()).map(|v| graph.arcs[graph.span(v).end - 1].cost).sum::<i64>() - optimum
+}
+
+struct Visiting<'a, V, R> {
+    search: &'a Search,
+    limit: i64,
+    least: Extended,
+    tree: Visit<'a>,
+    visit: V,
+    report: &'a R,
+    found: u64,
+}
+
+impl<V: FnMut(&Visit<'_>), R: Fn(u64) -> Result<()>> Sink for Visiting<'_, V, R> {
+    fn limit(&self) -> i64 {
+        self.limit
+    }
+
+    fn take(
+        &mut self,
+        head: &Head,
+        arcs: &[u32],
+        first: usize,
+        rows: u64,
+    ) -> ControlFlow<(), bool> {
+        let Search { tail, choices, depth, .. } = self.search;
+        let before = self.found;
+        self.tree.set(0, arcs.iter().copied());
+        for index in bits(rows).map(|bit| first + bit) {
+            let row = tail.rows[index];
+            self.tree.weight = head.weight * Extended::from_parts(row.mantissa, row.exponent);
+            if self.tree.weight.abs() >= self.least {
+                let chosen = choices[*depth..].iter().zip(tail.choices[index]);
+                self.tree.set(*depth, chosen.map(|(choices, k)| choices[k as usize].arc));
+                (self.visit)(&self.tree);
+                self.found += 1;
+            }
+        }
+        ControlFlow::Continue(self.found > before)
+    }
+
+    fn pause(&mut self) -> ControlFlow<()> {
+        match (self.report)(std::mem::take(&mut self.found)) {
+            Ok(()) => ControlFlow::Continue(()),
+            Err(_) => ControlFlow::Break(()),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Goal;
+
+    #[test]
+    fn every_instruction_set_finds_the_same_arborescences() {
+        let graph =
+            arbdet_oracle::Random::new(1).band(22, 22, |random| random.sign() * random.unit());
+        let heavy = Threshold::new(&graph, &Control::new());
+        for arch in arbdet_core::engine::instruction_sets() {
+            let other = Threshold { arch, ..heavy.clone() };
+            assert_eq!(other.sum(Goal::count(200_000)), heavy.sum(Goal::count(200_000)));
+        }
+    }
+}

@@ -1,0 +1,191 @@
+//! Depth-first choice of one arc for each vertex in turn, with no dead ends to speak of.
+
+use std::ops::ControlFlow;
+
+use arbdet_core::engine::{weight_of, weights};
+use arbdet_core::{Digraph, Extended, Result};
+use arbdet_kbest::RankOptions;
+use arbdet_kbest::engine::{CostGraph, Kernel, Relaxation};
+
+/// Dead ends are not looked for among this few remaining combinations of arcs.
+const FEW: f64 = 4096.0;
+
+/// The vertices that have a choice, in breadth-first order from the root, and their useful arcs.
+#[derive(Clone, Debug)]
+pub(crate) struct Space {
+    pub(crate) kernel: Kernel,
+    pub(crate) weights: Vec<Extended>,
+    fixed_weight: Extended,
+    /// The arcs out of each vertex and the root.
+    out: Vec<Vec<u32>>,
+    /// The first level with few combinations left.
+    few_from: usize,
+}
+
+fn out_arcs(graph: &CostGraph) -> Vec<Vec<u32>> {
+    let mut out = vec![Vec::new(); graph.vertex_count() + 1];
+    graph.arcs.iter().zip(0..).for_each(|(arc, index)| out[arc.source as usize].push(index));
+    out
+}
+
+impl Space {
+    /// `None` if there is no arborescence.
+    pub(crate) fn new(graph: &Digraph) -> Result<Option<Self>> {
+        // Equal costs keep the order of arcs free of any rounding, and so the same on every machine.
+        let equal = RankOptions::new().scores(vec![0.0; graph.arc_count()]);
+        let Some(relaxation) = Relaxation::new(CostGraph::new(graph, &equal)?) else {
+            return Ok(None);
+        };
+        let kernel = relaxation.kernel(0);
+        let (n, out) = (kernel.vertices.len(), out_arcs(&kernel.graph));
+        let (mut order, mut seen) = (vec![n as u32], vec![false; n]);
+        for index in 0..=n {
+            let targets = out[order[index] as usize]
+                .iter()
+                .map(|&arc| kernel.graph.arcs[arc as usize].target);
+            order.extend(targets.filter(|&v| !std::mem::replace(&mut seen[v as usize], true)));
+        }
+        let kernel = kernel.reordered(&order[1..]);
+        let mut space = Self {
+            weights: kernel
+                .graph
+                .ids
+                .iter()
+                .map(|&id| Extended::new(weights(graph)[id as usize]))
+                .collect(),
+            fixed_weight: weight_of(graph, kernel.fixed_arcs()),
+            out: out_arcs(&kernel.graph),
+            kernel,
+            few_from: 0,
+        };
+        space.few_from = space.level_with(n, FEW);
+        Ok(Some(space))
+    }
+
+    pub(crate) fn levels(&self) -> usize {
+        self.kernel.vertices.len()
+    }
+
+    /// The first level from which the levels up to `end` have at most `combinations` of arcs.
+    pub(crate) fn level_with(&self, end: usize, mut combinations: f64) -> usize {
+        let fits = |&level: &usize| {
+            combinations /= self.kernel.graph.span(level).len() as f64;
+            combinations >= 1.0
+        };
+        (0..end).rev().take_while(fits).last().unwrap_or(end)
+    }
+}
+
+/// Arcs for the first vertices, which some arborescence extends.
+pub(crate) struct Walk<'s> {
+    pub(crate) space: &'s Space,
+    pub(crate) chosen: Vec<u32>,
+    /// For each of those vertices, the first ancestor that had no arc when it got its own.
+    links: Vec<u32>,
+    /// The product of the weights before each level, and then of all.
+    products: Vec<Extended>,
+    reached: Vec<bool>,
+    stack: Vec<u32>,
+}
+
+impl<'s> Walk<'s> {
+    pub(crate) fn new(space: &'s Space, prefix: &[u32]) -> Self {
+        let (reached, products) = (vec![false; space.levels() + 1], vec![space.fixed_weight]);
+        let mut walk = Self {
+            space,
+            chosen: Vec::new(),
+            links: Vec::new(),
+            products,
+            reached,
+            stack: Vec::new(),
+        };
+        prefix.iter().for_each(|&arc| walk.push(arc));
+        walk
+    }
+
+    #[inline]
+    pub(crate) fn weight(&self) -> Extended {
+        self.products[self.chosen.len()]
+    }
+
+    /// The root or the vertex with no arc yet that an arc's source hangs below.
+    #[inline]
+    pub(crate) fn top(&self, arc: u32) -> usize {
+        let mut vertex = self.space.kernel.graph.arcs[arc as usize].source;
+        while let Some(&above) = self.links.get(vertex as usize) {
+            vertex = above;
+        }
+        vertex as usize
+    }
+
+    #[inline]
+    pub(crate) fn push(&mut self, arc: u32) {
+        self.products.push(self.weight() * self.space.weights[arc as usize]);
+        self.links.push(self.top(arc) as u32);
+        self.chosen.push(arc);
+    }
+
+    #[inline]
+    fn truncate(&mut self, level: usize) {
+        self.chosen.truncate(level);
+        self.links.truncate(level);
+        self.products.truncate(level + 1);
+    }
+
+    /// Appends the arcs that the next vertex can take. If `viable`, each leads to an arborescence,
+    /// which is so exactly if the root can still reach its source without that vertex.
+    #[inline]
+    pub(crate) fn choices(&mut self, viable: bool, choices: &mut Vec<u32>) {
+        let (level, graph, start) = (self.chosen.len(), &self.space.kernel.graph, choices.len());
+        choices
+            .extend(graph.span(level).map(|arc| arc as u32).filter(|&arc| self.top(arc) != level));
+        if viable && choices.len() > start + 1 {
+            self.reach_without(level);
+            let dead = |arc: &mut u32| !self.reached[graph.arcs[*arc as usize].source as usize];
+            choices.extract_if(start.., dead).for_each(drop);
+        }
+    }
+
+    fn reach_without(&mut self, level: usize) {
+        let root = self.space.levels();
+        self.reached.fill(false);
+        self.reached[root] = true;
+        self.stack.push(root as u32);
+        while let Some(u) = self.stack.pop() {
+            for &arc in &self.space.out[u as usize] {
+                let v = self.space.kernel.graph.arcs[arc as usize].target as usize;
+                if !self.reached[v]
+                    && self.chosen.get(v).map_or(v != level, |&chosen| chosen == arc)
+                {
+                    self.reached[v] = true;
+                    self.stack.push(v as u32);
+                }
+            }
+        }
+    }
+
+    /// Gives `visit` each way to choose arcs up to level `end`, with the first level that changed
+    /// since the last visit.
+    #[inline]
+    pub(crate) fn descend(
+        &mut self,
+        end: usize,
+        mut visit: impl FnMut(&Self, usize) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        let (mut pending, mut changed) = (Vec::new(), 0);
+        loop {
+            let level = self.chosen.len();
+            if level >= end {
+                visit(self, changed)?;
+                changed = level;
+            } else {
+                self.choices(level < self.space.few_from, &mut pending);
+            }
+            let Some(arc) = pending.pop() else { return ControlFlow::Continue(()) };
+            let level = self.space.kernel.graph.arcs[arc as usize].target as usize;
+            changed = changed.min(level);
+            self.truncate(level);
+            self.push(arc);
+        }
+    }
+}
