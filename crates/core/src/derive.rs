@@ -63,7 +63,7 @@ pub fn reduced(graph: &Digraph, rows: &[usize], columns: &[usize]) -> Result<Dig
     Ok(new)
 }
 
-/// The arcs among `vertices`, which must ascend, with no root arcs and no labels.
+/// The arcs among `vertices`, which must ascend, with their labels and no root arcs.
 pub fn restricted(graph: &Digraph, vertices: &[usize]) -> Digraph {
     let (mut starts, mut sources, mut weights) = (vec![0], Vec::new(), Vec::new());
     for &v in vertices {
@@ -75,5 +75,6 @@ pub fn restricted(graph: &Digraph, vertices: &[usize]) -> Digraph {
         }
         starts.push(sources.len() as u32);
     }
-    Digraph { starts, sources, weights: Numbers::doubles(weights), diagonal: None, names: None }
+    let names = Some(vertices.iter().map(|&v| graph.label(v).into_owned()).collect());
+    Digraph { starts, sources, weights: Numbers::doubles(weights), diagonal: None, names }
 }

@@ -108,21 +108,24 @@ impl Entries {
         std::mem::swap(&mut self.rows, &mut self.columns);
     }
 
-    /// Moves each vertex `v` to `place(v)`, among `size` vertices. Labels are dropped.
+    /// Moves each entry from `(i, j)` to `place(i, j)`, among `size` vertices. Labels are dropped.
     ///
     /// # Errors
     /// If a new index is out of range.
-    pub fn renumbered(mut self, size: usize, place: impl Fn(usize) -> usize) -> Result<Self> {
-        for index in self.rows.iter_mut().chain(&mut self.columns) {
-            let new = place(*index as usize);
-            if new >= size.min(MAX_SIZE) {
-                return Err(Error::Invalid(format!(
-                    "index {new} is out of range for {size} vertices"
-                )));
+    pub fn renumbered(
+        mut self,
+        size: usize,
+        place: impl Fn(usize, usize) -> (usize, usize),
+    ) -> Result<Self> {
+        self.size = size;
+        for at in 0..self.len() {
+            let (i, j) = place(self.rows[at] as usize, self.columns[at] as usize);
+            if i.max(j) >= size.min(MAX_SIZE) {
+                return Err(self.refusal(i, j, 0.0));
             }
-            *index = new as u32;
+            (self.rows[at], self.columns[at]) = (i as u32, j as u32);
         }
-        Ok(Self { size, names: None, ..self })
+        Ok(Self { names: None, ..self })
     }
 
     /// Names the vertices.
@@ -134,6 +137,15 @@ impl Entries {
         check_names(&names, self.size)?;
         self.names = Some(names);
         Ok(self)
+    }
+
+    /// A vertex's label.
+    ///
+    /// # Panics
+    /// If there is no such vertex.
+    pub fn label(&self, vertex: usize) -> std::borrow::Cow<'_, str> {
+        assert!(vertex < self.size, "there is no vertex {vertex}");
+        label(self.names.as_deref(), vertex)
     }
 
     /// The vertex with this label. Unnamed vertices are labelled from `"1"`.
@@ -169,7 +181,7 @@ impl Entries {
             others.map(|v| label(self.names.as_deref(), v).into_owned()).collect()
         });
         let place = |v: usize| if v == root { size - 1 } else { v - usize::from(v > root) };
-        self = self.renumbered(size, place)?;
+        self = self.renumbered(size, |i, j| (place(i), place(j)))?;
         group(Self { names, ..self }, size - 1, Meaning::Arcs)
     }
 

@@ -146,6 +146,7 @@ impl Number {
     pub(crate) fn times(&self, other: &Self) -> Option<Self> {
         let value = self.value * other.value;
         let form = match (&self.form, &other.form) {
+            (_, Form::Decimal { digits: 1, exponent: 0 }) => self.form.clone(),
             _ if !value.is_normal() => return None,
             (Form::Double, Form::Double) => Form::Double,
             (
@@ -187,6 +188,11 @@ impl Number {
         let exponent = exponent.ok_or(ParseNumberError::OutOfRange)? - decimals as i32;
         Ok(Self { value, form: Form::Ratio(Arc::new(decimal(digits.into(), exponent))) })
     }
+}
+
+/// The sum of numbers as they were written, rounded once; `None` if no double holds it.
+pub fn sum_as_written(terms: &[Number]) -> Option<f64> {
+    Number::sum(terms.iter(), false).map(|sum| sum.value)
 }
 
 fn in_range(value: f64) -> bool {

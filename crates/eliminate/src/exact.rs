@@ -17,7 +17,7 @@ use crate::modular::{Echelon, PRIME_BITS, Row, entry, invert, multiply, primes};
 const MAX_SECONDS: f64 = 3600.0;
 
 /// An exact integer or fraction in lowest terms. It prints as `-66` or `7/3`.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Exact(RBig);
 
 impl Exact {

@@ -69,12 +69,12 @@ pub(crate) fn height(front: &Front) -> usize {
 }
 
 /// Eliminates every vertex. The factors can solve only if `keep` is set.
-pub(crate) fn eliminate<'p, W: Weight>(
-    plan: &'p Plan<'p>,
+pub(crate) fn eliminate<W: Weight>(
+    plan: &Plan<'_>,
     weights: &[W],
     keep: bool,
     control: &Control,
-) -> Result<Factors<'p>> {
+) -> Result<Factors> {
     let (graph, n) = (plan.graph, plan.places.len());
     if weights.len() != graph.arc_count() {
         return Err(Error::Invalid(format!(

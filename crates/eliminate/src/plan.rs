@@ -1,6 +1,7 @@
 //! The order of elimination, and its division into dense fronts.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use arbdet_core::engine::{ROUNDOFF, sources, span, weight_error, weights};
 use arbdet_core::{Control, Digraph, Error, Extended, Result};
@@ -48,8 +49,8 @@ impl Front {
 pub struct Plan<'g> {
     pub(crate) graph: &'g Digraph,
     /// Each vertex's place in the order.
-    pub(crate) places: Vec<u32>,
-    pub(crate) fronts: Vec<Front>,
+    pub(crate) places: Arc<[u32]>,
+    pub(crate) fronts: Arc<[Front]>,
 }
 
 impl<'g> Plan<'g> {
@@ -60,7 +61,7 @@ impl<'g> Plan<'g> {
     pub fn new(graph: &'g Digraph) -> Result<Self> {
         let n = graph.vertex_count();
         if n <= 40 || graph.arc_count() >= n * n / 8 {
-            let fronts = vec![Front { pivots: 0..n, boundary: Vec::new() }];
+            let fronts = [Front { pivots: 0..n, boundary: Vec::new() }].into();
             return Ok(Self { graph, places: (0..n as u32).collect(), fronts });
         }
         let params = CholeskySymbolicParams {
@@ -119,7 +120,7 @@ impl<'g> Plan<'g> {
     ///
     /// # Errors
     /// As [`Self::total_weight`].
-    pub fn factor(&self, control: &Control) -> Result<Factors<'_>> {
+    pub fn factor(&self, control: &Control) -> Result<Factors> {
         eliminate(self, weights(self.graph), true, control)
     }
 
@@ -127,7 +128,7 @@ impl<'g> Plan<'g> {
     ///
     /// # Errors
     /// As [`Self::total_weight`].
-    pub fn factor_with(&self, weights: &[Extended], control: &Control) -> Result<Factors<'_>> {
+    pub fn factor_with(&self, weights: &[Extended], control: &Control) -> Result<Factors> {
         eliminate(self, weights, true, control)
     }
 
@@ -140,7 +141,7 @@ impl<'g> Plan<'g> {
     pub fn error_bound(&self) -> f64 {
         let mut terms = vec![0; self.places.len()];
         let mut units = self.graph.arc_count() as f64;
-        for front in &self.fronts {
+        for front in self.fronts.iter() {
             let size = front.size();
             for (k, v) in front.pivots.clone().enumerate() {
                 units += (size - k) as f64 * (terms[v] + size + 5) as f64;

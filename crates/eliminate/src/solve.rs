@@ -1,11 +1,13 @@
 //! Solving with subtraction-free factors.
 
+use std::sync::Arc;
+
 use arbdet_core::Extended;
 use arbdet_core::engine::extend;
 use pulp::Arch;
 
-use crate::Plan;
 use crate::frontal::{Block, height};
+use crate::plan::{Front, Plan};
 use crate::wide::add_multiple;
 
 /// The factors of a matrix with non-negative arc weights, from [`Plan::factor`].
@@ -13,8 +15,9 @@ use crate::wide::add_multiple;
 /// Solves add only non-negative numbers, in extended range, so each component of a solution has a
 /// small relative error however tiny it is.
 #[derive(Clone, Debug)]
-pub struct Factors<'p> {
-    plan: &'p Plan<'p>,
+pub struct Factors {
+    places: Arc<[u32]>,
+    fronts: Arc<[Front]>,
     pub(crate) pivots: Vec<Extended>,
     /// The power of two by which each vertex's column was scaled.
     pub(crate) shifts: Vec<i64>,
@@ -22,10 +25,16 @@ pub struct Factors<'p> {
     pub(crate) blocks: Vec<(Block, Block)>,
 }
 
-impl<'p> Factors<'p> {
-    pub(crate) fn new(plan: &'p Plan<'p>) -> Self {
+impl Factors {
+    pub(crate) fn new(plan: &Plan<'_>) -> Self {
         let pivots = Vec::with_capacity(plan.places.len());
-        Self { plan, pivots, shifts: Vec::new(), blocks: Vec::new() }
+        Self {
+            places: plan.places.clone(),
+            fronts: plan.fronts.clone(),
+            pivots,
+            shifts: Vec::new(),
+            blocks: Vec::new(),
+        }
     }
 
     /// The determinant.
@@ -42,7 +51,7 @@ impl<'p> Factors<'p> {
     /// # Panics
     /// If `b` does not have one entry for each vertex.
     pub fn solve(&self, b: &mut [Extended]) {
-        let places = &self.plan.places;
+        let places = &self.places;
         assert_eq!(b.len(), places.len(), "one entry for each vertex");
         let mut x = vec![Extended::ZERO; b.len()];
         places.iter().zip(&*b).for_each(|(&place, &value)| x[place as usize] = value);
@@ -58,7 +67,7 @@ impl<'p> Factors<'p> {
     #[inline(always)]
     fn substitute(&self, x: &mut [Extended]) {
         let mut local = Vec::new();
-        let fronts = || self.plan.fronts.iter().zip(&self.blocks);
+        let fronts = || self.fronts.iter().zip(&self.blocks);
         for (front, (columns, _)) in fronts() {
             local.clear();
             local.extend(front.vertices().map(|place| x[place]));

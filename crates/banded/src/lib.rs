@@ -1,0 +1,36 @@
+//! Determinants of banded matrices, in time linear in their size.
+//!
+//! A [`Band`] borrows the diagonals of a matrix, or the weights of its arcs. Then
+//!
+//! - [`subtraction_free`] sums its arborescences: by the paper's recursions up to half-width 2,
+//!   and by elimination in band storage beyond;
+//! - [`pivoted_lu`] is for bands with negative weights, where [`recursion`] can cancel;
+//! - [`continuant`] is the classical recurrence for a tridiagonal matrix, for comparison.
+//!
+//! None copies the band, and all carry an exponent, so that no result overflows or underflows.
+//!
+//! ```
+//! use arbdet_banded::{Band, subtraction_free};
+//! use arbdet_core::Control;
+//!
+//! let (off, diagonal) = (vec![-1.0; 1999], vec![2.0; 2000]);
+//! let det = subtraction_free(&Band::tridiagonal(&off, &diagonal, &off)?, &Control::new())?;
+//! assert_eq!(det.and_then(|det| det.to_f64()), Some(2001.0));
+//! # Ok::<(), arbdet_core::Error>(())
+//! ```
+
+mod band;
+mod continuant;
+mod lanes;
+mod lu;
+mod owned;
+mod recurrence;
+mod scalar;
+mod sweep;
+mod window;
+
+pub use band::Band;
+pub use continuant::continuant;
+pub use lu::pivoted_lu;
+pub use owned::{MAX_HALF_WIDTH, OwnedBand};
+pub use sweep::{error_bound, recursion, subtraction_free};

@@ -1,0 +1,99 @@
+//! Doubles and extended-range numbers behind one face, so that a method can try the fast kind
+//! and fall back on the other.
+
+use std::ops::{Add, Div, Mul, Sub};
+
+use arbdet_core::Extended;
+
+pub(crate) trait Scalar:
+    Copy
+    + Default
+    + PartialOrd
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
+{
+    /// `value` must be finite.
+    fn from_f64(value: f64) -> Self;
+    fn to_extended(self) -> Extended;
+    fn magnitude(self) -> Self;
+    /// Whether a number that ought not to be zero is so far inside the range that it, and its
+    /// product with two more such, lose nothing.
+    fn is_moderate(self) -> bool;
+
+    #[inline(always)]
+    fn is_zero_or_moderate(self) -> bool {
+        self == Self::default() || self.is_moderate()
+    }
+}
+
+impl Scalar for f64 {
+    #[inline(always)]
+    fn from_f64(value: f64) -> Self {
+        value
+    }
+
+    #[inline(always)]
+    fn to_extended(self) -> Extended {
+        Extended::new(self)
+    }
+
+    #[inline(always)]
+    fn magnitude(self) -> Self {
+        self.abs()
+    }
+
+    #[inline(always)]
+    fn is_moderate(self) -> bool {
+        (1e-100..1e100).contains(&self.abs())
+    }
+}
+
+impl Scalar for Extended {
+    #[inline(always)]
+    fn from_f64(value: f64) -> Self {
+        Self::new(value)
+    }
+
+    #[inline(always)]
+    fn to_extended(self) -> Extended {
+        self
+    }
+
+    #[inline(always)]
+    fn magnitude(self) -> Self {
+        self.abs()
+    }
+
+    #[inline(always)]
+    fn is_moderate(self) -> bool {
+        true
+    }
+}
+
+/// Why a pass stopped early.
+pub(crate) enum Stop {
+    /// A double is too narrow.
+    Range,
+    Negative,
+    Failed(arbdet_core::Error),
+}
+
+impl From<arbdet_core::Error> for Stop {
+    fn from(error: arbdet_core::Error) -> Self {
+        Self::Failed(error)
+    }
+}
+
+/// The outcome in doubles, or else in extended range; `None` for a negative weight.
+pub(crate) fn either<T>(
+    plain: Result<T, Stop>,
+    wide: impl FnOnce() -> Result<T, Stop>,
+) -> arbdet_core::Result<Option<T>> {
+    match if matches!(plain, Err(Stop::Range)) { wide() } else { plain } {
+        Ok(value) => Ok(Some(value)),
+        Err(Stop::Failed(error)) => Err(error),
+        Err(Stop::Negative | Stop::Range) => Ok(None),
+    }
+}

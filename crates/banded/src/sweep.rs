@@ -1,0 +1,204 @@
+//! One pass of a recurrence over a band, in blocks on threads.
+
+use std::marker::PhantomData;
+use std::ops::Range;
+
+use arbdet_core::engine::{ROUNDOFF, multiply_add};
+use arbdet_core::{Control, Error, Extended, Result};
+use pulp::Arch;
+use rayon::prelude::*;
+
+use crate::lanes::{Block, CHUNKS, Transfer, Transfers, Unfit};
+use crate::recurrence::{Pentadiagonal, Recurrence, Tridiagonal, Wide};
+use crate::{Band, window};
+
+/// The vertices of a chunk. It is no multiple of a page, which would make the chunks of a block
+/// compete for the same cache sets.
+const CHUNK: usize = 1032;
+/// Threads work on this many blocks before their transfer matrices are applied.
+const WAVE: usize = 512;
+
+/// The determinant of a band with no negative arc weight, or `None` if it has one.
+///
+/// Nothing is subtracted, so the relative error is at most [`error_bound`] at any condition number.
+/// The time is O(n·b²) for half-width b, and the extra memory does not grow with n. The result
+/// does not depend on the number of threads.
+///
+/// From diagonals, a root arc is its column's sum to within one rounding, or to within 2^-104 of
+/// the diagonal entry if that is more.
+///
+/// # Errors
+/// If a number is not finite, or `control` cancels.
+pub fn subtraction_free(band: &Band<'_>, control: &Control) -> Result<Option<Extended>> {
+    subtraction_free_on(Arch::new(), band, control)
+}
+
+fn subtraction_free_on(arch: Arch, band: &Band<'_>, control: &Control) -> Result<Option<Extended>> {
+    match (band.lower.len(), band.upper.len()) {
+        (1, 1) => sweep::<Tridiagonal, 1, 2>(band, arch, control),
+        (2, 2) => sweep::<Pentadiagonal, 2, 6>(band, arch, control),
+        _ => window::eliminate(band, arch, control),
+    }
+}
+
+/// A proven bound on the relative error of [`subtraction_free`], given the arc weights.
+pub fn error_bound(band: &Band<'_>) -> f64 {
+    let b = band.half_width();
+    let roundings = if b <= 2 && band.lower.len() == band.upper.len() {
+        6 * b + 1
+    } else {
+        (b + 1) * (2 * b + 6)
+    };
+    (1.01 * ROUNDOFF * (roundings * band.size()) as f64).exp_m1()
+}
+
+/// The paper's recursion on a tridiagonal or pentadiagonal band with weights of any sign.
+///
+/// Negative weights can cancel, and then the result may have no correct digit: compare it with
+/// [`pivoted_lu`](crate::pivoted_lu).
+///
+/// # Errors
+/// If the band is wider, or a number is not finite.
+pub fn recursion(band: &Band<'_>) -> Result<Extended> {
+    fn whole<R: Recurrence<W, N>, const W: usize, const N: usize>(
+        band: &Band<'_>,
+    ) -> Result<Extended> {
+        let mut state = empty_state();
+        advance::<R, W, N>(band, 0..band.size(), &mut state).map(|_| state[0])
+    }
+    match band.half_width() {
+        0 | 1 => whole::<Tridiagonal, 1, 2>(band),
+        2 => whole::<Pentadiagonal, 2, 6>(band),
+        half_width => Err(Error::BandTooWide { half_width, limit: 2 }),
+    }
+}
+
+fn empty_state<const N: usize>() -> [Extended; N] {
+    std::array::from_fn(|i| if i == 0 { Extended::ONE } else { Extended::ZERO })
+}
+
+/// Adds vertices one by one in extended range. Returns whether all their weights are non-negative.
+fn advance<R: Recurrence<W, N>, const W: usize, const N: usize>(
+    band: &Band<'_>,
+    vertices: Range<usize>,
+    state: &mut [Extended; N],
+) -> Result<bool> {
+    let mut non_negative = true;
+    for v in vertices {
+        let root_arc = band.root_arc(v);
+        let forward: [f64; W] =
+            std::array::from_fn(|k| if k < v { band.arc(v - k - 1, v) } else { 0.0 });
+        let backward: [f64; W] =
+            std::array::from_fn(|k| if k < v { band.arc(v, v - k - 1) } else { 0.0 });
+        for &weight in forward.iter().chain(&backward).chain([&root_arc]) {
+            if !weight.is_finite() {
+                return Err(band.not_finite());
+            }
+            non_negative &= weight >= 0.0;
+        }
+        *state = R::step(
+            Wide,
+            *state,
+            Extended::new(root_arc),
+            forward.map(Extended::new),
+            backward.map(Extended::new),
+        );
+    }
+    Ok(non_negative)
+}
+
+fn apply<const N: usize>(transfer: &Transfer<N>, state: [Extended; N]) -> [Extended; N] {
+    let mut next = [Extended::ZERO; N];
+    for j in 0..N {
+        let factor = state[j].times_power_of_two(transfer.exponents[j]);
+        for i in 0..N {
+            next[i] = multiply_add(Extended::new(transfer.columns[j][i]), factor, next[i]);
+        }
+    }
+    next
+}
+
+fn sweep<R: Recurrence<W, N>, const W: usize, const N: usize>(
+    band: &Band<'_>,
+    arch: Arch,
+    control: &Control,
+) -> Result<Option<Extended>> {
+    const TILE: usize = CHUNKS * CHUNKS;
+    let n = band.size();
+    // Starting on a cache line of the usual allocation keeps most loads from straddling two.
+    let start = n.min(CHUNKS);
+    let end = start + n.saturating_sub(start + W) / TILE * TILE;
+    let block = |index: usize| {
+        start + index * CHUNKS * CHUNK..end.min(start + (index + 1) * CHUNKS * CHUNK)
+    };
+    let transfers = |index: usize| -> Transfers<N> {
+        let (first, length, recurrence) =
+            (block(index).start, block(index).len() / CHUNKS, PhantomData::<R>);
+        match arch.dispatch(Block::<R, W, N, 8> { band, first, length, arch, recurrence }) {
+            Err(Unfit::Range) => {
+                arch.dispatch(Block::<R, W, N, 1> { band, first, length, arch, recurrence })
+            }
+            outcome => outcome,
+        }
+    };
+    let mut state = empty_state();
+    if !advance::<R, W, N>(band, 0..start, &mut state)? {
+        return Ok(None);
+    }
+    let (blocks, mut wave) = ((end - start).div_ceil(CHUNKS * CHUNK), Vec::new());
+    for first in (0..blocks).step_by(WAVE) {
+        let indices = first..blocks.min(first + WAVE);
+        if indices.len() >= 16 && rayon::current_num_threads() > 1 {
+            control.report("sweeping the band", block(first).start as u64, Some(n as u64))?;
+            indices.into_par_iter().with_max_len(32).map(transfers).collect_into_vec(&mut wave);
+        } else {
+            if first > 0 {
+                control.report("sweeping the band", block(first).start as u64, Some(n as u64))?;
+            }
+            wave.extend(indices.map(transfers));
+        }
+        for (outcome, index) in wave.drain(..).zip(first..) {
+            match outcome {
+                Ok(transfers) => {
+                    transfers.iter().for_each(|transfer| state = apply(transfer, state))
+                }
+                Err(Unfit::Range) if advance::<R, W, N>(band, block(index), &mut state)? => {}
+                Err(_) => return Ok(None),
+            }
+        }
+    }
+    Ok(advance::<R, W, N>(band, end..n, &mut state)?.then_some(state[0]))
+}
+
+#[cfg(test)]
+mod tests {
+    use arbdet_oracle::{Random, assert_close};
+
+    use super::*;
+    use crate::OwnedBand;
+
+    #[test]
+    fn every_instruction_set_agrees_with_the_plain_recursion() {
+        let (mut random, control) = (Random::new(1), Control::new());
+        for (half_width, decades) in
+            [1, 2].into_iter().flat_map(|b| [1.0, 25.0, 70.0, 500.0].map(|d| (b, d)))
+        {
+            // A fifth of the arcs are missing, so that transfer matrices have exact zeros.
+            let graph = random.band(9000, half_width, |random| random.spread(decades));
+            let kept = graph
+                .arcs()
+                .filter(|arc| arc.source == arc.target.checked_sub(1) || random.below(5) > 0);
+            let graph = arbdet_core::Digraph::from_arcs(
+                9000,
+                kept.map(|arc| (arc.source, arc.target, arc.weight)),
+            )
+            .unwrap();
+            let owned = OwnedBand::of_arcs(&graph, &control).unwrap();
+            for arch in arbdet_core::engine::instruction_sets() {
+                let det = subtraction_free_on(arch, &owned.band(), &control).unwrap().unwrap();
+                assert!(!det.is_zero());
+                assert_close(det, recursion(&owned.band()).unwrap(), 1e-12);
+            }
+        }
+    }
+}
