@@ -182,19 +182,21 @@ impl<'g> Enumeration<'g> {
         }
     }
 
-    fn empty_total(&self) -> Total {
+    /// The total of `count` of the arborescences, summed by a [`Self::fold`] with compensation,
+    /// whose |weights| come to at most `total_weight`.
+    #[doc(hidden)]
+    pub fn total_of(&self, count: u64, sum: Extended, total_weight: Extended) -> Total {
         let n = self.graph.vertex_count();
-        let units = (n + PLAIN_ADDITIONS + 8) as f64;
-        let rounding =
-            self.total_weight * (1.01 * (units * ROUNDOFF + weight_error(self.graph))).exp_m1();
-        Total {
-            n,
-            count: 0,
-            sum: Extended::ZERO,
-            total_weight: self.total_weight,
-            rounding,
-            complete: true,
-        }
+        // A compensated sum's second-order error grows with the square of a piece's length.
+        let longest = self.pieces.first().map_or(0.0, |piece| piece.count as f64);
+        let units = (n + PLAIN_ADDITIONS + 24) as f64 + longest * longest * ROUNDOFF;
+        let rounding = total_weight
+            * (1.01 * (units * ROUNDOFF + weight_error(self.graph))).min(40.0).exp_m1();
+        Total { n, count, sum, total_weight, rounding, complete: true }
+    }
+
+    fn empty_total(&self) -> Total {
+        self.total_of(0, Extended::ZERO, self.total_weight)
     }
 
     fn sum_pieces(&self, pieces: &[usize]) -> (Vec<PieceSum>, bool) {

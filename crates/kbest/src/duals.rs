@@ -16,8 +16,8 @@ pub struct Duals {
     pub dual: Vec<i64>,
     /// The cycle directly around each node; the last node stands for the whole digraph.
     up: Vec<u32>,
-    /// The smallest cycle around both ends of each arc.
-    meet: Vec<u32>,
+    /// The smallest cycle around both ends of each arc. Inner cycles have lower numbers.
+    pub meet: Vec<u32>,
 }
 
 impl Duals {
