@@ -1,0 +1,338 @@
+//! Matrix Market files. Coordinate files are parsed in parallel, a few blocks at a time.
+
+use arbdet_core::engine::parse_prefix;
+use arbdet_core::{Entries, Number};
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+
+use crate::cells::{integer, not_a_number};
+use crate::error::{Fault, Outcome, quoted};
+use crate::limits::{FILLER_BYTES, check_size};
+use crate::lines::{Line, Lines, decode, is_space, too_much_filler};
+use crate::rates::check_rate;
+use crate::{Format, ReadOptions};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Banner {
+    array: bool,
+    pattern: bool,
+    /// The sign of each entry's mirror image, if only one triangle is stored.
+    mirror: Option<f64>,
+}
+
+/// Takes the banner, if the text has one among its first comments.
+pub(crate) fn banner(lines: &mut Lines<'_>, options: &ReadOptions) -> Outcome<Option<Banner>> {
+    let mut seen = Vec::new();
+    while let Some(line) = lines.next()? {
+        let text = line.text.trim_start_matches(is_space);
+        let lower = text.chars().take(200).collect::<String>().to_lowercase();
+        if let Some(rest) = lower
+            .trim_start_matches(['%', ' '])
+            .strip_prefix("matrixmarket")
+            .filter(|rest| lower.starts_with("%%") || rest.contains(" matrix "))
+        {
+            if !matches!(options.format, None | Some(Format::MatrixMarket)) {
+                return Err(Fault::at(
+                    line.number,
+                    "this is a Matrix Market file; leave out --format",
+                ));
+            }
+            return parse_banner(rest).map(Some).map_err(|fault| fault.on(line.number));
+        }
+        let is_comment = text.starts_with(['%', '#']);
+        seen.push(line);
+        if !is_comment || seen.len() > 100 {
+            break;
+        }
+    }
+    if options.format == Some(Format::MatrixMarket) {
+        return Err(Fault::at(
+            1,
+            "expected a first line such as %%MatrixMarket matrix coordinate real general",
+        ));
+    }
+    lines.put_back(seen.into_iter());
+    Ok(None)
+}
+
+fn parse_banner(rest: &str) -> Outcome<Banner> {
+    let mut words = rest.split_whitespace();
+    let mut one_of = |allowed: &[&'static str]| {
+        let word = words.next().unwrap_or("");
+        let known = allowed.iter().copied().find(|&known| known == word);
+        known.ok_or_else(|| match word {
+            "complex" => Fault::new("expected real numbers, but this matrix is complex"),
+            _ => Fault::new(format!(
+                "expected {} in the banner, but found {}",
+                allowed.join(" or "),
+                quoted(word)
+            )),
+        })
+    };
+    one_of(&["matrix"])?;
+    let array = one_of(&["coordinate", "array"])? == "array";
+    let pattern = one_of(
+        &["real", "integer", "double", "unsigned-integer", "pattern"][..5 - usize::from(array)],
+    )? == "pattern";
+    let mirror = match one_of(&["general", "symmetric", "skew-symmetric", "hermitian"])? {
+        "general" => None,
+        "skew-symmetric" => Some(-1.0),
+        _ => Some(1.0),
+    };
+    Ok(Banner { array, pattern, mirror })
+}
+
+fn words(text: &str) -> impl Iterator<Item = &str> {
+    text.split(['%', '#']).next().unwrap_or("").split(is_space).filter(|word| !word.is_empty())
+}
+
+fn number(word: &str) -> Outcome<Number> {
+    word.parse().map_err(|error| not_a_number(word, error))
+}
+
+pub(crate) fn read(
+    mut lines: Lines<'_>,
+    banner: Banner,
+    options: &ReadOptions,
+) -> Outcome<Entries> {
+    let expected = if banner.array { "rows and columns" } else { "rows, columns and entries" };
+    let line = loop {
+        match lines.next()? {
+            Some(line) if words(&line.text).next().is_none() => {}
+            Some(line) => break line,
+            None => {
+                return Err(Fault::at(
+                    lines.number,
+                    format!("expected the numbers of {expected}: the file is truncated"),
+                ));
+            }
+        }
+    };
+    let size = |word: &str| {
+        word.bytes().all(|byte| byte.is_ascii_digit()).then(|| word.parse().unwrap_or(u64::MAX))
+    };
+    let (n, width, count) =
+        match words(&line.text).map(size).collect::<Option<Vec<u64>>>().as_deref() {
+            Some(&[n, width]) if banner.array => (n, width, n.saturating_mul(n)),
+            Some(&[n, width, count]) if !banner.array => (n, width, count),
+            _ => {
+                return Err(Fault::at(
+                    line.number,
+                    format!("expected the numbers of {expected}, but found {}", quoted(&line.text)),
+                ));
+            }
+        };
+    if n != width || n == 0 {
+        return Err(Fault::at(
+            line.number,
+            format!("expected a square matrix that is not empty, but this one is {n} × {width}"),
+        ));
+    }
+    let stored = count.saturating_mul(if banner.mirror.is_some() && !banner.array { 2 } else { 1 });
+    check_size(n, stored, options).map_err(|fault| fault.on(line.number))?;
+    let body = Body { n: n as usize, banner, options };
+    if banner.array { body.array(lines) } else { body.coordinates(lines, count, stored) }
+}
+
+struct Body<'a> {
+    n: usize,
+    banner: Banner,
+    options: &'a ReadOptions,
+}
+
+/// A block of lines and what they hold.
+#[derive(Default)]
+struct Block {
+    text: Vec<u8>,
+    entries: Entries,
+    lines: u64,
+    count: u64,
+    /// In a file of one triangle, the entries that were stored above the diagonal.
+    above: Vec<(u32, u32)>,
+    fault: Option<Fault>,
+}
+
+impl Body<'_> {
+    #[inline(always)]
+    fn add(&self, entries: &mut Entries, (i, j): (usize, usize), x: Number) -> Outcome<()> {
+        let labels = |i: usize, j: usize| move || ((i + 1).to_string(), (j + 1).to_string());
+        match self.banner.mirror {
+            Some(sign) if i != j => {
+                let image = if sign < 0.0 { -x.clone() } else { x.clone() };
+                check_rate(&image, labels(j, i), self.options)?;
+                entries.push(j, i, image)?;
+            }
+            Some(sign) if sign < 0.0 && x.to_f64() != 0.0 => {
+                return Err(Fault::new("expected zero on the diagonal of a skew-symmetric matrix"));
+            }
+            _ => {}
+        }
+        if i != j {
+            check_rate(&x, labels(i, j), self.options)?;
+        }
+        Ok(entries.push(i, j, x)?)
+    }
+
+    fn array(&self, mut lines: Lines<'_>) -> Outcome<Entries> {
+        let first_row = |j: usize| self.banner.mirror.map_or(0, |sign| j + usize::from(sign < 0.0));
+        let mut places = (0..self.n).flat_map(|j| (first_row(j)..self.n).map(move |i| (i, j)));
+        let (mut entries, mut line, mut count) = (Entries::new(self.n), Line::default(), 0);
+        while lines.next_into(&mut line)? {
+            let value = |word: &str| {
+                let place = places.next().ok_or_else(|| {
+                    Fault::new(format!("expected {count} values, but there are more"))
+                })?;
+                let x = number(word)?;
+                count += 1;
+                if x.to_f64() == 0.0 { Ok(()) } else { self.add(&mut entries, place, x) }
+            };
+            words(&line.text).try_for_each(value).map_err(|fault| fault.on(line.number))?;
+        }
+        match places.count() {
+            0 => Ok(entries),
+            missing => Err(Fault::at(
+                line.number.max(lines.number),
+                format!("expected {} values, but the file ends after {count}", count + missing),
+            )),
+        }
+    }
+
+    fn coordinates(&self, mut lines: Lines<'_>, declared: u64, stored: u64) -> Outcome<Entries> {
+        let mut entries = Entries::new(self.n);
+        let batch = || -> Vec<Block> {
+            (0..4 * rayon::current_num_threads().min(8))
+                .map(|_| Block { entries: Entries::new(self.n), ..Block::default() })
+                .collect()
+        };
+        let (mut parsing, mut other) = (batch(), batch());
+        let (mut line, mut count, mut above, mut filler) = (lines.number, 0, Vec::new(), 0);
+        // While one batch is parsed, the other is emptied into the result and read again.
+        let mut recycle = |blocks: &mut [Block]| {
+            for block in blocks.iter_mut() {
+                if let Some(fault) = block.fault.take() {
+                    return Err(fault.on(line + block.lines));
+                }
+                if count + block.count > declared {
+                    self.parse(block, declared - count + 1);
+                    return Err(Fault::at(
+                        line + block.lines,
+                        format!("expected {declared} entries, but there are more"),
+                    ));
+                }
+                filler = if block.count > 0 { 0 } else { filler + block.text.len() };
+                if filler > FILLER_BYTES {
+                    return Err(too_much_filler().on(line));
+                }
+                (line, count) = (line + block.lines, count + block.count);
+                // Room is made only once the file has shown that it is long.
+                if entries.is_empty() && block.count > 1000 {
+                    entries.reserve(stored.min(1 << 26) as usize);
+                }
+                entries.append(&mut block.entries)?;
+                above.append(&mut block.above);
+                lines.next_block(&mut block.text).map_err(|fault| fault.on(line + 1))?;
+            }
+            Ok(())
+        };
+        recycle(&mut parsing)?;
+        while parsing.iter().chain(&other).any(|block| !block.text.is_empty()) {
+            let parse = || {
+                parsing.par_iter_mut().with_max_len(1).for_each(|block| self.parse(block, u64::MAX))
+            };
+            rayon::join(|| recycle(&mut other), parse).0?;
+            std::mem::swap(&mut parsing, &mut other);
+        }
+        if count < declared {
+            return Err(Fault::at(
+                line,
+                format!("expected {declared} entries, but the file ends after {count}"),
+            ));
+        }
+        let places: FxHashSet<(u32, u32)> = above.iter().copied().collect();
+        if !above.is_empty()
+            && entries.iter().filter(|&(i, j, _)| places.contains(&(i as u32, j as u32))).count()
+                > above.len()
+        {
+            return Err(Fault::new(
+                "expected one triangle of a symmetric matrix, but entries are stored in both; the banner should say general",
+            ));
+        }
+        Ok(entries)
+    }
+
+    /// Parses up to `most` entries. A fault stops it, with `lines` at the faulty line.
+    fn parse(&self, block: &mut Block, most: u64) {
+        let Block { text, entries, above, .. } = block;
+        let (mut at, mut lines, mut count) = (0, 0, 0);
+        let mut run = || {
+            while at < text.len() && count < most {
+                lines += 1;
+                let (length, entry) = match self.plain_line(&text[at..]) {
+                    Some((length, entry)) => (length, Some(entry)),
+                    None => {
+                        let length = memchr::memchr(b'\n', &text[at..]).unwrap_or(text.len() - at);
+                        (length, self.any_line(&decode(&text[at..at + length]))?)
+                    }
+                };
+                at += length + 1;
+                if let Some((i, j, x)) = entry {
+                    count += 1;
+                    self.add(entries, (i, j), x)?;
+                    if self.banner.mirror.is_some() && i < j {
+                        above.push((i as u32, j as u32));
+                    }
+                }
+            }
+            Ok(())
+        };
+        block.fault = run().err();
+        (block.lines, block.count) = (lines, count);
+    }
+
+    /// A valid entry in the usual spelling, and the length of its line.
+    #[inline(always)]
+    fn plain_line(&self, text: &[u8]) -> Option<(usize, (usize, usize, Number))> {
+        let skip_space = |mut at: usize| {
+            while matches!(text.get(at), Some(b' ' | b'\t')) {
+                at += 1;
+            }
+            at
+        };
+        let index = |start: usize| {
+            let (mut at, mut value) = (start, 0_usize);
+            while let digit @ 0..=9 = text.get(at)?.wrapping_sub(b'0') {
+                (at, value) = (at + 1, value.wrapping_mul(10).wrapping_add(digit.into()));
+            }
+            (at - start < 10 && text[at] <= b' ' && value.wrapping_sub(1) < self.n)
+                .then(|| (skip_space(at), value - 1))
+        };
+        let (at, i) = index(skip_space(0))?;
+        let (at, j) = index(at)?;
+        let (x, length) =
+            if self.banner.pattern { (1.into(), 0) } else { parse_prefix(&text[at..])? };
+        let end = skip_space(at + length);
+        (*text.get(end)? == b'\n').then_some((end, (i, j, x)))
+    }
+
+    fn any_line(&self, text: &str) -> Outcome<Option<(usize, usize, Number)>> {
+        let words: Vec<&str> = words(text).take(5).collect();
+        let index = |word: &str| match integer(word) {
+            Some(index) if (1..=self.n as i64).contains(&index) => Ok(index as usize - 1),
+            _ => Err(Fault::new(format!(
+                "expected an index in the range 1 to {}, but found {}",
+                self.n,
+                quoted(word)
+            ))),
+        };
+        match (&words[..], self.banner.pattern) {
+            ([], _) => Ok(None),
+            ([i, j], true) => Ok(Some((index(i)?, index(j)?, 1.into()))),
+            ([i, j, x], false) => Ok(Some((index(i)?, index(j)?, number(x)?))),
+            (_, pattern) => Err(Fault::new(format!(
+                "expected {} fields, but found {}",
+                3 - u8::from(pattern),
+                quoted(text.trim())
+            ))),
+        }
+    }
+}

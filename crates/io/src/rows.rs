@@ -1,0 +1,174 @@
+//! The rows of a text file, without its comments, and with the first few held for a look ahead.
+
+use std::collections::VecDeque;
+
+use crate::cells::{Cells, is_finite, is_numeric};
+use crate::error::{Fault, Outcome};
+use crate::fields::{Row, Separator, Splitter};
+use crate::lines::{Line, Lines, is_space};
+use crate::{Meaning, ReadOptions, pasted};
+
+/// The layout is judged from this many lines, or from fewer if they are long.
+const SAMPLE_LINES: usize = 200;
+const SAMPLE_BYTES: usize = 64 << 10;
+
+pub(crate) struct Rows<'a> {
+    lines: Lines<'a>,
+    line: Line,
+    splitter: Splitter,
+    /// Empty columns at the left of every row.
+    margin: usize,
+    /// The rows that were read ahead, and whether they are all there is.
+    pub(crate) sample: VecDeque<Row>,
+    pub(crate) is_whole: bool,
+    /// The last comment before any row, which may be a header.
+    pub(crate) comment: Option<Row>,
+    pub(crate) cells: Cells,
+    /// The first comment that could be a row whose label starts with the comment's mark.
+    doubtful: Option<u64>,
+    named: bool,
+}
+
+fn comment(text: &str) -> Option<&str> {
+    let text = text.trim_start_matches(is_space);
+    // A spreadsheet's error value, such as "#N/A", is a bad cell and no comment.
+    let error = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"]
+        .iter()
+        .any(|error| text.starts_with(error));
+    text.strip_prefix(['#', '%', '!']).or_else(|| text.strip_prefix("//")).filter(|_| !error)
+}
+
+/// A line of nothing but separators or a rule.
+fn is_filler(text: &str) -> bool {
+    text.chars().all(|c| is_space(c) || ",;|\"-=_+:*~".contains(c))
+}
+
+impl<'a> Rows<'a> {
+    pub(crate) fn new(mut lines: Lines<'a>, options: &ReadOptions) -> Outcome<Self> {
+        let (mut ahead, mut bytes, mut data) = (Vec::new(), 0, 0);
+        while data < SAMPLE_LINES && (bytes < SAMPLE_BYTES || data < 8) && ahead.len() < 1 << 20 {
+            let Some(line) = lines.next()? else { break };
+            bytes += line.text.len();
+            data += usize::from(comment(&line.text).is_none() && !is_filler(&line.text));
+            ahead.push(line);
+        }
+        let is_data = |line: &&Line| comment(&line.text).is_none() && !is_filler(&line.text);
+        if data == 1
+            && ahead
+                .iter()
+                .find(is_data)
+                .is_some_and(|line| !line.text.contains('[') && pasted::is_bare(&line.text))
+        {
+            ahead.retain(|line| is_data(&line));
+            ahead[0].text = format!("[{}]", ahead[0].text);
+        }
+        let mut candidates = ahead.iter().enumerate().filter(|(_, line)| is_data(line)).take(4);
+        let opening =
+            candidates.find_map(|(index, line)| Some((index, pasted::opening(&line.text)?)));
+        let texts: Vec<&str> =
+            ahead.iter().filter(is_data).map(|line| line.text.as_str()).collect();
+        let mut separator = Separator::detect(&texts);
+        let header = ahead.iter().take_while(|line| !is_data(line)).last();
+        let header = header
+            .and_then(|line| Some(Line { number: line.number, text: comment(&line.text)?.into() }));
+        if let Some((index, at)) = opening {
+            ahead[index].text.drain(..at);
+            lines.put_back(ahead.drain(index..));
+            (ahead, separator) = (pasted::rows(&mut lines)?, Separator::Byte(b'\t'));
+            data = ahead.len().min(SAMPLE_LINES);
+        }
+        lines.put_back(ahead.into_iter());
+
+        let mut rows = Self {
+            lines,
+            line: Line::default(),
+            splitter: Splitter::new(separator),
+            margin: 0,
+            sample: VecDeque::new(),
+            is_whole: false,
+            comment: None,
+            cells: Cells::new(None, false, std::iter::empty()),
+            doubtful: None,
+            named: options.meaning != Meaning::Matrix,
+        };
+        rows.comment = header.map(|line| {
+            let mut row = Row::default();
+            rows.splitter.split(&line, &mut row);
+            row
+        });
+        while rows.sample.len() <= data && !rows.is_whole {
+            let mut row = Row::default();
+            rows.is_whole = !rows.read(&mut row)?;
+            rows.sample.extend((!rows.is_whole).then_some(row));
+        }
+        let indent = |row: &Row| row.iter().take_while(|field| field.is_empty()).count();
+        let with_numbers = rows.sample.iter().filter(|row| row.iter().any(is_finite));
+        rows.margin = with_numbers.map(indent).min().unwrap_or(0);
+        rows.sample.iter_mut().for_each(|row| row.skip_margin(rows.margin));
+        // Only the last column is sure to hold values, and not labels, under every meaning.
+        let numeric_rows =
+            rows.sample.iter().filter(|row| row.iter().last().is_some_and(is_numeric));
+        rows.cells = Cells::new(
+            options.decimal,
+            separator == Separator::Byte(b';'),
+            numeric_rows.flat_map(Row::iter),
+        );
+        Ok(rows)
+    }
+
+    fn read(&mut self, row: &mut Row) -> Outcome<bool> {
+        while self.lines.next_into(&mut self.line)? {
+            if let Some(rest) = comment(&self.line.text) {
+                if self.named && self.doubtful.is_none() && rest.starts_with(char::is_alphanumeric)
+                {
+                    self.splitter.split(&self.line, row);
+                    self.doubtful = (row.width() == 3 && is_finite(row.get(2))).then_some(row.line);
+                }
+                continue;
+            }
+            if is_filler(&self.line.text) {
+                continue;
+            }
+            for joined in 0.. {
+                if !self.splitter.is_open(&self.line.text) {
+                    break;
+                }
+                let more = self.lines.next()?.filter(|_| joined < 8);
+                let more =
+                    more.ok_or_else(|| Fault::at(self.line.number, "expected a closing quote"))?;
+                self.line.text.extend([" ", &more.text]);
+            }
+            self.splitter.split(&self.line, row);
+            row.skip_margin(self.margin);
+            return Ok(true);
+        }
+        Ok(false)
+    }
+
+    /// Reads the next row into `row`; false at the end.
+    pub(crate) fn next_into(&mut self, row: &mut Row) -> Outcome<bool> {
+        match self.sample.pop_front() {
+            Some(next) => *row = next,
+            None => return self.read(row),
+        }
+        Ok(true)
+    }
+
+    /// Adds a warning for each guess that may have changed the result.
+    pub(crate) fn finish(self, has_foreign_labels: bool, warnings: &mut Vec<String>) {
+        if let Some(cell) = self.cells.guessed {
+            warnings.push(format!(
+                "the mark in {cell} was read as decimal, and not as thousands; --decimal settles it"
+            ));
+        }
+        if let Some(line) = self.doubtful {
+            warnings.push(format!("line {line} was skipped as a comment; if it starts with a label, put that in quotes"));
+        }
+        if self.lines.guessed_encoding && has_foreign_labels {
+            warnings.push(
+                "the labels are not UTF-8 and were read as Windows-1252; --encoding names another"
+                    .into(),
+            );
+        }
+    }
+}
