@@ -102,6 +102,8 @@ impl PartialEq for Level {
 pub struct Levels {
     /// By rising count. The last meets the goal or has every arborescence, unless `cancelled`.
     pub levels: Vec<Level>,
+    /// Whether the last level is known to have every arborescence.
+    pub exhausted: bool,
     /// Whether the hook stopped the search.
     pub cancelled: bool,
 }
@@ -120,11 +122,18 @@ impl Threshold<'_> {
     ///
     /// Where a mass of equal weights would take the count past twice the goal, a fixed part of it
     /// is taken.
+    #[doc(hidden)]
     pub fn sum(&self, goal: Goal) -> Levels {
         let mut levels = Vec::new();
         let done =
             self.relaxation.as_ref().map(|relaxation| self.widen(relaxation, goal, &mut levels));
-        Levels { levels, cancelled: matches!(done, Some(Err(_))) }
+        let all = levels
+            .last()
+            .is_some_and(|level| level.count as f64 > goal.total * (1.0 + 1e-13) - 0.5);
+        let cancelled = matches!(done, Some(Err(_)));
+        let exhausted =
+            all || (!cancelled && levels.last().is_none_or(|&level| !goal.is_met(level)));
+        Levels { levels, exhausted, cancelled }
     }
 
     fn widen(&self, relaxation: &Relaxation, goal: Goal, levels: &mut Vec<Level>) -> Result<()> {
@@ -153,7 +162,7 @@ impl Threshold<'_> {
                 _ => return Ok(()),
             };
             let count = counts.last().map_or(1, |&(_, count)| count);
-            if count as f64 > goal.total - 0.5 {
+            if count as f64 > goal.total * (1.0 + 1e-13) - 0.5 {
                 return Ok(());
             }
             // Aim a little past the goal, or at a whole number of passes short of it.

@@ -1,0 +1,123 @@
+//! The error of a truncated sum against the number of its terms.
+
+use arbdet_core::engine::ROUNDOFF;
+use arbdet_core::{Digraph, Error, Extended, Result};
+
+use crate::saddle::Spectrum;
+use crate::whole::{annotated, whole};
+use crate::{Determinant, Method, Options, Status, truncated};
+
+/// Without a count or a tolerance, a curve has this many arborescences.
+const DEFAULT_COUNT: u64 = 10_000;
+
+/// How a truncated sum approaches the determinant.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Curve {
+    /// By rising k: every k at first, and then about fifty to a decade.
+    pub points: Vec<Point>,
+    /// The sum at the last point, with its proof and the run's status.
+    pub sum: Determinant,
+    /// The most accurate whole determinant at hand.
+    pub reference: Determinant,
+    /// What errors are relative to: the magnitude of the reference, or the total |weight| of the
+    /// arborescences if the reference is zero.
+    pub scale: Extended,
+    /// faer's LU, unless it is over the memory budget or the matrix overflows a double.
+    pub lu: Option<Extended>,
+    /// LU's own relative error, unless the reference is itself from LU.
+    pub lu_error: Option<Extended>,
+    /// The forecast of the bound after the last point, if [`Options::forecast`] asks for it.
+    pub forecast: Vec<Prediction>,
+}
+
+/// The sum of the k heaviest arborescences.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Point {
+    /// How many are summed.
+    pub k: u64,
+    /// Their sum.
+    pub sum: Extended,
+    /// Its relative distance from LU's result, unless that is missing or zero.
+    pub error_vs_lu: Option<Extended>,
+    /// Its relative distance from the reference.
+    pub error: Extended,
+    /// The proven bound on its distance from the determinant, on the same scale.
+    pub bound: Extended,
+}
+
+/// An estimate of one point of the bound.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Prediction {
+    /// A number of arborescences.
+    pub k: Extended,
+    /// The relative error bound that they would reach.
+    pub bound: Extended,
+}
+
+impl Curve {
+    /// Whether LU has lost at least half of a double's digits on this matrix.
+    pub fn lu_is_wrong(&self) -> bool {
+        self.lu_error.is_some_and(|error| error.to_f64_lossy() > 1e-8)
+    }
+}
+
+/// The accuracy curve, up to the count or the tolerance of `options` (by default 10,000).
+///
+/// Up to a million arborescences are ranked in order. Beyond that they are summed above a
+/// threshold, in constant memory, and the curve may end at up to twice the count.
+///
+/// # Errors
+/// As [`det_with`](crate::det_with).
+pub fn curve(graph: &Digraph, options: &Options) -> Result<Curve> {
+    let (control, count) =
+        (&options.control, options.count.or(options.tolerance.is_none().then_some(DEFAULT_COUNT)));
+    let options = options.clone().count(count);
+    options.truncates()?;
+    let reference = whole(graph, &Options::new().control(control.clone()))?;
+    let lu = match crate::faer_lu(graph, control) {
+        Err(Error::OverMemoryBudget { .. } | Error::Invalid(_)) => None,
+        lu => Some(lu?),
+    };
+    let run = truncated::of_digraph(graph, &options)?;
+    let scale = if reference.value.is_zero() { run.proof.total } else { reference.value.abs() };
+    let relative =
+        |distance: Extended| if scale.is_zero() { distance.abs() } else { distance.abs() / scale };
+    let point = |partial: &crate::proof::Partial| Point {
+        k: partial.count,
+        sum: partial.sum,
+        error_vs_lu: lu.and_then(|lu| partial.sum.relative_error(lu)),
+        error: relative(partial.sum - reference.value),
+        bound: relative(run.proof.enclosure(partial).radius(partial.sum)),
+    };
+    let points: Vec<Point> =
+        run.trail.iter().filter(|partial| partial.count > 0).map(point).collect();
+    let mut forecast = Vec::new();
+    let goes_on = options.forecast
+        && run.result.status != Status::Interrupted
+        && run.trail.last().is_some_and(|last| !last.exhausted);
+    if let Some(last) = points.last().filter(|_| goes_on) {
+        let floor = run.proof.total * (run.proof.term_error + 4.0 * ROUNDOFF);
+        forecast.push(Prediction { k: Extended::new(last.k as f64), bound: last.bound });
+        for (k, share) in Spectrum::new(graph, control)?.outline()? {
+            let (bound, before) =
+                (relative(run.proof.total * share + floor), forecast[forecast.len() - 1]);
+            forecast
+                .extend((k > before.k).then_some(Prediction { k, bound: bound.min(before.bound) }));
+        }
+    }
+    let lu_error = lu
+        .filter(|_| !matches!(reference.method, Method::Lu | Method::BandLu))
+        .map(|lu| relative(lu - reference.value));
+    Ok(Curve {
+        points,
+        sum: annotated(run.result, graph),
+        reference,
+        scale,
+        lu,
+        lu_error,
+        forecast,
+    })
+}

@@ -1,0 +1,68 @@
+//! Determinants by the matrix-tree theorem, with the pathways that make them up.
+//!
+//! A square matrix is a [`Digraph`] with one extra root vertex, and its determinant is the sum of
+//! the weights of that digraph's [`Arborescence`]s. Results are [`Extended`] numbers, which neither
+//! overflow nor underflow.
+//!
+//! ```
+//! let graph = arbdet::Digraph::from_rows(&[[4.0, -1.0, -1.0], [-1.0, 4.0, -3.0], [-1.0, -2.0, 5.0]])?;
+//! assert_eq!(format!("{:.6}", arbdet::det(&graph)?.value), "4.200000e1");
+//!
+//! let heaviest = &arbdet::top(&graph, 1)?[0].arborescence;
+//! assert_eq!(heaviest.weight().to_f64(), Some(6.0));
+//! # Ok::<(), arbdet::Error>(())
+//! ```
+//!
+//! | to get | call |
+//! | --- | --- |
+//! | a digraph | [`Digraph::from_matrix`], [`Digraph::from_arcs`], [`Entries`], [`io`], [`Generator`] |
+//! | a determinant, whole or truncated | [`det`], [`det_with`] |
+//! | that of a banded matrix | [`det_tridiagonal`], [`det_pentadiagonal`], [`det_band`] |
+//! | the heaviest arborescences | [`top`], [`top_each`], [`Ranking`] |
+//! | all of them, or those above a weight | [`Enumeration`], [`Threshold`] |
+//! | the error of a truncated sum against k | [`curve`], [`forecast`] |
+//! | a minor or an inverse | [`minor`], [`inverse`], [`inverse_entry`], [`pathways`] |
+//! | a rate [`Network`]'s probabilities | [`equilibrium`], [`evolve`], [`Propagator`] |
+//!
+//! Indices count from 0. Every engine runs in the caller's rayon pool, and every long call takes a
+//! [`Control`], directly or in its [`Options`], with a memory budget and a progress and cancel hook.
+
+mod band;
+mod curve;
+mod determinant;
+mod forecast;
+mod generate;
+mod minor;
+mod options;
+mod proof;
+mod saddle;
+mod top;
+mod truncated;
+mod whole;
+
+pub use arbdet_banded::{Band, continuant};
+pub use arbdet_core::{
+    Arborescence, Arc, ArcId, Control, Digraph, Entries, Error, Extended, Network, Number,
+    ParseNumberError, Progress, Result,
+};
+pub use arbdet_eliminate::Exact;
+pub use arbdet_enumerate::{Enumeration, Part, Threshold, Total, Visit, merge};
+pub use arbdet_forest::{
+    Branchings, Cluster, Forests, Inverse, InverseEntry, Minor, Pathway, Propagator, Schedule,
+    Trajectory, draining_into, equilibrium, evolve, inverse, inverse_entry, pathways,
+};
+/// Reading and writing files.
+#[doc(inline)]
+pub use arbdet_io as io;
+pub use arbdet_kbest::{RankOptions, Ranker, Ranking};
+pub use band::{det_band, det_pentadiagonal, det_tridiagonal};
+pub use curve::{Curve, Point, Prediction, curve};
+pub use determinant::{Determinant, Enclosure, Status, Warning};
+/// The version of faer whose matrices [`Digraph::from_matrix`] takes.
+pub use faer;
+pub use forecast::{Forecast, forecast};
+pub use generate::{Family, Generator};
+pub use minor::minor;
+pub use options::{Method, Options};
+pub use top::{Ranked, top, top_each};
+pub use whole::{det, det_with, faer_lu};

@@ -1,0 +1,202 @@
+//! How a determinant is to be computed.
+
+use std::fmt;
+use std::str::FromStr;
+
+use arbdet_core::{Control, Error, Result};
+use arbdet_enumerate::Enumeration;
+use arbdet_kbest::Ranker;
+
+/// A way to compute a determinant.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    /// A truncated sum if a count or a tolerance is given. Otherwise a subtraction-free method for
+    /// non-negative weights, exact arithmetic for small signed matrices, and LU for the rest.
+    #[default]
+    Auto,
+    /// The heaviest arborescences in order, from a priority queue: exactly k of them.
+    KBest,
+    /// The heaviest arborescences in no order and in constant memory: from k to 2k of them.
+    Threshold,
+    /// Every arborescence.
+    Enumerate,
+    /// The paper's recursions up to half-width 2, and elimination in band storage up to 64.
+    Banded,
+    /// Subtraction-free elimination, dense or sparse.
+    Eliminate,
+    /// faer's LU with partial pivoting, dense or sparse.
+    Lu,
+    /// LU with partial pivoting in band storage.
+    BandLu,
+    /// Exact arithmetic on the numbers as they were written.
+    Exact,
+}
+
+impl Method {
+    /// Every method.
+    pub const ALL: &[Self] = &[
+        Self::Auto,
+        Self::KBest,
+        Self::Threshold,
+        Self::Enumerate,
+        Self::Banded,
+        Self::Eliminate,
+        Self::Lu,
+        Self::BandLu,
+        Self::Exact,
+    ];
+
+    /// Its name on the command line, which [`FromStr`] reads.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::KBest => "kbest",
+            Self::Threshold => "threshold",
+            Self::Enumerate => "enumerate",
+            Self::Banded => "banded",
+            Self::Eliminate => "eliminate",
+            Self::Lu => "lu",
+            Self::BandLu => "band-lu",
+            Self::Exact => "exact",
+        }
+    }
+
+    /// Whether it can stop at a count or a tolerance.
+    pub fn can_truncate(self) -> bool {
+        matches!(self, Self::Auto | Self::KBest | Self::Threshold)
+    }
+}
+
+impl fmt::Display for Method {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl FromStr for Method {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        by_name(Self::ALL, Self::name, name, "method")
+    }
+}
+
+pub(crate) fn by_name<T: Copy>(
+    all: &[T],
+    name_of: fn(T) -> &'static str,
+    name: &str,
+    kind: &str,
+) -> Result<T> {
+    all.iter().copied().find(|&item| name_of(item) == name).ok_or_else(|| {
+        let names: Vec<&str> = all.iter().copied().map(name_of).collect();
+        Error::Invalid(format!("there is no {kind} {name:?}; the choices are {}", names.join(", ")))
+    })
+}
+
+/// Options for [`det_with`](crate::det_with), [`curve`](crate::curve) and their like.
+///
+/// ```
+/// # let graph = arbdet::Generator::new(arbdet::Family::Spread, 8).digraph()?;
+/// let options = arbdet::Options::new().tolerance(1e-3).count(100_000);
+/// let sum = arbdet::det_with(&graph, &options)?;
+/// assert!(sum.proven_error.is_some_and(|error| error <= 1e-3));
+/// # Ok::<(), arbdet::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    pub(crate) method: Method,
+    pub(crate) count: Option<u64>,
+    pub(crate) tolerance: Option<f64>,
+    pub(crate) ranker: Ranker,
+    pub(crate) limit: u64,
+    pub(crate) forecast: bool,
+    pub(crate) control: Control,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Options {
+    /// The whole determinant by [`Method::Auto`], with the default [`Control`].
+    pub fn new() -> Self {
+        Self {
+            method: Method::Auto,
+            count: None,
+            tolerance: None,
+            ranker: Ranker::default(),
+            limit: Enumeration::DEFAULT_LIMIT,
+            forecast: false,
+            control: Control::new(),
+        }
+    }
+
+    /// Chooses the method.
+    #[must_use]
+    pub fn method(self, method: Method) -> Self {
+        Self { method, ..self }
+    }
+
+    /// Sums the `k` heaviest arborescences; `u64::MAX` is all. Beside a tolerance it is a budget.
+    #[must_use]
+    pub fn count(self, k: impl Into<Option<u64>>) -> Self {
+        Self { count: k.into(), ..self }
+    }
+
+    /// Sums the heaviest arborescences until the proven relative error is at most `tolerance`.
+    #[must_use]
+    pub fn tolerance(self, tolerance: impl Into<Option<f64>>) -> Self {
+        Self { tolerance: tolerance.into(), ..self }
+    }
+
+    /// Chooses the algorithm of the ordered ranking.
+    #[must_use]
+    pub fn ranker(self, ranker: Ranker) -> Self {
+        Self { ranker, ..self }
+    }
+
+    /// Refuses work on more than this many arborescences. The default is 1e12.
+    #[must_use]
+    pub fn limit(self, limit: u64) -> Self {
+        Self { limit, ..self }
+    }
+
+    /// Makes a [`curve`](crate::curve) go on with a forecast to the last arborescence.
+    #[must_use]
+    pub fn forecast(self, forecast: bool) -> Self {
+        Self { forecast, ..self }
+    }
+
+    /// Sets the memory budget and the progress and cancel hook.
+    #[must_use]
+    pub fn control(self, control: Control) -> Self {
+        Self { control, ..self }
+    }
+
+    /// Whether these ask for a truncated sum.
+    pub(crate) fn truncates(&self) -> Result<bool> {
+        if self.count == Some(0) {
+            return Err(Error::Invalid("the number of arborescences must be at least 1".into()));
+        }
+        self.tolerance.map_or(Ok(()), check_tolerance)?;
+        let stops = self.count.is_some() || self.tolerance.is_some();
+        if stops && !self.method.can_truncate() {
+            let method = self.method;
+            return Err(Error::Invalid(format!(
+                "the method {method} is whole, and takes no count or tolerance"
+            )));
+        }
+        Ok(stops || matches!(self.method, Method::KBest | Method::Threshold))
+    }
+}
+
+pub(crate) fn check_tolerance(tolerance: f64) -> Result<()> {
+    if tolerance > 0.0 && tolerance.is_finite() {
+        return Ok(());
+    }
+    Err(Error::Invalid(format!("the tolerance must be positive and finite, not {tolerance}")))
+}

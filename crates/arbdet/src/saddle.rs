@@ -1,0 +1,267 @@
+//! The distribution of the arborescences' weights, from sums of their powers.
+//!
+//! Z(β), the sum of |weight|^β, is one elimination. Its logarithm K is the cumulant generating
+//! function of ln|weight|: from β = 0 counting arborescences, and from β = 1 weighing them. So one
+//! saddle point β, at the threshold K′(β), gives both the count above it and the weight below it.
+
+use arbdet_core::engine::{span, weights};
+use arbdet_core::{Control, Digraph, Extended, Result};
+use arbdet_eliminate::Plan;
+use arbdet_kbest::RankOptions;
+use arbdet_kbest::engine::{CostGraph, Relaxation};
+
+/// Under this deviation of ln|weight|, the weights count as equal.
+const EQUAL: f64 = 1e-5;
+
+#[derive(Clone)]
+pub(crate) struct Spectrum<'g> {
+    graph: &'g Digraph,
+    plan: Plan<'g>,
+    control: &'g Control,
+    /// Each arc's ln|weight|, less the largest into its target.
+    logs: Vec<f64>,
+    /// Each arc's power of two that no β changes, and the one that this gives an arborescence.
+    penalties: Option<(Vec<i64>, i64)>,
+    /// Every Z(β) so far; the first two are Z(0) and Z(1).
+    sums: Vec<(f64, Extended)>,
+}
+
+/// The weights tilted by a power β.
+#[derive(Clone, Copy, Debug)]
+struct Tilt {
+    power: f64,
+    sum: Extended,
+    /// The mean and the standard deviation of ln|weight|.
+    mean: f64,
+    deviation: f64,
+}
+
+/// The logarithm of the standard normal distribution function.
+fn ln_normal(x: f64) -> f64 {
+    if x > -30.0 {
+        return (0.5 * libm::erfc(-x / std::f64::consts::SQRT_2)).ln();
+    }
+    -0.5 * x * x - (-x * std::f64::consts::TAU.sqrt()).ln()
+}
+
+fn normal_quantile(probability: f64) -> f64 {
+    let halve = |(low, high): (f64, f64), _| {
+        let middle = low.midpoint(high);
+        if ln_normal(middle) < probability.ln() { (middle, high) } else { (low, middle) }
+    };
+    (0..50).fold((-40.0, 9.0), halve).0
+}
+
+impl<'g> Spectrum<'g> {
+    pub(crate) fn new(graph: &'g Digraph, control: &'g Control) -> Result<Self> {
+        let mut logs: Vec<f64> = weights(graph).iter().map(|weight| weight.abs().ln()).collect();
+        for v in 0..graph.vertex_count() {
+            let logs = &mut logs[span(graph, v)];
+            let largest = logs.iter().copied().fold(f64::MIN, f64::max);
+            logs.iter_mut().for_each(|log| *log -= largest);
+        }
+        let mut spectrum = Self {
+            graph,
+            plan: Plan::new(graph)?,
+            control,
+            logs,
+            penalties: None,
+            sums: Vec::new(),
+        };
+        spectrum.sum(0.0)?;
+        spectrum.sum(1.0)?;
+        Ok(spectrum)
+    }
+
+    fn sum(&mut self, power: f64) -> Result<Extended> {
+        self.control.report("forecasting", self.sums.len() as u64, None)?;
+        let mut weights: Vec<Extended> =
+            self.logs.iter().map(|log| Extended::from_ln(power * log)).collect();
+        let mut shift = 0;
+        if let Some((each, all)) = &self.penalties {
+            weights
+                .iter_mut()
+                .zip(each)
+                .for_each(|(weight, &penalty)| *weight = weight.times_power_of_two(penalty));
+            shift = -all;
+        }
+        let sum = self.plan.total_with(&weights, self.control)?.times_power_of_two(shift);
+        self.sums.push((power, sum));
+        Ok(sum)
+    }
+
+    /// The spectrum without its far modes, and the share of the weight that they hold, which is
+    /// under half of `share`.
+    ///
+    /// Where one of Edmonds' cycles is costly to enter, the arborescences that enter it twice form
+    /// a mode of their own, far below the threshold, and a saddle point fits two modes badly. A
+    /// penalty for each entry leaves only those that enter once. The cost itself is then the same
+    /// for all, and is taken out.
+    fn main_mode(&self, share: f64) -> Result<Option<(Self, f64)>> {
+        const PENALTY: i64 = -120;
+        let Some(Relaxation { graph, duals, .. }) =
+            Relaxation::new(CostGraph::new(self.graph, &RankOptions::new())?)
+        else {
+            return Ok(None);
+        };
+        let cost = |cycle: usize| duals.dual[cycle] as f64 / graph.scale;
+        for least in (0..8).map(|round| (2.0 - share.ln()).max(6.0) * 1.5_f64.powi(round)) {
+            let cycles = (graph.vertex_count() + 1..duals.dual.len())
+                .filter(|&cycle| cost(cycle) > least)
+                .count();
+            if cycles == 0 || cycles * graph.arcs.len() > 1 << 26 {
+                continue;
+            }
+            let (mut penalties, mut logs) = (vec![0; self.logs.len()], self.logs.clone());
+            for (index, (arc, &id)) in graph.arcs.iter().zip(&graph.ids).enumerate() {
+                for cycle in
+                    duals.entered(index, arc.target as usize).filter(|&cycle| cost(cycle) > least)
+                {
+                    penalties[id as usize] += PENALTY;
+                    logs[id as usize] += cost(cycle);
+                }
+            }
+            let mut main = Self {
+                penalties: Some((penalties, PENALTY * cycles as i64)),
+                sums: Vec::new(),
+                ..self.clone()
+            };
+            let far = (Extended::ONE - main.sum(1.0)? / self.sums[1].1).to_f64_lossy().max(0.0);
+            if far < share / 2.0 {
+                (main.logs, main.sums) = (logs, Vec::new());
+                main.sum(0.0)?;
+                main.sum(1.0)?;
+                return Ok(Some((main, far)));
+            }
+        }
+        Ok(None)
+    }
+
+    /// By central differences, with a step that suits a deviation of about `expected`.
+    fn tilt(&mut self, power: f64, expected: f64) -> Result<Tilt> {
+        let (sum, mut expected) = (self.sum(power)?, expected.max(EQUAL));
+        for attempt in 0.. {
+            let step = 0.03 / expected;
+            let (up, down) = (
+                (self.sum(power + step)? / sum).ln_abs(),
+                (self.sum(power - step)? / sum).ln_abs(),
+            );
+            let deviation = (up + down).max(0.0).sqrt() / step;
+            if attempt == 3 || (expected / 30.0..expected * 5.0).contains(&deviation) {
+                return Ok(Tilt { power, sum, mean: (up - down) / (2.0 * step), deviation });
+            }
+            expected = deviation.max(expected / 300.0).max(EQUAL);
+        }
+        unreachable!("the last attempt returns")
+    }
+
+    /// Barndorff-Nielsen's r*: the normal score of the tilt's mean, under the weights to the power
+    /// `origin`, which is 0 or 1.
+    fn score(&self, tilt: &Tilt, origin: usize) -> f64 {
+        let lead = tilt.power - origin as f64;
+        let rate = lead * tilt.mean - (tilt.sum / self.sums[origin].1).ln_abs();
+        let (w, u) = ((2.0 * rate).max(0.0).sqrt().copysign(lead), lead * tilt.deviation);
+        if w.abs() < 0.1 || u == 0.0 { w } else { w + (u / w).ln() / w }
+    }
+
+    fn count_above(&self, tilt: &Tilt) -> Extended {
+        self.sums[0].1 * Extended::from_ln(ln_normal(-self.score(tilt, 0)))
+    }
+
+    /// The tilt whose score under the weights is about `target`, from one near it. Scores rise
+    /// with the power at about the rate of the deviation.
+    fn seek(&mut self, mut tilt: Tilt, target: f64, precision: f64) -> Result<Tilt> {
+        let (mut low, mut high) = (None::<(f64, f64)>, None::<(f64, f64)>);
+        for round in 0..14 {
+            let miss = self.score(&tilt, 1) - target;
+            if miss.abs() < precision {
+                break;
+            }
+            *(if miss < 0.0 { &mut low } else { &mut high }) = Some((tilt.power, miss));
+            let power = match low.zip(high) {
+                Some(((a, a_miss), (b, b_miss))) => {
+                    a + (b - a) * (a_miss / (a_miss - b_miss)).clamp(0.1, 0.9)
+                }
+                None if tilt.deviation < EQUAL => break,
+                None => tilt.power - miss / tilt.deviation * if round < 2 { 1.0 } else { 2.0 },
+            };
+            tilt = self.tilt(power.clamp(-1e6, 1e6), tilt.deviation)?;
+        }
+        Ok(tilt)
+    }
+
+    /// About how many of the heaviest leave out just this share of the total weight.
+    pub(crate) fn count_leaving(&mut self, share: f64) -> Result<Extended> {
+        match self.main_mode(share)? {
+            Some((mut main, far)) => main.saddle_point_count((share - far) / (1.0 - far)),
+            None => self.saddle_point_count(share),
+        }
+    }
+
+    fn saddle_point_count(&mut self, share: f64) -> Result<Extended> {
+        let start = self.tilt(1.0, 1.0)?;
+        if share >= 1.0 || start.deviation < EQUAL {
+            return Ok(self.sums[0].1 * (1.0 - share).max(0.0));
+        }
+        let tilt = self.seek(start, normal_quantile(share), 0.005)?;
+        Ok(self.count_above(&tilt))
+    }
+
+    /// Pairs of a count and the share of the weight that it leaves out, to the last arborescence.
+    pub(crate) fn outline(&mut self) -> Result<Vec<(Extended, f64)>> {
+        let (all, mut tilt) = (self.sums[0].1, self.tilt(1.0, 1.0)?);
+        let (equal, mut outline) = (tilt.deviation < EQUAL, Vec::new());
+        for target in (-25..=9).rev().map(|step| f64::from(step) / 3.0) {
+            if equal {
+                outline.push((all * ln_normal(-target).exp(), ln_normal(target).exp()));
+                continue;
+            }
+            tilt = self.seek(tilt, target, 0.15)?;
+            if (self.score(&tilt, 1) - target).abs() < 1.0 {
+                outline.push((self.count_above(&tilt), ln_normal(self.score(&tilt, 1)).exp()));
+            } else if target < 0.0 {
+                break;
+            }
+        }
+        outline.retain(|&(count, _)| count < all);
+        outline.push((all, 0.0));
+        Ok(outline)
+    }
+
+    /// A proven floor on the count that leaves out no more than this share of the weight.
+    ///
+    /// By Hölder's inequality k terms sum to at most k^(1−1/β)·Z(β)^(1/β) for β > 1. For β < 1 it
+    /// bounds Z(β) by k^(1−β)·Z(1)^β for those taken, and Z(0)^(1−β)·rest^β for the others.
+    pub(crate) fn floor(&mut self, share: f64) -> Result<Extended> {
+        if share >= 1.0 {
+            return Ok(Extended::ONE);
+        }
+        let spread = self.logs.iter().fold(0.0_f64, |spread, log| spread.max(-log));
+        let error = self.plan.error_bound();
+        let [all, total] = [0, 1].map(|index| self.sums[index].1.ln_abs());
+        let size = self.logs.len() as f64 * spread + all;
+        let ln_floor = |(power, sum): (f64, Extended)| {
+            // Logarithms and their multiples are rounded, by more the larger they are.
+            let slack = (1.0 + power.abs()) * (2.0 * error + 8.0 * f64::EPSILON * size);
+            let excess = sum.ln_abs() - power * total;
+            if power > 1.0 {
+                (power * (-share).ln_1p() - excess - slack) / (power - 1.0)
+            } else if power > 0.0 && power < 1.0 {
+                let rest = (1.0 - power) * all + power * share.ln() + slack - excess;
+                (excess - slack + (-rest.exp()).ln_1p()) / (1.0 - power)
+            } else {
+                0.0
+            }
+        };
+        let mut best = f64::NEG_INFINITY;
+        for lead in (-4..=3).map(|k| 3_f64.powi(k)) {
+            let floor = ln_floor((1.0 + lead, self.sum(1.0 + lead)?));
+            if floor < best {
+                break;
+            }
+            best = floor;
+        }
+        let best = self.sums.iter().copied().map(ln_floor).fold(0.0, f64::max);
+        Ok(Extended::from_ln(best))
+    }
+}

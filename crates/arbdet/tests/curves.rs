@@ -1,0 +1,71 @@
+//! Curves and forecasts against real enumeration.
+
+use arbdet::{Control, Extended, Family, Generator, Options, curve, det_with, forecast};
+use arbdet_oracle as oracle;
+
+#[test]
+fn a_whole_curve_stays_under_its_bound_and_ends_at_the_determinant() {
+    for &family in Family::ALL {
+        let graph = Generator::new(family, 8).digraph().unwrap();
+        let (curve, truth) =
+            (curve(&graph, &Options::new().count(u64::MAX)).unwrap(), oracle::det(&graph));
+        assert!(curve.points.windows(2).all(|pair| pair[0].k < pair[1].k));
+        for point in &curve.points {
+            assert!(
+                oracle::error(point.sum, &truth) <= point.bound.to_f64_lossy(),
+                "{family:?} at {}",
+                point.k
+            );
+        }
+        let (last, all) = (
+            curve.points.last().unwrap(),
+            arbdet::Enumeration::new(&graph, &Control::new()).unwrap(),
+        );
+        assert_eq!(last.k, all.count());
+        assert!(last.bound.to_f64_lossy() < 1e-9);
+    }
+}
+
+#[test]
+fn a_curve_sees_when_lu_is_wrong() {
+    let stiff = Generator::new(Family::Stiff, 6).decades(25.0).digraph().unwrap();
+    assert!(curve(&stiff, &Options::new().count(5)).unwrap().lu_is_wrong());
+    assert!(!curve(&oracle::paper_example(), &Options::new()).unwrap().lu_is_wrong());
+}
+
+#[test]
+fn the_forecast_is_within_a_quarter_and_its_floor_is_a_floor() {
+    let sizes = |family| match family {
+        Family::Tridiagonal => 15,
+        Family::Pentadiagonal => 10,
+        _ => 8,
+    };
+    for (&family, seed) in Family::ALL.iter().flat_map(|family| [(family, 1), (family, 2)]) {
+        let graph = Generator::new(family, sizes(family)).seed(seed).digraph().unwrap();
+        for tolerance in [0.5, 0.1, 1e-3, 1e-6, 1e-9] {
+            let truth = det_with(&graph, &Options::new().tolerance(tolerance))
+                .unwrap()
+                .arborescences
+                .unwrap() as f64;
+            let forecast = forecast(&graph, tolerance, &Control::new()).unwrap();
+            let ratio = forecast.k.to_f64_lossy() / truth;
+            assert!(
+                (0.8..=1.25).contains(&ratio),
+                "{family:?}, seed {seed}, at {tolerance:e}: {ratio}"
+            );
+            assert!(forecast.at_least.to_f64_lossy() <= truth);
+        }
+    }
+}
+
+#[test]
+fn equal_weights_are_forecast_in_closed_form() {
+    let graph = oracle::complete(24);
+    let (found, all) =
+        (forecast(&graph, 0.25, &Control::new()).unwrap(), Extended::new(25_f64.powi(23)));
+    oracle::assert_close(found.k, all * 0.75, 1e-3);
+    assert!(found.at_least <= all * 0.75 && found.at_least > all * 0.7);
+    let line = curve(&graph, &Options::new().count(10).forecast(true)).unwrap().forecast;
+    oracle::assert_close(line.last().unwrap().k, all, 1e-12);
+    assert!(line.windows(2).all(|pair| pair[0].k < pair[1].k && pair[0].bound >= pair[1].bound));
+}
