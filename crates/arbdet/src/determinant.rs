@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use arbdet_core::Extended;
-use arbdet_core::engine::{ROUNDOFF, describe_count};
+use arbdet_core::engine::{ROUNDOFF, describe_count, swallowed_root_arc};
+use arbdet_core::{Digraph, Extended};
 use arbdet_eliminate::Exact;
 use arbdet_enumerate::Total;
 
@@ -119,6 +119,21 @@ pub enum Warning {
     ToleranceUnlikely(Extended),
     /// The total weight is over the memory budget to compute, so no shares are given.
     NoShares,
+}
+
+impl Warning {
+    /// The warnings for any result from `graph` with this estimated relative error, such as an
+    /// [`Inverse`](crate::Inverse).
+    pub fn for_result(graph: &Digraph, estimated_error: Option<f64>) -> Vec<Self> {
+        let swallowed = swallowed_root_arc(graph)
+            .map(|vertex| Self::SwallowedRootArcs(graph.label(vertex).into_owned()));
+        estimated_error
+            .filter(|&error| error > FEW_DIGITS)
+            .map(Self::FewDigits)
+            .into_iter()
+            .chain(swallowed)
+            .collect()
+    }
 }
 
 impl fmt::Display for Warning {

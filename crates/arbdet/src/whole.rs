@@ -1,7 +1,7 @@
 //! The choice of method.
 
 use arbdet_banded::{MAX_HALF_WIDTH, OwnedBand};
-use arbdet_core::engine::{common_sign, half_widths, swallowed_root_arc, weights};
+use arbdet_core::engine::{common_sign, half_widths, weights};
 use arbdet_core::{Control, Digraph, Extended, Result};
 use arbdet_eliminate::{Exact, Plan, checked_lu, exact_seconds};
 use arbdet_enumerate::Enumeration;
@@ -54,8 +54,7 @@ pub(crate) fn annotated(mut result: Determinant, graph: &Digraph) -> Determinant
     if result.value.is_zero() {
         result.unreachable = graph.unreachable_vertex();
     }
-    let swallowed = swallowed_root_arc(graph).map(|vertex| graph.label(vertex).into_owned());
-    result.warnings.extend(swallowed.map(Warning::SwallowedRootArcs));
+    result.warnings.extend(Warning::for_result(graph, None));
     result
 }
 

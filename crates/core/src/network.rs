@@ -72,6 +72,11 @@ impl Network {
         &self.graph
     }
 
+    /// [`Self::digraph`], owned.
+    pub fn into_digraph(self) -> Digraph {
+        self.graph
+    }
+
     /// The digraph of I + Λ·`dt`, the matrix of one implicit Euler step.
     ///
     /// # Errors

@@ -15,6 +15,19 @@ pub enum Ranker {
     SorensenJanssens,
 }
 
+impl Ranker {
+    /// Every ranker.
+    pub const ALL: &[Self] = &[Self::Camerini, Self::SorensenJanssens];
+
+    /// Its name on the command line.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Camerini => "camerini",
+            Self::SorensenJanssens => "sorensen-janssens",
+        }
+    }
+}
+
 /// Options for a [`Ranking`](crate::Ranking).
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]

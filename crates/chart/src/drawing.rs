@@ -1,0 +1,283 @@
+//! Arborescences drawn on their digraph.
+
+use std::fmt::Write;
+
+use arbdet::{Arborescence, Arc, Digraph, Extended};
+
+use crate::canvas::{COLOURS, Canvas, INK, MUTED, Point, px};
+use crate::layout::{self, Layout, MOST_ON_CIRCLE};
+use crate::text::{clipped, percent, printable, significant, width};
+
+const FAINT: &str = "#cfcfcf";
+const CAPTION: f64 = 30.0;
+/// Beyond this many arcs, the unused ones would only be a grey wash.
+const MOST_ARCS: usize = 5000;
+
+/// An arborescence to draw.
+#[derive(Clone, Debug)]
+pub struct Tree {
+    /// Its place, from 1.
+    pub rank: u64,
+    /// Its share of the total weight, if that is known.
+    pub share: Option<Extended>,
+    /// The vertices of a path to set apart, or none.
+    pub path: Vec<usize>,
+    /// The arborescence.
+    pub arborescence: Arborescence,
+}
+
+impl Tree {
+    fn caption(&self) -> String {
+        let share = self.share.map_or(String::new(), |share| format!(", share {}", percent(share)));
+        format!("{}: weight {}{share}", self.rank, significant(self.arborescence.weight(), 4))
+    }
+
+    /// The colour of an arc, if this tree has it.
+    fn colour(&self, arc: &Arc) -> Option<&'static str> {
+        let on_path = self.path.get(1..).is_some_and(|rest| rest.contains(&arc.target));
+        (self.arborescence.arcs()[arc.target].id == arc.id).then_some(COLOURS[usize::from(on_path)])
+    }
+}
+
+/// Draws arborescences of one digraph.
+#[derive(Clone, Debug)]
+pub struct Drawing<'g> {
+    graph: &'g Digraph,
+    flow: bool,
+    labels: Vec<String>,
+    /// The half-width and half-height of a vertex.
+    half: Point,
+}
+
+impl<'g> Drawing<'g> {
+    /// With `flow`, arrows point the way that probability flows, against the arcs, and a state
+    /// with a root arc has a double ring in place of it.
+    pub fn new(graph: &'g Digraph, flow: bool) -> Self {
+        let names = (0..graph.vertex_count())
+            .map(|v| graph.label(v).into_owned())
+            .chain([graph.root_label()]);
+        let labels: Vec<String> = names.map(|name| printable(&name)).collect();
+        let widest =
+            labels.iter().map(|label| 6.2 * width(&clipped(label, 16)) + 6.0).fold(13.0, f64::max);
+        Self { graph, flow, labels, half: (widest, 13.0) }
+    }
+
+    /// The ends of an arc, in the direction that it is drawn; `None` if it is not.
+    fn ends(&self, arc: &Arc) -> Option<(usize, usize)> {
+        match (self.flow, arc.source) {
+            (true, source) => source.map(|source| (arc.target, source)),
+            (false, source) => Some((source.unwrap_or(self.graph.vertex_count()), arc.target)),
+        }
+    }
+
+    fn is_sink(&self, tree: &Tree, vertex: usize) -> bool {
+        self.flow && tree.arborescence.arcs()[vertex].source.is_none()
+    }
+
+    fn vertices(&self) -> std::ops::Range<usize> {
+        0..self.labels.len() - usize::from(self.flow)
+    }
+
+    /// The Graphviz source of the whole digraph, with the arborescence in bold.
+    pub fn dot(&self, tree: &Tree) -> String {
+        let quoted = |text: &str| {
+            format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;"))
+        };
+        let mut dot = format!(
+            "digraph arborescence {{\n  label={};\n  edge [color=\"{FAINT}\", fontcolor=\"#909090\"];\n",
+            quoted(&tree.caption())
+        );
+        let mut line = |text: String| writeln!(dot, "  {text};").expect("a string takes any text");
+        for v in self.vertices() {
+            let ring = if self.is_sink(tree, v) { ", peripheries=2" } else { "" };
+            line(format!("v{v} [label={}{ring}]", quoted(&self.labels[v])));
+        }
+        for arc in self.graph.arcs() {
+            let Some((from, to)) = self.ends(&arc) else { continue };
+            let style = tree.colour(&arc).map_or(String::new(), |colour| {
+                format!(", color=\"{colour}\", fontcolor=\"{colour}\", penwidth=2.5")
+            });
+            line(format!(
+                "v{from} -> v{to} [label=\"{}\"{style}]",
+                significant(Extended::new(arc.weight), 4)
+            ));
+        }
+        dot + "}\n"
+    }
+
+    /// One arborescence as SVG.
+    pub fn svg(&self, tree: &Tree) -> String {
+        self.sheet(std::slice::from_ref(tree))
+    }
+
+    /// A contact sheet of arborescences as SVG.
+    pub fn sheet(&self, trees: &[Tree]) -> String {
+        let layouts: Vec<Layout> = trees.iter().map(|tree| self.layout(tree)).collect();
+        let largest = layouts.iter().fold((1.0_f64, 1.0_f64), |(x, y), layout| {
+            (x.max(layout.size.0), y.max(layout.size.1))
+        });
+        let scale = if trees.len() > 1 { (900.0 / largest.0.max(largest.1)).min(1.0) } else { 1.0 };
+        let caption =
+            trees.iter().map(|tree| 12.5 * width(&tree.caption()) + 12.0).fold(0.0, f64::max);
+        let cell = ((largest.0 * scale).max(caption), largest.1 * scale + CAPTION);
+        let columns = ((trees.len() as f64).sqrt().ceil() as usize).max(1);
+        let mut canvas = Canvas::new((
+            cell.0 * columns as f64,
+            cell.1 * trees.len().div_ceil(columns).max(1) as f64,
+        ));
+        for (index, (tree, layout)) in trees.iter().zip(&layouts).enumerate() {
+            let corner = (cell.0 * (index % columns) as f64, cell.1 * (index / columns) as f64);
+            canvas.text(
+                (corner.0 + cell.0 / 2.0, corner.1 + 22.0),
+                12.5,
+                "middle",
+                &tree.caption(),
+                &[],
+            );
+            let (x, y) =
+                (px(corner.0 + (cell.0 - layout.size.0 * scale) / 2.0), px(corner.1 + CAPTION));
+            canvas.open("g", &[("transform", &format!("translate({x} {y}) scale({scale:.4})"))]);
+            self.draw(&mut canvas, tree, layout);
+            canvas.close("g");
+        }
+        canvas.finish()
+    }
+
+    fn is_small(&self) -> bool {
+        self.graph.vertex_count() <= MOST_ON_CIRCLE
+    }
+
+    fn layout(&self, tree: &Tree) -> Layout {
+        if self.is_small() {
+            layout::circle(self.graph.vertex_count(), !self.flow, self.half)
+        } else {
+            layout::tree(&tree.arborescence, !self.flow, self.half)
+        }
+    }
+
+    fn draw(&self, canvas: &mut Canvas, tree: &Tree, layout: &Layout) {
+        let mut weights = Vec::new();
+        for bold in
+            [false, true].into_iter().filter(|&bold| bold || self.graph.arc_count() <= MOST_ARCS)
+        {
+            let (mut previous, mut repeats) = (None, 0.0);
+            for arc in self.graph.arcs() {
+                let Some((from, to)) = self.ends(&arc) else { continue };
+                repeats = if previous.replace((from, to)) == Some((from, to)) {
+                    repeats + 1.0
+                } else {
+                    0.0
+                };
+                let colour = tree.colour(&arc);
+                if colour.is_some() != bold {
+                    continue;
+                }
+                // Arcs bend to their left, so that opposite and parallel ones stay apart.
+                let bend = if bold && !self.is_small() { 0.0 } else { 20.0 + 22.0 * repeats };
+                let middle =
+                    self.arrow(canvas, [layout.places[from], layout.places[to]], bend, colour);
+                weights.extend(
+                    colour
+                        .map(|colour| (middle, colour, significant(Extended::new(arc.weight), 3))),
+                );
+            }
+        }
+        for ((x, y), colour, text) in weights {
+            let half = 5.5 * width(&text) + 2.0;
+            canvas.shape(
+                "rect",
+                &[
+                    ("x", &px(x - half)),
+                    ("y", &px(y - 7.0)),
+                    ("width", &px(2.0 * half)),
+                    ("height", &14),
+                    ("rx", &4),
+                    ("fill", &"white"),
+                ],
+            );
+            canvas.text((x, y + 4.0), 11.0, "middle", &text, &[("fill", &colour)]);
+        }
+        for v in self.vertices() {
+            let ((x, y), is_root) = (layout.places[v], v == self.graph.vertex_count());
+            for ring in [3.5, 0.0].into_iter().skip(usize::from(!self.is_sink(tree, v))) {
+                let (rx, ry, fill) = (
+                    px(self.half.0 + ring),
+                    self.half.1 + ring,
+                    if is_root { MUTED } else { "white" },
+                );
+                canvas.shape(
+                    "ellipse",
+                    &[
+                        ("cx", &px(x)),
+                        ("cy", &px(y)),
+                        ("rx", &rx),
+                        ("ry", &ry),
+                        ("fill", &fill),
+                        ("stroke", &INK),
+                    ],
+                );
+            }
+            canvas.text(
+                (x, y + 4.3),
+                12.0,
+                "middle",
+                &clipped(&self.labels[v], 16),
+                &[("fill", &if is_root { "white" } else { INK })],
+            );
+        }
+    }
+
+    /// Draws an arrow between the rims of two vertices, and returns the place for its weight.
+    fn arrow(
+        &self,
+        canvas: &mut Canvas,
+        [from, to]: [Point; 2],
+        bend: f64,
+        colour: Option<&str>,
+    ) -> Point {
+        let unit = |a: Point, b: Point| {
+            let length = (b.0 - a.0).hypot(b.1 - a.1).max(1e-9);
+            ((b.0 - a.0) / length, (b.1 - a.1) / length)
+        };
+        let step =
+            |at: Point, way: Point, length: f64| (at.0 + way.0 * length, at.1 + way.1 * length);
+        let along = unit(from, to);
+        let control =
+            step((from.0.midpoint(to.0), from.1.midpoint(to.1)), (along.1, -along.0), bend);
+        let rim = |centre: Point| {
+            let way = unit(centre, control);
+            (step(centre, way, 1.5 + (way.0 / self.half.0).hypot(way.1 / self.half.1).recip()), way)
+        };
+        let ((start, _), (tip, back)) = (rim(from), rim(to));
+        let (head, thickness) = if colour.is_some() { (10.0, 2.2) } else { (7.0, 0.8) };
+        let (base, paint) = (step(tip, back, head), colour.unwrap_or(FAINT));
+        let text = |(x, y): Point| format!("{},{}", px(x), px(y));
+        let path = format!("M{} Q{} {}", text(start), text(control), text(base));
+        let opacity = if colour.is_some() || self.is_small() { 1.0 } else { 0.45 };
+        canvas.shape(
+            "path",
+            &[
+                ("d", &path),
+                ("fill", &"none"),
+                ("stroke", &paint),
+                ("stroke-width", &thickness),
+                ("opacity", &opacity),
+            ],
+        );
+        let corners = [
+            tip,
+            step(base, (back.1, -back.0), 0.42 * head),
+            step(base, (-back.1, back.0), 0.42 * head),
+        ];
+        canvas.shape(
+            "polygon",
+            &[("points", &corners.map(text).join(" ")), ("fill", &paint), ("opacity", &opacity)],
+        );
+        // Short of the middle, where the arcs of a circle cross.
+        let t = if self.is_small() { 0.4 } else { 0.5 };
+        let blend = |a: f64, b: f64, c: f64| {
+            (1.0 - t) * (1.0 - t) * a + 2.0 * t * (1.0 - t) * b + t * t * c
+        };
+        (blend(start.0, control.0, base.0), blend(start.1, control.1, base.1))
+    }
+}

@@ -1,0 +1,25 @@
+//! Pictures for the `arbdet` command and the Python package, as SVG that needs no other program.
+//!
+//! [`accuracy_chart`] and [`evolution_chart`] plot results. A [`Drawing`] shows arborescences on
+//! their digraph, one by one, as a contact sheet, or as DOT for Graphviz.
+//!
+//! ```
+//! let graph = arbdet::Generator::new(arbdet::Family::Spread, 6).digraph()?;
+//! let curve = arbdet::curve(&graph, &arbdet::Options::new().count(200))?;
+//! assert!(arbdet_chart::accuracy_chart(&[("spread", &curve)]).contains("proven bound"));
+//! # Ok::<(), arbdet::Error>(())
+//! ```
+
+mod accuracy;
+mod axis;
+mod canvas;
+mod drawing;
+mod evolution;
+mod layout;
+mod plot;
+mod text;
+
+pub use accuracy::accuracy_chart;
+pub use drawing::{Drawing, Tree};
+pub use evolution::evolution_chart;
+pub use text::{percent, printable, significant};

@@ -1,0 +1,374 @@
+//! The command line.
+
+use std::path::PathBuf;
+
+use arbdet::{Family, Method, Number, Ranker};
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+use crate::values::{bytes, count, named, positive, shard, step};
+
+/// Determinants by the matrix-tree theorem, with the pathways that make them up.
+#[derive(Debug, Parser)]
+#[command(
+    name = "arbdet",
+    version,
+    after_help = "\
+Exit status: 0 done; 1 bad input or a refusal; 2 bad usage; 3 a budget ended the run, and what was \
+reached is printed; 130 interrupted."
+)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+    #[command(flatten)]
+    pub global: Global,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "For every command")]
+pub struct Global {
+    /// Print JSON in place of a report
+    #[arg(long, global = true)]
+    pub json: bool,
+    /// Threads to use [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
+    pub threads: Option<u16>,
+    /// The memory budget, such as 500M or 8G
+    #[arg(long, global = true, value_name = "SIZE", default_value = "2G", value_parser = bytes)]
+    pub memory: u64,
+}
+
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    /// The determinant, whole or as a truncated sum with a proof
+    #[command(
+        after_help = "Examples:\n  arbdet det examples/paper.csv\n  arbdet det examples/spread.mtx --tol 1e-6"
+    )]
+    Det(Det),
+    /// The heaviest arborescences, in order
+    #[command(after_help = "Example:\n  arbdet top examples/paper.csv -k 16 --draw trees")]
+    Top(Top),
+    /// The error of the truncated sum against the number of arborescences
+    #[command(
+        after_help = "Example:\n  arbdet curve examples/spread.mtx -k 1000 --forecast --plot curve.svg"
+    )]
+    Curve(Curve),
+    /// The number of arborescences that a tolerance needs
+    #[command(after_help = "Example:\n  arbdet forecast examples/spread.mtx --tol 1e-12")]
+    Forecast(Forecast),
+    /// The determinant of a reduced matrix
+    #[command(after_help = "Example:\n  arbdet minor examples/paper.csv --rows 1,2 --cols 2,3")]
+    Minor(Minor),
+    /// The inverse, or one entry with its pathways
+    #[command(after_help = "Example:\n  arbdet inverse examples/paper.csv --entry 3,2 --explain 4")]
+    Inverse(Inverse),
+    /// The equilibrium probabilities of a rate network
+    #[command(
+        after_help = "Example:\n  arbdet equilibrium examples/hydrogen.csv --as rates --explain 2"
+    )]
+    Equilibrium(Equilibrium),
+    /// Implicit Euler steps of a rate network
+    #[command(
+        after_help = "Example:\n  arbdet evolve examples/hydrogen.csv --as rates --dt 1e-11 --growth 1.3 --steps 60 --start 4f"
+    )]
+    Evolve(Evolve),
+    /// A seeded random test matrix
+    #[command(after_help = "Example:\n  arbdet generate spread -n 12 --decades 20 --seed 7")]
+    Generate(Generate),
+    /// Joins the parts of `det --shard` into the whole sum
+    #[command(
+        after_help = "Example:\n  arbdet det examples/paper.csv --shard 0/2 --output part-0.json\n  \
+        arbdet det examples/paper.csv --shard 1/2 --output part-1.json\n  arbdet merge part-0.json part-1.json"
+    )]
+    Merge {
+        /// The part files, in any order
+        #[arg(required = true)]
+        parts: Vec<PathBuf>,
+    },
+    /// A shell's completion script
+    #[command(after_help = "Example:\n  arbdet completions bash")]
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+pub enum As {
+    /// The entry a[i][j], numbered from 1
+    Matrix,
+    /// An arc i → j; the root is 0
+    Arcs,
+    /// The rate from state i to state j
+    Rates,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+pub enum Format {
+    /// Matrix Market
+    #[value(alias = "matrix-market", alias = "market", alias = "mm")]
+    Mtx,
+    /// One `i j x` on each line
+    #[value(alias = "triplets", alias = "triplet")]
+    List,
+    /// A dense table
+    #[value(alias = "dense", alias = "csv")]
+    Table,
+    /// NumPy's .npy
+    Npy,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub enum Decimal {
+    Point,
+    Comma,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Reading")]
+pub struct Reading {
+    /// What a line `i j x`, or cell (i, j), stands for [default: matrix; rates for a network]
+    #[arg(long = "as", value_name = "MEANING")]
+    pub meaning: Option<As>,
+    /// The layout of the file [default: detected]
+    #[arg(long)]
+    pub format: Option<Format>,
+    /// Swap i and j
+    #[arg(long)]
+    pub transpose: bool,
+    /// The decimal mark [default: detected]
+    #[arg(long, value_name = "MARK")]
+    pub decimal: Option<Decimal>,
+    /// The text encoding, such as windows-1251 [default: detected]
+    #[arg(long, value_name = "NAME")]
+    pub encoding: Option<String>,
+}
+
+/// How a file becomes a digraph.
+#[derive(Debug, Args)]
+pub struct Source {
+    #[command(flatten)]
+    pub reading: Reading,
+    /// Drop the arcs into V, and join V to the root with weight 1
+    #[arg(long, value_name = "V")]
+    pub root: Option<String>,
+    /// With rates, take the matrix I + ΛT
+    #[arg(long, value_name = "T", value_parser = step)]
+    pub dt: Option<Number>,
+}
+
+/// Where a sum of arborescences stops.
+#[derive(Debug, Args)]
+pub struct Stop {
+    /// Sum the N heaviest arborescences; beside --tol, a budget
+    #[arg(short, value_name = "N", value_parser = count)]
+    pub k: Option<u64>,
+    /// Stop once the proven relative error is at most E
+    #[arg(long, value_name = "E", value_parser = positive)]
+    pub tol: Option<f64>,
+    /// The algorithm that ranks in order
+    #[arg(long, default_value = "camerini", value_parser = ranker())]
+    pub ranker: Ranker,
+    /// Refuse work on more arborescences than this
+    #[arg(long, value_name = "N", default_value = "1e12", value_parser = count)]
+    pub max_arborescences: u64,
+}
+
+fn ranker() -> impl clap::builder::TypedValueParser<Value = Ranker> {
+    named(Ranker::ALL, Ranker::name)
+}
+
+#[derive(Debug, Args)]
+pub struct Choice {
+    /// The method; auto is a truncated sum when -k or --tol is given
+    #[arg(long, default_value = "auto", value_parser = named(Method::ALL, Method::name))]
+    pub method: Method,
+    #[command(flatten)]
+    pub stop: Stop,
+    /// Show faer's LU beside the result, with the difference and both times
+    #[arg(long)]
+    pub compare: bool,
+}
+
+#[derive(Debug, Args)]
+pub struct Det {
+    /// The matrix, or - for standard input
+    pub file: PathBuf,
+    #[command(flatten)]
+    pub choice: Choice,
+    /// Enumerate only shard I of N; count I from 0 or from 1
+    #[arg(long, value_name = "I/N", value_parser = shard, conflicts_with_all = ["k", "tol", "compare"])]
+    pub shard: Option<(usize, usize)>,
+    /// Write the shard's part file here
+    #[arg(short, long, value_name = "FILE", requires = "shard")]
+    pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub source: Source,
+}
+
+#[derive(Debug, Args)]
+pub struct Top {
+    /// The matrix, or - for standard input
+    pub file: PathBuf,
+    /// How many to list
+    #[arg(short, value_name = "N", default_value = "10", value_parser = count)]
+    pub k: u64,
+    /// The algorithm that ranks them
+    #[arg(long, default_value = "camerini", value_parser = ranker())]
+    pub ranker: Ranker,
+    /// Write each as SVG and DOT, and a contact sheet, into this folder
+    #[arg(long, value_name = "DIR")]
+    pub draw: Option<PathBuf>,
+    #[command(flatten)]
+    pub source: Source,
+}
+
+#[derive(Debug, Args)]
+pub struct Curve {
+    /// The matrices, one curve each, or - for standard input
+    #[arg(required = true)]
+    pub files: Vec<PathBuf>,
+    /// The method of the sum: auto, kbest or threshold
+    #[arg(long, default_value = "auto", value_parser = named(&[Method::Auto, Method::KBest, Method::Threshold], Method::name), hide_possible_values = true)]
+    pub method: Method,
+    #[command(flatten)]
+    pub stop: Stop,
+    /// Go on to the last arborescence [default: the first 10000]
+    #[arg(long, conflicts_with_all = ["k", "tol"])]
+    pub all: bool,
+    /// Continue the curve with an estimate, to the last arborescence
+    #[arg(long)]
+    pub forecast: bool,
+    /// Write the points as CSV
+    #[arg(long, value_name = "FILE")]
+    pub csv: Option<PathBuf>,
+    /// Write the chart as SVG
+    #[arg(long, value_name = "FILE.svg")]
+    pub plot: Option<PathBuf>,
+    #[command(flatten)]
+    pub source: Source,
+}
+
+#[derive(Debug, Args)]
+pub struct Forecast {
+    /// The matrix, or - for standard input
+    pub file: PathBuf,
+    /// The relative error to prove
+    #[arg(long, value_name = "E", value_parser = positive)]
+    pub tol: f64,
+    #[command(flatten)]
+    pub source: Source,
+}
+
+#[derive(Debug, Args)]
+pub struct Minor {
+    /// The matrix, or - for standard input
+    pub file: PathBuf,
+    /// The rows that get the 1s, such as 1,2,3
+    #[arg(long, value_name = "P")]
+    pub rows: String,
+    /// The columns that are replaced, in the same order
+    #[arg(long, value_name = "Q")]
+    pub cols: String,
+    #[command(flatten)]
+    pub choice: Choice,
+    #[command(flatten)]
+    pub source: Source,
+}
+
+#[derive(Debug, Args)]
+pub struct Explain {
+    /// List the N heaviest arborescences behind the result
+    #[arg(long, value_name = "N", value_parser = count)]
+    pub explain: Option<u64>,
+    /// Write them as SVG and DOT, and a contact sheet, into this folder
+    #[arg(long, value_name = "DIR", requires = "explain")]
+    pub draw: Option<PathBuf>,
+}
+
+#[derive(Debug, Args)]
+pub struct Inverse {
+    /// The matrix, or - for standard input
+    pub file: PathBuf,
+    /// Only this entry
+    #[arg(long, value_name = "I,J")]
+    pub entry: Option<String>,
+    #[command(flatten)]
+    pub explain: Explain,
+    #[command(flatten)]
+    pub source: Source,
+}
+
+#[derive(Debug, Args)]
+pub struct Equilibrium {
+    /// The rates, or - for standard input
+    pub file: PathBuf,
+    /// Freeze these states at a share of the probability; repeatable
+    #[arg(long, value_name = "A,B=SHARE")]
+    pub cluster: Vec<String>,
+    #[command(flatten)]
+    pub explain: Explain,
+    /// The state to explain [default: the likeliest]
+    #[arg(long, value_name = "S", requires = "explain")]
+    pub state: Option<String>,
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+#[derive(Debug, Args)]
+pub struct Evolve {
+    /// The rates, or - for standard input
+    pub file: PathBuf,
+    /// The length of the first step
+    #[arg(long, value_name = "T", value_parser = positive)]
+    pub dt: f64,
+    /// The number of steps
+    #[arg(long, value_name = "N", value_parser = count)]
+    pub steps: u64,
+    /// Make each step this many times as long as the one before
+    #[arg(long, value_name = "FACTOR", default_value = "1", value_parser = positive)]
+    pub growth: f64,
+    /// A state, or a distribution such as A=0.25,B=0.75
+    #[arg(long, value_name = "STATE")]
+    pub start: String,
+    /// Write a row for each time as CSV
+    #[arg(long, value_name = "FILE")]
+    pub csv: Option<PathBuf>,
+    /// Write the chart as SVG
+    #[arg(long, value_name = "FILE.svg")]
+    pub plot: Option<PathBuf>,
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+pub enum Layout {
+    /// Matrix Market
+    Mtx,
+    /// Lines of `i j value`
+    #[value(alias = "triplets")]
+    List,
+    /// Lines of `from to weight`, to be read with --as arcs
+    Arcs,
+}
+
+#[derive(Debug, Args)]
+pub struct Generate {
+    /// The kind of arc weights
+    #[arg(value_parser = named(Family::ALL, Family::name))]
+    pub family: Family,
+    /// The dimension
+    #[arg(short, value_parser = count)]
+    pub n: u64,
+    /// The seed of the random numbers
+    #[arg(long, value_name = "S", default_value_t = 1)]
+    pub seed: u64,
+    /// The spread of the weights, or how much smaller a stiff matrix's root arcs are
+    #[arg(long, value_name = "D", default_value_t = 12.0)]
+    pub decades: f64,
+    /// Give every column this sum
+    #[arg(long, value_name = "SUM", allow_hyphen_values = true)]
+    pub column_sum: Option<f64>,
+    /// The layout to write
+    #[arg(long, default_value = "mtx")]
+    pub format: Layout,
+    /// Write to this file, and not to standard output
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+}

@@ -1,0 +1,183 @@
+//! `curve`.
+
+use std::io::{self, Write};
+
+use arbdet::{Curve, Digraph, Extended, Point, Status};
+use arbdet_chart::{accuracy_chart, printable, significant};
+use serde_json::{Value, json};
+
+use crate::failure::Outcome;
+use crate::report::{at_most, digits, grouped, table, wide};
+use crate::session::Session;
+use crate::{args, files, input, summary};
+
+pub fn run(args: &args::Curve, session: &mut Session) -> Outcome {
+    let mut options = super::options(args.method, &args.stop, session)?.forecast(args.forecast);
+    if args.all {
+        options = options.count(u64::MAX);
+    }
+    files::check_chart(args.plot.as_ref())?;
+    files::check([&args.csv, &args.plot], &args.files)?;
+    let graphs: Vec<Digraph> = args
+        .files
+        .iter()
+        .map(|path| input::rooted_digraph(path, &args.source, session))
+        .collect::<Outcome<_>>()?;
+    let (names, mut curves) = (names(args), Vec::new());
+    for graph in &graphs {
+        let curve = arbdet::curve(graph, &options)?;
+        summary::warn(&curve.reference.warnings, session);
+        summary::conclude(&curve.sum, Some(graph), session);
+        curves.push(curve);
+        if session.was_interrupted() {
+            break;
+        }
+    }
+    let named: Vec<(&str, &Curve)> = names.iter().map(String::as_str).zip(&curves).collect();
+    if let Some(path) = &args.csv {
+        let header = ["file", "kind", "k", "sum", "error_vs_lu", "error", "bound"]
+            .map(String::from)
+            .to_vec();
+        files::write_csv(
+            path,
+            std::iter::once(header)
+                .chain(named.iter().flat_map(|&(name, curve)| csv_rows(name, curve))),
+        )?;
+    }
+    if let Some(path) = &args.plot {
+        files::write_text(path, &accuracy_chart(&named))?;
+    }
+    if session.json {
+        let mut all: Vec<Value> = named
+            .iter()
+            .zip(&graphs)
+            .map(|(&(name, curve), graph)| json(name, curve, graph))
+            .collect();
+        return session.print_json(&if graphs.len() == 1 {
+            all.remove(0)
+        } else {
+            json!({ "curves": all })
+        });
+    }
+    for (index, (&(name, curve), graph)) in named.iter().zip(&graphs).enumerate() {
+        if named.len() > 1 {
+            writeln!(session.out(), "{}{}", if index == 0 { "" } else { "\n" }, printable(name))?;
+        }
+        report(curve, graph, session.out())?;
+    }
+    args.plot.iter().for_each(|path| session.note(format!("the chart is in {}", path.display())));
+    Ok(())
+}
+
+/// The files' own names, or their whole paths if two names are the same.
+fn names(args: &args::Curve) -> Vec<String> {
+    let short: Vec<String> = args
+        .files
+        .iter()
+        .map(|path| input::name(path.file_name().map_or(path, AsRef::as_ref)))
+        .collect();
+    let distinct = short.iter().collect::<std::collections::HashSet<_>>().len() == short.len();
+    if distinct { short } else { args.files.iter().map(|path| input::name(path)).collect() }
+}
+
+fn csv_rows(name: &str, curve: &Curve) -> Vec<Vec<String>> {
+    let row = |kind: &str, k: String, values: [Option<Extended>; 4]| {
+        let values = values.map(|value| value.map_or(String::new(), |value| value.to_string()));
+        [files::text_cell(name), kind.into(), k].into_iter().chain(values).collect()
+    };
+    let kind = if curve.sum.status == Status::Interrupted { "partial" } else { "measured" };
+    let measured = curve.points.iter().map(|p| {
+        row(kind, p.k.to_string(), [Some(p.sum), p.error_vs_lu, Some(p.error), Some(p.bound)])
+    });
+    let forecast = curve
+        .forecast
+        .iter()
+        .skip(1)
+        .map(|p| row("forecast", format!("{:.3}", p.k), [None, None, None, Some(p.bound)]));
+    measured.chain(forecast).collect()
+}
+
+fn json(name: &str, curve: &Curve, graph: &Digraph) -> Value {
+    let point = |p: &Point| json!({ "k": p.k, "sum": wide(p.sum), "error_vs_lu": p.error_vs_lu.map(wide), "error": wide(p.error), "bound": wide(p.bound) });
+    let forecast = curve
+        .forecast
+        .iter()
+        .map(|p| json!({ "log10_k": p.k.log10_abs(), "bound": wide(p.bound) }));
+    json!({
+        "file": name,
+        "n": curve.sum.n,
+        "method": curve.sum.method.name(),
+        "status": curve.sum.status.name(),
+        "partial": curve.sum.status != Status::Complete,
+        "lu": curve.lu.map(wide),
+        "lu_error": curve.lu_error.map(wide),
+        "lu_is_wrong": curve.lu_is_wrong(),
+        "reference": wide(curve.reference.value),
+        "reference_method": curve.reference.method.name(),
+        "sum": summary::json(&curve.sum, Some(graph)),
+        "points": curve.points.iter().map(point).collect::<Value>(),
+        "forecast": forecast.collect::<Value>(),
+    })
+}
+
+fn report(curve: &Curve, graph: &Digraph, out: &mut impl Write) -> io::Result<()> {
+    let mut rows =
+        vec![["k", "sum", "error", "error vs LU", "proven bound"].map(String::from).to_vec()];
+    let last = curve.points.last().map_or(1, |point| point.k);
+    let (step, mut next) = ((last as f64).powf(1.0 / 14.0).max(1.2), 1.0);
+    for point in &curve.points {
+        if point.k as f64 >= next || point.k == last {
+            let against_lu = point.error_vs_lu.map_or("-".into(), |error| significant(error, 2));
+            rows.push(vec![
+                grouped(point.k),
+                significant(point.sum, 14),
+                significant(point.error, 2),
+                against_lu,
+                at_most(point.bound),
+            ]);
+            next = point.k as f64 * step;
+        }
+    }
+    table(out, &rows)?;
+    writeln!(out)?;
+    let (mut facts, reference) = (summary::facts(&curve.sum, Some(graph)), &curve.reference);
+    facts.add(
+        "reference",
+        format!(
+            "{}, by {}",
+            significant(reference.value, digits(reference.estimated_error)),
+            summary::describe(reference.method)
+        ),
+    );
+    if let Some(lu) = curve.lu {
+        let verdict = curve.lu_error.map_or(String::new(), |error| {
+            format!(
+                ", {} a relative error of {}",
+                if curve.lu_is_wrong() { "which is WRONG, with" } else { "with" },
+                significant(error, 2)
+            )
+        });
+        facts.add("faer's LU", significant(lu, 15) + &verdict);
+    }
+    if reference.value.is_zero() && !curve.points.is_empty() {
+        facts.add("errors", "are relative to the total |weight|, since the determinant is 0");
+    }
+    for (tolerance, name) in
+        [(1e-3, "forecast, 1e-3"), (1e-6, "forecast, 1e-6"), (1e-12, "forecast, 1e-12")]
+    {
+        let crossing = curve.forecast.windows(2).find(|pair| {
+            pair[0].bound.to_f64_lossy() > tolerance && pair[1].bound.to_f64_lossy() <= tolerance
+        });
+        if let Some([before, after]) = crossing {
+            facts.add(
+                name,
+                format!(
+                    "an estimate: between k = {} and {}",
+                    significant(before.k, 2),
+                    significant(after.k, 2)
+                ),
+            );
+        }
+    }
+    facts.write(out)
+}

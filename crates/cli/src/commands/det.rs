@@ -1,0 +1,88 @@
+//! `det` and `minor`.
+
+use std::time::Instant;
+
+use arbdet::{Determinant, Digraph, Method, Status};
+use arbdet_chart::significant;
+use serde_json::json;
+
+use crate::args::{Det, Minor};
+use crate::failure::Outcome;
+use crate::report::{seconds, wide};
+use crate::session::Session;
+use crate::{input, summary};
+
+pub fn det(args: &Det, session: &mut Session) -> Outcome {
+    let options = super::options(args.choice.method, &args.choice.stop, session)?;
+    let graph = input::rooted_digraph(&args.file, &args.source, session)?;
+    let (result, time) = timed(|| arbdet::det_with(&graph, &options));
+    show((&result?, time), &graph, args.choice.compare.then_some(&graph), None, session)
+}
+
+pub fn minor(args: &Minor, session: &mut Session) -> Outcome {
+    let options = super::options(args.choice.method, &args.choice.stop, session)?;
+    let graph = input::digraph(&args.file, &args.source, session)?;
+    let (rows, columns) = (
+        input::vertices(&graph, &args.rows, "--rows")?,
+        input::vertices(&graph, &args.cols, "--cols")?,
+    );
+    let minor = arbdet::Minor::new(&graph, &rows, &columns)?;
+    let (result, time) = timed(|| arbdet::minor(&graph, &rows, &columns, &options));
+    let reduced = args.choice.compare.then(|| minor.reduced_digraph());
+    show((&result?, time), &graph, reduced.as_ref(), Some(minor.cofactor_sign()), session)
+}
+
+fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
+    let start = Instant::now();
+    (work(), start.elapsed().as_secs_f64())
+}
+
+/// Prints a result, beside faer's LU of `compared` if that is given.
+fn show(
+    (result, time): (&Determinant, f64),
+    graph: &Digraph,
+    compared: Option<&Digraph>,
+    cofactor_sign: Option<i8>,
+    session: &mut Session,
+) -> Outcome {
+    let (mut keys, mut facts) =
+        (summary::json(result, Some(graph)), summary::facts(result, Some(graph)));
+    if result.method == Method::Lu {
+        keys["lu"] = wide(result.value);
+    }
+    if let Some(sign) = cofactor_sign {
+        keys["cofactor_sign"] = sign.into();
+        facts.add(
+            "ordinary minor",
+            if sign > 0 { "the same" } else { "the same, with the other sign" },
+        );
+    }
+    match compared
+        .filter(|_| result.status != Status::Interrupted)
+        .map(|graph| timed(|| arbdet::faer_lu(graph, &session.control)))
+    {
+        Some((Ok(lu), lu_time)) => {
+            let difference = lu.relative_error(result.value);
+            keys["lu"] = wide(lu);
+            keys["lu_difference"] = json!(difference.map(wide));
+            (keys["seconds"], keys["lu_seconds"]) = (time.into(), lu_time.into());
+            facts.add("faer's LU", significant(lu, 15));
+            facts.add(
+                "difference",
+                difference.map_or("LU is not 0".into(), |difference| {
+                    significant(difference, 2) + " (relative)"
+                }),
+            );
+            facts.add("time", format!("{}, and LU {}", seconds(time), seconds(lu_time)));
+        }
+        Some((Err(error), _)) => session.warn(format!("there is no comparison: {error}")),
+        None => {}
+    }
+    if session.json {
+        session.print_json(&keys)?
+    } else {
+        facts.write(session.out())?
+    }
+    summary::conclude(result, Some(graph), session);
+    Ok(())
+}

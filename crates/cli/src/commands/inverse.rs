@@ -1,0 +1,110 @@
+//! `inverse`.
+
+use std::io::Write;
+
+use arbdet::{Digraph, Extended};
+use arbdet_chart::{Tree, significant};
+use serde_json::json;
+
+use crate::args::Inverse;
+use crate::failure::{Failure, Outcome};
+use crate::listing::Listing;
+use crate::report::{Facts, digits, json_open, json_rows, labels, table, wide};
+use crate::session::Session;
+use crate::{input, summary};
+
+pub fn run(args: &Inverse, session: &mut Session) -> Outcome {
+    if args.explain.explain.is_some() && args.entry.is_none() {
+        return Err(Failure::usage("--explain needs --entry I,J"));
+    }
+    let graph = input::rooted_digraph(&args.file, &args.source, session)?;
+    match &args.entry {
+        Some(entry) => one_entry(args, entry, &graph, session),
+        None => whole(&graph, session),
+    }
+}
+
+fn warn(graph: &Digraph, estimated_error: Option<f64>, session: &mut Session) {
+    summary::warn(&arbdet::Warning::for_result(graph, estimated_error), session);
+}
+
+fn whole(graph: &Digraph, session: &mut Session) -> Outcome {
+    let (inverse, labels) = (arbdet::inverse(graph, &session.control)?, labels(graph));
+    warn(graph, inverse.estimated_error, session);
+    if session.json {
+        let out = session.out();
+        json_open(
+            out,
+            &json!({ "n": labels.len(), "labels": labels, "estimated_error": inverse.estimated_error }),
+            "inverse",
+        )?;
+        json_rows(out, &inverse.rows)?;
+        return Ok(writeln!(out, "}}")?);
+    }
+    let shown = digits(inverse.estimated_error).min(10);
+    let mut rows = vec![std::iter::once(String::new()).chain(labels.iter().cloned()).collect()];
+    for (label, row) in labels.into_iter().zip(&inverse.rows) {
+        rows.push(
+            std::iter::once(label)
+                .chain(row.iter().map(|&entry| significant(entry, shown)))
+                .collect(),
+        );
+    }
+    table(session.out(), &rows)?;
+    if let Some(error) =
+        inverse.estimated_error.map(|error| significant(Extended::new(error.min(1.0)), 1))
+    {
+        session.note(format!(
+            "by LU: each entry is good to about {error} of the largest in its column"
+        ));
+    }
+    Ok(())
+}
+
+fn one_entry(args: &Inverse, entry: &str, graph: &Digraph, session: &mut Session) -> Outcome {
+    let [i, j] = input::vertices(graph, entry, "--entry")?[..] else {
+        return Err(Failure::usage(format!(
+            "--entry takes a row and a column, such as 3,2, and not {entry:?}"
+        )));
+    };
+    let found = arbdet::inverse_entry(graph, i, j, &session.control)?;
+    warn(graph, found.estimated_error, session);
+    let (row, column) = (graph.label(i), graph.label(j));
+    let keys = json!({ "row": row, "column": column, "value": wide(found.value), "estimated_error": found.estimated_error });
+    let pathways = args
+        .explain
+        .explain
+        .map(|count| arbdet::pathways(graph, i, j, count as usize, &session.control))
+        .transpose()?;
+    if !session.json {
+        let mut facts = Facts::default();
+        facts.add(
+            &format!("entry ({row}, {column})"),
+            significant(found.value, digits(found.estimated_error)),
+        );
+        facts.write(session.out())?;
+    }
+    let Some(pathways) = pathways else {
+        return if session.json { session.print_json(&keys) } else { Ok(()) };
+    };
+    if !session.json {
+        let line = if pathways.is_empty() {
+            "no arborescence has a path from the row to the column"
+        } else {
+            ""
+        };
+        writeln!(session.out(), "{line}")?;
+    }
+    let rooted = graph.rooted_at(i)?;
+    let mut listing = Listing::new(&rooted, false, args.explain.draw.as_deref(), session)?;
+    for (pathway, rank) in pathways.into_iter().zip(1..) {
+        let tree = Tree {
+            rank,
+            share: Some(pathway.share),
+            path: pathway.path,
+            arborescence: pathway.arborescence,
+        };
+        listing.add(tree, &keys, session.out())?;
+    }
+    listing.finish(&keys, &json!({}), session)
+}

@@ -1,0 +1,72 @@
+//! `det --shard` and `merge`.
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use arbdet::{Determinant, Enumeration, Method, Part};
+use arbdet_chart::significant;
+
+use crate::args::Det;
+use crate::failure::{Failure, Outcome};
+use crate::report::{Facts, grouped, wide};
+use crate::session::Session;
+use crate::{files, input, summary};
+
+/// Far more than any part file holds.
+const MOST_BYTES: u64 = 64 << 20;
+
+pub fn part(args: &Det, (index, shards): (usize, usize), session: &mut Session) -> Outcome {
+    if !matches!(args.choice.method, Method::Auto | Method::Enumerate) {
+        return Err(Failure::usage("--shard divides an enumeration: give --method enumerate"));
+    }
+    files::check([&args.output], std::slice::from_ref(&args.file))?;
+    let graph = input::rooted_digraph(&args.file, &args.source, session)?;
+    let part =
+        Enumeration::with_limit(&graph, args.choice.stop.max_arborescences, &session.control)?
+            .part(index, shards)?;
+    let (text, total) = (part.to_json(), part.total());
+    if let Some(path) = &args.output {
+        files::write_text(path, &format!("{text}\n"))?;
+    }
+    if session.json {
+        // The part file with a few more keys, so that this output can be merged too.
+        let mut keys: serde_json::Value = serde_json::from_str(&text).expect("a part is JSON");
+        (keys["method"], keys["partial"]) = (Method::Enumerate.name().into(), (shards > 1).into());
+        (keys["det"], keys["sign"]) = (wide(total.sum), total.sum.sign().into());
+        (keys["ln_abs"], keys["arborescences"]) = (total.sum.ln_abs().into(), total.count.into());
+        return session.print_json(&keys);
+    }
+    let mut facts = Facts::default();
+    facts.add("shard", format!("{index}/{shards}"));
+    facts.add("partial sum", significant(total.sum, 15));
+    facts.add("arborescences", grouped(total.count));
+    facts.write(session.out())?;
+    if args.output.is_none() {
+        session.note("to merge the shards, keep each with --output FILE or --json");
+    }
+    Ok(())
+}
+
+fn read_part(path: &Path) -> Outcome<Part> {
+    let failure =
+        |why: &dyn std::fmt::Display| Failure::refusal(format!("{}: {why}", input::name(path)));
+    let reader: Box<dyn Read> = if path == Path::new("-") {
+        Box::new(std::io::stdin())
+    } else {
+        Box::new(std::fs::File::open(path).map_err(|error| failure(&error))?)
+    };
+    let text = std::io::read_to_string(reader.take(MOST_BYTES)).map_err(|error| failure(&error))?;
+    Part::from_json(&text).map_err(|error| failure(&error))
+}
+
+pub fn merge(paths: &[PathBuf], session: &mut Session) -> Outcome {
+    let parts: Vec<Part> = paths.iter().map(|path| read_part(path)).collect::<Outcome<_>>()?;
+    let result = Determinant::from(arbdet::merge(&parts)?);
+    if session.json {
+        session.print_json(&summary::json(&result, None))?
+    } else {
+        summary::facts(&result, None).write(session.out())?
+    }
+    summary::conclude(&result, None, session);
+    Ok(())
+}

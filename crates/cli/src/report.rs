@@ -1,0 +1,98 @@
+//! Aligned text for people.
+
+use std::io::{self, Write};
+
+use arbdet::Extended;
+use arbdet_chart::{printable, significant};
+use unicode_width::UnicodeWidthStr;
+
+/// Writes rows with their columns aligned.
+pub fn table(out: &mut impl Write, rows: &[Vec<String>]) -> io::Result<()> {
+    let rows: Vec<Vec<String>> =
+        rows.iter().map(|row| row.iter().map(|cell| printable(cell)).collect()).collect();
+    let mut widths = vec![0; rows.iter().map(Vec::len).max().unwrap_or(0)];
+    for row in &rows {
+        widths.iter_mut().zip(row).for_each(|(width, cell)| *width = cell.width().max(*width));
+    }
+    for row in &rows {
+        let padded = row
+            .iter()
+            .zip(&widths)
+            .map(|(cell, width)| cell.clone() + &" ".repeat(width + 2 - cell.width()));
+        writeln!(out, "{}", padded.collect::<String>().trim_end())?;
+    }
+    Ok(())
+}
+
+/// Lines of a name and a value.
+#[derive(Default)]
+pub struct Facts(Vec<Vec<String>>);
+
+impl Facts {
+    pub fn add(&mut self, name: &str, value: impl ToString) {
+        self.0.push(vec![name.into(), value.to_string()]);
+    }
+
+    pub fn write(&self, out: &mut impl Write) -> io::Result<()> {
+        table(out, &self.0)
+    }
+}
+
+/// A bound to two digits, rounded up so that it is still one.
+pub fn at_most(bound: Extended) -> String {
+    let leading = 10_f64.powf(bound.log10_abs().rem_euclid(1.0));
+    if bound.is_zero() { "0".into() } else { significant(bound * (1.0 + 0.05 / leading), 2) }
+}
+
+/// JSON text in which no control character stands as itself. serde_json escapes only those of ASCII.
+pub fn json_text(value: &serde_json::Value) -> String {
+    let text = value.to_string();
+    if !text.contains(char::is_control) {
+        return text;
+    }
+    text.chars()
+        .map(|c| if c.is_control() { format!("\\u{:04x}", u32::from(c)) } else { c.into() })
+        .collect()
+}
+
+/// The digits that a result with this estimated relative error can show.
+pub fn digits(error: Option<f64>) -> usize {
+    error.map_or(15, |error| (1.0 - error.log10()).clamp(2.0, 15.0) as usize)
+}
+
+/// A count with its thousands apart.
+pub fn grouped(count: u64) -> String {
+    indicatif::HumanCount(count).to_string()
+}
+
+pub fn seconds(seconds: f64) -> String {
+    let (scale, unit) = if seconds < 1.0 { (1e3, "ms") } else { (1.0, "s") };
+    format!("{} {unit}", significant(Extended::new(seconds * scale), 3))
+}
+
+/// In JSON a number that may leave the range of a double is a string of 17 digits.
+pub fn wide(value: Extended) -> serde_json::Value {
+    value.to_string().into()
+}
+
+/// Writes rows of numbers as a JSON array of arrays, without holding them as text.
+pub fn json_rows(out: &mut impl Write, rows: &[Vec<Extended>]) -> io::Result<()> {
+    let comma = |index: usize| if index == 0 { "" } else { "," };
+    write!(out, "[")?;
+    for (i, row) in rows.iter().enumerate() {
+        write!(out, "{}[", comma(i))?;
+        row.iter().enumerate().try_for_each(|(j, value)| write!(out, "{}\"{value}\"", comma(j)))?;
+        write!(out, "]")?;
+    }
+    write!(out, "]")
+}
+
+/// Starts a JSON object with these keys, and leaves it open at the value of `key`.
+pub fn json_open(out: &mut impl Write, keys: &serde_json::Value, key: &str) -> io::Result<()> {
+    let text = json_text(keys);
+    write!(out, "{}{}\"{key}\":", &text[..text.len() - 1], if text.len() > 2 { "," } else { "" })
+}
+
+pub fn labels(graph: &arbdet::Digraph) -> Vec<String> {
+    (0..graph.vertex_count()).map(|v| graph.label(v).into_owned()).collect()
+}

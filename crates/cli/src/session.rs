@@ -1,0 +1,172 @@
+//! One run's streams: results, notes, the progress bar, Ctrl-C and the exit status.
+
+use std::fmt::Display;
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::ops::ControlFlow;
+use std::process::ExitCode;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+use arbdet::{Control, Progress};
+use arbdet_chart::printable;
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+
+use crate::args::Global;
+use crate::failure::{INTERRUPTED, Outcome};
+use crate::files;
+
+/// Ctrl-C was pressed, and an engine has seen it and will return what it has.
+static ASKED: AtomicBool = AtomicBool::new(false);
+static HEARD: AtomicBool = AtomicBool::new(false);
+
+pub struct Session {
+    pub json: bool,
+    pub control: Control,
+    out: BufWriter<io::Stdout>,
+    bar: Arc<Mutex<Bar>>,
+    status: u8,
+}
+
+/// Shown only on a terminal, and only once the work has proved long.
+struct Bar {
+    enabled: bool,
+    next_draw: Instant,
+    shown: Option<(&'static str, ProgressBar)>,
+}
+
+impl Bar {
+    fn update(&mut self, progress: Progress) {
+        if !self.enabled || Instant::now() < self.next_draw {
+            return;
+        }
+        self.next_draw = Instant::now() + Duration::from_millis(80);
+        let same = |(task, bar): &(&str, ProgressBar)| {
+            *task == progress.task && bar.position() <= progress.done
+        };
+        if !self.shown.as_ref().is_some_and(same) {
+            self.clear();
+        }
+        let (_, bar) = self.shown.get_or_insert_with(|| {
+            let template = match progress.total {
+                Some(_) => "{prefix} {wide_bar} {percent}% of {human_len}, {eta} left",
+                None => "{prefix} {spinner} {human_pos} in {elapsed}",
+            };
+            let bar = ProgressBar::with_draw_target(progress.total, ProgressDrawTarget::stderr());
+            let bar =
+                bar.with_style(ProgressStyle::with_template(template).expect("a valid template"));
+            let bar = bar.with_prefix(progress.task).with_position(progress.done);
+            bar.reset_eta();
+            (progress.task, bar)
+        });
+        progress.total.inspect(|&total| bar.set_length(total));
+        bar.set_position(progress.done);
+    }
+
+    fn clear(&mut self) {
+        self.shown.take().inspect(|(_, bar)| bar.finish_and_clear());
+    }
+}
+
+/// Work that has no partial result to give, such as reading, is not waited for.
+fn on_interrupt() {
+    let again = ASKED.swap(true, Relaxed);
+    if !again {
+        std::thread::sleep(Duration::from_millis(700));
+    }
+    if again || !HEARD.load(Relaxed) {
+        let _no_file_is_half_written = files::writing();
+        say("error", "interrupted");
+        std::process::exit(INTERRUPTED.into());
+    }
+}
+
+fn say(kind: &str, message: impl Display) {
+    // There is nowhere to report that standard error is closed.
+    let _ = writeln!(io::stderr(), "{kind}: {}", printable(&message.to_string()));
+}
+
+impl Session {
+    pub fn new(global: &Global) -> Self {
+        // Without a handler, Ctrl-C still ends the run, only with no partial result.
+        let _ = ctrlc::set_handler(on_interrupt);
+        let next_draw = Instant::now() + Duration::from_millis(300);
+        let bar = Arc::new(Mutex::new(Bar {
+            enabled: io::stderr().is_terminal(),
+            next_draw,
+            shown: None,
+        }));
+        let drawn = Arc::clone(&bar);
+        let control = Control::new().memory(global.memory).hook(move |progress| {
+            if ASKED.load(Relaxed) {
+                HEARD.store(true, Relaxed);
+                return ControlFlow::Break(());
+            }
+            if let Ok(mut bar) = drawn.try_lock() {
+                bar.update(progress);
+            }
+            ControlFlow::Continue(())
+        });
+        Self {
+            json: global.json,
+            control,
+            out: BufWriter::with_capacity(1 << 16, io::stdout()),
+            bar,
+            status: 0,
+        }
+    }
+
+    /// Standard output. On a terminal, the progress bar gives way to it for good.
+    pub fn out(&mut self) -> &mut BufWriter<io::Stdout> {
+        if let Ok(mut bar) = self.bar.lock()
+            && bar.enabled
+            && io::stdout().is_terminal()
+        {
+            bar.clear();
+            bar.enabled = false;
+        }
+        &mut self.out
+    }
+
+    pub fn print_json(&mut self, value: &serde_json::Value) -> Outcome {
+        Ok(writeln!(self.out(), "{}", crate::report::json_text(value))?)
+    }
+
+    fn say(&mut self, kind: &str, message: impl Display) {
+        self.bar.lock().iter_mut().for_each(|bar| bar.clear());
+        // A failure to write the result shows again at the last flush.
+        let _ = self.out.flush();
+        say(kind, message);
+    }
+
+    pub fn note(&mut self, message: impl Display) {
+        self.say("note", message);
+    }
+
+    pub fn warn(&mut self, message: impl Display) {
+        self.say("warning", message);
+    }
+
+    /// Says why the result is only partial, and sets the exit status.
+    pub fn fall_short(&mut self, status: u8, message: impl Display) {
+        self.status = self.status.max(status);
+        self.warn(message);
+    }
+
+    pub fn was_interrupted(&self) -> bool {
+        self.status == INTERRUPTED
+    }
+
+    pub fn finish(mut self, outcome: Outcome) -> ExitCode {
+        self.bar.lock().iter_mut().for_each(|bar| bar.clear());
+        match outcome.and_then(|()| Ok(self.out.flush()?)) {
+            Ok(()) => self.status.into(),
+            Err(failure) => {
+                if !failure.message.is_empty() {
+                    self.say("error", failure.message);
+                }
+                failure.status.into()
+            }
+        }
+    }
+}
