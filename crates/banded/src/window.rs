@@ -1,5 +1,6 @@
 //! Subtraction-free elimination in band storage, through a window of columns that slides along.
 
+use arbdet_core::engine::vectorized;
 use arbdet_core::{Control, Extended, Result};
 use pulp::Arch;
 
@@ -11,12 +12,14 @@ pub(crate) fn eliminate(
     arch: Arch,
     control: &Control,
 ) -> Result<Option<Extended>> {
-    let plain = arch.dispatch(
+    let plain = vectorized(
+        arch,
         #[inline(always)]
         || pass::<f64>(band, control),
     );
     either(plain, || {
-        arch.dispatch(
+        vectorized(
+            arch,
             #[inline(always)]
             || pass::<Extended>(band, control),
         )

@@ -63,6 +63,14 @@ pub mod engine {
     /// The unit roundoff of a double, 2^-53.
     pub const ROUNDOFF: f64 = f64::EPSILON / 2.0;
 
+    /// Runs `work` compiled for an instruction set. It and all that it calls in its hot loops must be
+    /// `#[inline(always)]`. The `FnOnce` bound matters: without it the closure is called through a
+    /// shim, which is compiled for the baseline processor.
+    #[inline(always)]
+    pub fn vectorized<R>(arch: pulp::Arch, work: impl FnOnce() -> R) -> R {
+        arch.dispatch(work)
+    }
+
     /// Every vector instruction set that this processor has, the portable one first.
     pub fn instruction_sets() -> Vec<pulp::Arch> {
         let mut sets = vec![pulp::Arch::Scalar];

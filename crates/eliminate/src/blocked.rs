@@ -4,6 +4,7 @@
 //! update adds numbers of one sign. The one difference is the pivot: it is the sum of the column
 //! below it, and what the updates leave on the diagonal is never read.
 
+use arbdet_core::engine::vectorized;
 use arbdet_core::{Control, Error};
 use faer::linalg::matmul::matmul;
 use faer::linalg::triangular_solve::solve_unit_lower_triangular_in_place;
@@ -51,7 +52,8 @@ impl State<'_> {
         let width = a.ncols();
         if width <= PANEL {
             let least = &mut self.least[first..first + width];
-            return self.arch.dispatch(
+            return vectorized(
+                self.arch,
                 #[inline(always)]
                 || narrow_panel(a, least),
             );
@@ -77,7 +79,8 @@ impl State<'_> {
         // Checked before the product, which subnormal numbers would slow a hundredfold.
         let middle = self.least.len() / 2;
         let (least, scratch) = self.least.split_at_mut(middle);
-        let safe = self.arch.dispatch(
+        let safe = vectorized(
+            self.arch,
             #[inline(always)]
             || products_are_safe(rows.rb(), &least[first..first + pivots], &mut scratch[..pivots]),
         );

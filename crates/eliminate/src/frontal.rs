@@ -1,6 +1,6 @@
 //! Multifrontal elimination: each front gathers its arcs and its children's remainders.
 
-use arbdet_core::engine::{extend, sources, span};
+use arbdet_core::engine::{extend, sources, span, vectorized};
 use arbdet_core::{Control, Error, Extended, Result};
 use faer::MatMut;
 use pulp::Arch;
@@ -177,7 +177,8 @@ impl<'p, W: Weight> Assembly<'p, W> {
             });
         }
         let (mut shifts, mut fits) = (vec![0; n], true);
-        Arch::new().dispatch(
+        vectorized(
+            Arch::new(),
             #[inline(always)]
             || {
                 for (v, shift) in shifts.iter_mut().enumerate() {
@@ -242,7 +243,8 @@ impl<'p, W: Weight> Assembly<'p, W> {
         let height = height(front);
         let mut entries = vec![0.0; height * front.size()];
         if self.plan.fronts.len() == 1 && self.plan.places.is_sorted() {
-            Arch::new().dispatch(
+            vectorized(
+                Arch::new(),
                 #[inline(always)]
                 || self.whole_matrix(&mut entries, height),
             );

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use arbdet_core::Extended;
-use arbdet_core::engine::extend;
+use arbdet_core::engine::{extend, vectorized};
 use pulp::Arch;
 
 use crate::frontal::{Block, height};
@@ -55,7 +55,8 @@ impl Factors {
         assert_eq!(b.len(), places.len(), "one entry for each vertex");
         let mut x = vec![Extended::ZERO; b.len()];
         places.iter().zip(&*b).for_each(|(&place, &value)| x[place as usize] = value);
-        Arch::new().dispatch(
+        vectorized(
+            Arch::new(),
             #[inline(always)]
             || self.substitute(&mut x),
         );

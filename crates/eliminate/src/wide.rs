@@ -1,6 +1,6 @@
 //! Subtraction-free elimination of a dense front in extended range.
 
-use arbdet_core::engine::multiply_add;
+use arbdet_core::engine::{multiply_add, vectorized};
 use arbdet_core::{Control, Extended, Result};
 use pulp::Arch;
 use rayon::prelude::*;
@@ -41,7 +41,8 @@ pub(crate) fn eliminate(
 
 /// Adds to `column` the paths through the pivots of `panel`, whose first is number `first`.
 fn apply(arch: Arch, panel: &[Extended], first: usize, column: &mut [Extended]) {
-    arch.dispatch(
+    vectorized(
+        arch,
         #[inline(always)]
         || {
             for (multipliers, k) in panel.chunks(column.len()).zip(first..) {

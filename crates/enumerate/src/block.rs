@@ -6,7 +6,7 @@
 //! its weight is one product, formed on a vector lane and added, with no mask and no branch.
 
 use arbdet_core::Extended;
-use arbdet_core::engine::{Sum, two_sum};
+use arbdet_core::engine::{Sum, two_sum, vectorized};
 use pulp::Arch;
 use rustc_hash::FxHashMap;
 
@@ -109,7 +109,8 @@ impl Block {
             );
         }
         let middle = layout.tail.saturating_sub(first);
-        let (count, sum) = arch.dispatch(
+        let (count, sum) = vectorized(
+            arch,
             #[inline(always)]
             || {
                 self.groups.clear();

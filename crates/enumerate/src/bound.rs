@@ -7,13 +7,13 @@
 use std::collections::BinaryHeap;
 use std::ops::ControlFlow;
 
-use arbdet_core::engine::{weight_of, weights};
+use arbdet_core::engine::{vectorized, weight_of, weights};
 use arbdet_core::{Digraph, Extended};
 use arbdet_kbest::engine::{Contraction, Duals, Kernel, Relaxation};
 use ordered_float::OrderedFloat;
 use pulp::Arch;
 
-use crate::tail::{MAX_ROWS, MAX_VERTICES, ROOT, SLOTS, Tail};
+use crate::tail::{MAX_ROWS, MAX_VERTICES, SLOTS, Tail, VERTEX};
 
 /// The steps of the slack in which the sizes of subtrees are estimated.
 const GRADES: usize = 64;
@@ -40,12 +40,18 @@ impl Cycles {
     /// What a choice adds to the bound, after others that entered these cycles.
     #[inline(always)]
     pub(crate) fn price(&self, choice: &Choice, entered: u128) -> i64 {
-        let (mut again, mut price) = (choice.enters & entered, choice.reduced);
-        while again != 0 {
-            price += self.0[again.trailing_zeros() as usize];
-            again &= again - 1;
+        choice.reduced + self.duals(choice.enters & entered)
+    }
+
+    /// The sum of these cycles' duals.
+    #[inline(always)]
+    pub(crate) fn duals(&self, mut cycles: u128) -> i64 {
+        let mut sum = 0;
+        while cycles != 0 {
+            sum += self.0[cycles.trailing_zeros() as usize];
+            cycles &= cycles - 1;
         }
-        price
+        sum
     }
 }
 
@@ -66,7 +72,7 @@ pub(crate) trait Sink {
     /// The most that a wanted one costs above the optimum. It may fall, and never rises.
     fn limit(&self) -> i64;
     /// Takes `head`, whose arcs are `arcs`, with the tail's rows `first + b` for each bit b of
-    /// `rows`. Some may be over the limit. Returns whether any was not.
+    /// `rows`. Some may be over the limit. Returns true only if one was not.
     fn take(&mut self, head: &Head, arcs: &[u32], first: usize, rows: u64)
     -> ControlFlow<(), bool>;
     /// Called now and then.
@@ -292,7 +298,8 @@ impl<'s> Walker<'s> {
     /// Searches below `prefix`.
     pub(crate) fn run(&mut self, prefix: &[u32], sink: &mut impl Sink) -> ControlFlow<()> {
         self.follow(prefix);
-        self.search.arch.dispatch(
+        vectorized(
+            self.search.arch,
             #[inline(always)]
             || self.descend(prefix.len(), sink),
         )
@@ -348,17 +355,19 @@ impl<'s> Walker<'s> {
         for slot in 0..SLOTS {
             let top = head.tops[slot];
             tops[slot] =
-                if top == choices.len() as u32 { ROOT } else { (top - *depth as u32) as u8 };
+                if top == choices.len() as u32 { 0 } else { VERTEX | (top - *depth as u32) as u8 };
         }
-        let (count, mut found) = (tail.affordable(limit - head.bound), false);
-        self.work += count;
-        for first in (0..count).step_by(64) {
-            found |= sink.take(
-                head,
-                &self.arcs,
-                first,
-                tail.acyclic(*arch, &tops, first, (count - first).min(64)),
-            )?;
+        let (slack, mut found) = (limit - head.bound, false);
+        for class in tail.classes(head.entered) {
+            if class.least > slack {
+                break;
+            }
+            let rows = tail.affordable(class, slack);
+            self.work += rows.len();
+            for first in rows.clone().step_by(64) {
+                let acyclic = tail.acyclic(*arch, &tops, first, (rows.end - first).min(64));
+                found |= sink.take(head, &self.arcs, first, acyclic)?;
+            }
         }
         ControlFlow::Continue(found)
     }

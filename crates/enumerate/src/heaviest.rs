@@ -117,6 +117,27 @@ enum End {
     Short(Vec<(i64, u64)>),
 }
 
+/// The factor on the slack that should multiply the count by `growth`. The count is about a power
+/// of the slack, and that power drifts, so its last two values are carried forward.
+fn widening(counts: &[(i64, u64)], slack: i64, growth: f64) -> Option<f64> {
+    let count = counts.last()?.1;
+    let at = |share: u64| {
+        counts
+            .iter()
+            .rev()
+            .find(|point| point.1 <= count / share)
+            .map(|&(cost, count)| ((cost.max(1) as f64).ln(), (count as f64).ln()))
+    };
+    let (last, middle) = (((slack as f64).ln(), (count as f64).ln()), at(5)?);
+    let power = |a: (f64, f64), b: (f64, f64)| (a.1 - b.1) / (a.0 - b.0);
+    let drift = at(25).map_or(0.0, |first| {
+        (power(last, middle) / power(middle, first)).ln() / (last.1 - first.1)
+    });
+    let ahead =
+        power(last, middle) * (drift * (last.1 - middle.1 + growth.ln())).exp().clamp(0.5, 1.5);
+    Some(growth.powf(ahead.recip())).filter(|&step| step > 1.0)
+}
+
 impl Threshold<'_> {
     /// Sums the heaviest arborescences, in bins by weight, until the goal is met.
     ///
@@ -166,19 +187,18 @@ impl Threshold<'_> {
                 return Ok(());
             }
             // Aim a little past the goal, or at a whole number of passes short of it.
-            aim = 1.1 * goal.count as f64;
+            aim = 1.3 * goal.count as f64;
             while aim > 2.0 * GROWTH * count as f64 {
                 aim /= GROWTH;
             }
-            // The count grows about as a power of the slack. Across a gap in the weights it does
-            // not grow at all, and the leaps get longer.
+            // Across a gap in the weights the count does not grow, and the leaps get longer.
             leap = if count < found + found / 4 { leap * leap } else { 1.5_f64 };
-            let earlier = counts.iter().rev().find(|&&(_, earlier)| earlier <= count / 3);
-            let power = earlier.map_or(0.0, |&(cost, earlier)| {
-                (count as f64 / earlier as f64).ln() / (slack as f64 / cost.max(1) as f64).ln()
-            });
-            let step = (aim.max(1.3 * count as f64) / count as f64).powf(power.recip());
-            let step = if leap > 1.5 { leap } else { step.min(2.0) };
+            let growth = aim.max(1.3 * count as f64) / count as f64;
+            let step = if leap > 1.5 {
+                leap
+            } else {
+                widening(&counts, slack, growth).map_or(2.0, |step| step.min(2.0))
+            };
             slack = if aim > goal.total / 3.0 {
                 widest
             } else {
@@ -210,8 +230,8 @@ impl Threshold<'_> {
         };
         let wanted = (goal.count - before.count)
             .min(goal.weight.map_or(u64::MAX, |weight| for_weight(weight) as u64));
-        let search = Search::new(self.graph, relaxation, *costs.end(), self.arch);
         let grid = Grid::new(costs, self.heaviest(), scale);
+        let search = Search::new(self.graph, relaxation, grid.end(), self.arch);
         let pass = Pass {
             search: &search,
             grid: &grid,
@@ -232,8 +252,8 @@ impl Threshold<'_> {
         (goal, expected): (Goal, u64),
         levels: &mut Vec<Level>,
     ) -> Result<End> {
-        let search = Search::new(self.graph, relaxation, *costs.end(), self.arch);
         let grid = Grid::new(costs, self.heaviest(), relaxation.graph.scale);
+        let search = Search::new(self.graph, relaxation, grid.end(), self.arch);
         let mut level = levels.last().copied().unwrap_or_default();
         let expected = expected.min(goal.count);
         let bins = Pass {
@@ -246,6 +266,7 @@ impl Threshold<'_> {
         }
         .run()?;
         let mut counts = Vec::new();
+
         for (index, bin) in bins.iter().enumerate().filter(|(_, bin)| bin.count() > 0) {
             level = bin.after(level);
             if level.count > goal.cap() {

@@ -6,11 +6,11 @@ use std::ops::{ControlFlow, RangeInclusive};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use arbdet_core::engine::power_of_two;
 use arbdet_core::{Control, Error, Extended, Result};
 use rayon::prelude::*;
 
 use crate::bound::{Head, Search, Sink, Walker, bits};
+use crate::tail::Fixed;
 use crate::{Goal, Level};
 
 const BINS: i64 = 1024;
@@ -47,12 +47,12 @@ impl Bin {
 pub(crate) struct Grid {
     costs: RangeInclusive<i64>,
     shift: u32,
-    /// The empty bins, with one more at the end for whatever lies outside.
+    /// The empty bins.
     empty: Vec<Bin>,
 }
 
 impl Grid {
-    /// A cost of 0 is the weight `heaviest`, and `scale` more is e times lighter.
+    /// The range grows to a whole number of bins. A cost of 0 is the weight `heaviest`, and `scale` more is e times lighter.
     pub(crate) fn new(costs: RangeInclusive<i64>, heaviest: Extended, scale: f64) -> Self {
         let width = costs.end() - costs.start();
         let shift = (width / BINS).checked_ilog2().map_or(0, |bits| bits + 1);
@@ -61,13 +61,23 @@ impl Grid {
                 heaviest * Extended::from_ln(-((costs.start() + (index << shift)) as f64) / scale);
             Bin { unit: top.parts().1 - 60, ..Bin::default() }
         };
-        Self { empty: (0..=(width >> shift) + 1).map(bin).collect(), costs, shift }
+        let bins = (width >> shift) + 1;
+        Self {
+            empty: (0..bins).map(bin).collect(),
+            costs: *costs.start()..=costs.start() + (bins << shift) - 1,
+            shift,
+        }
+    }
+
+    /// The highest cost in any bin.
+    pub(crate) fn end(&self) -> i64 {
+        *self.costs.end()
     }
 
     /// The costs of one bin.
     pub(crate) fn costs(&self, bin: usize) -> RangeInclusive<i64> {
         let first = self.costs.start() + ((bin as i64) << self.shift);
-        first..=(first + (1 << self.shift) - 1).min(*self.costs.end())
+        first..=first + (1 << self.shift) - 1
     }
 }
 
@@ -117,9 +127,9 @@ impl Pass<'_> {
     }
 
     fn finish(shared: Mutex<Shared>) -> Result<Vec<Bin>> {
-        let Shared { mut bins, cancelled, .. } =
+        let Shared { bins, cancelled, .. } =
             shared.into_inner().expect("no holder of the lock panics");
-        bins.pop();
+
         if cancelled { Err(Error::Cancelled) } else { Ok(bins) }
     }
 
@@ -129,13 +139,9 @@ impl Pass<'_> {
         shared: &Mutex<Shared>,
         wanted: u64,
     ) {
-        let mut sink = Binning {
-            pass: self,
-            shared,
-            bins: self.grid.empty.clone(),
-            limit: *self.grid.costs.end(),
-            wanted,
-        };
+        let units = self.grid.empty.iter().map(|bin| bin.unit as i32).chain([0]);
+        let tallies = units.map(|unit| [Tally { packed: 0, unit }; 2]).collect();
+        let mut sink = Binning { pass: self, shared, tallies, limit: self.grid.end(), wanted };
         let mut walker = Walker::new(self.search);
         // Whether it ran out of tasks or was stopped, the last pause hands over the bins.
         let _ = tasks.try_for_each(|task| walker.run(task, &mut sink));
@@ -143,10 +149,21 @@ impl Pass<'_> {
     }
 }
 
+/// One thread's part of a bin's positive or negative weights since its last pause.
+#[derive(Clone, Copy)]
+struct Tally {
+    /// The count above `COUNT_SHIFT`, and the sum below it, so that one addition moves both.
+    packed: u128,
+    unit: i32,
+}
+
+const COUNT_SHIFT: u32 = 96;
+
 struct Binning<'a> {
     pass: &'a Pass<'a>,
     shared: &'a Mutex<Shared>,
-    bins: Vec<Bin>,
+    /// With one more at the end for whatever lies outside the grid.
+    tallies: Vec<[Tally; 2]>,
     limit: i64,
     /// How many more to take; `u64::MAX` is all.
     wanted: u64,
@@ -174,28 +191,23 @@ impl Sink for Binning<'_> {
             mask = inside.take(self.wanted.min(64) as usize).fold(0, |mask, bit| mask | 1 << bit);
             self.wanted -= u64::from(mask.count_ones());
         }
-        let ((mantissa, exponent), outside) = (head.weight.parts(), self.bins.len() - 1);
-        let mut cheapest = i64::MAX;
+        let found = bits(mask).next().is_some_and(|bit| head.cost + rows[bit].cost <= self.limit);
+        let (own, shift, tallies) = (Fixed::new(head.weight), *shift, &mut self.tallies[..]);
+        let outside = tallies.len().saturating_sub(1) as u64;
         for bit in bits(mask) {
             let row = rows[bit];
-            cheapest = cheapest.min(row.cost);
-            let offset = (base + row.cost) as u64;
-            let bin = &mut self.bins[std::hint::select_unpredictable(
-                offset <= width,
-                (offset >> shift) as usize,
-                outside,
-            )];
-            let weight = mantissa * row.mantissa;
-            let units =
-                weight.abs() * power_of_two((exponent + row.exponent - bin.unit).clamp(-64, 61));
-            bin.sums[usize::from(weight.is_sign_negative())] += units as i64 as u64 as u128;
-            bin.count += 1;
+            let bin = ((base + row.cost) as u64 >> shift).min(outside);
+            let tally =
+                &mut tallies[bin as usize][(own.negative ^ row.weight.negative) as usize % 2];
+            let product =
+                ((u128::from(own.mantissa) * u128::from(row.weight.mantissa)) >> 64) as u64;
+            let down = tally
+                .unit
+                .wrapping_sub(own.exponent.wrapping_sub(62))
+                .wrapping_sub(row.weight.exponent);
+            tally.packed += u128::from(product >> (down as u32).min(63)) | 1 << COUNT_SHIFT;
         }
-        if self.wanted == 0 {
-            ControlFlow::Break(())
-        } else {
-            ControlFlow::Continue(cheapest <= self.limit - head.cost)
-        }
+        if self.wanted == 0 { ControlFlow::Break(()) } else { ControlFlow::Continue(found) }
     }
 
     /// Hands over the bins, and lowers the limit to the first bin that already meets the goal.
@@ -203,12 +215,13 @@ impl Sink for Binning<'_> {
         let Pass { grid, goal, control, before, expected, .. } = *self.pass;
         let mut shared = self.shared.lock().expect("no holder of the lock panics");
         let (mut level, mut limit) = (before, None);
-        for (index, (all, own)) in
-            shared.bins.iter_mut().zip(&mut self.bins).enumerate().take(grid.empty.len() - 1)
-        {
-            all.sums = [all.sums[0] + own.sums[0], all.sums[1] + own.sums[1]];
-            all.count += own.count;
-            *own = grid.empty[index];
+        self.tallies.last_mut().into_iter().flatten().for_each(|outside| outside.packed = 0);
+        for (index, (all, own)) in shared.bins.iter_mut().zip(&mut self.tallies).enumerate() {
+            for (sum, tally) in all.sums.iter_mut().zip(own) {
+                let packed = std::mem::take(&mut tally.packed);
+                *sum += packed & ((1 << COUNT_SHIFT) - 1);
+                all.count += (packed >> COUNT_SHIFT) as u64;
+            }
             if limit.is_none() && all.count > 0 {
                 level = all.after(level);
                 let costs = grid.costs(index);

@@ -3,6 +3,10 @@
 //! Near a threshold most branches are short, and a search would spend its time on mispredicted
 //! jumps. So the last levels are listed once, cheapest first. For each choice of the other arcs,
 //! a prefix of the list is affordable, and byte shuffles find which of those close no cycle.
+//!
+//! What a row really adds depends on which of Edmonds' cycles the other arcs have entered: it must
+//! enter the rest, and pays for those that it enters again. So rows are kept in classes, by which
+//! of the costliest cycles they enter.
 
 use arbdet_core::Extended;
 use pulp::Arch;
@@ -15,35 +19,82 @@ pub(crate) const MAX_VERTICES: usize = 8;
 pub(crate) const SLOTS: usize = 32;
 /// The most rows, which take 40 bytes each.
 pub(crate) const MAX_ROWS: usize = 1 << 18;
-/// In place of a tail vertex: the root.
-pub(crate) const ROOT: u8 = u8::MAX;
+/// Tail vertex v is the byte `VERTEX + v`, and the root is 0. With this bit flipped, a vertex is an
+/// index for a byte shuffle, and the root is one that gives 0 again.
+pub(crate) const VERTEX: u8 = 0x80;
 const BUCKETS: i64 = 1024;
+/// The cycles that divide the rows into classes.
+const TRACKED: usize = 4;
 
 /// The total of one row's arcs.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Row {
     pub(crate) cost: i64,
-    pub(crate) mantissa: f64,
-    pub(crate) exponent: i64,
+    pub(crate) weight: Fixed,
+}
+
+/// A weight for integer arithmetic: ±`mantissa` · 2^(`exponent` − 63).
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Fixed {
+    pub(crate) mantissa: u64,
+    /// Only its low bits are kept: exponents are only ever compared with others near them.
+    pub(crate) exponent: i32,
+    pub(crate) negative: u32,
+}
+
+impl Fixed {
+    #[inline(always)]
+    pub(crate) fn new(weight: Extended) -> Self {
+        let (mantissa, exponent) = weight.parts();
+        Self {
+            mantissa: mantissa.to_bits() << 11 | 1 << 63,
+            exponent: exponent as i32,
+            negative: u32::from(mantissa < 0.0),
+        }
+    }
 }
 
 #[derive(Debug)]
 pub(crate) struct Tail {
     /// The vertex in each slot; the first is the root.
     pub(crate) slots: [u32; SLOTS],
-    /// For each row, the slot of each vertex's source. Padded to whole blocks of 64.
+    /// For each row, the slot of each vertex's source, and then some padding.
     sources: Vec<[u8; MAX_VERTICES]>,
     /// For each row, each vertex's choice.
     pub(crate) choices: Vec<[u8; MAX_VERTICES]>,
     pub(crate) rows: Vec<Row>,
-    /// How many rows have a bound in each bucket or under it.
-    within: Vec<u32>,
+    /// The bits of the tracked cycles among all.
+    tracked: Vec<u32>,
+    /// For each set of tracked cycles that the other arcs enter, the classes that can go with them.
+    options: Vec<Vec<Class>>,
+    /// For each class and bucket, where its rows with a bound up to that bucket end.
+    ends: Vec<u32>,
     shift: u32,
+}
+
+/// The rows that enter the same tracked cycles, by rising bound.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Class {
+    /// What entering cycles again adds, and the least that a row then adds.
+    penalty: i64,
+    pub(crate) least: i64,
+    first: u32,
+    /// Where its buckets start.
+    buckets: u32,
+}
+
+#[inline(always)]
+fn class_of(tracked: &[u32], entered: u128) -> usize {
+    tracked
+        .iter()
+        .enumerate()
+        .fold(0, |class, (k, &bit)| class | ((entered >> bit) as usize & 1) << k)
 }
 
 #[derive(Clone, Copy)]
 struct Partial {
     bound: i64,
+    class: u8,
     choices: [u8; MAX_VERTICES],
 }
 
@@ -52,16 +103,22 @@ impl Tail {
     /// than [`SLOTS`] sources besides the root.
     pub(crate) fn new(choices: &[Vec<Choice>], first: usize, cycles: &Cycles, slack: i64) -> Self {
         let root = (first + choices.len()) as u32;
+        let entered = choices.iter().flatten().fold(0, |entered, choice| entered | choice.enters);
+        let tracked: Vec<u32> =
+            (0..128).filter(|bit| entered >> bit & 1 == 1).take(TRACKED).collect();
         let mut listed = Vec::new();
+        let mut keep = |row: Partial, entered| {
+            listed.push(Partial { class: class_of(&tracked, entered) as u8, ..row })
+        };
         list(
             choices,
             first,
             (cycles, slack),
             (0, 0),
-            Partial { bound: 0, choices: [0; MAX_VERTICES] },
-            &mut listed,
+            Partial { bound: 0, class: 0, choices: [0; MAX_VERTICES] },
+            &mut keep,
         );
-        listed.sort_unstable_by_key(|row| (row.bound, u64::from_le_bytes(row.choices)));
+        listed.sort_unstable_by_key(|row| (row.class, row.bound, u64::from_le_bytes(row.choices)));
 
         let mut used = vec![root];
         let mut slot = |choice: &Choice| {
@@ -78,34 +135,65 @@ impl Tail {
         for row in &listed {
             let chosen =
                 || choices.iter().zip(row.choices).map(|(choices, k)| &choices[k as usize]);
-            let (mantissa, exponent) =
-                chosen().map(|choice| choice.weight).product::<Extended>().parts();
-            rows.push(Row { cost: chosen().map(|choice| choice.cost).sum(), mantissa, exponent });
+            let weight = Fixed::new(chosen().map(|choice| choice.weight).product());
+            rows.push(Row { cost: chosen().map(|choice| choice.cost).sum(), weight });
             sources.push(std::array::from_fn(|v| {
                 slot_of.get(v).map_or(0, |slots| slots[row.choices[v] as usize])
             }));
         }
-        sources.resize(listed.len().next_multiple_of(64), [0; MAX_VERTICES]);
+        sources.extend([[0; MAX_VERTICES]; 8]);
         let shift = (slack / BUCKETS).checked_ilog2().map_or(0, |bits| bits + 1);
-        let within = |bucket| listed.partition_point(|row| row.bound >> shift <= bucket) as u32;
+        let (mut options, mut ends, mut start) =
+            (vec![Vec::new(); 1 << tracked.len()], Vec::new(), 0);
+        for rows in listed.chunk_by(|a, b| a.class == b.class) {
+            let (own, all) = (usize::from(rows[0].class), options.len() - 1);
+            for (others, classes) in
+                options.iter_mut().enumerate().filter(|(others, _)| others | own == all)
+            {
+                let again =
+                    tracked.iter().enumerate().filter(|(k, _)| (others & own) >> k & 1 == 1);
+                let penalty = cycles.duals(again.fold(0, |again, (_, bit)| again | 1 << bit));
+                classes.push(Class {
+                    penalty,
+                    least: penalty + rows[0].bound,
+                    first: start,
+                    buckets: ends.len() as u32,
+                });
+            }
+            ends.extend((0..=slack >> shift).map(|bucket| {
+                start + rows.partition_point(|row| row.bound >> shift <= bucket) as u32
+            }));
+            start += rows.len() as u32;
+        }
+        options.iter_mut().for_each(|classes| classes.sort_by_key(|class| class.least));
         Self {
             slots: std::array::from_fn(|slot| used.get(slot).copied().unwrap_or(root)),
             sources,
             choices: listed.iter().map(|row| row.choices).collect(),
             rows,
-            within: (0..=slack >> shift).map(within).collect(),
+            tracked,
+            options,
+            ends,
             shift,
         }
     }
 
-    /// How many rows may be affordable with `slack`, which must not be negative.
+    /// The classes that can go with arcs that entered these cycles, the cheapest first.
     #[inline(always)]
-    pub(crate) fn affordable(&self, slack: i64) -> usize {
-        self.within[(slack >> self.shift) as usize] as usize
+    pub(crate) fn classes(&self, entered: u128) -> &[Class] {
+        &self.options[class_of(&self.tracked, entered)]
     }
 
-    /// One bit for each of `count` rows from `first`, a multiple of 64, that closes no cycle.
-    /// `tops` has the tail vertex or [`ROOT`] that each slot's vertex hangs below.
+    /// The rows of a class that may be affordable with `slack`, which is at least its `least`.
+    #[inline(always)]
+    pub(crate) fn affordable(&self, class: &Class, slack: i64) -> std::ops::Range<usize> {
+        class.first as usize
+            ..self.ends[class.buckets as usize + ((slack - class.penalty) >> self.shift) as usize]
+                as usize
+    }
+
+    /// One bit for each of up to 64 rows from `first` that closes no cycle.
+    /// `tops` has the byte of the tail vertex or root that each slot's vertex hangs below.
     #[inline(always)]
     pub(crate) fn acyclic(
         &self,
@@ -117,11 +205,11 @@ impl Tail {
         let bits = match arch {
             #[cfg(target_arch = "x86_64")]
             Arch::V3(simd) => {
-                shuffled(simd, tops, &self.sources[first..][..count.next_multiple_of(8)])
+                four_at_a_time(simd, tops, &self.sources[first..][..count.next_multiple_of(4)])
             }
             #[cfg(target_arch = "x86_64")]
             Arch::V4(simd) => {
-                shuffled(*simd, tops, &self.sources[first..][..count.next_multiple_of(8)])
+                eight_at_a_time(simd, tops, &self.sources[first..][..count.next_multiple_of(8)])
             }
             _ => self.sources[first..][..count]
                 .iter()
@@ -139,9 +227,9 @@ fn list(
     limits @ (cycles, slack): (&Cycles, i64),
     (v, entered): (usize, u128),
     row: Partial,
-    listed: &mut Vec<Partial>,
+    keep: &mut impl FnMut(Partial, u128),
 ) {
-    let Some(own) = choices.get(v) else { return listed.push(row) };
+    let Some(own) = choices.get(v) else { return keep(row, entered) };
     for (choice, k) in
         own.iter().zip(0..=u8::MAX).take_while(|(choice, _)| row.bound + choice.reduced <= slack)
     {
@@ -152,7 +240,7 @@ fn list(
         let mut next = Partial { bound: row.bound + cycles.price(choice, entered), ..row };
         next.choices[v] = k;
         if top != v && next.bound <= slack {
-            list(choices, first, limits, (v + 1, entered | choice.enters), next, listed);
+            list(choices, first, limits, (v + 1, entered | choice.enters), next, keep);
         }
     }
 }
@@ -162,35 +250,62 @@ fn list(
 fn reaches_root(tops: &[u8; SLOTS], row: &[u8; MAX_VERTICES]) -> bool {
     let mut above = row.map(|slot| tops[slot as usize % SLOTS]);
     for _ in 0..3 {
-        above = above.map(|v| above[v as usize % MAX_VERTICES] | if v == ROOT { ROOT } else { 0 });
+        above = above.map(|v| if v == 0 { 0 } else { above[v as usize % MAX_VERTICES] });
     }
-    above == [ROOT; MAX_VERTICES]
+    above == [0; MAX_VERTICES]
 }
 
-/// [`reaches_root`] for four rows at a time.
+/// Turns the bytes of two rows into indices. A shuffle indexes 16 bytes, so the second row points
+/// eight further on.
+#[cfg(target_arch = "x86_64")]
+const TO_INDEX: [u64; 2] = [0x8080_8080_8080_8080, 0x8888_8888_8888_8888];
+
+/// [`reaches_root`] with AVX2.
 #[cfg(target_arch = "x86_64")]
 #[inline(always)]
-fn shuffled(simd: pulp::x86::V3, tops: &[u8; SLOTS], rows: &[[u8; MAX_VERTICES]]) -> u64 {
+fn four_at_a_time(simd: pulp::x86::V3, tops: &[u8; SLOTS], rows: &[[u8; MAX_VERTICES]]) -> u64 {
     use bytemuck::cast;
     let (avx, avx2) = (simd.avx, simd.avx2);
     let halves: [u128; 2] = cast(*tops);
-    let (low, high) = (cast([halves[0]; 2]), cast([halves[1]; 2]));
-    // A shuffle indexes 16 bytes, so the second row of each pair points eight further on.
-    let offsets = cast([0, 0x0808_0808_0808_0808_u64, 0, 0x0808_0808_0808_0808]);
-    let root = avx._mm256_set1_epi8(-1);
+    let (low, high, to_index) = (cast([halves[0]; 2]), cast([halves[1]; 2]), cast([TO_INDEX; 2]));
     let mut bits = 0;
     for four in rows.as_chunks::<4>().0.iter().rev() {
         let slots = cast(*four);
         let (from_low, from_high) =
             (avx2._mm256_shuffle_epi8(low, slots), avx2._mm256_shuffle_epi8(high, slots));
-        let tops = avx2._mm256_blendv_epi8(from_low, from_high, avx2._mm256_slli_epi16::<3>(slots));
-        let mut above = avx2._mm256_or_si256(tops, offsets);
+        let mut above =
+            avx2._mm256_blendv_epi8(from_low, from_high, avx2._mm256_slli_epi16::<3>(slots));
         for _ in 0..3 {
-            let arrived = avx2._mm256_cmpeq_epi8(above, root);
-            above = avx2._mm256_or_si256(avx2._mm256_shuffle_epi8(above, above), arrived);
+            above = avx2._mm256_shuffle_epi8(above, avx2._mm256_xor_si256(above, to_index));
         }
-        bits =
-            bits << 4 | avx._mm256_movemask_pd(cast(avx2._mm256_cmpeq_epi64(above, root))) as u64;
+        let arrived = avx2._mm256_cmpeq_epi64(above, avx._mm256_setzero_si256());
+        bits = bits << 4 | avx._mm256_movemask_pd(cast(arrived)) as u64;
+    }
+    bits
+}
+
+/// [`reaches_root`] with AVX-512.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+fn eight_at_a_time(simd: pulp::x86::V4, tops: &[u8; SLOTS], rows: &[[u8; MAX_VERTICES]]) -> u64 {
+    use bytemuck::cast;
+    let (words, bytes) = (simd.avx512f, simd.avx512bw);
+    let halves: [u128; 2] = cast(*tops);
+    let (low, high, to_index) = (cast([halves[0]; 4]), cast([halves[1]; 4]), cast([TO_INDEX; 4]));
+    let mut bits = 0;
+    for eight in rows.as_chunks::<8>().0.iter().rev() {
+        let slots = cast(*eight);
+        let is_high = bytes._mm512_test_epi8_mask(slots, words._mm512_set1_epi8(16));
+        let mut above = bytes._mm512_mask_shuffle_epi8(
+            bytes._mm512_shuffle_epi8(low, slots),
+            is_high,
+            high,
+            slots,
+        );
+        for _ in 0..3 {
+            above = bytes._mm512_shuffle_epi8(above, words._mm512_xor_si512(above, to_index));
+        }
+        bits = bits << 8 | u64::from(words._mm512_testn_epi64_mask(above, above));
     }
     bits
 }

@@ -128,11 +128,14 @@ impl<V: FnMut(&Visit<'_>), R: Fn(u64) -> Result<()>> Sink for Visiting<'_, V, R>
         let before = self.found;
         self.tree.set(0, arcs.iter().copied());
         for index in bits(rows).map(|bit| first + bit) {
-            let row = tail.rows[index];
-            self.tree.weight = head.weight * Extended::from_parts(row.mantissa, row.exponent);
+            let chosen = choices[*depth..]
+                .iter()
+                .zip(tail.choices[index])
+                .map(|(choices, k)| &choices[k as usize]);
+            self.tree.weight =
+                chosen.clone().fold(head.weight, |weight, choice| weight * choice.weight);
             if self.tree.weight.abs() >= self.least {
-                let chosen = choices[*depth..].iter().zip(tail.choices[index]);
-                self.tree.set(*depth, chosen.map(|(choices, k)| choices[k as usize].arc));
+                self.tree.set(*depth, chosen.map(|choice| choice.arc));
                 (self.visit)(&self.tree);
                 self.found += 1;
             }

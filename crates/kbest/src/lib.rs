@@ -29,6 +29,7 @@ mod duals;
 mod kernel;
 mod options;
 mod pairing;
+mod queue;
 mod ranking;
 mod search;
 mod split;

@@ -1,4 +1,4 @@
-//! The priority queue of subproblems, and the stages in which its kernel grows.
+//! The search over subproblems, and the stages in which its kernel grows.
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
@@ -11,6 +11,8 @@ use rayon::prelude::*;
 
 use crate::Ranker;
 use crate::kernel::Relaxation;
+use crate::queue::{Queue, Ranked};
+use crate::split::{KEPT, Splits};
 use crate::subproblem::{Link, Outcome, Solver, Stage, Step, Subproblem};
 
 /// Every ranked arborescence keeps at least this many bytes.
@@ -19,29 +21,35 @@ pub const LEAST_BYTES_EACH: u64 = size_of::<Link<'_>>() as u64;
 /// The first stage has this many arcs of positive reduced cost, and each later one half as many
 /// more, which multiplies the arborescences within its limit by ten or more.
 const FIRST_STAGE: usize = 24;
-/// The fewest and the most subproblems that threads solve at a time.
-const BATCH: std::ops::RangeInclusive<usize> = 32..=4096;
+/// The most subproblems that are solved at a time, and how many of them a thread takes at once.
+const BATCH: usize = 2048;
+const SHARE: usize = 16;
 
-/// A queued subproblem, packed into 24 bytes.
+/// A queued subproblem, packed into 48 bytes.
 #[derive(Clone, Copy, Debug)]
 struct Entry<'a> {
-    key: i64,
+    keys: [i64; KEPT],
     link: Option<&'a Link<'a>>,
-    /// The arc to divide on or `WHOLE`, above one bit for the side of the link.
-    arc_and_side: u32,
-    /// Ties go to the older entry, which keeps the chains of links short.
+    arcs: [u32; KEPT],
+    /// Ties go to the older entry, which keeps the chains of links short. The lowest bit is the
+    /// side of the link.
     age: u32,
 }
 
-const WHOLE: u32 = u32::MAX >> 1;
-
 impl<'a> Entry<'a> {
     fn subproblem(&self) -> Subproblem<'a> {
-        Subproblem { link: self.link, requires: self.arc_and_side & 1 == 1 }
+        Subproblem { link: self.link, requires: self.age & 1 == 1 }
     }
 
-    fn arc(&self) -> Option<u32> {
-        Some(self.arc_and_side >> 1).filter(|&arc| arc != WHOLE)
+    fn splits(&self) -> Splits {
+        Splits { keys: self.keys, arcs: self.arcs }
+    }
+}
+
+impl Ranked for Entry<'_> {
+    #[inline(always)]
+    fn rank(&self) -> i128 {
+        i128::from(self.keys[0]) << 64 | i128::from(self.age)
     }
 }
 
@@ -49,8 +57,7 @@ impl<'a> Entry<'a> {
 impl Ord for Entry<'_> {
     #[inline]
     fn cmp(&self, other: &Self) -> Ordering {
-        let rank = |entry: &Self| i128::from(entry.key) << 32 | i128::from(entry.age);
-        rank(other).cmp(&rank(self))
+        other.rank().cmp(&self.rank())
     }
 }
 
@@ -63,7 +70,7 @@ impl PartialOrd for Entry<'_> {
 
 impl PartialEq for Entry<'_> {
     fn eq(&self, other: &Self) -> bool {
-        self.cmp(other).is_eq()
+        self.rank() == other.rank()
     }
 }
 
@@ -81,12 +88,15 @@ pub(crate) struct Search<'a> {
     /// Whether the stage's limit covers every wanted arborescence.
     last_stage: bool,
     solvers: Vec<Solver>,
-    queue: BinaryHeap<Entry<'a>>,
-    /// Entries from the front of the queue that are already solved, the first last. They take
-    /// effect in the queue's order, so the ranking does not depend on the number of threads.
+    queue: Queue<Entry<'a>>,
+    run: Vec<Entry<'a>>,
+    /// Entries from the front of the queue that are already solved, the first last, and newer ones
+    /// that fall among them. All take effect in the queue's order, so the ranking does not depend
+    /// on the number of threads.
     batch: Vec<(Entry<'a>, Outcome)>,
+    overtakers: BinaryHeap<Entry<'a>>,
     /// Subproblems that wait for a larger kernel: the link, its side, and whether it is listed.
-    parked: Vec<(Option<&'a Link<'a>>, bool, bool)>,
+    parked: Vec<Vec<(Option<&'a Link<'a>>, bool, bool)>>,
     age: u32,
     links: usize,
     current: Option<Subproblem<'a>>,
@@ -96,16 +106,18 @@ impl<'a> Search<'a> {
     pub(crate) fn new(graph: &Digraph, relaxation: Relaxation, ranker: Ranker) -> Self {
         let unreached = relaxation.duals.reduced.iter().copied().filter(|&cost| cost > 0).collect();
         Self {
-            stage: Stage::new(graph, relaxation.kernel(0), -1),
+            stage: Stage::new(graph, &relaxation.kernel(0), -1),
             relaxation,
             ranker,
             unreached,
             reached: 0,
             last_stage: false,
             solvers: Vec::new(),
-            queue: BinaryHeap::new(),
+            queue: Queue::new(),
+            run: Vec::new(),
             batch: Vec::new(),
-            parked: vec![(None, false, false)],
+            overtakers: BinaryHeap::new(),
+            parked: vec![vec![(None, false, false)]],
             age: 0,
             links: 0,
             current: None,
@@ -121,16 +133,20 @@ impl<'a> Search<'a> {
                 continue;
             };
             let mut subproblem = entry.subproblem();
-            if let Some(arc) = entry.arc() {
+            if let Some(arc) = entry.splits().arc() {
+                if arena.chunk_capacity() < size_of::<Link<'_>>() {
+                    // Left alone, each chunk would be as large as all before it.
+                    arena.set_allocation_limit(Some(arena.allocated_bytes() * 5 / 4 + (1 << 14)));
+                }
                 let link = Some(&*arena.alloc(subproblem.divide(arc)));
                 self.links += 1;
                 self.schedule(Subproblem { link, requires: true }, outcome.with);
                 subproblem = Subproblem { link, requires: false };
             }
             self.schedule(subproblem, outcome.without);
-            if outcome.weight.is_some() {
+            if !outcome.weight.is_zero() {
                 self.current = Some(subproblem);
-                return outcome.weight;
+                return Some(outcome.weight);
             }
         }
     }
@@ -149,50 +165,63 @@ impl<'a> Search<'a> {
     pub(crate) fn memory_usage(&self) -> usize {
         let (whole, kernel) = (&self.relaxation.graph, &self.stage.kernel.graph);
         let each_solver = 8 * kernel.arcs.len() + 240 * kernel.vertex_count();
-        // A list that grows is held twice for a moment.
-        let waiting = 2 * size_of::<Entry<'_>>() * (self.queue.len() + self.parked.len());
         let graphs = 44 * (whole.arcs.len() + whole.vertex_count()) + 36 * kernel.arcs.len();
-        graphs + self.solvers.len() * each_solver + size_of::<Link<'_>>() * self.links + waiting
+        // A parked subproblem is counted as the entry that it will become.
+        let waiting = self.queue.len() + self.parked.len().saturating_sub(1) * BATCH;
+        let growing = size_of::<Link<'_>>() * self.links + size_of::<Entry<'_>>() * waiting;
+        graphs + self.solvers.len() * each_solver + growing + growing / 8
     }
 
     #[inline]
     fn schedule(&mut self, Subproblem { link, requires }: Subproblem<'a>, step: Step) {
-        let (key, arc) = match step {
-            Step::Split { key, arc } => (key, arc),
-            Step::Solved { key } => (key, WHOLE),
-            _ if self.last_stage => return,
-            _ => return self.parked.push((link, requires, matches!(step, Step::Listed))),
+        let Step::Queued(Splits { keys, arcs }) = step else {
+            if !self.last_stage {
+                if self.parked.last().is_none_or(|part| part.len() == BATCH) {
+                    self.parked.push(Vec::with_capacity(if self.parked.is_empty() {
+                        0
+                    } else {
+                        BATCH
+                    }));
+                }
+                let last = self.parked.len() - 1;
+                self.parked[last].push((link, requires, matches!(step, Step::Listed)));
+            }
+            return;
         };
-        self.age = self.age.wrapping_add(1);
-        self.queue.push(Entry {
-            key,
-            link,
-            arc_and_side: arc << 1 | u32::from(requires),
-            age: self.age,
-        });
+        self.age = self.age.wrapping_add(2);
+        let entry = Entry { keys, link, arcs, age: self.age | u32::from(requires) };
+        if self.batch.first().is_some_and(|(last, _)| entry > *last) {
+            self.overtakers.push(entry);
+        } else {
+            self.queue.push(entry);
+        }
     }
 
     /// Takes the first entry, solved.
     #[inline]
     fn front(&mut self) -> Option<(Entry<'a>, Outcome)> {
-        // A small share of the queue, so that few new entries overtake the batch.
-        let size = (self.queue.len().min(self.links / 16)).min(*BATCH.end());
-        if self.batch.is_empty() && self.solvers.len() > 1 && BATCH.contains(&size) {
-            let front = std::iter::from_fn(|| self.queue.pop()).take(size);
-            self.batch.extend(front.map(|entry| (entry, Outcome::default())));
-            self.batch.reverse();
-            share(&mut self.solvers, &mut self.batch, |solver, (entry, outcome)| {
-                *outcome = solver.advance(&self.stage, entry.subproblem(), entry.key, entry.arc());
-            });
+        if self.batch.is_empty() {
+            self.solve_batch();
         }
-        if self.batch.last().map(|(entry, _)| entry) > self.queue.peek() {
+        if self.batch.last().map(|(entry, _)| entry) > self.overtakers.peek() {
             return self.batch.pop();
         }
-        let entry = self.queue.pop()?;
-        Some((
-            entry,
-            self.solvers[0].advance(&self.stage, entry.subproblem(), entry.key, entry.arc()),
-        ))
+        let entry = self.overtakers.pop()?;
+        Some((entry, self.solvers[0].advance(&self.stage, entry.subproblem(), entry.splits())))
+    }
+
+    fn solve_batch(&mut self) {
+        // A small share of the work so far, so that few new entries overtake it.
+        self.queue.take_front((self.links / 16).clamp(1, BATCH), &mut self.run);
+        self.batch.extend(self.run.drain(..).map(|entry| (entry, Outcome::default())));
+        share(
+            &mut self.solvers,
+            &mut self.batch,
+            |(entry, _)| entry.subproblem(),
+            |solver, (entry, outcome)| {
+                *outcome = solver.advance(&self.stage, entry.subproblem(), entry.splits());
+            },
+        );
     }
 
     /// Grows the kernel and queues again what was parked; `None` if nothing is left.
@@ -211,24 +240,29 @@ impl<'a> Search<'a> {
             self.reached -= self.unreached.len();
         }
         let mut kernel = self.relaxation.kernel(limit.max(0));
-        // With most vertices in it, a larger kernel is no slower, and saves the later stages.
-        if limit < wanted && 2 * kernel.vertices.len() > graph.vertex_count() + 10 {
+        // With nearly all vertices in it, a larger kernel is little slower, and saves the stages.
+        if limit < wanted && 8 * kernel.vertices.len() >= 7 * graph.vertex_count() {
             (limit, kernel) = (wanted, self.relaxation.kernel(wanted));
         }
         self.last_stage = limit == wanted;
-        self.stage = Stage::new(graph, kernel, limit);
-        let threads =
-            if self.links == 0 && !self.last_stage { 1 } else { rayon::current_num_threads() };
-        self.solvers = (0..threads).map(|_| Solver::new(&self.stage, self.ranker)).collect();
+        self.stage = Stage::new(graph, &kernel, limit);
+        self.solvers = (0..rayon::current_num_threads())
+            .map(|_| Solver::new(&self.stage, self.ranker))
+            .collect();
 
         let mut steps = Vec::new();
-        for part in std::mem::take(&mut self.parked).chunks(*BATCH.end()) {
+        for part in std::mem::take(&mut self.parked) {
             let pending =
-                |&(link, requires, listed)| (Subproblem { link, requires }, listed, Step::Listed);
-            steps.extend(part.iter().map(pending));
-            share(&mut self.solvers, &mut steps, |solver, (subproblem, listed, step)| {
-                *step = solver.resume(&self.stage, *subproblem, *listed);
-            });
+                |(link, requires, listed)| (Subproblem { link, requires }, listed, Step::Listed);
+            steps.extend(part.into_iter().map(pending));
+            share(
+                &mut self.solvers,
+                &mut steps,
+                |&(subproblem, ..)| subproblem,
+                |solver, (subproblem, listed, step)| {
+                    *step = solver.resume(&self.stage, *subproblem, *listed);
+                },
+            );
             steps.drain(..).for_each(|(subproblem, _, step)| self.schedule(subproblem, step));
         }
         Some(())
@@ -236,17 +270,33 @@ impl<'a> Search<'a> {
 }
 
 /// Does `work` on each item, with one thread for each solver.
-fn share<T: Send>(
+fn share<'a, T: Send>(
     solvers: &mut [Solver],
     items: &mut [T],
+    subproblem: impl Fn(&T) -> Subproblem<'a> + Sync,
     work: impl Fn(&mut Solver, &mut T) + Sync,
 ) {
-    if solvers.len() == 1 || items.len() < *BATCH.start() {
-        return items.iter_mut().for_each(|item| work(&mut solvers[0], item));
+    let threads = solvers.len().min(items.len().div_ceil(2 * SHARE));
+    let chunks = Mutex::new(items.chunks_mut(SHARE));
+    let run = |solver: &mut Solver| {
+        for chunk in
+            std::iter::from_fn(|| chunks.lock().expect("no holder of the lock panics").next())
+        {
+            // The last links of each chain are out of cache. Walking them side by side lets their
+            // misses overlap.
+            let mut chains = [Subproblem::default(); SHARE];
+            chains.iter_mut().zip(&*chunk).for_each(|(chain, item)| *chain = subproblem(item));
+            for _ in 0..8 {
+                chains[..chunk.len()]
+                    .iter_mut()
+                    .for_each(|chain| *chain = chain.parent().unwrap_or_default());
+            }
+            std::hint::black_box(&chains);
+            chunk.iter_mut().for_each(|item| work(solver, item));
+        }
+    };
+    match &mut solvers[..threads] {
+        [solver] => run(solver),
+        solvers => solvers.par_iter_mut().for_each(run),
     }
-    let chunks = Mutex::new(items.chunks_mut(16));
-    let take = || chunks.lock().expect("no holder of the lock panics").next();
-    solvers.par_iter_mut().for_each(|solver| {
-        std::iter::from_fn(take).flatten().for_each(|item| work(solver, item));
-    });
 }

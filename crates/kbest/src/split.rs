@@ -1,18 +1,70 @@
-//! The arc of a cheapest arborescence that is cheapest to do without.
+//! The arcs of a cheapest arborescence that are cheapest to do without.
 //!
 //! Each arc of the arborescence is the pick of one node of the contraction. Camerini, Fratta and
-//! Maffioli show that the second best comes from changing one such pick to another arc into that
-//! node, whose source does not hang below it. Leaving out that last test gives a lower bound.
+//! Maffioli show that any other arborescence costs at least as much as changing one of the picks
+//! that it lacks to another arc into that node, whose source does not hang below it. So the
+//! cheapest such change is the second best, and the next cheapest bounds the arborescences that
+//! keep the first's arc. Leaving out the test of the source gives weaker bounds for less work.
 
 use crate::contraction::{Contraction, Node, OVERRIDDEN};
 use crate::costs::CostGraph;
 use crate::{NONE, Ranker};
 
-/// An arc to split a subproblem on, and at least what the second best costs more than the best.
+/// How many splits are kept from one solve. Most subproblems never need more.
+pub(crate) const KEPT: usize = 3;
+
+/// In place of an arc: there is no other split within the stage's limit.
+const DONE: u32 = NONE;
+/// There may be more, which takes another solve to tell.
+const UNKNOWN: u32 = NONE - 1;
+/// The subproblem's best is not listed yet, and costs the key.
+const WHOLE: u32 = NONE - 2;
+
+/// The arcs on which a subproblem is to be divided in turn, each with a lower bound on the cost
+/// of the arborescences that lack it and have those before it.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Split {
-    pub(crate) arc: u32,
-    pub(crate) loss: i64,
+pub(crate) struct Splits {
+    pub(crate) keys: [i64; KEPT],
+    pub(crate) arcs: [u32; KEPT],
+}
+
+impl Splits {
+    pub(crate) fn whole(key: i64) -> Self {
+        Self::single(key, WHOLE)
+    }
+
+    pub(crate) fn single(key: i64, arc: u32) -> Self {
+        Self {
+            keys: [key; KEPT],
+            arcs: std::array::from_fn(|index| if index == 0 { arc } else { UNKNOWN }),
+        }
+    }
+
+    /// The first arc, if there is one.
+    #[inline]
+    pub(crate) fn arc(&self) -> Option<u32> {
+        Some(self.arcs[0]).filter(|&arc| arc < WHOLE)
+    }
+
+    /// Those after the first, if they are known.
+    #[inline]
+    pub(crate) fn rest(&self) -> Option<Self> {
+        let (mut keys, mut arcs) = (self.keys, [UNKNOWN; KEPT]);
+        keys[..KEPT - 1].copy_from_slice(&self.keys[1..]);
+        arcs[..KEPT - 1].copy_from_slice(&self.arcs[1..]);
+        (arcs[0] != UNKNOWN).then_some(Self { keys, arcs })
+    }
+
+    /// `key` must be under the last.
+    #[inline(always)]
+    fn insert(&mut self, key: i64, arc: u32) {
+        let mut carried = (key, arc);
+        for index in 0..KEPT {
+            let held = (self.keys[index], self.arcs[index]);
+            ((self.keys[index], self.arcs[index]), carried) =
+                std::hint::select_unpredictable(key < held.0, (carried, held), (held, carried));
+        }
+    }
 }
 
 /// Scratch space for finding splits.
@@ -41,46 +93,64 @@ impl Splitter {
         }
     }
 
-    /// The best split of the last solve, if it loses at most `slack`.
+    /// The best splits of the last solve, which costs `cost`, up to a cost of `limit`.
     pub(crate) fn split(
         &mut self,
         solved: &Contraction,
         graph: &CostGraph,
-        slack: i64,
-    ) -> Option<Split> {
+        cost: i64,
+        limit: i64,
+    ) -> Splits {
         let n = graph.vertex_count();
         let (nodes, exact) = (&solved.nodes[..n], self.ranker == Ranker::Camerini);
-        let mut best = Split { arc: NONE, loss: slack + 1 };
+        let mut best = Splits { keys: [limit + 1 - cost; KEPT], arcs: [DONE; KEPT] };
         self.ancestry.forget(n);
         for (v, node) in nodes.iter().enumerate() {
-            if node.gap >= best.loss {
+            if node.gap >= best.keys[KEPT - 1] {
                 continue;
             }
             let paid = graph.arcs[node.arc as usize].cost;
-            let found =
-                alternative(solved, graph, node.arc + 1..node.end, paid + best.loss, |source| {
-                    exact && self.ancestry.is_below(nodes, source, v as u32)
-                });
-            best = found.map_or(best, |cost| Split { arc: node.arc, loss: cost - paid });
+            let found = alternative(
+                solved,
+                graph,
+                node.arc + 1..node.end,
+                paid + best.keys[KEPT - 1],
+                |source| exact && self.ancestry.is_below(nodes, source, v as u32),
+            );
+            if let Some(found) = found {
+                best.insert(found - paid, node.arc);
+            }
         }
         for cycle in n + 1..solved.nodes.len() {
             let Node { arc, mark, .. } = solved.nodes[cycle];
-            if mark == OVERRIDDEN || best.loss == 0 {
+            let mut loss = best.keys[KEPT - 1];
+            if mark == OVERRIDDEN || loss == 0 {
                 continue;
             }
             self.open(solved, cycle as u32, n as u32);
             let entry = graph.arcs[arc as usize].target;
             for &(v, paid) in &self.vertices {
                 let after = if v == entry { arc } else { solved.members[v as usize].first };
-                let arcs = after + 1..nodes[v as usize].end;
-                let found = alternative(solved, graph, arcs, paid + best.loss, |source| {
-                    self.inside[source as usize] == self.round
-                        || (exact && self.ancestry.is_below(nodes, source, entry))
-                });
-                best = found.map_or(best, |cost| Split { arc, loss: cost - paid });
+                let found = alternative(
+                    solved,
+                    graph,
+                    after + 1..nodes[v as usize].end,
+                    paid + loss,
+                    |source| {
+                        self.inside[source as usize] == self.round
+                            || (exact && self.ancestry.is_below(nodes, source, entry))
+                    },
+                );
+                loss = found.map_or(loss, |found| found - paid);
+            }
+            if loss < best.keys[KEPT - 1] {
+                best.insert(loss, arc);
             }
         }
-        (best.arc != NONE).then_some(best)
+        for (key, arc) in best.keys.iter_mut().zip(&mut best.arcs) {
+            (*key, *arc) = (*key + cost, graph.ids.get(*arc as usize).copied().unwrap_or(DONE));
+        }
+        best
     }
 
     /// Lists the vertices of a cycle.
@@ -114,10 +184,16 @@ fn alternative(
     limit: i64,
     mut barred: impl FnMut(u32) -> bool,
 ) -> Option<i64> {
-    arcs.map(|index| (index, graph.arcs[index as usize]))
-        .take_while(|(_, arc)| arc.cost < limit)
-        .find(|&(index, arc)| !solved.is_forbidden(index) && !barred(arc.source))
-        .map(|(_, arc)| arc.cost)
+    for index in arcs {
+        let arc = graph.arcs[index as usize];
+        if arc.cost >= limit {
+            break;
+        }
+        if !solved.is_forbidden(index) && !barred(arc.source) {
+            return Some(arc.cost);
+        }
+    }
+    None
 }
 
 /// Tells whether one vertex hangs below another: by walking up the tree, until the walks have cost

@@ -6,7 +6,7 @@ use arbdet_core::{Digraph, Extended};
 use crate::Ranker;
 use crate::contraction::Contraction;
 use crate::kernel::Kernel;
-use crate::split::Splitter;
+use crate::split::{Splits, Splitter};
 
 /// The division of a subproblem into the arborescences with an arc and those without it.
 #[derive(Debug)]
@@ -30,7 +30,8 @@ impl<'a> Subproblem<'a> {
         Link { parent: self.link, arc, parent_requires: self.requires }
     }
 
-    fn parent(self) -> Option<Self> {
+    #[inline]
+    pub(crate) fn parent(self) -> Option<Self> {
         self.link.map(|link| Self { link: link.parent, requires: link.parent_requires })
     }
 
@@ -50,17 +51,23 @@ pub(crate) enum Step {
     Listed,
     /// Not even its best lies within the stage's limit.
     Unlisted,
-    /// Its best is listed, and the next is at least `key`, without the digraph's `arc`.
-    Split { key: i64, arc: u32 },
-    /// Its best is not listed, and costs `key`.
-    Solved { key: i64 },
+    /// It has a place in the queue.
+    Queued(Splits),
+}
+
+impl From<Splits> for Step {
+    /// For a subproblem whose best is listed.
+    #[inline]
+    fn from(splits: Splits) -> Self {
+        splits.arc().map_or(Self::Listed, |_| Self::Queued(splits))
+    }
 }
 
 /// What comes of a queued subproblem.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Outcome {
-    /// The weight of the arborescence to list, if one is due.
-    pub(crate) weight: Option<Extended>,
+    /// The weight of the arborescence to list, or zero if none is due.
+    pub(crate) weight: Extended,
     /// The step for the side without the arc, or for the subproblem itself if it is not divided.
     pub(crate) without: Step,
     /// The step for the side with the arc.
@@ -80,7 +87,14 @@ pub(crate) struct Stage {
 }
 
 impl Stage {
-    pub(crate) fn new(graph: &Digraph, kernel: Kernel, limit: i64) -> Self {
+    pub(crate) fn new(graph: &Digraph, kernel: &Kernel, limit: i64) -> Self {
+        // The search for splits prunes most if it meets the vertices with a cheap second arc first.
+        let mut order: Vec<u32> = (0..kernel.vertices.len() as u32).collect();
+        order.sort_by_key(|&v| {
+            let arcs = &kernel.graph.arcs[kernel.graph.span(v as usize)];
+            arcs[1].cost - arcs[0].cost
+        });
+        let kernel = kernel.reordered(&order);
         let mut local = vec![0; graph.arc_count()];
         kernel.graph.ids.iter().zip(0..).for_each(|(&id, arc)| local[id as usize] = arc);
         let weights =
@@ -131,15 +145,10 @@ impl Solver {
         (cost <= stage.limit).then_some(cost)
     }
 
-    /// The step after a solve whose arborescence costs `cost` and is listed.
+    /// The splits after a solve whose arborescence costs `cost`.
     #[inline]
-    fn split(&mut self, stage: &Stage, cost: i64) -> Step {
-        let graph = &stage.kernel.graph;
-        let split = self.splitter.split(&self.contraction, graph, stage.limit - cost);
-        split.map_or(Step::Listed, |split| Step::Split {
-            key: cost + split.loss,
-            arc: graph.ids[split.arc as usize],
-        })
+    fn split(&mut self, stage: &Stage, cost: i64) -> Splits {
+        self.splitter.split(&self.contraction, &stage.kernel.graph, cost, stage.limit)
     }
 
     #[inline]
@@ -167,40 +176,49 @@ impl Solver {
         self.constrain(stage, subproblem);
         match self.solve(stage, None) {
             None => Step::Unlisted,
-            Some(cost) if listed => self.split(stage, cost),
-            Some(key) => Step::Solved { key },
+            Some(cost) if listed => self.split(stage, cost).into(),
+            Some(cost) => Step::Queued(Splits::whole(cost)),
         }
     }
 
-    /// Works on the subproblem at the front of the queue, dividing it on `arc` if one is given.
+    /// Works on the subproblem at the front of the queue, dividing it on its first split if any.
     pub(crate) fn advance(
         &mut self,
         stage: &Stage,
         subproblem: Subproblem<'_>,
-        key: i64,
-        arc: Option<u32>,
+        splits: Splits,
     ) -> Outcome {
         self.constrain(stage, subproblem);
-        let mut with = Step::Listed;
-        if let Some(arc) = arc.map(|arc| stage.local[arc as usize]) {
-            let cost = self.solve(stage, Some(arc)).expect("the listed arborescence has the arc");
-            with = match self.split(stage, cost) {
-                Step::Split { key: next, arc: other } if key == cost && next == cost => {
-                    Step::Split { key, arc: self.untie(stage, subproblem).unwrap_or(other) }
-                }
-                Step::Split { key: next, arc } => Step::Split { key: next.max(key), arc },
-                step => step,
-            };
+        let (key, mut with) = (splits.keys[0], Step::Listed);
+        if let Some(arc) = splits.arc().map(|arc| stage.local[arc as usize]) {
+            with = splits
+                .rest()
+                .unwrap_or_else(|| self.more_splits(stage, subproblem, key, arc))
+                .into();
             self.contraction.forbid(&stage.kernel.graph, arc);
         }
-        match self.solve(stage, None) {
-            None => Outcome { weight: None, without: Step::Unlisted, with },
-            Some(cost) if cost > key => {
-                Outcome { weight: None, without: Step::Solved { key: cost }, with }
-            }
-            Some(cost) => {
-                Outcome { weight: Some(self.weight(stage)), without: self.split(stage, cost), with }
-            }
+        let (weight, without) = match self.solve(stage, None) {
+            None => (Extended::ZERO, Step::Unlisted),
+            Some(cost) if cost > key => (Extended::ZERO, Step::Queued(Splits::whole(cost))),
+            Some(cost) => (self.weight(stage), self.split(stage, cost).into()),
+        };
+        Outcome { weight, without, with }
+    }
+
+    /// The splits of the side that has `arc`, by solving again for its listed arborescence.
+    fn more_splits(
+        &mut self,
+        stage: &Stage,
+        subproblem: Subproblem<'_>,
+        key: i64,
+        arc: u32,
+    ) -> Splits {
+        let cost = self.solve(stage, Some(arc)).expect("the listed arborescence has the arc");
+        let splits = self.split(stage, cost);
+        let tied = key == cost && splits.keys[0] == cost;
+        match tied.then(|| self.untie(stage, subproblem)).flatten() {
+            Some(arc) => Splits::single(key, arc),
+            None => Splits { keys: splits.keys.map(|next| next.max(key)), ..splits },
         }
     }
 
