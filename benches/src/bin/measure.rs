@@ -1,0 +1,39 @@
+//! `measure THREADS SECONDS JOB…` runs a job at least once and for about that long. It prints the
+//! shortest time of a run, the count of what a run did, and the peak memory in bytes.
+
+use std::error::Error;
+use std::time::Instant;
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+/// The most memory that the process has held, where the system tells.
+fn peak_bytes() -> Option<u64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
+    Some(line.split_whitespace().next()?.parse::<u64>().ok()? << 10)
+}
+
+fn main() -> Result<(), Box<dyn Error>> {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    let [threads, seconds, words @ ..] =
+        &arguments.iter().map(String::as_str).collect::<Vec<_>>()[..]
+    else {
+        return Err("usage: measure THREADS SECONDS JOB…".into());
+    };
+    let (job, seconds): (_, f64) = (arbdet_benches::job(words)?, seconds.parse()?);
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.parse()?).build()?;
+    pool.install(|| {
+        let (start, mut shortest, mut peak) = (Instant::now(), f64::INFINITY, None);
+        loop {
+            let begun = Instant::now();
+            let count = job();
+            shortest = shortest.min(begun.elapsed().as_secs_f64());
+            let peak = *peak.get_or_insert_with(|| peak_bytes().unwrap_or(0));
+            if start.elapsed().as_secs_f64() >= seconds {
+                return println!("{shortest:e} {count} {peak}");
+            }
+        }
+    });
+    Ok(())
+}

@@ -1,0 +1,73 @@
+//! The inputs of the benchmarks.
+
+use std::error::Error;
+
+use arbdet::{Band, Digraph, Family, Generator};
+
+/// A fixed, irregular number in (0, 1].
+fn weight(index: usize) -> f64 {
+    1.0 - (index as f64 * 0.618_033_988_749_894_9).fract()
+}
+
+pub(crate) fn digraph(name: &str) -> Result<Digraph, Box<dyn Error>> {
+    let Some((kind, n)) =
+        name.split_once(':').and_then(|(kind, n)| Some((kind, n.parse::<usize>().ok()?)))
+    else {
+        return Ok(arbdet::io::read_path(name, &Default::default())?.entries.into_matrix()?);
+    };
+    Ok(match kind {
+        "one-root" => Generator::new(Family::Uniform, n).column_sum(0.0).digraph()?.rooted_at(0)?,
+        "grid" => {
+            let neighbours = |v: usize| {
+                let sources = [
+                    (v % n > 0).then(|| v - 1),
+                    (v % n + 1 < n).then(|| v + 1),
+                    v.checked_sub(n),
+                    (v + n < n * n).then(|| v + n),
+                ];
+                sources.into_iter().flatten().map(Some).chain([None]).map(move |source| (source, v))
+            };
+            Digraph::from_arcs(
+                n * n,
+                (0..n * n)
+                    .flat_map(neighbours)
+                    .enumerate()
+                    .map(|(k, (source, v))| (source, v, weight(k))),
+            )?
+        }
+        family => Generator::new(family.parse()?, n).digraph()?,
+    })
+}
+
+/// The diagonals of a diagonally dominant band.
+pub(crate) struct Diagonals {
+    lower: Vec<Vec<f64>>,
+    main: Vec<f64>,
+    upper: Vec<Vec<f64>>,
+}
+
+impl Diagonals {
+    pub(crate) fn new(half_width: usize, n: usize, signed: bool) -> Self {
+        let entry = |index: usize| if signed { weight(index) - 0.5 } else { -weight(index) };
+        let side = |seed: usize| {
+            (1..=half_width)
+                .map(|k| (0..n - k).map(|i| entry(7 * i + seed + k)).collect())
+                .collect()
+        };
+        Self {
+            lower: side(0),
+            main: (0..n).map(|i| 2.0 * half_width as f64 + weight(i)).collect(),
+            upper: side(3),
+        }
+    }
+
+    pub(crate) fn all(&self) -> Vec<&[f64]> {
+        self.lower.iter().chain([&self.main]).chain(&self.upper).map(Vec::as_slice).collect()
+    }
+
+    pub(crate) fn band(&self) -> Band<'_> {
+        let (all, half_width) = (self.all(), self.lower.len());
+        Band::from_diagonals(&all[..half_width], &self.main, &all[half_width + 1..])
+            .expect("the right lengths")
+    }
+}

@@ -1,0 +1,67 @@
+"""Determinants by the matrix-tree theorem, with the pathways that make them up.
+
+>>> import arbdet
+>>> a = [[4, -1, -1], [-1, 4, -3], [-1, -2, 5]]
+>>> round(float(arbdet.det(a)), 9)
+42.0
+>>> [float(tree.weight) for tree in arbdet.top(a, 3)]
+[6.0, 6.0, 4.0]
+
+Every function takes a numpy array of any layout and real dtype, nested lists, a scipy sparse
+matrix, or a networkx graph. These keywords say what the input means:
+
+kind
+    ``"matrix"`` (the default for arrays), ``"arcs"`` (the default for graphs: cell ``(i, j)`` is
+    the weight of the arc i → j) or ``"rates"`` (from state i to state j).
+root
+    For arcs, the vertex that is the root. Otherwise a vertex to join to the root with weight 1.
+dt
+    For rates, take the matrix I + Λ·dt.
+weight
+    The edge attribute of a graph that holds the number; an edge without it has 1.
+
+Indices count from 0, and a graph's vertices go by their names. ``memory`` is a budget in bytes,
+2 GiB by default. Long calls release the GIL and honour Ctrl-C.
+"""
+
+from . import _native
+from ._curves import Curve, Forecast, curve, curves, forecast
+from ._determinants import det, det_pentadiagonal, det_tridiagonal, merge, minor, part, slogdet
+from ._networks import Trajectory, equilibrium, evolve, inverse, inverse_entry
+from ._numbers import AccuracyWarning, Determinant, Extended
+from ._ranking import Arborescence, arborescences, top
+
+__version__ = _native.VERSION
+__all__ = [
+    "AccuracyWarning",
+    "Arborescence",
+    "Curve",
+    "Determinant",
+    "Extended",
+    "Forecast",
+    "Trajectory",
+    "arborescences",
+    "curve",
+    "curves",
+    "det",
+    "det_pentadiagonal",
+    "det_tridiagonal",
+    "equilibrium",
+    "evolve",
+    "forecast",
+    "inverse",
+    "inverse_entry",
+    "merge",
+    "minor",
+    "part",
+    "set_threads",
+    "slogdet",
+    "top",
+]
+
+
+def set_threads(count: int | None) -> None:
+    """Set the number of threads for later calls; ``None`` is one for each core."""
+    if count is not None and not 1 <= count <= 4096:
+        raise ValueError(f"the number of threads must lie from 1 to 4096, not {count}")
+    _native.set_threads(count or 0)

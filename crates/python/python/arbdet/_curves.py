@@ -1,0 +1,137 @@
+"""Accuracy curves and forecasts."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _cluster, _native
+from ._inputs import Reading, count, digraph, settings
+from ._numbers import Arrays, Determinant, Extended, determinant, floats, logarithms, optional, warn
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """How a truncated sum approaches the determinant. In a notebook it shows as its chart."""
+
+    k: NDArray[np.int64] = field(repr=False)
+    """How many arborescences each point sums."""
+    last: Determinant
+    """The sum at the last point, with its proof."""
+    reference: Determinant
+    """The most accurate whole determinant at hand."""
+    lu: Extended | None
+    """faer's LU."""
+    svg: str = field(repr=False)
+    """The chart."""
+    _columns: list[Arrays] = field(repr=False)
+
+    @property
+    def sums(self) -> list[Extended]:
+        """The sum at each point."""
+        mantissas, exponents = self._columns[0]
+        return [
+            Extended(*parts) for parts in zip(mantissas.tolist(), exponents.tolist(), strict=True)
+        ]
+
+    @property
+    def error(self) -> NDArray[np.float64]:
+        """Each sum's relative distance from the reference."""
+        return floats(self._columns[1], "use sums")
+
+    @property
+    def error_vs_lu(self) -> NDArray[np.float64] | None:
+        """Each sum's relative distance from LU's result, unless that is zero."""
+        return floats(self._columns[2], "use sums") if self.lu else None
+
+    @property
+    def bound(self) -> NDArray[np.float64]:
+        """The proven bound on each sum's relative error."""
+        return floats(self._columns[3], "the terms cancel too far for a useful bound")
+
+    @property
+    def forecast_log10_k(self) -> NDArray[np.float64]:
+        """The decimal logarithms of the counts of the forecast, if one was asked for."""
+        return logarithms(self._columns[4]) / math.log(10)
+
+    @property
+    def forecast_bound(self) -> NDArray[np.float64]:
+        """The estimate of the bound at those counts."""
+        return floats(self._columns[5], "the terms cancel too far for a useful bound")
+
+    def _repr_svg_(self) -> str:
+        return self.svg
+
+
+def curve(
+    a: Any,
+    k: float | None = None,
+    *,
+    tol: float | None = None,
+    forecast: bool = False,
+    name: str = "matrix",
+    method: str = "auto",
+    ranker: str | None = None,
+    max_arborescences: float | None = None,
+    memory: float | None = None,
+    **reading: Unpack[Reading],
+) -> Curve:
+    """The error of the truncated sum up to `k` (by default 10,000; math.inf is all) or `tol`."""
+    graph, names = digraph(a, **reading)
+    chosen = settings(method, k, tol, ranker, max_arborescences, memory)
+    counts, columns, reports, lu, svg = _native.curve(graph, chosen, forecast, name)
+    last, reference = determinant(reports[0], names), determinant(reports[1], names)
+    return Curve(np.array(counts, np.int64), last, reference, optional(lu), svg, columns)
+
+
+def curves(
+    matrices: Iterable[Any], k: float | None = None, *, client: Any = None, **options: Any
+) -> list[Curve]:
+    """`curve` of each matrix, across the workers of a dask.distributed `client` if one is given."""
+    calls = [partial(curve, a, k, **options) for a in matrices]
+    if client is None:
+        return [call() for call in calls]
+    found = _cluster.spread(client, calls)
+    warn([message for one in found for message in (*one.last.warnings, *one.reference.warnings)])
+    return found
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """The number of arborescences that a tolerance needs."""
+
+    k: Extended
+    """The estimate."""
+    at_least: Extended
+    """A proven floor."""
+    total: Extended
+    """How many there are in all."""
+    counted: bool
+    """Whether k is so small that it was counted, and not estimated."""
+
+    @property
+    def log10_k(self) -> float:
+        return self.k.log10_abs
+
+    @property
+    def log10_k_at_least(self) -> float:
+        return self.at_least.log10_abs
+
+
+def forecast(
+    a: Any, tol: float, *, memory: float | None = None, **reading: Unpack[Reading]
+) -> Forecast:
+    """Predict the k that proves the relative error `tol`, however large k is."""
+    k, at_least, total, counted = _native.forecast(
+        digraph(a, **reading)[0], tol, count(memory, "memory")
+    )
+    return Forecast(Extended(*k), Extended(*at_least), Extended(*total), counted)

@@ -1,0 +1,134 @@
+"""Determinants and minors."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _cluster, _native
+from ._inputs import Reading, count, digraph, places, real_array, settings
+from ._numbers import Determinant, determinant
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+def det(
+    a: Any,
+    *,
+    method: str = "auto",
+    k: float | None = None,
+    tol: float | None = None,
+    ranker: str | None = None,
+    max_arborescences: float | None = None,
+    memory: float | None = None,
+    client: Any = None,
+    shards: int | None = None,
+    **reading: Unpack[Reading],
+) -> Determinant:
+    """The determinant, or with `k` or `tol` the sum of the heaviest arborescences with a proof.
+
+    `method` is "auto", "kbest", "threshold", "enumerate", "banded", "eliminate", "lu", "band-lu"
+    or "exact". With a dask.distributed `client`, an enumeration is divided into `shards` (by
+    default eight for each worker), and gives the same bits as a local one.
+    """
+    graph, names = digraph(a, **reading)
+    if client is None and shards is None:
+        chosen = settings(method, k, tol, ranker, max_arborescences, memory)
+        return determinant(_native.det(graph, chosen), names)
+    if client is None or method not in ("auto", "enumerate") or k is not None or tol is not None:
+        raise ValueError('a client and its shards go with method="enumerate", and no k or tol')
+    shards = count(shards, "shards") or 8 * _cluster.workers(client)
+    task = partial(
+        part, a, shards=shards, max_arborescences=max_arborescences, memory=memory, **reading
+    )
+    return determinant(
+        _native.merge(_cluster.spread(client, [partial(task, i) for i in range(shards)]))
+    )
+
+
+def slogdet(
+    a: Any, *, method: str = "auto", memory: float | None = None, **reading: Unpack[Reading]
+) -> tuple[float, float]:
+    """The sign and the natural logarithm of the magnitude, as from numpy.linalg.slogdet."""
+    chosen = settings(method, None, None, None, None, memory)
+    result = determinant(_native.det(digraph(a, **reading)[0], chosen))
+    return float(result.sign), result.ln_abs
+
+
+def _band(*diagonals: ArrayLike) -> tuple[tuple[float, int], dict[str, Any]]:
+    def doubles(diagonal: Any) -> Any:
+        if (
+            type(diagonal) is np.ndarray
+            and diagonal.dtype == np.float64
+            and diagonal.ndim == 1
+            and diagonal.flags.carray
+        ):
+            return diagonal
+        return np.require(real_array(diagonal, 1), np.float64, ["C", "A"])
+
+    return _native.band([doubles(diagonal) for diagonal in diagonals])
+
+
+def det_tridiagonal(lower: ArrayLike, diagonal: ArrayLike, upper: ArrayLike) -> Determinant:
+    """The determinant from diagonals of n − 1, n and n − 1 floats, in linear time."""
+    return determinant(_band(lower, diagonal, upper))
+
+
+def det_pentadiagonal(
+    second_lower: ArrayLike,
+    lower: ArrayLike,
+    diagonal: ArrayLike,
+    upper: ArrayLike,
+    second_upper: ArrayLike,
+) -> Determinant:
+    """The determinant from five diagonals of floats, the lowest first, in linear time."""
+    return determinant(_band(second_lower, lower, diagonal, upper, second_upper))
+
+
+def minor(
+    a: Any,
+    rows: Iterable[Hashable],
+    cols: Iterable[Hashable],
+    *,
+    method: str = "auto",
+    k: float | None = None,
+    tol: float | None = None,
+    ranker: str | None = None,
+    max_arborescences: float | None = None,
+    memory: float | None = None,
+    **reading: Unpack[Reading],
+) -> Determinant:
+    """The determinant with column cols[i] replaced by zeros and a 1 in row rows[i].
+
+    For ascending indices, the ordinary minor is this times (−1)**(sum(rows) + sum(cols)).
+    """
+    graph, names = digraph(a, **reading)
+    p, q = (places(vertices, graph.size(), names) for vertices in (rows, cols))
+    return determinant(
+        _native.minor(graph, p, q, settings(method, k, tol, ranker, max_arborescences, memory)),
+        names,
+    )
+
+
+def part(
+    a: Any,
+    index: int,
+    shards: int,
+    *,
+    max_arborescences: float | None = None,
+    memory: float | None = None,
+    **reading: Unpack[Reading],
+) -> str:
+    """The part file of shard `index` of an enumeration, counted from 0."""
+    chosen = settings("enumerate", None, None, None, max_arborescences, memory)
+    return _native.part(digraph(a, **reading)[0], index, shards, chosen)
+
+
+def merge(parts: Iterable[str]) -> Determinant:
+    """The whole sum from the texts of its part files; a missing or foreign one is an error."""
+    return determinant(_native.merge(list(parts)))

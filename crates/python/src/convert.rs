@@ -1,0 +1,53 @@
+//! Results as plain Python values.
+
+use arbdet::{Arborescence, Determinant, Extended, Warning};
+use numpy::{IntoPyArray, PyArray1};
+use pyo3::intern;
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+pub type Parts = (f64, i64);
+pub type Arrays<'py> = (Bound<'py, PyArray1<f64>>, Bound<'py, PyArray1<i64>>);
+/// A value, and the attributes that apply to it.
+pub type Report<'py> = (Parts, Bound<'py, PyDict>);
+/// A weight, and the index of the arc into each vertex.
+pub type Tree = (Parts, Vec<usize>);
+
+pub fn arrays(py: Python<'_>, values: impl IntoIterator<Item = Extended>) -> Arrays<'_> {
+    let (mantissas, exponents): (Vec<f64>, Vec<i64>) =
+        values.into_iter().map(Extended::parts).unzip();
+    (mantissas.into_pyarray(py), exponents.into_pyarray(py))
+}
+
+pub fn tree(tree: &Arborescence) -> Tree {
+    (tree.weight().parts(), tree.arcs().iter().map(|arc| arc.id.index()).collect())
+}
+
+pub fn texts(warnings: &[Warning]) -> Vec<String> {
+    warnings.iter().map(Warning::to_string).collect()
+}
+
+pub fn report<'py>(py: Python<'py>, result: &Determinant) -> PyResult<Report<'py>> {
+    let keys = PyDict::new(py);
+    macro_rules! set {
+        ($($key:literal => $value:expr,)*) => {
+            $(if let Some(value) = $value { keys.set_item(intern!(py, $key), value)?; })*
+        };
+    }
+    // The numerator and denominator stay text: Python limits the digits that `int` reads.
+    set! {
+        "n" => Some(result.n),
+        "method" => Some(result.method.name()),
+        "status" => Some(result.status.name()).filter(|_| result.status != arbdet::Status::Complete),
+        "arborescences" => result.arborescences,
+        "proven_error" => result.proven_error,
+        "estimated_error" => result.estimated_error,
+        "unreachable" => result.unreachable,
+        "warnings" => Some(texts(&result.warnings)).filter(|texts| !texts.is_empty()),
+        "_captured" => result.captured.map(Extended::parts),
+        "_lower" => result.enclosure.map(|enclosure| enclosure.lower.parts()),
+        "_upper" => result.enclosure.map(|enclosure| enclosure.upper.parts()),
+        "_exact" => result.exact.as_ref().map(|exact| (exact.numerator(), exact.denominator())),
+    }
+    Ok((result.value.parts(), keys))
+}
