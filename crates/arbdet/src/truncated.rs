@@ -128,9 +128,13 @@ pub(crate) fn of_digraph(graph: &Digraph, options: &Options) -> Result<Run> {
         options.limit
     };
     let count = options.count.unwrap_or(u64::MAX);
+    let lightest = std::cell::Cell::new(Extended::ZERO);
     let queue = |count| {
         let mut ranking = Ranking::with_options(graph, &RankOptions::new().ranker(options.ranker))?;
-        Ok(in_order(&mut ranking, proof, count, options, |_, _| true))
+        Ok(in_order(&mut ranking, proof, count, options, |_, weight| {
+            lightest.set(weight.abs());
+            true
+        }))
     };
     if proof.total.is_zero() || (by_queue && count < u64::MAX) {
         return queue(count);
@@ -174,16 +178,18 @@ pub(crate) fn of_digraph(graph: &Digraph, options: &Options) -> Result<Run> {
         }
         _ => {}
     }
-    let mut run = if by_queue {
-        queue(count)?
-    } else {
-        by_threshold(
-            graph,
+    let heavy = (!by_queue).then(|| Threshold::new(graph, &options.control));
+    let mut run = match heavy
+        .filter(|heavy| options.method == Method::Threshold || heavy.beats_ranking(lightest.get()))
+    {
+        Some(heavy) => by_threshold(
+            &heavy,
             start,
             (count.min(limit), all),
-            needs.and_then(|needs| needs.ok()),
+            needs.and_then(Result::ok),
             options,
-        )
+        ),
+        None => queue(count)?,
     };
     if run.result.status != Status::Complete {
         run.result.warnings.extend(warnings);
@@ -191,15 +197,14 @@ pub(crate) fn of_digraph(graph: &Digraph, options: &Options) -> Result<Run> {
     Ok(run)
 }
 
-/// Goes on from `start`, up to a budget, among `all` arborescences.
+/// Goes on from the start of a run, up to a budget, among `all` arborescences.
 fn by_threshold(
-    graph: &Digraph,
-    start: Run,
+    heavy: &Threshold<'_>,
+    Run { proof, mut trail, .. }: Run,
     (budget, all): (u64, Extended),
     needs: Option<Needs>,
     options: &Options,
 ) -> Run {
-    let (Run { proof, mut trail, .. }, heavy) = (start, Threshold::new(graph, &options.control));
     let budget = budget.min((all * (1.0 + 1e-9)).to_f64_lossy().ceil() as u64);
     let mut count = needs.map_or(budget, |needs| {
         ((needs.estimate * 1.3).to_f64_lossy() as u64).max(2 * FIRST_IN_ORDER)

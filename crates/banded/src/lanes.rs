@@ -34,7 +34,7 @@ pub(crate) enum Unfit {
 pub(crate) type Transfers<const N: usize> = Result<[Transfer<N>; CHUNKS], Unfit>;
 
 /// The eight chunks of `length` vertices from `first`, none within `W` of an end of the band.
-/// `length` is a multiple of eight. The state is rescaled every `PERIOD` steps.
+/// `length` is a multiple of eight. The state is rescaled every `PERIOD` steps: 1 or 8.
 pub(crate) struct Block<'a, R, const W: usize, const N: usize, const PERIOD: usize> {
     pub(crate) band: &'a Band<'a>,
     pub(crate) first: usize,
@@ -43,16 +43,34 @@ pub(crate) struct Block<'a, R, const W: usize, const N: usize, const PERIOD: usi
     pub(crate) recurrence: PhantomData<R>,
 }
 
+/// For each vertex of some chunks: its own entry, and those above, left of and below it.
+struct Windows<'a, const W: usize> {
+    centre: &'a [f64],
+    above: [&'a [f64]; W],
+    left: [&'a [f64]; W],
+    below: [&'a [f64]; W],
+}
+
 /// The weights of eight steps, with one chunk in each lane.
+#[repr(align(64))]
 struct Tile<V, const W: usize> {
     root: [V; CHUNKS],
     forward: [[V; CHUNKS]; W],
     backward: [[V; CHUNKS]; W],
 }
 
+/// pulp's vectors are aligned only as their lanes are, and would straddle cache lines.
+#[repr(align(64))]
+struct Aligned<T>(T);
+
+/// The lesser of `least` and the double just short of `x`, unless `x` is zero. One less than the
+/// bits of zero is a NaN, which the minimum passes over; where it does not, the block is unfit.
 #[inline(always)]
 fn least_non_zero<S: Simd>(simd: S, least: S::f64s, x: S::f64s) -> S::f64s {
-    simd.select_f64s(simd.equal_f64s(x, simd.splat_f64s(0.0)), least, simd.min_f64s(least, x))
+    simd.min_f64s(
+        simd.transmute_f64s_u64s(simd.sub_u64s(simd.transmute_u64s_f64s(x), simd.splat_u64s(1))),
+        least,
+    )
 }
 
 #[inline(always)]
@@ -80,8 +98,8 @@ impl<R: Recurrence<W, N>, const W: usize, const N: usize, const PERIOD: usize> W
     }
 }
 
-impl<R: Recurrence<W, N>, const W: usize, const N: usize, const PERIOD: usize>
-    Block<'_, R, W, N, PERIOD>
+impl<'a, R: Recurrence<W, N>, const W: usize, const N: usize, const PERIOD: usize>
+    Block<'a, R, W, N, PERIOD>
 {
     #[inline(always)]
     fn run<S: Simd, const ENTRIES: bool>(
@@ -92,31 +110,54 @@ impl<R: Recurrence<W, N>, const W: usize, const N: usize, const PERIOD: usize>
     ) -> Result<(), Unfit> {
         let (zero, top) =
             (simd.splat_f64s(0.0), simd.splat_f64s(arbdet_core::engine::power_of_two(TOP)));
-        let mut columns = [[zero; N]; N];
+        let columns = &mut Aligned([[zero; N]; N]).0;
         (0..N).for_each(|j| columns[j][j] = top);
-        let mut exponents = [simd.splat_u64s(0); N];
+        let exponents = &mut Aligned([simd.splat_u64s(0); N]).0;
         let (mut least_weight, mut least_entry) = ([simd.splat_f64s(1.0); 3], top);
         let mut tile = Tile {
             root: [zero; CHUNKS],
             forward: [[zero; CHUNKS]; W],
             backward: [[zero; CHUNKS]; W],
         };
+        // Slices of one length share their bounds checks.
+        let window = |entries: &'a [f64], back: usize| {
+            &entries[first - back..][..S::F64_LANES * self.length]
+        };
+        let windows = Windows {
+            centre: window(self.band.centre, 0),
+            above: std::array::from_fn(|k| window(self.band.upper[k], k + 1)),
+            left: std::array::from_fn(|k| window(self.band.lower[k], k + 1)),
+            below: std::array::from_fn(|k| window(self.band.lower[k], 0)),
+        };
+        let is_long = self.band.size() > 1 << 15;
         for offset in (0..self.length).step_by(CHUNKS) {
-            self.load_tile::<S, ENTRIES>(simd, first + offset, &mut tile, &mut least_weight);
-            self.prefetch(first + CHUNKS * self.length + offset * S::F64_LANES, S::F64_LANES);
-            for j in 0..N {
-                let mut state = columns[j];
+            self.load_tile::<S, ENTRIES>(simd, &windows, offset, &mut tile, &mut least_weight);
+            if is_long {
+                self.prefetch(first + CHUNKS * self.length + offset * S::F64_LANES, S::F64_LANES);
+            }
+            // Two columns at a time fill the registers, and hide each other's latency.
+            for (pair, exponents) in
+                columns.as_chunks_mut::<2>().0.iter_mut().zip(exponents.as_chunks_mut::<2>().0)
+            {
+                let mut states = *pair;
                 for step in 0..CHUNKS {
                     let (mut forward, mut backward) = ([zero; W], [zero; W]);
                     for k in 0..W {
                         (forward[k], backward[k]) = (tile.forward[k][step], tile.backward[k][step]);
                     }
-                    state = R::step(Lanes(simd), state, tile.root[step], forward, backward);
-                    if step % PERIOD == PERIOD - 1 {
-                        rescale(simd, &mut state, &mut exponents[j], &mut least_entry);
+                    for j in 0..2 {
+                        states[j] =
+                            R::step(Lanes(simd), states[j], tile.root[step], forward, backward);
+                        if PERIOD == 1 {
+                            rescale(simd, &mut states[j], &mut exponents[j], &mut least_entry);
+                        }
                     }
                 }
-                columns[j] = state;
+                if PERIOD > 1 {
+                    rescale(simd, &mut states[0], &mut exponents[0], &mut least_entry);
+                    rescale(simd, &mut states[1], &mut exponents[1], &mut least_entry);
+                }
+                *pair = states;
             }
         }
         let least_weight = simd.reduce_min_f64s(
@@ -147,24 +188,25 @@ impl<R: Recurrence<W, N>, const W: usize, const N: usize, const PERIOD: usize>
     fn load_tile<S: Simd, const ENTRIES: bool>(
         &self,
         simd: S,
+        windows: &Windows<'_, W>,
         first: usize,
         tile: &mut Tile<S::f64s, W>,
         least: &mut [S::f64s; 3],
     ) {
-        let (band, lanes, zero) = (self.band, S::F64_LANES, simd.splat_f64s(0.0));
+        let (lanes, zero) = (S::F64_LANES, simd.splat_f64s(0.0));
         for row in 0..CHUNKS {
             let at = first + row % lanes * self.length + row / lanes * lanes;
-            let mut root = load::<S>(band.centre, at);
+            let mut root = load::<S>(windows.centre, at);
             let mut lost = zero;
             for k in 0..W {
                 let (mut forward, mut backward) =
-                    (load::<S>(band.upper[k], at - k - 1), load::<S>(band.lower[k], at - k - 1));
+                    (load::<S>(windows.above[k], at), load::<S>(windows.left[k], at));
                 if ENTRIES {
                     // With no negative weight the running sum is never smaller than the next
                     // term, so these three operations recover each rounding exactly. The last
                     // addition is exact whenever it cancels.
                     for (index, entry) in
-                        [forward, load::<S>(band.lower[k], at)].into_iter().enumerate()
+                        [forward, load::<S>(windows.below[k], at)].into_iter().enumerate()
                     {
                         let sum = simd.add_f64s(root, entry);
                         if 2 * k + index + 1 < 2 * W {
@@ -230,16 +272,16 @@ fn rescale<S: Simd, const N: usize>(
     exponents: &mut S::u64s,
     least: &mut S::f64s,
 ) {
-    let mut largest = simd.splat_f64s(arbdet_core::engine::power_of_two(TOP - 1000));
-    for &entry in &*state {
-        largest = simd.max_f64s(largest, entry);
+    let floor = simd.splat_f64s(arbdet_core::engine::power_of_two(TOP - 1000));
+    let (mut largest, mut smallest) = (floor, simd.splat_f64s(f64::MAX));
+    for &[a, b] in state.as_chunks::<2>().0 {
+        largest = simd.max_f64s(largest, simd.max_f64s(a, b));
+        smallest = least_non_zero(simd, least_non_zero(simd, smallest, a), b);
     }
-    let mut smallest = largest;
     let exponent = simd.and_u64s(simd.transmute_u64s_f64s(largest), simd.splat_u64s(0x7ff << 52));
     let scale = simd
         .transmute_f64s_u64s(simd.sub_u64s(simd.splat_u64s(((2046 + TOP) as u64) << 52), exponent));
     for entry in state {
-        smallest = least_non_zero(simd, smallest, *entry);
         *entry = simd.mul_f64s(*entry, scale);
     }
     *least = simd.min_f64s(*least, simd.mul_f64s(smallest, scale));

@@ -62,7 +62,7 @@ impl Entries {
     ///
     /// # Errors
     /// If an index is out of range or the number is not finite.
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, i: usize, j: usize, x: impl Into<Number>) -> Result<()> {
         let x = x.into();
         if i.max(j) >= self.size.min(MAX_SIZE) || !x.value.is_finite() {

@@ -29,14 +29,19 @@ pub(crate) fn group(entries: Entries, n: usize, meaning: Meaning) -> Result<Digr
     let (mut starts, places) = places(columns, size, spare);
     let slots = starts[size] as usize;
     let Numbers { values, tags, table } = numbers;
-    let scatter_ids = || (scatter(rows, &places, slots), scatter(tags, &places, slots));
-    let scatter_values = || scatter(values, &places, slots);
-    let ((mut sources, mut tags), mut values) = if slots > RUN {
+    let scatter_ids = || {
+        // The tags take over the rows' old memory, which keeps the peak down.
+        let sources = scatter(&rows, &places, Vec::new(), slots);
+        (sources, scatter(&tags, &places, rows, slots))
+    };
+    let scatter_values = || scatter(&values, &places, Vec::new(), slots);
+    let placed = if slots > RUN {
         rayon::join(scatter_ids, scatter_values)
     } else {
         (scatter_ids(), scatter_values())
     };
-    drop(places);
+    drop((places, tags, values));
+    let ((mut sources, mut tags), mut values) = placed;
     sources.resize(slots, 0);
     values.resize(slots, 0.0);
 
@@ -101,9 +106,21 @@ fn places(mut columns: Vec<u32>, size: usize, spare: u32) -> (Vec<u32>, Vec<u32>
     (starts, columns)
 }
 
-/// Consumes `items`, so that no more than two arrays are held twice at a time.
-fn scatter<T: Copy + Default>(items: Vec<T>, places: &[u32], slots: usize) -> Vec<T> {
-    let mut placed = vec![T::default(); if items.is_empty() { 0 } else { slots }];
+/// The items at their places, in the memory of `placed` if that has room. No items give none.
+fn scatter<T: Copy + Default>(
+    items: &[T],
+    places: &[u32],
+    mut placed: Vec<T>,
+    slots: usize,
+) -> Vec<T> {
+    if items.is_empty() {
+        return Vec::new();
+    }
+    if placed.capacity() < slots {
+        drop(placed);
+        placed = vec![T::default(); slots];
+    }
+    placed.resize(slots, T::default());
     items.iter().zip(places).for_each(|(&item, &place)| placed[place as usize] = item);
     placed
 }

@@ -56,7 +56,7 @@ pub mod engine {
     pub use crate::matrix::{
         column, common_sign, exact_column, half_widths, swallowed_root_arc, weight_error,
     };
-    pub use crate::number::{parse_prefix, round_ratio, sum_as_written};
+    pub use crate::number::{parse_prefix, read_digits, round_ratio, sum_as_written};
     pub use crate::pivoted::{Scaling, estimate_error, jitter, permutation_sign};
     pub use crate::sum::{Sum, exact_sum, two_sum};
 

@@ -212,9 +212,12 @@ const INTEGER_POWERS: [u64; 20] = {
 /// `digits · 10^exponent`, where both factors are exact doubles and so one rounding gives it.
 #[inline]
 fn short_decimal(digits: u64, exponent: i32) -> Option<f64> {
-    let power = *INTEGER_POWERS.get(exponent.unsigned_abs() as usize)? as f64;
-    let size = digits as i64 as f64;
-    (digits <= 1 << 53).then(|| if exponent < 0 { size / power } else { size * power })
+    if digits > 1 << 53 {
+        return None;
+    }
+    let (size, power) =
+        (digits as i64 as f64, *INTEGER_POWERS.get(exponent.unsigned_abs() as usize)? as f64);
+    Some(if exponent < 0 { size / power } else { size * power })
 }
 
 fn ten_to(exponent: usize) -> UBig {
@@ -242,7 +245,20 @@ pub fn round_ratio(numerator: &IBig, denominator: &UBig) -> Extended {
 
 /// Reads a run of digits on to `digits`, wrapping on overflow, and returns where it ends.
 #[inline(always)]
-fn read_digits(text: &[u8], mut at: usize, digits: &mut u64) -> usize {
+pub fn read_digits(text: &[u8], mut at: usize, digits: &mut u64) -> usize {
+    while let Some(eight) = text.get(at..).and_then(<[u8]>::first_chunk::<8>) {
+        let word = u64::from_le_bytes(*eight) ^ 0x3030_3030_3030_3030;
+        if (word.wrapping_add(0x7676_7676_7676_7676) | word) & 0x8080_8080_8080_8080 != 0 {
+            break;
+        }
+        // Neighbouring digits, pairs and fours are joined in turn.
+        let pairs = (word * 10 + (word >> 8)) & 0x00ff_00ff_00ff_00ff;
+        let fours = (pairs.wrapping_mul(100) + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
+        *digits = digits
+            .wrapping_mul(100_000_000)
+            .wrapping_add((fours & 0xffff) * 10_000 + (fours >> 32));
+        at += 8;
+    }
     while let Some(digit @ 0..=9) = text.get(at).map(|byte| byte.wrapping_sub(b'0')) {
         *digits = digits.wrapping_mul(10).wrapping_add(digit.into());
         at += 1;
@@ -252,32 +268,39 @@ fn read_digits(text: &[u8], mut at: usize, digits: &mut u64) -> usize {
 
 /// Reads a plain decimal of up to 19 digits from the start of `text`, with its length.
 /// Anything else is `None`, and is left to [`Number::from_str`].
-#[inline]
+#[inline(always)]
 pub fn parse_prefix(text: &[u8]) -> Option<(Number, usize)> {
-    let (value, length) = fast_float2::parse_partial::<f64, _>(text).ok()?;
-    let text = &text[..length];
-    let start = usize::from(matches!(text[0], b'-' | b'+'));
+    let start = usize::from(matches!(text.first()?, b'-' | b'+'));
     let mut digits = 0;
     let mut at = read_digits(text, start, &mut digits);
     let (mut count, mut exponent) = (at - start, 0);
     if text.get(at) == Some(&b'.') {
         let decimals = read_digits(text, at + 1, &mut digits) - at - 1;
-        (count, exponent, at) = (count + decimals, -(decimals as i32), at + 1 + decimals);
+        (count, exponent, at) =
+            (count + decimals, -(decimals.min(MAX_LENGTH) as i32), at + 1 + decimals);
     }
-    if count > 19 {
+    if count.wrapping_sub(1) >= 19 {
         let leading = text[start..at].iter().take_while(|byte| matches!(byte, b'0' | b'.'));
-        count -= leading.filter(|&&byte| byte == b'0').count();
+        if count == 0
+            || count > MAX_LENGTH
+            || count - leading.filter(|&&byte| byte == b'0').count() > 19
+        {
+            return None;
+        }
     }
-    if count > 19 || length - at > 6 || length > MAX_LENGTH || !value.is_finite() {
-        return None;
+    if matches!(text.get(at), Some(b'e' | b'E')) {
+        let (sign, mut power) = (*text.get(at + 1)?, 0);
+        let first = at + 1 + usize::from(matches!(sign, b'-' | b'+'));
+        at = Some(read_digits(text, first, &mut power))
+            .filter(|end| (1..=4).contains(&(end - first)))?;
+        exponent += if sign == b'-' { -(power as i32) } else { power as i32 };
     }
-    if at < length {
-        let mut power = 0;
-        read_digits(text, at + 1 + usize::from(!text[at + 1].is_ascii_digit()), &mut power);
-        exponent += if text[at + 1] == b'-' { -(power as i32) } else { power as i32 };
-    }
-    (value != 0.0 || digits == 0)
-        .then_some((Number { value, form: Form::Decimal { digits, exponent } }, length))
+    // Lengths are alike within a file, so this branch is foreseen, where one on the value is not.
+    let short = if count < 16 { short_decimal(digits, exponent) } else { None };
+    let size = short.or_else(|| fast_float2::parse(&text[start..at]).ok())?;
+    let value = f64::from_bits(size.to_bits() | u64::from(text[0] == b'-') << 63);
+    (in_range(size) || digits == 0)
+        .then_some((Number { value, form: Form::Decimal { digits, exponent } }, at))
 }
 
 /// Reads decimals (`-1.5e3`, Fortran's `1.5D+03`) and fractions (`1/3`), with any Unicode minus.

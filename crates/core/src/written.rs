@@ -87,7 +87,7 @@ impl Numbers {
         Self { values, ..Self::default() }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn push(&mut self, number: &Number) {
         let tag = self.table.pack(number);
         if tag != DOUBLE || !self.tags.is_empty() {

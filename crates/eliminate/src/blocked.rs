@@ -74,7 +74,7 @@ impl State<'_> {
             return Ok(());
         }
         let (lower, mut rows, multipliers, rest) = a.split_at_mut(pivots, pivots);
-        let par = parallelism(pivots * pivots * rows.ncols() / 2);
+        let par = parallelism(pivots * pivots * rows.ncols());
         solve_unit_lower_triangular_in_place(lower.rb(), rows.rb_mut(), par);
         // Checked before the product, which subnormal numbers would slow a hundredfold.
         let middle = self.least.len() / 2;

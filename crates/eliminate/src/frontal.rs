@@ -4,11 +4,15 @@ use arbdet_core::engine::{extend, sources, span, vectorized};
 use arbdet_core::{Control, Error, Extended, Result};
 use faer::MatMut;
 use pulp::Arch;
+use rayon::prelude::*;
 
 use crate::blocked::{self, Stop};
 use crate::plan::{Front, Plan};
 use crate::weight::{Weight, column_shift};
 use crate::{Factors, wide};
+
+/// The columns that one thread fills at a time.
+const STRIP: usize = 64;
 
 /// A column-major block: negated weights in doubles, or weights in extended range.
 #[derive(Clone, Debug)]
@@ -243,11 +247,19 @@ impl<'p, W: Weight> Assembly<'p, W> {
         let height = height(front);
         let mut entries = vec![0.0; height * front.size()];
         if self.plan.fronts.len() == 1 && self.plan.places.is_sorted() {
-            vectorized(
-                Arch::new(),
-                #[inline(always)]
-                || self.whole_matrix(&mut entries, height),
-            );
+            // Most of the time goes to the first touch of each page, which threads can share.
+            let fill = |(strip, entries): (usize, &mut [f64])| {
+                vectorized(
+                    Arch::new(),
+                    #[inline(always)]
+                    || self.columns(strip * STRIP, entries, height),
+                );
+            };
+            if front.size() >= 8 * STRIP {
+                entries.par_chunks_mut(STRIP * height).enumerate().for_each(fill);
+            } else {
+                fill((0, &mut entries));
+            }
             return Some(entries);
         }
         self.own_arcs(index, |at, weight, shift| entries[at] -= weight.scaled(shift));
@@ -258,11 +270,11 @@ impl<'p, W: Weight> Assembly<'p, W> {
         Some(entries)
     }
 
-    /// Fills the one front of a digraph in its own order.
+    /// Fills the columns from `first` on of the one front of a digraph in its own order.
     #[inline(always)]
-    fn whole_matrix(&self, entries: &mut [f64], height: usize) {
+    fn columns(&self, first: usize, entries: &mut [f64], height: usize) {
         let graph = self.plan.graph;
-        for (v, column) in entries.chunks_mut(height).enumerate() {
+        for (column, v) in entries.chunks_mut(height).zip(first..) {
             let (sources, weights) =
                 (&sources(graph)[span(graph, v)], &self.weights[span(graph, v)]);
             let (shift, above) = (self.shifts[v], sources.partition_point(|&u| (u as usize) < v));

@@ -35,7 +35,7 @@ pub use solve::Factors;
 /// faer's name for the caller's rayon pool, or for one thread where `work` multiplications are
 /// too few to share.
 fn parallelism(work: usize) -> faer::Par {
-    if work >= 1 << 21 && rayon::current_num_threads() > 1 {
+    if work >= 1 << 22 && rayon::current_num_threads() > 1 {
         faer::Par::rayon(0)
     } else {
         faer::Par::Seq

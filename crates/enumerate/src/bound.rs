@@ -17,8 +17,9 @@ use crate::tail::{MAX_ROWS, MAX_VERTICES, SLOTS, Tail, VERTEX};
 
 /// The steps of the slack in which the sizes of subtrees are estimated.
 const GRADES: usize = 64;
-/// The work between two calls of [`Sink::pause`], in nodes and rows.
-const STRIDE: usize = 1 << 21;
+/// How often [`Sink::pause`] is called, and how many rows of the tail count as one node.
+pub(crate) const NODES_BETWEEN_PAUSES: usize = 1 << 18;
+const ROWS_TO_A_NODE: usize = 8;
 
 /// An arc that a vertex can take.
 #[derive(Clone, Copy, Debug)]
@@ -314,7 +315,7 @@ impl<'s> Walker<'s> {
         loop {
             let (limit, bound) = (sink.limit(), self.heads[level].bound);
             barren += 1;
-            self.work += 8;
+            self.work += ROWS_TO_A_NODE;
             let mut next_level = level;
             if level == *depth {
                 if bound <= limit && self.finish(limit, sink)? {
@@ -331,7 +332,7 @@ impl<'s> Walker<'s> {
                 }
                 continue;
             }
-            if self.work >= STRIDE {
+            if self.work >= NODES_BETWEEN_PAUSES * ROWS_TO_A_NODE {
                 self.work = 0;
                 sink.pause()?;
             }

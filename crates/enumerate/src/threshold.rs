@@ -9,7 +9,7 @@ use arbdet_kbest::RankOptions;
 use arbdet_kbest::engine::{CostGraph, Relaxation};
 use pulp::Arch;
 
-use crate::bound::{Head, Search, Sink, Walker, bits};
+use crate::bound::{Head, NODES_BETWEEN_PAUSES, Search, Sink, Walker, bits};
 use crate::visit::{Visit, reduce};
 
 /// The heavy arborescences of a digraph, found in no order by parallel branch and bound.
@@ -44,6 +44,32 @@ impl<'g> Threshold<'g> {
         })
     }
 
+    /// The cost above the optimum within which every |weight| of at least `weight` lies.
+    fn slack_to(&self, relaxation: &Relaxation, weight: Extended) -> i64 {
+        if weight.sign() <= 0 {
+            return widest_slack(relaxation);
+        }
+        // Costs are rounded, so the search goes a little further and the weight decides.
+        let (scale, n) = (relaxation.graph.scale, self.graph.vertex_count() as f64);
+        let margin = 2.0 * n + 1e-14 * (relaxation.optimum as f64 + n * scale);
+        let slack = (self.heaviest() / weight).ln_abs() * scale;
+        widest_slack(relaxation).min((slack * (1.0 + 1e-14) + margin).floor() as i64)
+    }
+
+    /// Whether a short trial above `weight` finds arborescences faster than ranking them would.
+    /// It does not where cycles nest hundreds deep, and a wrong choice shows only far below it.
+    #[doc(hidden)]
+    pub fn beats_ranking(&self, weight: Extended) -> bool {
+        const WANTED: u32 = 4096;
+        let Some(relaxation) = &self.relaxation else { return true };
+        let limit = self.slack_to(relaxation, weight).max(0);
+        let search = Search::new(self.graph, relaxation, limit, self.arch);
+        // Ranking one takes about as long as eight nodes of this search for each vertex.
+        let pauses = 2 + WANTED as usize * 8 * search.choices.len() / NODES_BETWEEN_PAUSES;
+        let mut trial = Trial { search: &search, limit, wanted: WANTED, pauses };
+        Walker::new(&search).run(&[], &mut trial).is_continue() || trial.wanted == 0
+    }
+
     /// Folds every arborescence whose |weight| is at least `weight`, as
     /// [`Enumeration::fold`](crate::Enumeration::fold) folds all.
     ///
@@ -57,14 +83,7 @@ impl<'g> Threshold<'g> {
         merge: impl Fn(T, T) -> T + Sync,
     ) -> Result<T> {
         let Some(relaxation) = &self.relaxation else { return Ok(init()) };
-        let mut limit = widest_slack(relaxation);
-        if weight.sign() > 0 {
-            // Costs are rounded, so the search goes a little further and the weight decides.
-            let (scale, n) = (relaxation.graph.scale, self.graph.vertex_count() as f64);
-            let margin = 2.0 * n + 1e-14 * (relaxation.optimum as f64 + n * scale);
-            let slack = (self.heaviest() / weight).ln_abs() * scale;
-            limit = limit.min((slack * (1.0 + 1e-14) + margin).floor() as i64);
-        }
+        let limit = self.slack_to(relaxation, weight);
         if limit < 0 {
             return Ok(init());
         }
@@ -100,6 +119,33 @@ impl<'g> Threshold<'g> {
 /// No arborescence costs more than this above the optimum.
 pub(crate) fn widest_slack(Relaxation { graph, optimum, .. }: &Relaxation) -> i64 {
     (0..graph.vertex_count()).map(|v| graph.arcs[graph.span(v).end - 1].cost).sum::<i64>() - optimum
+}
+
+/// Counts down arborescences and pauses, and stops when either runs out.
+struct Trial<'a> {
+    search: &'a Search,
+    limit: i64,
+    wanted: u32,
+    pauses: usize,
+}
+
+impl Sink for Trial<'_> {
+    fn limit(&self) -> i64 {
+        self.limit
+    }
+
+    fn take(&mut self, head: &Head, _: &[u32], first: usize, rows: u64) -> ControlFlow<(), bool> {
+        let found = bits(rows)
+            .filter(|bit| head.cost + self.search.tail.rows[first + bit].cost <= self.limit)
+            .count();
+        self.wanted = self.wanted.saturating_sub(found as u32);
+        if self.wanted == 0 { ControlFlow::Break(()) } else { ControlFlow::Continue(found > 0) }
+    }
+
+    fn pause(&mut self) -> ControlFlow<()> {
+        self.pauses -= 1;
+        if self.pauses == 0 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
 }
 
 struct Visiting<'a, V, R> {

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use arbdet_core::engine::{weight_of, weights};
 use arbdet_core::{Digraph, Extended, Result};
 use arbdet_kbest::RankOptions;
-use arbdet_kbest::engine::{CostGraph, Kernel, Relaxation};
+use arbdet_kbest::engine::{CostGraph, Dominators, Kernel, Relaxation};
 
 /// Dead ends are not looked for among this few remaining combinations of arcs.
 const FEW: f64 = 4096.0;
@@ -16,8 +16,7 @@ pub(crate) struct Space {
     pub(crate) kernel: Kernel,
     pub(crate) weights: Vec<Extended>,
     fixed_weight: Extended,
-    /// The arcs out of each vertex and the root.
-    out: Vec<Vec<u32>>,
+
     /// The first level with few combinations left.
     few_from: usize,
 }
@@ -54,7 +53,7 @@ impl Space {
                 .map(|&id| Extended::new(weights(graph)[id as usize]))
                 .collect(),
             fixed_weight: weight_of(graph, kernel.fixed_arcs()),
-            out: out_arcs(&kernel.graph),
+
             kernel,
             few_from: 0,
         };
@@ -84,21 +83,15 @@ pub(crate) struct Walk<'s> {
     links: Vec<u32>,
     /// The product of the weights before each level, and then of all.
     products: Vec<Extended>,
-    reached: Vec<bool>,
-    stack: Vec<u32>,
+    /// Those of the digraph with the chosen arcs. A forced choice leaves them as they are.
+    dominators: Option<Dominators>,
 }
 
 impl<'s> Walk<'s> {
     pub(crate) fn new(space: &'s Space, prefix: &[u32]) -> Self {
-        let (reached, products) = (vec![false; space.levels() + 1], vec![space.fixed_weight]);
-        let mut walk = Self {
-            space,
-            chosen: Vec::new(),
-            links: Vec::new(),
-            products,
-            reached,
-            stack: Vec::new(),
-        };
+        let products = vec![space.fixed_weight];
+        let mut walk =
+            Self { space, chosen: Vec::new(), links: Vec::new(), products, dominators: None };
         prefix.iter().for_each(|&arc| walk.push(arc));
         walk
     }
@@ -127,6 +120,9 @@ impl<'s> Walk<'s> {
 
     #[inline]
     fn truncate(&mut self, level: usize) {
+        if level < self.chosen.len() {
+            self.dominators = None;
+        }
         self.chosen.truncate(level);
         self.links.truncate(level);
         self.products.truncate(level + 1);
@@ -140,26 +136,17 @@ impl<'s> Walk<'s> {
         choices
             .extend(graph.span(level).map(|arc| arc as u32).filter(|&arc| self.top(arc) != level));
         if viable && choices.len() > start + 1 {
-            self.reach_without(level);
-            let dead = |arc: &mut u32| !self.reached[graph.arcs[*arc as usize].source as usize];
+            let chosen = &self.chosen;
+            let active = |arc: usize| {
+                chosen.get(graph.arcs[arc].target as usize).is_none_or(|&own| own as usize == arc)
+            };
+            let dominators = self.dominators.get_or_insert_with(|| Dominators::new(graph, active));
+            let dead = |arc: &mut u32| {
+                dominators.dominates(level as u32, graph.arcs[*arc as usize].source)
+            };
             choices.extract_if(start.., dead).for_each(drop);
-        }
-    }
-
-    fn reach_without(&mut self, level: usize) {
-        let root = self.space.levels();
-        self.reached.fill(false);
-        self.reached[root] = true;
-        self.stack.push(root as u32);
-        while let Some(u) = self.stack.pop() {
-            for &arc in &self.space.out[u as usize] {
-                let v = self.space.kernel.graph.arcs[arc as usize].target as usize;
-                if !self.reached[v]
-                    && self.chosen.get(v).map_or(v != level, |&chosen| chosen == arc)
-                {
-                    self.reached[v] = true;
-                    self.stack.push(v as u32);
-                }
+            if choices.len() > start + 1 {
+                self.dominators = None;
             }
         }
     }

@@ -1,6 +1,6 @@
 //! Matrix Market files. Coordinate files are parsed in parallel, a few blocks at a time.
 
-use arbdet_core::engine::parse_prefix;
+use arbdet_core::engine::{parse_prefix, read_digits};
 use arbdet_core::{Entries, Number};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
@@ -84,6 +84,28 @@ fn parse_banner(rest: &str) -> Outcome<Banner> {
 
 fn words(text: &str) -> impl Iterator<Item = &str> {
     text.split(['%', '#']).next().unwrap_or("").split(is_space).filter(|word| !word.is_empty())
+}
+
+#[inline(always)]
+fn skip_space(text: &[u8], mut at: usize) -> usize {
+    while matches!(text.get(at), Some(b' ' | b'\t')) {
+        at += 1;
+    }
+    at
+}
+
+/// Where the next field starts, and the index from 0, if plain digits give one under `n`.
+#[inline(always)]
+fn index(text: &[u8], start: usize, n: usize) -> Option<(usize, usize)> {
+    let mut value = 0;
+    let at = read_digits(text, start, &mut value);
+    if at - start < 10
+        && matches!(text.get(at)?, b' ' | b'\t' | b'\n')
+        && value.wrapping_sub(1) < n as u64
+    {
+        return Some((skip_space(text, at), value as usize - 1));
+    }
+    None
 }
 
 fn number(word: &str) -> Outcome<Number> {
@@ -226,7 +248,7 @@ impl Body<'_> {
                 (line, count) = (line + block.lines, count + block.count);
                 // Room is made only once the file has shown that it is long.
                 if entries.is_empty() && block.count > 1000 {
-                    entries.reserve(stored.min(1 << 26) as usize);
+                    entries.reserve((stored as usize + self.n).min(1 << 26));
                 }
                 entries.append(&mut block.entries)?;
                 above.append(&mut block.above);
@@ -292,25 +314,11 @@ impl Body<'_> {
     /// A valid entry in the usual spelling, and the length of its line.
     #[inline(always)]
     fn plain_line(&self, text: &[u8]) -> Option<(usize, (usize, usize, Number))> {
-        let skip_space = |mut at: usize| {
-            while matches!(text.get(at), Some(b' ' | b'\t')) {
-                at += 1;
-            }
-            at
-        };
-        let index = |start: usize| {
-            let (mut at, mut value) = (start, 0_usize);
-            while let digit @ 0..=9 = text.get(at)?.wrapping_sub(b'0') {
-                (at, value) = (at + 1, value.wrapping_mul(10).wrapping_add(digit.into()));
-            }
-            (at - start < 10 && text[at] <= b' ' && value.wrapping_sub(1) < self.n)
-                .then(|| (skip_space(at), value - 1))
-        };
-        let (at, i) = index(skip_space(0))?;
-        let (at, j) = index(at)?;
+        let (at, i) = index(text, skip_space(text, 0), self.n)?;
+        let (at, j) = index(text, at, self.n)?;
         let (x, length) =
             if self.banner.pattern { (1.into(), 0) } else { parse_prefix(&text[at..])? };
-        let end = skip_space(at + length);
+        let end = skip_space(text, at + length);
         (*text.get(end)? == b'\n').then_some((end, (i, j, x)))
     }
 

@@ -7,7 +7,8 @@ use crate::NONE;
 use crate::costs::CostGraph;
 
 /// The dominator tree, numbered so that each subtree is a range.
-pub(crate) struct Dominators {
+#[derive(Debug)]
+pub struct Dominators {
     /// Each vertex's number in depth-first order.
     number: Vec<u32>,
     /// By that number: the start and the size of its subtree.
@@ -16,7 +17,7 @@ pub(crate) struct Dominators {
 
 impl Dominators {
     /// By the semi-NCA algorithm, over the `active` arcs, through which the root must reach all.
-    pub(crate) fn new(graph: &CostGraph, active: impl Fn(usize) -> bool) -> Self {
+    pub fn new(graph: &CostGraph, active: impl Fn(usize) -> bool) -> Self {
         let (number, vertices, parent) = depth_first(graph, &active);
         let count = vertices.len();
         let mut semi: Vec<u32> = (0..count as u32).collect();
@@ -53,7 +54,9 @@ impl Dominators {
         Self { number, ranges }
     }
 
-    pub(crate) fn dominates(&self, vertex: u32, other: u32) -> bool {
+    /// Whether every path from the root to `other` goes through `vertex`.
+    #[inline]
+    pub fn dominates(&self, vertex: u32, other: u32) -> bool {
         let range = |v: u32| self.ranges[self.number[v as usize] as usize];
         let (first, size) = range(vertex);
         (first..first + size).contains(&range(other).0)

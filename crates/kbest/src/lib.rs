@@ -43,6 +43,7 @@ pub use ranking::Ranking;
 pub mod engine {
     pub use crate::contraction::Contraction;
     pub use crate::costs::{CostArc, CostGraph};
+    pub use crate::dominators::Dominators;
     pub use crate::duals::Duals;
     pub use crate::kernel::{Kernel, Relaxation};
     pub use crate::search::LEAST_BYTES_EACH;

@@ -164,10 +164,8 @@ def _build(a: Any, kind: str, weight: str) -> tuple[Graph, Names]:
             a.size == 0 or -(2**53) <= int(a.min()) <= int(a.max()) <= 2**53
         )
         if small or (a.dtype.kind == "f" and a.itemsize <= 8):
-            return Graph.dense(
-                np.require(a, np.float64, ["F" if a.flags.f_contiguous else "C", "A"]),
-                kind == "rates",
-            ), None
+            doubles = np.require(a, np.float64, ["F" if a.flags.f_contiguous else "C", "A"])
+            return Graph.dense(doubles, kind == "rates"), None
     found = triples(a, weight)
     return found.graph(kind), found.names
 
