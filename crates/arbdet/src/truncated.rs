@@ -104,7 +104,10 @@ pub(crate) fn in_order<T: Terms>(
             status = Status::Interrupted;
         } else if options.tolerance.is_some_and(|tolerance| proof.error(&partial) <= tolerance) {
             break;
-        } else if k < count && terms.memory_usage() as u64 > options.control.memory_budget() {
+        } else if (k < 256 || k % 16 == 0)
+            && k < count
+            && terms.memory_usage() as u64 > options.control.memory_budget()
+        {
             status = Status::OutOfMemory;
         } else if (k < 256 || k % 256 == 0) && options.control.report("ranking", k, total).is_err()
         {

@@ -163,7 +163,7 @@ pub struct Stop {
     #[arg(long, value_name = "E", value_parser = positive)]
     pub tol: Option<f64>,
     /// The algorithm that ranks in order
-    #[arg(long, default_value = "camerini", value_parser = ranker())]
+    #[arg(long, default_value = Ranker::default().name(), value_parser = ranker())]
     pub ranker: Ranker,
     /// Refuse work on more arborescences than this
     #[arg(long, value_name = "N", default_value = "1e12", value_parser = count)]
@@ -210,7 +210,7 @@ pub struct Top {
     #[arg(short, value_name = "N", default_value = "10", value_parser = count)]
     pub k: u64,
     /// The algorithm that ranks them
-    #[arg(long, default_value = "camerini", value_parser = ranker())]
+    #[arg(long, default_value = Ranker::default().name(), value_parser = ranker())]
     pub ranker: Ranker,
     /// Write each as SVG and DOT, and a contact sheet, into this folder
     #[arg(long, value_name = "DIR")]

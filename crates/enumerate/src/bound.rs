@@ -381,8 +381,7 @@ impl<'s> Walker<'s> {
         let (mut low, mut high) = (0, level);
         while low < high {
             let middle = low.midpoint(high);
-            contraction.reset();
-            self.arcs[..middle].iter().for_each(|&arc| contraction.require(graph, arc));
+            contraction.constrain(graph, &self.arcs[..middle], &[]);
             match contraction.solve(graph) {
                 Some(cost) if cost - optimum <= limit => low = middle + 1,
                 _ => high = middle,

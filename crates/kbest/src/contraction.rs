@@ -6,9 +6,9 @@
 //! Only a changed pick can close a cycle that the unconstrained picks did not have, so the search
 //! for cycles starts from those alone.
 
-use crate::NONE;
 use crate::costs::CostGraph;
 use crate::pairing::Heaps;
+use crate::{NONE, scratch};
 
 /// The gap of a vertex that has no other arc to turn to.
 pub(crate) const NO_GAP: i64 = i64::MAX;
@@ -44,7 +44,7 @@ pub(crate) struct Member {
     /// The next member of the cycle around it.
     pub(crate) next: u32,
     /// A vertex's cheapest arc that may still come from outside, or a cycle's heap.
-    cursor: u32,
+    pub(crate) cursor: u32,
 }
 
 /// The space for solving one [`CostGraph`] many times, which allocates nothing once it is made.
@@ -114,7 +114,8 @@ impl Contraction {
             Some(cost + graph.arcs[arc].cost)
         });
         free.push(Node { mark: NONE, ..Node::alone(n, 0) });
-        let mut seeds = Vec::with_capacity(2 * n + 2);
+        let mut seeds = scratch(0, 2 * n + 2);
+        seeds.clear();
         let mut marks = vec![0; n];
         for start in (0..n).filter(|_| free_cost.is_some()) {
             let mut v = start;
@@ -126,45 +127,49 @@ impl Contraction {
                 seeds.push(v as u32);
             }
         }
+        let mut constrained = scratch(free[n], n + 1);
+        constrained.copy_from_slice(&free);
         Self {
-            nodes: Vec::with_capacity(2 * n + 2),
-            members: vec![Member::default(); 2 * n + 2],
+            nodes: scratch(free[n], 2 * n + 2),
+            members: scratch(Member::default(), 2 * n + 2),
             heaps: Heaps::new(n),
-            constrained: free.clone(),
+            constrained,
             free,
             free_cost,
             cost: free_cost,
             free_seeds: seeds.len(),
             seeds,
-            bans: vec![0; graph.arcs.len()],
+            bans: scratch(0, graph.arcs.len()),
             round: 1,
         }
     }
 
-    /// Drops all constraints.
+    /// Drops all constraints and sets these. No arc may be in both lists, and no two required arcs
+    /// may enter the same vertex.
     #[inline]
-    pub fn reset(&mut self) {
+    pub fn constrain(&mut self, graph: &CostGraph, required: &[u32], forbidden: &[u32]) {
         self.constrained.copy_from_slice(&self.free);
-        self.cost = self.free_cost;
-        self.seeds.truncate(self.free_seeds);
         self.round += 1;
-    }
-
-    /// Requires an arc, which must not be forbidden nor enter the same vertex as a required one.
-    #[inline]
-    pub fn require(&mut self, graph: &CostGraph, arc: u32) {
-        let Some(cost) = &mut self.cost else { return };
-        let target = graph.arcs[arc as usize].target;
-        let node = &mut self.constrained[target as usize];
-        if node.arc != arc {
-            self.seeds.push(target);
+        self.seeds.truncate(self.free_seeds);
+        let Some(mut cost) = self.free_cost else { return };
+        self.seeds.resize(self.free_seeds + required.len(), 0);
+        let mut seeds = self.free_seeds;
+        for &arc in required {
+            let target = graph.arcs[arc as usize].target;
+            let node = &mut self.constrained[target as usize];
+            self.seeds[seeds] = target;
+            seeds += usize::from(node.arc != arc);
+            cost += node.require(graph, arc);
         }
-        *cost += node.require(graph, arc);
+        self.seeds.truncate(seeds);
+        self.cost = Some(cost);
+        forbidden.iter().for_each(|&arc| self.bans[arc as usize] = self.round);
+        forbidden.iter().for_each(|&arc| self.forbid(graph, arc));
     }
 
     /// Forbids an arc.
-    #[inline]
-    pub fn forbid(&mut self, graph: &CostGraph, arc: u32) {
+    #[inline(always)]
+    pub(crate) fn forbid(&mut self, graph: &CostGraph, arc: u32) {
         self.bans[arc as usize] = self.round;
         let banned = graph.arcs[arc as usize];
         let node = self.constrained[banned.target as usize];
@@ -259,7 +264,7 @@ impl Contraction {
     }
 
     /// Puts `vertex` in `heap` under its next arc from outside, if `arc` has the given key.
-    #[inline]
+    #[inline(always)]
     fn offer(
         &mut self,
         graph: &CostGraph,
@@ -268,7 +273,10 @@ impl Contraction {
         (arc, key): (u32, i64),
         cycle: u32,
     ) -> u32 {
-        let Some(next) = self.next_from_outside(graph, vertex, arc, cycle) else { return heap };
+        let Some(next) = self.next_from_outside(graph, vertex, arc, cycle) else {
+            self.members[vertex as usize].cursor = NONE;
+            return heap;
+        };
         self.members[vertex as usize].cursor = next;
         let key = key + graph.arcs[next as usize].cost - graph.arcs[arc as usize].cost;
         let single = self.heaps.single(vertex, key);

@@ -22,6 +22,7 @@
 //! that has no choice contracted away. The kernel grows in stages as the search reaches its limit,
 //! so the time for one arborescence depends on how many are ranked and hardly on the digraph.
 
+mod ancestry;
 mod contraction;
 mod costs;
 mod dominators;
@@ -32,6 +33,8 @@ mod pairing;
 mod queue;
 mod ranking;
 mod search;
+mod small;
+mod solver;
 mod split;
 mod subproblem;
 
@@ -51,3 +54,11 @@ pub mod engine {
 
 /// No arc, vertex or node.
 const NONE: u32 = u32::MAX;
+
+/// A vector of `length` copies of `value`, with unused room after it, so that one thread's scratch
+/// space shares no cache line with another's.
+fn scratch<T: Clone>(value: T, length: usize) -> Vec<T> {
+    let mut items = Vec::with_capacity(length + 128 / size_of::<T>());
+    items.resize(length, value);
+    items
+}

@@ -7,11 +7,12 @@ use arbdet_core::ArcId;
 #[non_exhaustive]
 pub enum Ranker {
     /// Camerini, Fratta and Maffioli: each subproblem is queued under the exact weight of its
-    /// second best, so every subproblem that is solved gives an arborescence. The faster one.
-    #[default]
+    /// second best, so every subproblem that is solved gives an arborescence, or nearly so.
     Camerini,
     /// Sörensen and Janssens: each arborescence partitions the rest by its arcs. A part is queued
-    /// under a bound, solved when it reaches the front, and queued again if it falls short.
+    /// under a bound, solved when it reaches the front, and queued again if it falls short. Its cheaper
+    /// bounds make it the faster one on dense digraphs.
+    #[default]
     SorensenJanssens,
 }
 

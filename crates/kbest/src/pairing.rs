@@ -1,6 +1,6 @@
 //! Pairing heaps of vertices, in which one step adds a constant to every key.
 
-use crate::NONE;
+use crate::{NONE, scratch};
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Item {
@@ -18,7 +18,7 @@ pub(crate) struct Heaps(Vec<Item>);
 
 impl Heaps {
     pub(crate) fn new(n: usize) -> Self {
-        Self(vec![Item::default(); n])
+        Self(scratch(Item::default(), n))
     }
 
     /// Makes a heap of one item.

@@ -12,8 +12,9 @@ use rayon::prelude::*;
 use crate::Ranker;
 use crate::kernel::Relaxation;
 use crate::queue::{Queue, Ranked};
+use crate::solver::Solver;
 use crate::split::{KEPT, Splits};
-use crate::subproblem::{Link, Outcome, Solver, Stage, Step, Subproblem};
+use crate::subproblem::{Link, Outcome, Stage, Step, Subproblem};
 
 /// Every ranked arborescence keeps at least this many bytes.
 pub const LEAST_BYTES_EACH: u64 = size_of::<Link<'_>>() as u64;
@@ -154,17 +155,17 @@ impl<'a> Search<'a> {
     /// The arcs of the last arborescence, by target.
     pub(crate) fn current(&mut self) -> Option<Vec<ArcId>> {
         let kernel = &self.stage.kernel;
-        let tree = self.solvers.first_mut()?.tree(&self.stage, self.current?);
-        let mut arcs = kernel.skeleton();
-        for (&v, arc) in kernel.vertices.iter().zip(tree) {
-            arcs[v as usize] = arc_id(kernel.graph.ids[arc as usize] as usize);
-        }
+        let (solver, subproblem, mut arcs) =
+            (self.solvers.first_mut()?, self.current?, kernel.skeleton());
+        solver.tree(&self.stage, subproblem, |(v, arc)| {
+            arcs[kernel.vertices[v] as usize] = arc_id(kernel.graph.ids[arc as usize] as usize)
+        });
         Some(arcs)
     }
 
     pub(crate) fn memory_usage(&self) -> usize {
         let (whole, kernel) = (&self.relaxation.graph, &self.stage.kernel.graph);
-        let each_solver = 8 * kernel.arcs.len() + 240 * kernel.vertex_count();
+        let each_solver = (12 * kernel.arcs.len() + 240 * kernel.vertex_count()).max(40 << 10);
         let graphs = 44 * (whole.arcs.len() + whole.vertex_count()) + 36 * kernel.arcs.len();
         // A parked subproblem is counted as the entry that it will become.
         let waiting = self.queue.len() + self.parked.len().saturating_sub(1) * BATCH;

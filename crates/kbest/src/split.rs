@@ -6,9 +6,10 @@
 //! cheapest such change is the second best, and the next cheapest bounds the arborescences that
 //! keep the first's arc. Leaving out the test of the source gives weaker bounds for less work.
 
+use crate::ancestry::Ancestry;
 use crate::contraction::{Contraction, Node, OVERRIDDEN};
-use crate::costs::CostGraph;
-use crate::{NONE, Ranker};
+use crate::costs::{CostArc, CostGraph};
+use crate::{NONE, Ranker, scratch};
 
 /// How many splits are kept from one solve. Most subproblems never need more.
 pub(crate) const KEPT: usize = 3;
@@ -55,9 +56,15 @@ impl Splits {
         (arcs[0] != UNKNOWN).then_some(Self { keys, arcs })
     }
 
-    /// `key` must be under the last.
+    /// No split yet, and room only for those that lose at most `slack`.
     #[inline(always)]
-    fn insert(&mut self, key: i64, arc: u32) {
+    pub(crate) fn within(slack: i64) -> Self {
+        Self { keys: [slack + 1; KEPT], arcs: [DONE; KEPT] }
+    }
+
+    /// Keeps the split if it is among the cheapest.
+    #[inline(always)]
+    pub(crate) fn insert(&mut self, key: i64, arc: u32) {
         let mut carried = (key, arc);
         for index in 0..KEPT {
             let held = (self.keys[index], self.arcs[index]);
@@ -85,25 +92,19 @@ impl Splitter {
     pub(crate) fn new(n: usize, ranker: Ranker) -> Self {
         Self {
             ranker,
-            stack: Vec::with_capacity(n),
-            vertices: Vec::with_capacity(n),
-            inside: vec![0; n + 1],
+            stack: scratch((0, 0), n),
+            vertices: scratch((0, 0), n),
+            inside: scratch(0, n + 1),
             round: 0,
-            ancestry: Ancestry::default(),
+            ancestry: Ancestry::new(),
         }
     }
 
-    /// The best splits of the last solve, which costs `cost`, up to a cost of `limit`.
-    pub(crate) fn split(
-        &mut self,
-        solved: &Contraction,
-        graph: &CostGraph,
-        cost: i64,
-        limit: i64,
-    ) -> Splits {
+    /// The best splits of the last solve that lose at most `slack`.
+    pub(crate) fn split(&mut self, solved: &Contraction, graph: &CostGraph, slack: i64) -> Splits {
         let n = graph.vertex_count();
         let (nodes, exact) = (&solved.nodes[..n], self.ranker == Ranker::Camerini);
-        let mut best = Splits { keys: [limit + 1 - cost; KEPT], arcs: [DONE; KEPT] };
+        let mut best = Splits::within(slack);
         self.ancestry.forget(n);
         for (v, node) in nodes.iter().enumerate() {
             if node.gap >= best.keys[KEPT - 1] {
@@ -115,14 +116,14 @@ impl Splitter {
                 graph,
                 node.arc + 1..node.end,
                 paid + best.keys[KEPT - 1],
-                |source| exact && self.ancestry.is_below(nodes, source, v as u32),
+                |arc| exact && self.ancestry.is_below(nodes, arc.source, v as u32),
             );
             if let Some(found) = found {
                 best.insert(found - paid, node.arc);
             }
         }
         for cycle in n + 1..solved.nodes.len() {
-            let Node { arc, mark, .. } = solved.nodes[cycle];
+            let Node { arc, mark, up, .. } = solved.nodes[cycle];
             let mut loss = best.keys[KEPT - 1];
             if mark == OVERRIDDEN || loss == 0 {
                 continue;
@@ -130,26 +131,25 @@ impl Splitter {
             self.open(solved, cycle as u32, n as u32);
             let entry = graph.arcs[arc as usize].target;
             for &(v, paid) in &self.vertices {
-                let after = if v == entry { arc } else { solved.members[v as usize].first };
-                let found = alternative(
-                    solved,
-                    graph,
-                    after + 1..nodes[v as usize].end,
-                    paid + loss,
-                    |source| {
-                        self.inside[source as usize] == self.round
-                            || (exact && self.ancestry.is_below(nodes, source, entry))
-                    },
-                );
+                // In an outermost cycle, a vertex's cursor has already passed the arcs from inside.
+                let member = &solved.members[v as usize];
+                let first = if up == NONE { member.cursor } else { member.first + 1 };
+                let first = if v == entry { arc + 1 } else { first };
+                let found =
+                    alternative(solved, graph, first..nodes[v as usize].end, paid + loss, |arc| {
+                        if exact {
+                            self.ancestry.is_below(nodes, arc.source, entry)
+                        } else {
+                            self.inside[arc.source as usize] == self.round
+                        }
+                    });
                 loss = found.map_or(loss, |found| found - paid);
             }
             if loss < best.keys[KEPT - 1] {
                 best.insert(loss, arc);
             }
         }
-        for (key, arc) in best.keys.iter_mut().zip(&mut best.arcs) {
-            (*key, *arc) = (*key + cost, graph.ids.get(*arc as usize).copied().unwrap_or(DONE));
-        }
+
         best
     }
 
@@ -158,6 +158,7 @@ impl Splitter {
     fn open(&mut self, solved: &Contraction, cycle: u32, root: u32) {
         self.round += 1;
         self.vertices.clear();
+        self.stack.clear();
         self.stack.push((cycle, solved.members[cycle as usize].dual));
         while let Some((node, paid)) = self.stack.pop() {
             let mut at = solved.members[node as usize].first;
@@ -182,80 +183,16 @@ fn alternative(
     graph: &CostGraph,
     arcs: std::ops::Range<u32>,
     limit: i64,
-    mut barred: impl FnMut(u32) -> bool,
+    mut barred: impl FnMut(CostArc) -> bool,
 ) -> Option<i64> {
     for index in arcs {
         let arc = graph.arcs[index as usize];
         if arc.cost >= limit {
             break;
         }
-        if !solved.is_forbidden(index) && !barred(arc.source) {
+        if !solved.is_forbidden(index) && !barred(arc) {
             return Some(arc.cost);
         }
     }
     None
-}
-
-/// Tells whether one vertex hangs below another: by walking up the tree, until the walks have cost
-/// as much as numbering it would.
-#[derive(Clone, Debug, Default)]
-struct Ancestry {
-    steps_left: isize,
-    /// Each vertex's place in preorder and the size of its subtree, once they are needed.
-    ranges: Vec<(u32, u32)>,
-    order: Vec<u32>,
-    children: Vec<u32>,
-}
-
-impl Ancestry {
-    #[inline]
-    fn forget(&mut self, n: usize) {
-        self.steps_left = 8 * n as isize + 64;
-        self.ranges.clear();
-    }
-
-    #[inline]
-    fn is_below(&mut self, nodes: &[Node], mut vertex: u32, ancestor: u32) -> bool {
-        if self.steps_left < 0 {
-            return self.is_below_by_number(nodes, vertex, ancestor);
-        }
-        while let Some(node) = nodes.get(vertex as usize).filter(|_| vertex != ancestor) {
-            vertex = node.from;
-            self.steps_left -= 1;
-        }
-        vertex == ancestor
-    }
-
-    #[cold]
-    fn is_below_by_number(&mut self, nodes: &[Node], vertex: u32, ancestor: u32) -> bool {
-        if self.ranges.is_empty() {
-            self.number(nodes);
-        }
-        let (first, size) = self.ranges[ancestor as usize];
-        (first..first + size).contains(&self.ranges[vertex as usize].0)
-    }
-
-    fn number(&mut self, nodes: &[Node]) {
-        let Self { ranges, order, children, .. } = self;
-        let n = nodes.len();
-        ranges.resize(n + 1, (0, 1));
-        children.clear();
-        children.resize(n + 1, 0);
-        nodes.iter().for_each(|node| children[node.from as usize] += 1);
-        order.clear();
-        order.extend((0..n as u32).filter(|&v| children[v as usize] == 0));
-        // Children come before parents. Each takes the next free offset within its parent.
-        for index in 0..n {
-            let (v, parent) = (order[index] as usize, nodes[order[index] as usize].from as usize);
-            ranges[v].0 = ranges[parent].1;
-            ranges[parent].1 += ranges[v].1;
-            children[parent] -= 1;
-            if children[parent] == 0 {
-                order.push(parent as u32);
-            }
-        }
-        for &v in order[..n].iter().rev() {
-            ranges[v as usize].0 += ranges[nodes[v as usize].from as usize].0;
-        }
-    }
 }

@@ -1,12 +1,10 @@
-//! Subproblems as links to their parents, and the solving of one.
+//! Subproblems as links to their parents, and what comes of solving one.
 
 use arbdet_core::engine::{weight_of, weights};
 use arbdet_core::{Digraph, Extended};
 
-use crate::Ranker;
-use crate::contraction::Contraction;
 use crate::kernel::Kernel;
-use crate::split::{Splits, Splitter};
+use crate::split::Splits;
 
 /// The division of a subproblem into the arborescences with an arc and those without it.
 #[derive(Debug)]
@@ -35,8 +33,18 @@ impl<'a> Subproblem<'a> {
         self.link.map(|link| Self { link: link.parent, requires: link.parent_requires })
     }
 
+    /// Each arc of the stage's kernel that it constrains, and whether that is required.
+    #[inline(always)]
+    pub(crate) fn constraints(mut self, stage: &Stage) -> impl Iterator<Item = (u32, bool)> {
+        std::iter::from_fn(move || {
+            let constraint = (stage.local[self.link?.arc as usize], self.requires);
+            self = self.parent()?;
+            Some(constraint)
+        })
+    }
+
     /// The subproblem whose solving gave this one's best arborescence.
-    fn origin(self) -> Self {
+    pub(crate) fn origin(self) -> Self {
         std::iter::successors(Some(self), |at| at.parent())
             .find(|at| !at.requires)
             .unwrap_or_default()
@@ -81,7 +89,7 @@ pub(crate) struct Stage {
     /// Every arborescence that costs at most this much above the optimum is in the kernel.
     pub(crate) limit: i64,
     /// The kernel's index of each of the digraph's arcs that it has.
-    local: Vec<u32>,
+    pub(crate) local: Vec<u32>,
     weights: Vec<(f64, i64)>,
     fixed_weight: Extended,
 }
@@ -107,55 +115,13 @@ impl Stage {
             limit,
         }
     }
-}
 
-/// One thread's space for solving a stage's subproblems.
-#[derive(Debug)]
-pub(crate) struct Solver {
-    contraction: Contraction,
-    splitter: Splitter,
-    other_tree: Vec<u32>,
-}
-
-impl Solver {
-    pub(crate) fn new(stage: &Stage, ranker: Ranker) -> Self {
-        let (graph, n) = (&stage.kernel.graph, stage.kernel.vertices.len());
-        let (contraction, splitter) = (Contraction::new(graph), Splitter::new(n, ranker));
-        Self { contraction, splitter, other_tree: Vec::with_capacity(n) }
-    }
-
-    #[inline]
-    fn constrain(&mut self, stage: &Stage, mut subproblem: Subproblem<'_>) {
-        self.contraction.reset();
-        while let Some(link) = subproblem.link {
-            let arc = stage.local[link.arc as usize];
-            if subproblem.requires {
-                self.contraction.require(&stage.kernel.graph, arc);
-            } else {
-                self.contraction.forbid(&stage.kernel.graph, arc);
-            }
-            subproblem = Subproblem { link: link.parent, requires: link.parent_requires };
-        }
-    }
-
-    #[inline]
-    fn solve(&mut self, stage: &Stage, required: Option<u32>) -> Option<i64> {
-        let cost =
-            self.contraction.solve_with(&stage.kernel.graph, required)? - stage.kernel.optimum;
-        (cost <= stage.limit).then_some(cost)
-    }
-
-    /// The splits after a solve whose arborescence costs `cost`.
-    #[inline]
-    fn split(&mut self, stage: &Stage, cost: i64) -> Splits {
-        self.splitter.split(&self.contraction, &stage.kernel.graph, cost, stage.limit)
-    }
-
-    #[inline]
-    fn weight(&self, stage: &Stage) -> Extended {
-        let (mut product, mut exponent, mut total) = (1.0, 0, stage.fixed_weight);
-        for (count, arc) in self.contraction.tree().enumerate() {
-            let (mantissa, power) = stage.weights[arc as usize];
+    /// The weight of the arborescence with these arcs of the kernel.
+    #[inline(always)]
+    pub(crate) fn weight(&self, arcs: impl Iterator<Item = u32>) -> Extended {
+        let (mut product, mut exponent, mut total) = (1.0, 0, self.fixed_weight);
+        for (count, arc) in arcs.enumerate() {
+            let (mantissa, power) = self.weights[arc as usize];
             (product, exponent) = (product * mantissa, exponent + power);
             // Mantissas are under 2, so 512 of them cannot overflow.
             if count % 512 == 511 {
@@ -163,88 +129,5 @@ impl Solver {
             }
         }
         total * Extended::from_parts(product, exponent)
-    }
-
-    /// The step of a subproblem that the last stage set aside. A listed one has a single cheapest
-    /// arborescence, since any tie would have been listed before that stage ended.
-    pub(crate) fn resume(
-        &mut self,
-        stage: &Stage,
-        subproblem: Subproblem<'_>,
-        listed: bool,
-    ) -> Step {
-        self.constrain(stage, subproblem);
-        match self.solve(stage, None) {
-            None => Step::Unlisted,
-            Some(cost) if listed => self.split(stage, cost).into(),
-            Some(cost) => Step::Queued(Splits::whole(cost)),
-        }
-    }
-
-    /// Works on the subproblem at the front of the queue, dividing it on its first split if any.
-    pub(crate) fn advance(
-        &mut self,
-        stage: &Stage,
-        subproblem: Subproblem<'_>,
-        splits: Splits,
-    ) -> Outcome {
-        self.constrain(stage, subproblem);
-        let (key, mut with) = (splits.keys[0], Step::Listed);
-        if let Some(arc) = splits.arc().map(|arc| stage.local[arc as usize]) {
-            with = splits
-                .rest()
-                .unwrap_or_else(|| self.more_splits(stage, subproblem, key, arc))
-                .into();
-            self.contraction.forbid(&stage.kernel.graph, arc);
-        }
-        let (weight, without) = match self.solve(stage, None) {
-            None => (Extended::ZERO, Step::Unlisted),
-            Some(cost) if cost > key => (Extended::ZERO, Step::Queued(Splits::whole(cost))),
-            Some(cost) => (self.weight(stage), self.split(stage, cost).into()),
-        };
-        Outcome { weight, without, with }
-    }
-
-    /// The splits of the side that has `arc`, by solving again for its listed arborescence.
-    fn more_splits(
-        &mut self,
-        stage: &Stage,
-        subproblem: Subproblem<'_>,
-        key: i64,
-        arc: u32,
-    ) -> Splits {
-        let cost = self.solve(stage, Some(arc)).expect("the listed arborescence has the arc");
-        let splits = self.split(stage, cost);
-        let tied = key == cost && splits.keys[0] == cost;
-        match tied.then(|| self.untie(stage, subproblem)).flatten() {
-            Some(arc) => Splits::single(key, arc),
-            None => Splits { keys: splits.keys.map(|next| next.max(key)), ..splits },
-        }
-    }
-
-    /// Where costs tie, the last solve may have found another arborescence than the listed one.
-    /// Then this gives an arc that only the listed one has, which separates the two.
-    #[cold]
-    fn untie(&mut self, stage: &Stage, subproblem: Subproblem<'_>) -> Option<u32> {
-        self.other_tree.clear();
-        self.other_tree.extend(self.contraction.tree());
-        self.constrain(stage, subproblem.origin());
-        self.solve(stage, None);
-        let mut pairs = self.contraction.tree().zip(self.other_tree.iter().copied());
-        let differs = pairs.find(|(listed, other)| listed != other);
-        drop(pairs);
-        self.constrain(stage, subproblem);
-        differs.map(|(listed, _)| stage.kernel.graph.ids[listed as usize])
-    }
-
-    /// The kernel's arcs in the cheapest arborescence of a subproblem.
-    pub(crate) fn tree(
-        &mut self,
-        stage: &Stage,
-        subproblem: Subproblem<'_>,
-    ) -> impl Iterator<Item = u32> + '_ {
-        self.constrain(stage, subproblem);
-        self.solve(stage, None);
-        self.contraction.tree()
     }
 }

@@ -107,6 +107,38 @@ fn larger_digraphs_agree_across_rankers_and_threads() {
 }
 
 #[test]
+fn every_size_of_kernel_lists_each_arborescence_once() {
+    let mut random = Random::new(5);
+    for round in 0..120 {
+        // Sparse enough to list in full, on both sides of the sizes where the contraction changes.
+        let n: usize = 7 + round % 16;
+        let chain = (0..n).map(|v| (v.checked_sub(1), v));
+        let extra: Vec<_> = (0..n.min(19))
+            .map(|v| (Some((v + 1 + random.below(3)) % (n + 1)).filter(|&u| u < n), v))
+            .collect();
+        let weight = |random: &mut Random| {
+            if round % 2 == 0 { (1 + random.below(2)) as f64 } else { random.unit() }
+        };
+        let graph =
+            Digraph::from_arcs(n, chain.chain(extra).map(|(u, v)| (u, v, weight(&mut random))))
+                .unwrap();
+        for ranker in RANKERS {
+            let ranked: Vec<_> = Ranking::with_options(&graph, &RankOptions::new().ranker(ranker))
+                .unwrap()
+                .collect();
+            assert!(
+                ranked.windows(2).all(|pair| pair[1].weight() <= pair[0].weight() * (1.0 + 1e-12))
+            );
+            assert_eq!(ranked.iter().map(indices).collect::<HashSet<_>>().len(), ranked.len());
+            assert!(
+                oracle::error(ranked.iter().map(Arborescence::weight).sum(), &oracle::det(&graph))
+                    < 1e-14
+            );
+        }
+    }
+}
+
+#[test]
 fn a_deep_ring_needs_no_deep_stack_and_ranks_in_closed_form() {
     // Each arborescence of a ring with one root arc cuts it at one place.
     let n = 50_000;

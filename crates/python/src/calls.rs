@@ -14,7 +14,8 @@ use crate::convert::{Arrays, Parts, Report, Tree, arrays, report, texts, tree};
 use crate::graph::Graph;
 use crate::run::{raise, run};
 
-pub fn ranker(name: &str) -> PyResult<Ranker> {
+pub fn ranker(name: Option<&str>) -> PyResult<Ranker> {
+    let name = name.unwrap_or(Ranker::default().name());
     let known = Ranker::ALL.iter().copied().find(|ranker| ranker.name() == name);
     known.ok_or_else(|| {
         PyValueError::new_err(format!(
@@ -37,7 +38,7 @@ impl Settings {
         let Self(method, k, tolerance, algorithm, limit, memory) = self;
         let method: Method = method.parse().map_err(raise)?;
         let options = Options::new().method(method).count(*k).tolerance(*tolerance);
-        let options = options.ranker(algorithm.as_deref().map_or(Ok(Ranker::default()), ranker)?);
+        let options = options.ranker(ranker(algorithm.as_deref())?);
         let options = options.limit(limit.unwrap_or(Enumeration::DEFAULT_LIMIT));
         let whole = k.is_none()
             && tolerance.is_none()

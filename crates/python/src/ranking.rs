@@ -28,7 +28,7 @@ impl Ranking {
     fn new(
         py: Python<'_>,
         graph: &Graph,
-        algorithm: &str,
+        algorithm: Option<&str>,
         scores: Option<Vec<f64>>,
         single_root_arc: bool,
         required: Vec<usize>,

@@ -48,7 +48,7 @@ class Ranking:
     def __new__(
         cls,
         graph: Graph,
-        algorithm: str,
+        algorithm: str | None,
         scores: list[float] | None,
         single_root_arc: bool,
         required: list[int],

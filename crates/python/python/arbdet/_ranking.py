@@ -155,7 +155,7 @@ def arborescences(
     score: str | None = None,
     require: Iterable[Edge] = (),
     forbid: Iterable[Edge] = (),
-    ranker: str = "camerini",
+    ranker: str | None = None,
     memory: float | None = None,
     **reading: Unpack[Reading],
 ) -> Iterator[Arborescence]:

@@ -1,0 +1,229 @@
+//! Solving a subproblem, on whichever contraction suits the kernel.
+
+use arbdet_core::Extended;
+
+use crate::contraction::Contraction;
+use crate::costs::CostGraph;
+use crate::small::Small;
+use crate::split::{Splits, Splitter};
+use crate::subproblem::{Outcome, Stage, Step, Subproblem};
+use crate::{Ranker, scratch};
+
+/// Edmonds' contraction of one kernel. What it finds must not depend on the constraints' order.
+pub(crate) trait Engine {
+    /// Drops all constraints and sets these: arcs, and whether each is required or forbidden.
+    fn constrain(&mut self, graph: &CostGraph, constraints: impl Iterator<Item = (u32, bool)>);
+    fn forbid(&mut self, graph: &CostGraph, arc: u32);
+    /// The cost of the cheapest arborescence, with one more arc required for this solve alone.
+    fn solve(&mut self, graph: &CostGraph, required: Option<u32>) -> Option<i64>;
+    /// The last solve's best splits that lose at most `slack`, with their losses as keys.
+    fn split(&mut self, graph: &CostGraph, slack: i64) -> Splits;
+    /// The last solve's arc into each vertex.
+    fn tree(&self) -> impl Iterator<Item = u32>;
+}
+
+/// The contraction for a kernel of any size.
+#[derive(Debug)]
+#[repr(align(128))]
+pub(crate) struct General {
+    contraction: Contraction,
+    splitter: Splitter,
+    required: Vec<u32>,
+    forbidden: Vec<u32>,
+}
+
+impl Engine for General {
+    #[inline]
+    fn constrain(&mut self, graph: &CostGraph, constraints: impl Iterator<Item = (u32, bool)>) {
+        // Which side a link is on cannot be foreseen, so both lists take the arc and one keeps it.
+        let (mut required, mut forbidden) = (0, 0);
+        for (arc, requires) in constraints {
+            (self.required[required], self.forbidden[forbidden]) = (arc, arc);
+            required += usize::from(requires);
+            forbidden += usize::from(!requires);
+        }
+        self.contraction.constrain(graph, &self.required[..required], &self.forbidden[..forbidden]);
+    }
+
+    fn forbid(&mut self, graph: &CostGraph, arc: u32) {
+        self.contraction.forbid(graph, arc);
+    }
+
+    fn solve(&mut self, graph: &CostGraph, required: Option<u32>) -> Option<i64> {
+        self.contraction.solve_with(graph, required)
+    }
+
+    fn split(&mut self, graph: &CostGraph, slack: i64) -> Splits {
+        self.splitter.split(&self.contraction, graph, slack)
+    }
+
+    fn tree(&self) -> impl Iterator<Item = u32> {
+        self.contraction.tree()
+    }
+}
+
+/// One thread's space for solving a stage's subproblems.
+#[derive(Debug)]
+pub(crate) enum Solver {
+    Eight(Box<Worker<Small<8>>>),
+    Sixteen(Box<Worker<Small<16>>>),
+    Any(Box<Worker<General>>),
+}
+
+macro_rules! with_worker {
+    ($solver:expr, $worker:ident => $call:expr) => {
+        match $solver {
+            Solver::Eight($worker) => $call,
+            Solver::Sixteen($worker) => $call,
+            Solver::Any($worker) => $call,
+        }
+    };
+}
+
+impl Solver {
+    pub(crate) fn new(stage: &Stage, ranker: Ranker) -> Self {
+        let (graph, n) = (&stage.kernel.graph, stage.kernel.vertices.len());
+        let general = || General {
+            contraction: Contraction::new(graph),
+            splitter: Splitter::new(n, ranker),
+            required: scratch(0, n + 1),
+            forbidden: scratch(0, graph.arcs.len() + 1),
+        };
+        let eight = Small::new(graph, ranker).map(|engine| Self::Eight(Worker::new(engine, n)));
+        eight
+            .or_else(|| {
+                Small::new(graph, ranker).map(|engine| Self::Sixteen(Worker::new(engine, n)))
+            })
+            .unwrap_or_else(|| Self::Any(Worker::new(general(), n)))
+    }
+
+    /// The step of a subproblem that the last stage set aside. A listed one has a single cheapest
+    /// arborescence, since any tie would have been listed before that stage ended.
+    pub(crate) fn resume(
+        &mut self,
+        stage: &Stage,
+        subproblem: Subproblem<'_>,
+        listed: bool,
+    ) -> Step {
+        with_worker!(self, worker => {
+            worker.constrain(stage, subproblem);
+            match worker.solve(stage, None) {
+                None => Step::Unlisted,
+                Some(cost) if listed => worker.split(stage, cost).into(),
+                Some(cost) => Step::Queued(Splits::whole(cost)),
+            }
+        })
+    }
+
+    /// Works on the subproblem at the front of the queue, dividing it on its first split if any.
+    #[inline]
+    pub(crate) fn advance(
+        &mut self,
+        stage: &Stage,
+        subproblem: Subproblem<'_>,
+        splits: Splits,
+    ) -> Outcome {
+        with_worker!(self, worker => worker.advance(stage, subproblem, splits))
+    }
+
+    /// Gives `visit` each kernel vertex and its arc in the cheapest arborescence of a subproblem.
+    pub(crate) fn tree(
+        &mut self,
+        stage: &Stage,
+        subproblem: Subproblem<'_>,
+        visit: impl FnMut((usize, u32)),
+    ) {
+        with_worker!(self, worker => {
+            worker.constrain(stage, subproblem);
+            worker.solve(stage, None);
+            worker.engine.tree().enumerate().for_each(visit);
+        });
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Worker<E> {
+    engine: E,
+    other_tree: Vec<u32>,
+}
+
+impl<E: Engine> Worker<E> {
+    fn new(engine: E, n: usize) -> Box<Self> {
+        Box::new(Self { engine, other_tree: scratch(0, n) })
+    }
+
+    #[inline(always)]
+    fn constrain(&mut self, stage: &Stage, subproblem: Subproblem<'_>) {
+        self.engine.constrain(&stage.kernel.graph, subproblem.constraints(stage));
+    }
+
+    #[inline(always)]
+    fn solve(&mut self, stage: &Stage, required: Option<u32>) -> Option<i64> {
+        let cost = self.engine.solve(&stage.kernel.graph, required)? - stage.kernel.optimum;
+        (cost <= stage.limit).then_some(cost)
+    }
+
+    /// The splits after a solve whose arborescence costs `cost`, with the digraph's arcs.
+    #[inline(always)]
+    fn split(&mut self, stage: &Stage, cost: i64) -> Splits {
+        let graph = &stage.kernel.graph;
+        let Splits { keys, arcs } = self.engine.split(graph, stage.limit - cost);
+        Splits {
+            keys: keys.map(|loss| cost + loss),
+            arcs: arcs.map(|arc| graph.ids.get(arc as usize).copied().unwrap_or(arc)),
+        }
+    }
+
+    #[inline(always)]
+    fn advance(&mut self, stage: &Stage, subproblem: Subproblem<'_>, splits: Splits) -> Outcome {
+        self.constrain(stage, subproblem);
+        let (key, mut with) = (splits.keys[0], Step::Listed);
+        if let Some(arc) = splits.arc().map(|arc| stage.local[arc as usize]) {
+            with = splits
+                .rest()
+                .unwrap_or_else(|| self.more_splits(stage, subproblem, key, arc))
+                .into();
+            self.engine.forbid(&stage.kernel.graph, arc);
+        }
+        let (weight, without) = match self.solve(stage, None) {
+            None => (Extended::ZERO, Step::Unlisted),
+            Some(cost) if cost > key => (Extended::ZERO, Step::Queued(Splits::whole(cost))),
+            Some(cost) => (stage.weight(self.engine.tree()), self.split(stage, cost).into()),
+        };
+        Outcome { weight, without, with }
+    }
+
+    /// The splits of the side that has `arc`, by solving again for its listed arborescence.
+    fn more_splits(
+        &mut self,
+        stage: &Stage,
+        subproblem: Subproblem<'_>,
+        key: i64,
+        arc: u32,
+    ) -> Splits {
+        let cost = self.solve(stage, Some(arc)).expect("the listed arborescence has the arc");
+        let splits = self.split(stage, cost);
+        let tied = key == cost && splits.keys[0] == cost;
+        match tied.then(|| self.untie(stage, subproblem)).flatten() {
+            Some(arc) => Splits::single(key, arc),
+            None => Splits { keys: splits.keys.map(|next| next.max(key)), ..splits },
+        }
+    }
+
+    /// Where costs tie, the last solve may have found another arborescence than the listed one.
+    /// Then this gives an arc that only the listed one has, which separates the two.
+    #[cold]
+    fn untie(&mut self, stage: &Stage, subproblem: Subproblem<'_>) -> Option<u32> {
+        self.other_tree.clear();
+        self.other_tree.extend(self.engine.tree());
+        self.constrain(stage, subproblem.origin());
+        self.solve(stage, None);
+        let differs = self
+            .engine
+            .tree()
+            .zip(&self.other_tree)
+            .find_map(|(listed, &other)| (listed != other).then_some(listed));
+        self.constrain(stage, subproblem);
+        differs.map(|listed| stage.kernel.graph.ids[listed as usize])
+    }
+}

@@ -1,0 +1,242 @@
+"""Errors: against the number of arborescences, against stiffness, and of the forecast."""
+
+import json
+import statistics
+import warnings
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+import arbdet
+
+from .bench import Bench
+from .charts import chart
+
+SIZES = {
+    "uniform": (6, 9, 20),
+    "spread": (8, 12, 30),
+    "dominant": (6, 10, 20),
+    "sparse": (8, 11, 100),
+    "tridiagonal": (10, 19, 100),
+    "pentadiagonal": (8, 13, 100),
+    "signed": (6, 9, 20),
+    "stiff": (6, 9, 20),
+}
+
+
+def command(bench: Bench, *arguments: object) -> Any:
+    return json.loads(bench.run("arbdet", *arguments, "--json"))
+
+
+def curves(bench: Bench) -> None:
+    k, pictures = 10**4 if bench.quick else 10**7, []
+    for family, sizes in SIZES.items():
+        files, stem = [bench.generated(family, n) for n in sizes], bench.results / f"curve-{family}"
+        bench.run(
+            "arbdet",
+            "curve",
+            *files,
+            "-k",
+            k,
+            "--forecast",
+            "--plot",
+            f"{stem}.svg",
+            "--csv",
+            f"{stem}.csv",
+        )
+        pictures.append(f'<img src="{stem.name}.svg" width="49%" alt="Error against k, {family}">')
+    text = f"Each family at three sizes, measured to k = {k:,} and forecast from there."
+    bench.section("Error against the number of arborescences", text, "\n".join(pictures))
+
+
+def forecast(bench: Bench, family: str, n: int, tolerance: float) -> Any:
+    """None if rounding alone is over the tolerance."""
+    try:
+        return command(bench, "forecast", bench.generated(family, n), "--tol", tolerance)
+    except RuntimeError as error:
+        if "no number of arborescences" not in str(error):
+            raise
+        return None
+
+
+def tolerances(bench: Bench) -> None:
+    most, rows = 6 if bench.quick else 8.5, []
+    for family, n in ((family, n) for family, sizes in SIZES.items() for n in sizes):
+        row: list[object] = [f"{family}:{n}"]
+        for tolerance in (1e-3, 1e-6, 1e-12):
+            needs = forecast(bench, family, n, tolerance)
+            if needs is None or needs["log10_k"] > most:
+                row.append(f"k ≈ 1e{needs['log10_k']:.0f}" if needs else "cancels")
+            else:
+                row.append(bench.job(f"tolerance {family}:{n} {tolerance}", 1, 0.05)().seconds)
+        whole = [
+            bench.job(words, 1, 0.02)().seconds
+            for words in (f"det {family}:{n} auto", f"faer-lu-in-place {family}:{n}")
+        ]
+        rows.append([*row, *whole])
+    bench.section(
+        "Time to a proven tolerance",
+        "One thread. LU wins everywhere, by orders of magnitude: a truncated sum is for its "
+        "explanation, and not for speed. Runs that would be long show the forecast of their k, and "
+        '"cancels" means that rounding among terms of both signs is over the tolerance.',
+        bench.table(
+            "tolerances",
+            [
+                "input",
+                "1e-3, s",
+                "1e-6, s",
+                "1e-12, s",
+                "arbdet's whole determinant, s",
+                "faer's LU, s",
+            ],
+            rows,
+        ),
+    )
+
+
+def forecasts(bench: Bench) -> None:
+    most, points, rows = 5.5 if bench.quick else 8.5, [], []
+    for family, sizes in SIZES.items():
+        ratios, counts = [], []
+        for n, tolerance in (
+            (n, tolerance) for n in sizes for tolerance in (0.5, 0.1, 1e-3, 1e-6, 1e-9)
+        ):
+            needs = forecast(bench, family, n, tolerance)
+            if needs is None or needs["log10_k"] > most:
+                continue
+            k = command(bench, "det", bench.generated(family, n), "--tol", tolerance)[
+                "arborescences"
+            ]
+            points.append(
+                [
+                    family,
+                    n,
+                    tolerance,
+                    k,
+                    10 ** needs["log10_k"],
+                    10 ** needs["log10_k_at_least"],
+                    needs["counted"],
+                ]
+            )
+            if not needs["counted"]:
+                ratios.append(10 ** needs["log10_k"] / k)
+                counts.append(k)
+        if ratios:
+            rows.append(
+                [
+                    family,
+                    len(ratios),
+                    f"{min(counts):,} to {max(counts):,}",
+                    min(ratios),
+                    max(ratios),
+                ]
+            )
+    bench.save(
+        "forecast-points", ["family", "n", "tolerance", "k", "forecast", "floor", "counted"], points
+    )
+    bench.target(
+        "forecast, worst error",
+        100 * max(abs(point[4] / point[3] - 1) for point in points),
+        "%",
+        most=25,
+    )
+    bench.section(
+        "Forecast",
+        "The forecast over the k of a real run, at tolerances from 0.5 to 1e-9. Cases with k up to "
+        "2,000 are counted exactly, and are only in `forecast-points.csv`.",
+        bench.table(
+            "forecast", ["family", "cases", "true k", "lowest ratio", "highest ratio"], rows
+        ),
+    )
+
+
+def errors(a: Any, methods: tuple[str, ...], **reading: Any) -> list[float]:
+    """Each method's relative error, against exact arithmetic."""
+    truth = arbdet.det(a, method="exact", **reading).exact
+    assert truth, "the matrix is not singular"
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", arbdet.AccuracyWarning)
+        values = [arbdet.det(a, method=method, **reading).parts for method in methods]
+    return [
+        float(min(abs(Fraction(value) * Fraction(2) ** power / truth - 1), 10**300))
+        for value, power in values
+    ]
+
+
+def stiffness(bench: Bench) -> None:
+    n, rows = 30, []
+    dense = np.random.default_rng(1).random((n + 1, n + 1))
+    dense[:, 0] = 0
+    band = np.triu(np.tril(dense, 1), -1)
+    for scale in (10.0**-power for power in range(0, 31, 2)):
+        dense[0], band[0] = (scale * np.random.default_rng(2).random(n + 1),) * 2
+        rows.append(
+            [
+                scale,
+                *errors(dense, ("eliminate", "lu"), kind="arcs"),
+                *errors(band, ("banded", "lu"), kind="arcs"),
+            ]
+        )
+    names = [
+        "dense, elimination",
+        "dense, faer's LU",
+        "tridiagonal, recursion",
+        "tridiagonal, faer's LU",
+    ]
+    bench.save("stiffness", ["root arcs", *names], rows)
+    worst = max(max(row[1], row[3]) for row in rows)
+    bench.target(
+        "subtraction-free error at any stiffness", worst / (n * 2**-53), "× n·2^-53", most=10
+    )
+    series = {
+        name: [(row[0], max(row[column], 1e-18)) for row in rows]
+        for column, name in enumerate(names, 1)
+    }
+    picture = chart(
+        bench.results / "stiffness.svg",
+        "Error as the root arcs shrink",
+        ("scale of the root arcs", "relative error"),
+        series,
+        logarithmic=True,
+    )
+    bench.section(
+        "Error against stiffness",
+        f"n = {n}, against exact arithmetic on the same arc weights.",
+        picture,
+    )
+
+
+def cancellation(bench: Bench) -> None:
+    n, rows, rng = 200, [], np.random.default_rng(1)
+    for half_width, decades in (
+        (half_width, decades) for half_width in (1, 2) for decades in (0, 4, 8, 16)
+    ):
+        found = []
+        for _ in range(3 if bench.quick else 15):
+            a = rng.normal(size=(n, n)) * 10 ** (decades * rng.random((n, n)))
+            found.append(
+                errors(np.triu(np.tril(a, half_width), -half_width), ("banded", "band-lu"))
+            )
+        columns = [
+            summary(column)
+            for column in zip(*found, strict=True)
+            for summary in (statistics.median, max)
+        ]
+        rows.append([half_width, decades, *columns])
+    bench.section(
+        "Where the recursions cancel",
+        f"Relative error on bands of n = {n} with random signs, by how many decades their entries spread over.",
+        bench.table(
+            "cancellation",
+            [
+                "half-width",
+                "decades",
+                "recursion, median",
+                "recursion, worst",
+                "band LU, median",
+                "band LU, worst",
+            ],
+            rows,
+        ),
+    )
