@@ -94,6 +94,13 @@ impl Extended {
         }
     }
 
+    /// The mantissa under an exponent that is not lower. A term 200 octaves down cannot change a
+    /// rounded sum, so the shift may stop there.
+    #[inline(always)]
+    fn aligned(self, exponent: i64) -> f64 {
+        self.mantissa * power_of_two((self.exponent - exponent).max(-200))
+    }
+
     /// e^`logarithm`. Minus infinity gives zero.
     ///
     /// # Panics
@@ -183,9 +190,7 @@ impl Add for Extended {
     #[inline(always)]
     fn add(self, other: Self) -> Self {
         let exponent = self.exponent.max(other.exponent);
-        // A term 200 octaves down cannot change the rounded sum, so its shift may stop there.
-        let aligned = |x: Self| x.mantissa * power_of_two((x.exponent - exponent).max(-200));
-        Self::normalised(aligned(self) + aligned(other), exponent)
+        Self::normalised(self.aligned(exponent) + other.aligned(exponent), exponent)
     }
 }
 

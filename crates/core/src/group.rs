@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use crate::digraph::label;
 use crate::entries::MAX_SIZE;
-use crate::written::{DOUBLE, Numbers, SideTable};
+use crate::written::{DOUBLE, Numbers, SideTable, quick_sum};
 use crate::{Digraph, Entries, Error, Number, Result};
 
 /// Columns are finished in runs of about this many entries, one run to a task.
@@ -26,22 +26,25 @@ pub(crate) fn group(entries: Entries, n: usize, meaning: Meaning) -> Result<Digr
     let Entries { size, rows, columns, numbers, names } = entries;
     // Each column of a matrix gets a spare slot, for its root arc.
     let spare = u32::from(meaning == Meaning::Matrix);
-    let (mut starts, places) = places(columns, size, spare);
+    let mut starts = starts(&columns, size, spare);
     let slots = starts[size] as usize;
     let Numbers { values, tags, table } = numbers;
-    let scatter_ids = || {
+    let in_order = columns.is_sorted();
+    let places = if in_order { Vec::new() } else { places(columns, &starts) };
+    let order =
+        if in_order { Order::Sorted { starts: &starts, spare } } else { Order::Places(&places) };
+    let place_ids = || {
         // The tags take over the rows' old memory, which keeps the peak down.
-        let sources = scatter(&rows, &places, Vec::new(), slots);
-        (sources, scatter(&tags, &places, rows, slots))
+        let (sources, spent) = order.apply(rows, Vec::new(), slots);
+        (sources, order.apply(tags, spent, slots).0)
     };
-    let scatter_values = || scatter(&values, &places, Vec::new(), slots);
-    let placed = if slots > RUN {
-        rayon::join(scatter_ids, scatter_values)
+    let place_values = || order.apply(values, Vec::new(), slots).0;
+    let ((mut sources, mut tags), mut values) = if slots > RUN {
+        rayon::join(place_ids, place_values)
     } else {
-        (scatter_ids(), scatter_values())
+        (place_ids(), place_values())
     };
-    drop((places, tags, values));
-    let ((mut sources, mut tags), mut values) = placed;
+    drop(places);
     sources.resize(slots, 0);
     values.resize(slots, 0.0);
 
@@ -55,16 +58,12 @@ pub(crate) fn group(entries: Entries, n: usize, meaning: Meaning) -> Result<Digr
     };
 
     let mut diagonal = Numbers::default();
-    let (mut column, mut length) = (0, 0);
+    let (mut column, mut length, mut moves) = (0, 0, Vec::new());
     for run in finished {
         let mut run = run.map_err(|column| out_of_range(&label(names.as_deref(), column)))?;
         let from = starts[column] as usize;
         let kept = from..from + run.lengths.iter().sum::<u32>() as usize;
-        sources.copy_within(kept.clone(), length);
-        values.copy_within(kept.clone(), length);
-        if !tags.is_empty() {
-            tags.copy_within(kept, length);
-        }
+        moves.push((kept, length));
         for arcs in run.lengths {
             starts[column] = length as u32;
             (column, length) = (column + 1, length + arcs as usize);
@@ -73,9 +72,15 @@ pub(crate) fn group(entries: Entries, n: usize, meaning: Meaning) -> Result<Digr
     }
     starts.truncate(n);
     starts.push(length as u32);
-    sources.truncate(length);
-    values.truncate(length);
-    tags.truncate(length);
+    let mut close_ids = || {
+        [&mut sources, &mut tags].into_iter().for_each(|items| close_gaps(items, &moves, length))
+    };
+    if slots > RUN {
+        rayon::join(close_ids, || close_gaps(&mut values, &moves, length));
+    } else {
+        close_ids();
+        close_gaps(&mut values, &moves, length);
+    }
     let table = grown.into_inner().expect("no holder of the lock panics");
     Ok(Digraph {
         starts,
@@ -86,43 +91,83 @@ pub(crate) fn group(entries: Entries, n: usize, meaning: Meaning) -> Result<Digr
     })
 }
 
+fn close_gaps<T: Copy>(
+    items: &mut Vec<T>,
+    moves: &[(std::ops::Range<usize>, usize)],
+    length: usize,
+) {
+    if !items.is_empty() {
+        moves.iter().for_each(|(kept, to)| items.copy_within(kept.clone(), *to));
+        items.truncate(length);
+    }
+}
+
 pub(crate) fn out_of_range(column: &str) -> Error {
     Error::Invalid(format!("a sum in column {column} is outside the range of a double"))
 }
 
-/// Where each column starts, and each entry's slot, which overwrites its column number.
-fn places(mut columns: Vec<u32>, size: usize, spare: u32) -> (Vec<u32>, Vec<u32>) {
+/// Where each column's slots start.
+fn starts(columns: &[u32], size: usize, spare: u32) -> Vec<u32> {
     let mut starts = vec![0; size + 1];
     columns.iter().for_each(|&column| starts[column as usize + 1] += 1);
     for column in 0..size {
         starts[column + 1] += starts[column] + spare;
     }
-    let mut next = starts.clone();
+    starts
+}
+
+/// Each entry's slot, which overwrites its column number.
+fn places(mut columns: Vec<u32>, starts: &[u32]) -> Vec<u32> {
+    let mut next = starts.to_vec();
     for place in &mut columns {
         let slot = &mut next[*place as usize];
         *place = *slot;
         *slot += 1;
     }
-    (starts, columns)
+    columns
 }
 
-/// The items at their places, in the memory of `placed` if that has room. No items give none.
-fn scatter<T: Copy + Default>(
-    items: &[T],
-    places: &[u32],
-    mut placed: Vec<T>,
-    slots: usize,
-) -> Vec<T> {
-    if items.is_empty() {
-        return Vec::new();
+/// How entries come to their slots.
+#[derive(Clone, Copy)]
+enum Order<'a> {
+    /// They are in the order of their columns, and only move apart.
+    Sorted {
+        starts: &'a [u32],
+        spare: u32,
+    },
+    Places(&'a [u32]),
+}
+
+impl Order<'_> {
+    /// The items in their slots, and memory that is now free. `room` is used if it is enough.
+    /// No items give no slots.
+    fn apply<T: Copy + Default>(
+        self,
+        mut items: Vec<T>,
+        mut room: Vec<T>,
+        slots: usize,
+    ) -> (Vec<T>, Vec<T>) {
+        match self {
+            _ if items.is_empty() => (items, room),
+            Self::Sorted { starts, spare } => {
+                items.reserve_exact(slots - items.len());
+                items.resize(slots, T::default());
+                for (column, ends) in starts.windows(2).enumerate().rev().filter(|_| spare > 0) {
+                    let (start, end) = (ends[0] as usize, ends[1] as usize - 1);
+                    items.copy_within(start - column..end - column, start);
+                }
+                (items, room)
+            }
+            Self::Places(places) => {
+                if room.capacity() < slots {
+                    room = vec![T::default(); slots];
+                }
+                room.resize(slots, T::default());
+                items.iter().zip(places).for_each(|(&item, &place)| room[place as usize] = item);
+                (room, items)
+            }
+        }
     }
-    if placed.capacity() < slots {
-        drop(placed);
-        placed = vec![T::default(); slots];
-    }
-    placed.resize(slots, T::default());
-    items.iter().zip(places).for_each(|(&item, &place)| placed[place as usize] = item);
-    placed
 }
 
 /// The slots of some neighbouring columns.
@@ -220,6 +265,17 @@ impl Context<'_> {
         slots: &mut Vec<Slot>,
         numbers: &mut Vec<Number>,
     ) -> Option<Number> {
+        let distinct = slots.windows(2).all(|pair| pair[0].source != pair[1].source);
+        if let Some(value) =
+            distinct.then(|| quick_sum(slots.iter().map(|slot| (slot.value, slot.tag)))).flatten()
+        {
+            let diagonal = slots.iter().find(|slot| slot.source == column as u32);
+            let diagonal =
+                diagonal.map_or(0.0.into(), |slot| self.table.unpack(slot.value, slot.tag));
+            slots.iter_mut().for_each(|slot| slot.value = -slot.value);
+            slots.push(Slot { source: self.n as u32, tag: DOUBLE, value });
+            return Some(diagonal);
+        }
         numbers.clear();
         numbers.extend(slots.iter().map(|slot| self.table.unpack(slot.value, slot.tag)));
         let mut diagonal = Number::from(0.0);

@@ -31,6 +31,7 @@ mod group;
 mod matrix;
 mod network;
 mod number;
+mod parse;
 mod pivoted;
 mod sum;
 mod written;
@@ -42,7 +43,8 @@ pub use entries::Entries;
 pub use error::{Error, Result};
 pub use extended::Extended;
 pub use network::Network;
-pub use number::{Number, ParseNumberError};
+pub use number::Number;
+pub use parse::ParseNumberError;
 
 /// What the other arbdet crates need of this one. It is no public API and may change at any time.
 #[doc(hidden)]
@@ -56,7 +58,8 @@ pub mod engine {
     pub use crate::matrix::{
         column, common_sign, exact_column, half_widths, swallowed_root_arc, weight_error,
     };
-    pub use crate::number::{parse_prefix, read_digits, round_ratio, sum_as_written};
+    pub use crate::number::{round_ratio, sum_as_written};
+    pub use crate::parse::{parse_prefix, read_digits};
     pub use crate::pivoted::{Scaling, estimate_error, jitter, permutation_sign};
     pub use crate::sum::{Sum, exact_sum, two_sum};
 

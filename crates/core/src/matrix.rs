@@ -42,6 +42,11 @@ pub fn column(graph: &Digraph, j: usize, mut visit: impl FnMut(usize, f64)) {
         if part == 1 && diagonal != 0.0 {
             visit(j, diagonal);
         }
+        let (rows, own) = (&sources[arcs.clone()], &weights[arcs.clone()]);
+        if rows.iter().zip(rows.iter().skip(1)).fold(true, |distinct, (a, b)| distinct & (a != b)) {
+            rows.iter().zip(own).for_each(|(&i, weight)| visit(i as usize, -weight));
+            continue;
+        }
         let mut first = arcs.start;
         for parallel in sources[arcs].chunk_by(|a, b| a == b) {
             let sum = match &weights[first..first + parallel.len()] {

@@ -1,8 +1,9 @@
 //! What every pivoted LU shares: scaling into range, and an estimate of the error.
 
-use crate::Extended;
 use crate::engine::ROUNDOFF;
 use crate::extended::power_of_two;
+use crate::matrix::column;
+use crate::{Digraph, Extended};
 
 /// How many units of roundoff [`jitter`] moves an entry by, at most.
 const JITTER: f64 = 16.0;
@@ -46,16 +47,26 @@ fn exponent(x: f64) -> i32 {
 }
 
 impl Scaling {
-    /// `entries(visit)` must give `visit` each non-zero `(row, column, value)`.
-    pub fn new(n: usize, entries: impl Fn(&mut dyn FnMut(usize, usize, f64))) -> Self {
+    /// The scaling of a digraph's matrix. The error is a column with an entry that overflows.
+    pub fn new(graph: &Digraph) -> Result<Self, usize> {
         const UNSEEN: i32 = 1 << 20;
+        let n = graph.vertex_count();
         let (mut rows, mut columns) = (vec![UNSEEN; n], vec![UNSEEN; n]);
         let mut smallest = 0;
-        entries(&mut |i, j, x| {
-            rows[i] = rows[i].min(-exponent(x));
-            columns[j] = columns[j].min(-exponent(x));
-            smallest = smallest.min(exponent(x));
-        });
+        for j in 0..n {
+            let mut largest = -UNSEEN;
+            column(graph, j, |i, x| {
+                rows[i] = rows[i].min(-exponent(x));
+                (smallest, largest) = (smallest.min(exponent(x)), largest.max(exponent(x)));
+            });
+            if largest > 1023 {
+                return Err(j);
+            }
+            columns[j] = -largest;
+        }
+        let entries = |visit: &mut dyn FnMut(usize, usize, f64)| {
+            (0..n).for_each(|j| column(graph, j, |i, x| visit(i, j, x)))
+        };
         let seen = || rows.iter().copied().filter(|&shift| shift != UNSEEN);
         let (low, high) = (seen().min().unwrap_or(0), seen().max().unwrap_or(0));
         // Scaling columns leaves partial pivoting as it is. Scaling rows does not, so rows are
@@ -71,7 +82,7 @@ impl Scaling {
         if smallest + low.min(0) < -1000 {
             entries(&mut |i, j, x| underflows |= exponent(x) + rows[i] + columns[j] < -1000);
         }
-        Self { rows, columns, underflows }
+        Ok(Self { rows, columns, underflows })
     }
 
     /// The scaled entry.

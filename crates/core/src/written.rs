@@ -8,7 +8,7 @@ use std::sync::{Arc, LazyLock};
 
 use dashu_ratio::Relaxed;
 
-use crate::number::{Form, Number};
+use crate::number::{Form, INTEGER_POWERS, Number};
 
 /// The tag of a number that is exactly its double.
 pub(crate) const DOUBLE: u32 = 0;
@@ -23,6 +23,40 @@ static INVERSE_POWERS: LazyLock<Vec<f64>> = LazyLock::new(|| {
     let power = |exponent: i32| format!("1e{}", -exponent).parse().expect("a decimal");
     (-MAX_EXPONENT..=MAX_EXPONENT).map(power).collect()
 });
+
+/// The digits and the power of ten of a tag that holds a decimal.
+#[inline(always)]
+fn decimal(value: f64, tag: u32) -> (u64, i32) {
+    let place = (tag >> LOW_BITS) as usize - 1;
+    let near = (value.abs() * INVERSE_POWERS[place]) as u64;
+    let offset = (u64::from(tag).wrapping_sub(near) << (64 - LOW_BITS)) as i64;
+    (near.wrapping_add_signed(offset >> (64 - LOW_BITS)), place as i32 - MAX_EXPONENT)
+}
+
+/// The sum of tagged numbers, rounded once, if they are ordinary decimals of like size. This is
+/// the usual column, and needs no big integer.
+#[inline]
+pub(crate) fn quick_sum(terms: impl Iterator<Item = (f64, u32)> + Clone) -> Option<f64> {
+    let (lowest, highest) =
+        terms.clone().fold((u32::MAX, 0), |(low, high), (_, tag)| (low.min(tag), high.max(tag)));
+    let (first, last) = (lowest >> LOW_BITS, highest >> LOW_BITS);
+    // With at most 1e9 terms of 19 digits, each shifted by at most 9, the sum fits.
+    if lowest == DOUBLE || highest >= IN_TABLE || last.checked_sub(first)? > 9 {
+        return None;
+    }
+    let aligned = |(value, tag): (f64, u32)| {
+        let size = i128::from(decimal(value, tag).0)
+            * i128::from(INTEGER_POWERS[((tag >> LOW_BITS) - first) as usize]);
+        if value < 0.0 { -size } else { size }
+    };
+    let sum: i128 = terms.map(aligned).sum();
+    // Powers of ten are exact doubles up to 1e22, so one correction gives the quotient.
+    let decimals =
+        usize::try_from(MAX_EXPONENT + 1 - first as i32).ok().filter(|&decimals| decimals <= 22)?;
+    let (high, power) = (sum as f64, INVERSE_POWERS[MAX_EXPONENT as usize - decimals]);
+    let quotient = high / power;
+    Some(quotient + ((-quotient).mul_add(power, high) + (sum - high as i128) as f64) / power)
+}
 
 /// The numbers that do not fit a tag.
 #[derive(Clone, Debug, Default)]
@@ -50,11 +84,8 @@ impl SideTable {
         } else if tag & IN_TABLE != 0 {
             self.0[(tag & !IN_TABLE) as usize].clone()
         } else {
-            let place = (tag >> LOW_BITS) as usize - 1;
-            let near = (value.abs() * INVERSE_POWERS[place]) as u64;
-            let offset = (u64::from(tag).wrapping_sub(near) << (64 - LOW_BITS)) as i64;
-            let digits = near.wrapping_add_signed(offset >> (64 - LOW_BITS));
-            Form::Decimal { digits, exponent: place as i32 - MAX_EXPONENT }
+            let (digits, exponent) = decimal(value, tag);
+            Form::Decimal { digits, exponent }
         };
         Number { value, form }
     }

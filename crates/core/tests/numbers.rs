@@ -63,13 +63,16 @@ fn numbers_are_kept_and_summed_as_written() {
     for round in 0..2000 {
         let mut entries = Entries::new(3);
         let mut truth = [RBig::ZERO, RBig::ZERO, RBig::ZERO];
-        let centre = random.below(540) as i64 - 290;
-        for _ in 0..5 {
+        // Every other round is an ordinary column: no repeats, and a few decimals.
+        let ordinary = round % 2 == 0;
+        let centre =
+            if ordinary { -(random.below(20) as i64) } else { random.below(540) as i64 - 290 };
+        for entry in 0..if ordinary { 3 } else { 5 } {
             let digits: String =
                 (0..=random.below(22)).map(|_| random.below(10).to_string()).collect();
             let exponent = centre + random.below(1 + round % 30) as i64;
             let text = format!("{}{digits}e{exponent}", ["", "-", "0.", "-0.00"][random.below(4)]);
-            let row = random.below(3);
+            let row = if ordinary { entry } else { random.below(3) };
             truth[row] += decimal(&text);
             entries.push(row, 0, text.parse::<Number>().unwrap()).unwrap();
         }

@@ -94,6 +94,7 @@ pub fn exact_seconds(plan: &Plan<'_>) -> f64 {
 pub fn exact(plan: &Plan<'_>, control: &Control) -> Result<Exact> {
     let refuse =
         |seconds| if seconds > MAX_SECONDS { Err(Error::TooSlow { seconds }) } else { Ok(()) };
+    control.report("exact arithmetic", 0, None)?;
     let n = plan.places.len();
     let small = plan.work() < 1e4;
     if !small {

@@ -1,5 +1,7 @@
 //! Multifrontal elimination: each front gathers its arcs and its children's remainders.
 
+use std::ops::Range;
+
 use arbdet_core::engine::{extend, sources, span, vectorized};
 use arbdet_core::{Control, Error, Extended, Result};
 use faer::MatMut;
@@ -31,17 +33,18 @@ impl Block {
         }
     }
 
-    /// Copies these rows of the columns from `first` on, in doubles if they all fit.
-    fn part(&self, height: usize, rows: std::ops::Range<usize>, first: usize) -> Self {
-        fn copy<T: Copy>(all: &[T], height: usize, rows: std::ops::Range<usize>) -> Vec<T> {
+    /// Copies these rows of these columns, in doubles if they all fit.
+    fn part(&self, height: usize, rows: Range<usize>, columns: Range<usize>) -> Self {
+        let span = columns.start * height..columns.end * height;
+        fn copy<T: Copy>(all: &[T], height: usize, rows: Range<usize>) -> Vec<T> {
             let mut part = Vec::with_capacity(all.len() / height * rows.len());
             all.chunks(height).for_each(|column| part.extend_from_slice(&column[rows.clone()]));
             part
         }
         match self {
-            Self::Plain(entries) => Self::Plain(copy(&entries[first * height..], height, rows)),
+            Self::Plain(entries) => Self::Plain(copy(&entries[span], height, rows)),
             Self::Wide(entries) => {
-                let part = copy(&entries[first * height..], height, rows);
+                let part = copy(&entries[span], height, rows);
                 let plain: Option<Vec<f64>> = part.iter().map(|x| (-*x).to_f64()).collect();
                 plain.map_or(Self::Wide(part), Self::Plain)
             }
@@ -67,16 +70,25 @@ struct Remainder<'p> {
 }
 
 /// The distance between the columns of a front: whole cache lines, and no multiple of a page.
-pub(crate) fn height(front: &Front) -> usize {
+fn height(front: &Front) -> usize {
     let rows = front.size() + 1;
     if rows < 32 { rows } else { rows.next_multiple_of(8) | 8 }
 }
 
-/// Eliminates every vertex. The factors can solve only if `keep` is set.
+/// How much of the factors outlasts the elimination, beside the pivots.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Keep {
+    Nothing,
+    /// Enough for back substitution.
+    Upper,
+    All,
+}
+
+/// Eliminates every vertex.
 pub(crate) fn eliminate<W: Weight>(
     plan: &Plan<'_>,
     weights: &[W],
-    keep: bool,
+    keep: Keep,
     control: &Control,
 ) -> Result<Factors> {
     let (graph, n) = (plan.graph, plan.places.len());
@@ -87,7 +99,7 @@ pub(crate) fn eliminate<W: Weight>(
             graph.arc_count()
         )));
     }
-    let kept = if keep && plan.fronts.len() > 1 { 8.0 * plan.fill() } else { 0.0 };
+    let kept = if keep != Keep::Nothing && plan.fronts.len() > 1 { 8.0 * plan.fill() } else { 0.0 };
     // Beside a front stand its children's remainders, which together are about as large.
     let copies = plan.fronts.len().min(2) as f64;
     let largest = plan.fronts.iter().map(Front::size).max().unwrap_or(0) as f64;
@@ -125,14 +137,17 @@ pub(crate) fn eliminate<W: Weight>(
         };
         factors.pivots.extend((0..pivots).map(|k| block.get(k * height + k)));
         if let Some(&next) = front.boundary.first() {
-            let block = block.part(height, pivots..size + 1, pivots);
+            let block = block.part(height, pivots..size + 1, pivots..size);
             waiting[assembly.front_of[next as usize] as usize]
                 .push(Remainder { boundary: &front.boundary, block });
         }
-        if keep {
-            let rows = block.part(height, 0..pivots, pivots);
-            block.truncate(pivots * height);
-            factors.blocks.push((block, rows));
+        if keep != Keep::Nothing {
+            let (rows, mut stride) = (block.part(height, 0..pivots, pivots..size), height);
+            if keep == Keep::Upper && size > pivots {
+                (block, stride) = (block.part(height, 0..pivots, 0..pivots), pivots);
+            }
+            block.truncate(pivots * stride);
+            factors.blocks.push((block, stride, rows));
         }
     }
     factors.shifts = assembly.shifts;

@@ -109,20 +109,13 @@ impl<'a> Problem<'a> {
             bytes = if sparse { sparse_bytes } else { bytes };
         }
         control.check_memory("LU", bytes)?;
-        let overflow = std::cell::Cell::new(None);
-        let scaling = Scaling::new(n, |visit| {
-            for j in 0..n {
-                column(graph, j, |i, x| {
-                    if x.is_finite() { visit(i, j, x) } else { overflow.set(Some(j)) }
-                });
-            }
-        });
-        match overflow.get().map(|j| graph.label(j)) {
-            Some(label) => {
-                Err(Error::Invalid(format!("the arcs into {label} sum past the range of a double")))
-            }
-            None => Ok(Self { graph, scaling, sparse, control }),
-        }
+        let scaling = Scaling::new(graph).map_err(|j| {
+            Error::Invalid(format!(
+                "the arcs into {} sum past the range of a double",
+                graph.label(j)
+            ))
+        })?;
+        Ok(Self { graph, scaling, sparse, control })
     }
 
     fn column(&self, j: usize, jittered: bool, mut visit: impl FnMut(usize, f64)) {

@@ -13,7 +13,7 @@ use faer::sparse::linalg::cholesky::{
 };
 
 use crate::Factors;
-use crate::frontal::eliminate;
+use crate::frontal::{Keep, eliminate};
 
 /// Vertices that are eliminated together, in one dense block.
 ///
@@ -96,7 +96,7 @@ impl<'g> Plan<'g> {
     /// # Errors
     /// If `control` cancels, or its memory budget is too small.
     pub fn total_weight(&self, control: &Control) -> Result<Extended> {
-        Ok(eliminate(self, weights(self.graph), false, control)?.det())
+        Ok(eliminate(self, weights(self.graph), Keep::Nothing, control)?.det())
     }
 
     /// The sum over all arborescences with these weights, one for each arc, in place of the
@@ -105,7 +105,7 @@ impl<'g> Plan<'g> {
     /// # Errors
     /// As [`Self::total_weight`].
     pub fn total_with(&self, weights: &[Extended], control: &Control) -> Result<Extended> {
-        Ok(eliminate(self, weights, false, control)?.det())
+        Ok(eliminate(self, weights, Keep::Nothing, control)?.det())
     }
 
     /// The number of arborescences, to within [`Self::error_bound`].
@@ -113,7 +113,7 @@ impl<'g> Plan<'g> {
     /// # Errors
     /// As [`Self::total_weight`].
     pub fn count(&self, control: &Control) -> Result<Extended> {
-        Ok(eliminate(self, &vec![1.0; self.graph.arc_count()], false, control)?.det())
+        Ok(eliminate(self, &vec![1.0; self.graph.arc_count()], Keep::Nothing, control)?.det())
     }
 
     /// Factors the matrix of the digraph's |weights|.
@@ -121,7 +121,17 @@ impl<'g> Plan<'g> {
     /// # Errors
     /// As [`Self::total_weight`].
     pub fn factor(&self, control: &Control) -> Result<Factors> {
-        eliminate(self, weights(self.graph), true, control)
+        eliminate(self, weights(self.graph), Keep::All, control)
+    }
+
+    /// For a strongly connected digraph with no root arc, a positive x with A·x = 0.
+    ///
+    /// # Errors
+    /// As [`Self::total_weight`].
+    pub fn null_vector(&self, control: &Control) -> Result<Vec<Extended>> {
+        let mut x = vec![Extended::ZERO; self.places.len()];
+        eliminate(self, weights(self.graph), Keep::Upper, control)?.solve_with(&mut x, false);
+        Ok(x)
     }
 
     /// Factors the matrix of these |weights|, one for each arc.
@@ -129,7 +139,7 @@ impl<'g> Plan<'g> {
     /// # Errors
     /// As [`Self::total_weight`].
     pub fn factor_with(&self, weights: &[Extended], control: &Control) -> Result<Factors> {
-        eliminate(self, weights, true, control)
+        eliminate(self, weights, Keep::All, control)
     }
 
     /// A proven bound on the relative error of [`Self::total_weight`], from the input as written.

@@ -6,7 +6,7 @@ use arbdet_core::Extended;
 use arbdet_core::engine::{extend, vectorized};
 use pulp::Arch;
 
-use crate::frontal::{Block, height};
+use crate::frontal::Block;
 use crate::plan::{Front, Plan};
 use crate::wide::add_multiple;
 
@@ -21,8 +21,8 @@ pub struct Factors {
     pub(crate) pivots: Vec<Extended>,
     /// The power of two by which each vertex's column was scaled.
     pub(crate) shifts: Vec<i64>,
-    /// Each front's pivot columns, and its pivot rows over the boundary.
-    pub(crate) blocks: Vec<(Block, Block)>,
+    /// Each front's pivot columns with the distance between them, and its pivot rows over the boundary.
+    pub(crate) blocks: Vec<(Block, usize, Block)>,
 }
 
 impl Factors {
@@ -44,13 +44,16 @@ impl Factors {
     }
 
     /// Overwrites a non-negative `b` with the solution of A·x = b.
-    ///
-    /// Where a pivot is zero its unknown is set to a positive number. So for a strongly connected
-    /// digraph with no root arc, `b = 0` gives a positive vector with A·x = 0.
+    /// The matrix must not be singular.
     ///
     /// # Panics
     /// If `b` does not have one entry for each vertex.
     pub fn solve(&self, b: &mut [Extended]) {
+        self.solve_with(b, true);
+    }
+
+    /// Where a pivot is zero, its unknown is set to a positive number.
+    pub(crate) fn solve_with(&self, b: &mut [Extended], forward: bool) {
         let places = &self.places;
         assert_eq!(b.len(), places.len(), "one entry for each vertex");
         let mut x = vec![Extended::ZERO; b.len()];
@@ -58,7 +61,7 @@ impl Factors {
         vectorized(
             Arch::new(),
             #[inline(always)]
-            || self.substitute(&mut x),
+            || self.substitute(&mut x, forward),
         );
         for (v, &place) in places.iter().enumerate() {
             b[v] = x[place as usize].times_power_of_two(self.shifts[v]);
@@ -66,19 +69,19 @@ impl Factors {
     }
 
     #[inline(always)]
-    fn substitute(&self, x: &mut [Extended]) {
+    fn substitute(&self, x: &mut [Extended], forward: bool) {
         let mut local = Vec::new();
         let fronts = || self.fronts.iter().zip(&self.blocks);
-        for (front, (columns, _)) in fronts() {
+        for (front, (columns, stride, _)) in fronts().filter(|_| forward) {
             local.clear();
             local.extend(front.vertices().map(|place| x[place]));
             for k in 0..front.pivots.len() {
                 let factor = local[k];
-                add_column(&mut local[k + 1..], columns, k * height(front) + k + 1, factor);
+                add_column(&mut local[k + 1..], columns, k * stride + k + 1, factor);
             }
             front.vertices().zip(&local).for_each(|(place, &value)| x[place] = value);
         }
-        for (front, (columns, rows)) in fronts().rev() {
+        for (front, (columns, stride, rows)) in fronts().rev() {
             let (own, later) = x[front.pivots.start..].split_at_mut(front.pivots.len());
             for (j, &place) in front.boundary.iter().enumerate() {
                 add_column(own, rows, j * own.len(), later[place as usize - front.pivots.end]);
@@ -86,7 +89,7 @@ impl Factors {
             for (k, &pivot) in self.pivots[front.pivots.clone()].iter().enumerate().rev() {
                 let value = if pivot.is_zero() { Extended::ONE } else { own[k] / pivot };
                 own[k] = value;
-                add_column(&mut own[..k], columns, k * height(front), value);
+                add_column(&mut own[..k], columns, k * stride, value);
             }
         }
     }

@@ -49,8 +49,7 @@ pub fn equilibrium(
             };
             return Err(Error::ClosedClasses(classes.iter().map(labels).collect()));
         };
-        let mut weights = vec![Extended::ZERO; class.len()];
-        Plan::new(&part(&group, class))?.factor(control)?.solve(&mut weights);
+        let weights = Plan::new(&part(&group, class))?.null_vector(control)?;
         let total: Extended = weights.iter().copied().sum();
         class
             .iter()

@@ -100,12 +100,11 @@ impl Cells {
 
     #[inline]
     pub(crate) fn number(&mut self, text: &str) -> Outcome<Number> {
-        if self.mark == Some(DecimalMark::Point) || !text.contains(['.', ',']) {
-            if let Ok(number) = text.parse() {
-                return Ok(number);
-            }
+        let is_plain = self.mark == Some(DecimalMark::Point) || !text.contains(['.', ',']);
+        match is_plain.then(|| text.parse()) {
+            Some(Ok(number)) => Ok(number),
+            _ => self.spelled(text),
         }
-        self.spelled(text)
     }
 
     fn spelled(&mut self, text: &str) -> Outcome<Number> {

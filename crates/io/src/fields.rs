@@ -37,7 +37,15 @@ impl Row {
 
     #[inline]
     fn push(&mut self, field: &str) {
-        self.text.push_str(field.trim_matches(is_space));
+        let field = field.trim_matches(is_space);
+        if field.is_ascii() {
+            self.text.push_str(field);
+        } else {
+            // A no-break space looks like any other, and must not make another label.
+            self.text.extend(
+                field.chars().map(|c| if c.is_whitespace() && !c.is_control() { ' ' } else { c }),
+            );
+        }
         self.ends.push(self.text.len());
     }
 

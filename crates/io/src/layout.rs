@@ -34,6 +34,14 @@ pub(crate) fn read(
     }
     let width = usual_width(&rows);
     let header = skip_preamble(&mut rows, width, options, warnings)?;
+    // A last column that is empty throughout still counts if the header names it.
+    let named_width = header.as_ref().map_or(0, Row::width);
+    let is_table_header = header.as_ref().is_some_and(|header| columns(header, width).is_none());
+    let width = if is_table_header && named_width > width && rows.sample[0].has(named_width - 1) {
+        named_width
+    } else {
+        width
+    };
     let entries = match list_columns(&rows, header.as_ref(), width, options, warnings)? {
         Some(columns) => list::read(&mut rows, header.as_ref(), columns, width, options, warnings)?,
         None => table::read(&mut rows, header, width, options, warnings)?,
@@ -85,6 +93,7 @@ fn skip_preamble(
         let wordy =
             !is_finite(row.get(0)) && !is_label(row.get(0), index) && !is_label(row.get(1), index);
         let title = wordy
+            && 2 * numbers(row) <= width
             && index + 1 < sample.len()
             && (set_apart || (all_numbers && !is_finite(row.get(1))));
         let fits = row.width() == width
@@ -106,6 +115,10 @@ fn skip_preamble(
                 && (0..header).all(|index| !is_label(sample[index].get(0), header)) =>
         {
             header + 1
+        }
+        // Between a header and its data only a row of words, such as units, is passed over.
+        (Some(header), Some(data)) if header < data => {
+            (header + 1..data).find(|&index| numbers(&sample[index]) > 0).unwrap_or(data)
         }
         (_, Some(data)) => data,
         _ => {
@@ -141,7 +154,8 @@ fn skip_preamble(
         }
     }
     let touches = sample[first.saturating_sub(1)].line + 1 == sample[first].line;
-    let header = rows.sample.drain(..first).next_back();
+    let header =
+        rows.sample.drain(..first).take(named.map_or(first, |header| header + 1)).next_back();
     // One word above a table is a title, though a column name above one column is none.
     Ok(header.filter(|row| {
         row.width() + 1 >= width
@@ -178,17 +192,9 @@ fn list_columns(
         [columns.from, columns.to].into_iter().all(|index| indices(index) || words(index))
     };
     let square = count == width || count == width - 1;
-    match header
-        .or(rows.comment.as_ref())
-        .and_then(|header| Some((header, columns(header, width)?)))
-    {
-        Some((_, Ok(columns))) if forced || !square || fits(&columns) => {
-            if header.is_some()
-                || rows.comment.as_ref().is_some_and(|comment| comment.width() == width)
-            {
-                return Ok(Some(columns));
-            }
-        }
+    let comment = rows.comment.as_ref().filter(|comment| comment.width() == width);
+    match header.or(comment).and_then(|header| Some((header, columns(header, width)?))) {
+        Some((_, Ok(columns))) if forced || !square || fits(&columns) => return Ok(Some(columns)),
         Some((row, Err(()))) if header.is_some() && (forced || !square) => {
             return Err(Fault::at(
                 row.line,

@@ -37,7 +37,14 @@ pub(crate) struct Lines<'a> {
 pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
     match std::str::from_utf8(bytes) {
         Ok(text) => text.into(),
-        Err(_) => encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0,
+        Err(_) => {
+            let legacy = |bytes| encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0;
+            bytes
+                .utf8_chunks()
+                .flat_map(|chunk| [chunk.valid().into(), legacy(chunk.invalid())])
+                .collect::<String>()
+                .into()
+        }
     }
 }
 

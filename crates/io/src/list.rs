@@ -90,8 +90,11 @@ pub(crate) fn read(
             "expected a third column, with the values",
         ));
     }
+    if columns.value.is_none() {
+        warnings.push("there is no column of weights, so each arc weighs 1".into());
+    }
     let needed = columns.from.max(columns.to).max(columns.value.unwrap_or(0)) + 1;
-    let widths = needed..=width.max(header.map_or(0, Row::width)).max(needed);
+    let most = width.max(header.map_or(0, Row::width)).max(needed);
     if columns == Columns::usual(1) && rows.sample[0].get(0).is_empty() {
         rows.sample.pop_front();
     }
@@ -111,12 +114,8 @@ pub(crate) fn read(
                vertices: &mut Vertices,
                entries: &mut Entries|
      -> Outcome<()> {
-        if !widths.contains(&row.width()) && !(row.has(needed - 1) && row.width() < needed) {
-            return Err(Fault::new(format!(
-                "expected {} fields, but found {}",
-                widths.end(),
-                row.width()
-            )));
+        if row.width() > most || !row.has(needed - 1) {
+            return Err(Fault::new(format!("expected {most} fields, but found {}", row.width())));
         }
         let i = vertices.index(row.get(columns.from), row.line, options)?;
         let j = vertices.index(row.get(columns.to), row.line, options)?;

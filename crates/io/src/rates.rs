@@ -6,7 +6,7 @@ use crate::error::{Fault, Outcome};
 use crate::{Meaning, ReadOptions};
 
 /// Refuses a negative rate between the two different states that `labels` names.
-#[inline]
+#[inline(always)]
 pub(crate) fn check_rate(
     x: &Number,
     labels: impl FnOnce() -> (String, String),
@@ -15,9 +15,13 @@ pub(crate) fn check_rate(
     if options.meaning != Meaning::Rates || x.to_f64() >= 0.0 {
         return Ok(());
     }
-    let (i, j) = labels();
-    let (from, to) = if options.transpose { (j, i) } else { (i, j) };
-    Err(Fault::new(format!("the rate from {from} to {to} is negative: {}", x.to_f64())))
+    Err(negative(x.to_f64(), labels(), options.transpose))
+}
+
+#[cold]
+fn negative(rate: f64, (i, j): (String, String), transposed: bool) -> Fault {
+    let (from, to) = if transposed { (j, i) } else { (i, j) };
+    Fault::new(format!("the rate from {from} to {to} is negative: {rate}"))
 }
 
 /// Refuses a generator or a stochastic matrix whose columns, and not its rows, sum as they should.

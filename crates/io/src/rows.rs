@@ -38,9 +38,9 @@ fn comment(text: &str) -> Option<&str> {
     text.strip_prefix(['#', '%', '!']).or_else(|| text.strip_prefix("//")).filter(|_| !error)
 }
 
-/// A line of nothing but separators or a rule.
+/// A line of nothing but separators, or a rule, or a Markdown fence.
 fn is_filler(text: &str) -> bool {
-    text.chars().all(|c| is_space(c) || ",;|\"-=_+:*~".contains(c))
+    text.starts_with("```") || text.chars().all(|c| is_space(c) || ",;|\"-=_+:*~".contains(c))
 }
 
 impl<'a> Rows<'a> {

@@ -153,7 +153,9 @@ fn margins(table: &Table, header: Option<&Row>, width: usize) -> Outcome<(usize,
     } else if height == width {
         let labelled = width > 1
             && !is_finite(corner)
-            && (repeats() || named_rows(1) || (corner.is_empty() && counts_up(column(1))));
+            && (repeats()
+                || ((corner.is_empty() || counts_up(row.iter().skip(1)))
+                    && (named_rows(1) || counts_up(column(1)))));
         let cut_short =
             header.is_some_and(|header| header.width() == width && header.get(0).is_empty());
         (!cut_short).then_some(if labelled { (1, 1) } else { (0, 0) })

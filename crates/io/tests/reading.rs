@@ -61,6 +61,7 @@ fn lists_and_tables_keep_their_labels() {
         "\"from\" \"to\" \"k\"\n\"1\" \"α 1\" \"b, 2\" 1.5\n\"2\" \"b, 2\" \"α 1\" 3\n",
         ";α 1;b, 2\nα 1;;1,5\nb, 2;3;-\n",
         ";α 1;b, 2\nb, 2;3;0\nα 1;0;1,5\n",
+        "to,from,rate\n-,-,1/s\n\"b, 2\",α\u{a0}1,1.5\n\nα 1,\"b, 2\",3\n",
         "[('α 1', 'b, 2', 1.5), ('b, 2', 'α 1', 3)]",
     ] {
         assert_eq!(shown(file, &rates).0, "b, 2→α 1=3 α 1→b, 2=1.5", "{file}");
@@ -114,7 +115,9 @@ fn bad_files_are_refused_with_their_line() {
     let long =
         [market("general\n9 9 90000\n"), "1 1 1\n".repeat(89_000).into_bytes(), b"1 x 1\n".into()]
             .concat();
-    let cases: [(Vec<u8>, &str); 24] = [
+    let cases: [(Vec<u8>, &str); 26] = [
+        (",a,b,c,d\na,5,2,3,\nb,4,5,6,\nc,7,8,9,\nd,1,1,1,\n".into(), "a cell is empty"),
+        ("a,5,2,3\nb,4,5,6\nc,7,8,9\nd,1,1,1\n".into(), "line "),
         (" \n# nothing\n".into(), "empty"),
         ("1,2\n3\n".into(), "line 2: expected 2 fields"),
         ("1,2\r\n\r\n3,inf\r\n".into(), "line 3: expected a number"),

@@ -60,6 +60,8 @@ pub fn matrices() -> Vec<Vec<u8>> {
         ),
         format!("     [,1] [,2] [,3] [,4]\n{}", labelled(["[1,]", "[2,]", "[3,]", "[4,]"], " ")),
         labelled(["w", "x", "y", "z"], "\t"),
+        format!(",w,x,y,z\n{}", labelled(["w", "x", "y", "z"], ",").replacen('\n', "\n,,,,\n", 1)),
+        format!("```csv\n{}```\n", csv.replace("2.5", "２．５")),
         format!("[{}]", table("[", " ", "]\n ")),
         format!("A = np.array([{}], dtype=float64)", table("[", ",\n ", "], ")),
         format!("A = [{}];", table("", ", ", "; ")),
