@@ -48,7 +48,8 @@ pub fn forecast(graph: &Digraph, tolerance: f64, control: &Control) -> Result<Fo
         .filter(|&total| total < 1e15)
         .map_or(total, |total| Extended::new(total.round()));
     let options = Options::new().tolerance(tolerance).control(control.clone());
-    let start = in_order(&mut Ranking::new(graph), proof, COUNTED, &options, |_, _| true).result;
+    let most = if surely_needs_more(graph, &proof, tolerance, COUNTED) { 1 } else { COUNTED };
+    let start = in_order(&mut Ranking::new(graph), proof, most, &options, |_, _| true).result;
     let ranked = Extended::new(start.arborescences.unwrap_or(0) as f64);
     match start.status {
         Status::Complete => {
@@ -66,6 +67,18 @@ pub fn forecast(graph: &Digraph, tolerance: f64, control: &Control) -> Result<Fo
             })
         }
     }
+}
+
+/// Whether `count` copies of the heaviest arborescence would still miss the tolerance.
+pub(crate) fn surely_needs_more(
+    graph: &Digraph,
+    proof: &Proof,
+    tolerance: f64,
+    count: u64,
+) -> bool {
+    Ranking::new(graph)
+        .next_weight()
+        .is_some_and(|heaviest| heaviest.abs() * (count as f64) < proof.total * (1.0 - tolerance))
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -209,20 +209,23 @@ impl<'g> Spectrum<'g> {
 
     /// Pairs of a count and the share of the weight that it leaves out, to the last arborescence.
     pub(crate) fn outline(&mut self) -> Result<Vec<(Extended, f64)>> {
-        let (all, mut tilt) = (self.sums[0].1, self.tilt(1.0, 1.0)?);
-        let (equal, mut outline) = (tilt.deviation < EQUAL, Vec::new());
-        for target in (-25..=9).rev().map(|step| f64::from(step) / 3.0) {
-            if equal {
-                outline.push((all * ln_normal(-target).exp(), ln_normal(target).exp()));
-                continue;
-            }
-            tilt = self.seek(tilt, target, 0.15)?;
-            if (self.score(&tilt, 1) - target).abs() < 1.0 {
+        let (all, middle, mut outline) = (self.sums[0].1, self.tilt(1.0, 1.0)?, Vec::new());
+        // Outwards from the middle of the weight, as far as the weights go.
+        for steps in [Vec::from_iter(1..=9), Vec::from_iter((-25..=0).rev())] {
+            let mut tilt = middle;
+            for target in steps.into_iter().map(|step| f64::from(step) / 3.0) {
+                if middle.deviation < EQUAL {
+                    outline.push((all * ln_normal(-target).exp(), ln_normal(target).exp()));
+                    continue;
+                }
+                tilt = self.seek(tilt, target, 0.15)?;
+                if (self.score(&tilt, 1) - target).abs() > 1.0 {
+                    break;
+                }
                 outline.push((self.count_above(&tilt), ln_normal(self.score(&tilt, 1)).exp()));
-            } else if target < 0.0 {
-                break;
             }
         }
+        outline.sort_by(|a, b| b.1.total_cmp(&a.1));
         outline.retain(|&(count, _)| count < all);
         outline.push((all, 0.0));
         Ok(outline)

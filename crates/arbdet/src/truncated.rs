@@ -8,7 +8,7 @@ use arbdet_forest::Forests;
 use arbdet_kbest::engine::LEAST_BYTES_EACH;
 use arbdet_kbest::{RankOptions, Ranking};
 
-use crate::forecast::{Needs, needs};
+use crate::forecast::{Needs, needs, surely_needs_more};
 use crate::proof::{Partial, Proof};
 use crate::{Determinant, Method, Options, Status, Warning};
 
@@ -143,7 +143,11 @@ pub(crate) fn of_digraph(graph: &Digraph, options: &Options) -> Result<Run> {
         return queue(count);
     }
     // A short ranking settles many runs for less than it costs to plan a long one.
-    let start = queue(count.min(FIRST_IN_ORDER))?;
+    let hopeless = options.count.is_none()
+        && options
+            .tolerance
+            .is_some_and(|tolerance| surely_needs_more(graph, &proof, tolerance, limit));
+    let start = queue(count.min(if hopeless { 1 } else { FIRST_IN_ORDER }))?;
     let last = start.trail.last().copied().unwrap_or_default();
     let met = options.tolerance.is_some() && start.result.status == Status::Complete;
     if met || last.exhausted || last.count == count || start.result.status == Status::Interrupted {

@@ -59,6 +59,19 @@ fn the_forecast_is_within_a_quarter_and_its_floor_is_a_floor() {
 }
 
 #[test]
+fn the_forecast_line_follows_the_measured_curve() {
+    let graph = Generator::new(Family::Spread, 12).digraph().unwrap();
+    let line = curve(&graph, &Options::new().count(100).forecast(true)).unwrap().forecast;
+    let measured = curve(&graph, &Options::new().count(3_000_000)).unwrap().points;
+    let shared: Vec<_> = line.iter().filter(|point| point.k.to_f64_lossy() < 3e6).collect();
+    assert!(shared.len() > 8);
+    for point in shared {
+        let near = measured.iter().find(|near| near.k as f64 >= point.k.to_f64_lossy()).unwrap();
+        oracle::assert_close(point.bound, near.bound, 0.3);
+    }
+}
+
+#[test]
 fn equal_weights_are_forecast_in_closed_form() {
     let graph = oracle::complete(24);
     let (found, all) =

@@ -9,10 +9,11 @@ use crate::text::{clipped, significant};
 /// Errors under a double's precision, exact zeros among them, are drawn at this power of ten.
 const FLOOR: f64 = -17.0;
 
-const ERROR: Pen = Pen { colour: MUTED, width: 2.2, dashes: "none" };
-const BOUND: Pen = Pen { colour: MUTED, width: 1.6, dashes: "1.5 3" };
-const FORECAST: Pen = Pen { colour: MUTED, width: 1.6, dashes: "7 4" };
-const LU: Pen = Pen { colour: MUTED, width: 1.3, dashes: "12 3 2 3" };
+const ERROR: Pen = Pen::new(MUTED, 1.8, "none");
+/// Broad and pale, because with non-negative weights the error lies right on it.
+const BOUND: Pen = Pen { opacity: 0.25, ..Pen::new(MUTED, 7.0, "none") };
+const FORECAST: Pen = Pen::new(MUTED, 1.6, "7 4");
+const LU: Pen = Pen::new(MUTED, 1.3, "12 3 2 3");
 
 fn height(error: Extended) -> f64 {
     error.log10_abs().max(FLOOR)

@@ -35,7 +35,7 @@ pub fn evolution_chart(network: &Network, trajectory: &Trajectory) -> String {
     let stride = times.len().div_ceil(MOST_POINTS).max(1);
     for (index, state) in states.into_iter().enumerate() {
         let dashes = if index < COLOURS.len() { "none" } else { "6 3" };
-        let pen = Pen { colour: COLOURS[index % COLOURS.len()], width: 1.8, dashes };
+        let pen = Pen::new(COLOURS[index % COLOURS.len()], 1.8, dashes);
         let point = |(&time, row): (&f64, &Vec<arbdet::Extended>)| {
             (if growing { time.log10() } else { time }, row[state].log10_abs())
         };

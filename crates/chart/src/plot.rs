@@ -17,6 +17,19 @@ pub(crate) struct Pen {
     pub(crate) colour: &'static str,
     pub(crate) width: f64,
     pub(crate) dashes: &'static str,
+    pub(crate) opacity: f64,
+}
+
+impl Pen {
+    pub(crate) const fn new(colour: &'static str, width: f64, dashes: &'static str) -> Self {
+        Self { colour, width, dashes, opacity: 1.0 }
+    }
+
+    fn draw(&self, canvas: &mut Canvas, points: impl IntoIterator<Item = Point>) {
+        canvas.open("g", &[("opacity", &self.opacity)]);
+        canvas.line(points, self.colour, self.width, self.dashes);
+        canvas.close("g");
+    }
 }
 
 #[derive(Default)]
@@ -95,20 +108,10 @@ impl Plot {
         );
 
         for (pen, level) in &self.levels {
-            canvas.line(
-                [(LEFT, down(*level)), (RIGHT, down(*level))],
-                pen.colour,
-                pen.width,
-                pen.dashes,
-            );
+            pen.draw(&mut canvas, [(LEFT, down(*level)), (RIGHT, down(*level))]);
         }
         for (pen, points) in &self.lines {
-            canvas.line(
-                points.iter().map(|&(x, y)| (across(x), down(y))),
-                pen.colour,
-                pen.width,
-                pen.dashes,
-            );
+            pen.draw(&mut canvas, points.iter().map(|&(x, y)| (across(x), down(y))));
         }
         for (colour, (x, y)) in &self.dots {
             canvas.shape(
@@ -117,7 +120,7 @@ impl Plot {
             );
         }
         for ((x, y), pen, label) in keys {
-            canvas.line([(x, y - 4.0), (x + 28.0, y - 4.0)], pen.colour, pen.width, pen.dashes);
+            pen.draw(&mut canvas, [(x, y - 4.0), (x + 28.0, y - 4.0)]);
             canvas.text((x + 34.0, y), 12.5, "start", &label, &[]);
         }
         for (note, row) in self.notes.iter().zip(1..) {

@@ -1,26 +1,21 @@
 //! Branch and bound over the arborescences within some cost of the cheapest.
 //!
 //! The bound of a partial choice is the sum of its reduced costs, plus a cycle's dual for each
-//! time that it enters the cycle again. Where that lets the search run long without a find, an
-//! exact solve tells how far back it must go, so the time between finds stays polynomial.
+//! time that it enters the cycle again.
 
 use std::collections::BinaryHeap;
-use std::ops::ControlFlow;
 
-use arbdet_core::engine::{vectorized, weight_of, weights};
+use arbdet_core::engine::{weight_of, weights};
 use arbdet_core::{Digraph, Extended};
 use arbdet_kbest::engine::{Contraction, Duals, Kernel, Relaxation};
 use ordered_float::OrderedFloat;
 use pulp::Arch;
 
-use crate::tail::{MAX_ROWS, MAX_VERTICES, SLOTS, Tail, VERTEX};
+use crate::tail::{MAX_ROWS, MAX_VERTICES, SLOTS, Tail};
+use crate::walker::Walker;
 
 /// The steps of the slack in which the sizes of subtrees are estimated.
 const GRADES: usize = 64;
-/// How often [`Sink::pause`] is called, and how many rows of the tail count as one node.
-pub(crate) const NODES_BETWEEN_PAUSES: usize = 1 << 18;
-const ROWS_TO_A_NODE: usize = 8;
-
 /// An arc that a vertex can take.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Choice {
@@ -56,28 +51,16 @@ impl Cycles {
     }
 }
 
-/// The choices so far, which leave only the tail when a [`Sink`] sees them.
+/// The choices so far, which leave only the tail when a sink sees them.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Head {
     /// The root or the vertex with no arc yet that each of the tail's slots hangs below.
-    tops: [u32; SLOTS],
-    entered: u128,
+    pub(crate) tops: [u32; SLOTS],
+    pub(crate) entered: u128,
     pub(crate) weight: Extended,
     /// The cost so far, less the optimum.
     pub(crate) cost: i64,
-    bound: i64,
-}
-
-/// What is done with the arborescences that are found.
-pub(crate) trait Sink {
-    /// The most that a wanted one costs above the optimum. It may fall, and never rises.
-    fn limit(&self) -> i64;
-    /// Takes `head`, whose arcs are `arcs`, with the tail's rows `first + b` for each bit b of
-    /// `rows`. Some may be over the limit. Returns true only if one was not.
-    fn take(&mut self, head: &Head, arcs: &[u32], first: usize, rows: u64)
-    -> ControlFlow<(), bool>;
-    /// Called now and then.
-    fn pause(&mut self) -> ControlFlow<()>;
+    pub(crate) bound: i64,
 }
 
 /// A kernel made ready for the search.
@@ -89,9 +72,9 @@ pub(crate) struct Search {
     pub(crate) tail: Tail,
     /// The number of vertices before the tail.
     pub(crate) depth: usize,
-    cycles: Cycles,
-    start: Head,
-    slack: i64,
+    pub(crate) cycles: Cycles,
+    pub(crate) start: Head,
+    pub(crate) slack: i64,
     pub(crate) arch: Arch,
 }
 
@@ -236,167 +219,4 @@ impl Search {
         }
         open.into_sorted_vec().into_iter().rev().map(|(_, prefix)| prefix).collect()
     }
-}
-
-/// One thread's place in a [`Search`].
-pub(crate) struct Walker<'s> {
-    search: &'s Search,
-    /// The state before each level.
-    heads: Vec<Head>,
-    /// For each level: the kernel's arc, the next choice to try, and the first ancestor that had
-    /// no arc when it got its own.
-    arcs: Vec<u32>,
-    cursors: Vec<usize>,
-    links: Vec<u32>,
-    contraction: Option<Contraction>,
-    work: usize,
-}
-
-impl<'s> Walker<'s> {
-    pub(crate) fn new(search: &'s Search) -> Self {
-        let depth = search.depth;
-        let (heads, cursors) = (vec![search.start; depth + 1], vec![0; depth + 1]);
-        Self {
-            search,
-            heads,
-            arcs: vec![0; depth],
-            cursors,
-            links: vec![0; depth],
-            contraction: None,
-            work: 0,
-        }
-    }
-
-    fn follow(&mut self, prefix: &[u32]) {
-        for (level, &k) in prefix.iter().enumerate() {
-            self.step(level, &self.search.choices[level][k as usize], self.search.slack);
-        }
-    }
-
-    /// Gives the vertex of `level` a choice, unless that closes a cycle or passes the limit.
-    #[inline(always)]
-    fn step(&mut self, level: usize, choice: &Choice, limit: i64) -> bool {
-        let mut top = choice.source;
-        while (top as usize) < level {
-            top = self.links[top as usize];
-        }
-        let [head, next] = &mut self.heads[level..level + 2] else {
-            unreachable!("two were taken")
-        };
-        let bound = head.bound + self.search.cycles.price(choice, head.entered);
-        if top as usize == level || bound > limit {
-            return false;
-        }
-        for slot in 0..SLOTS {
-            next.tops[slot] = if head.tops[slot] == level as u32 { top } else { head.tops[slot] };
-        }
-        (next.entered, next.weight) = (head.entered | choice.enters, head.weight * choice.weight);
-        (next.cost, next.bound) = (head.cost + choice.cost, bound);
-        (self.arcs[level], self.links[level]) = (choice.arc, top);
-        true
-    }
-
-    /// Searches below `prefix`.
-    pub(crate) fn run(&mut self, prefix: &[u32], sink: &mut impl Sink) -> ControlFlow<()> {
-        self.follow(prefix);
-        vectorized(
-            self.search.arch,
-            #[inline(always)]
-            || self.descend(prefix.len(), sink),
-        )
-    }
-
-    #[inline(always)]
-    fn descend(&mut self, first: usize, sink: &mut impl Sink) -> ControlFlow<()> {
-        let Search { choices, depth, .. } = self.search;
-        let patience = 4096 + 32 * choices.len();
-        let (mut level, mut barren) = (first, 0);
-        self.cursors[level] = 0;
-        loop {
-            let (limit, bound) = (sink.limit(), self.heads[level].bound);
-            barren += 1;
-            self.work += ROWS_TO_A_NODE;
-            let mut next_level = level;
-            if level == *depth {
-                if bound <= limit && self.finish(limit, sink)? {
-                    barren = 0;
-                }
-            } else if let Some(choice) = choices[level]
-                .get(self.cursors[level])
-                .filter(|choice| bound + choice.reduced <= limit)
-            {
-                self.cursors[level] += 1;
-                if self.step(level, choice, limit) {
-                    level += 1;
-                    self.cursors[level] = 0;
-                }
-                continue;
-            }
-            if self.work >= NODES_BETWEEN_PAUSES * ROWS_TO_A_NODE {
-                self.work = 0;
-                sink.pause()?;
-            }
-            if barren > patience {
-                barren = 0;
-                next_level = self.first_hopeless(level, limit);
-            }
-            if next_level <= first {
-                return ControlFlow::Continue(());
-            }
-            level = next_level - 1;
-        }
-    }
-
-    /// Gives the sink the rows of the tail that go with the full head.
-    #[inline(always)]
-    fn finish(&mut self, limit: i64, sink: &mut impl Sink) -> ControlFlow<(), bool> {
-        let Search { tail, depth, choices, arch, .. } = self.search;
-        let head = &self.heads[*depth];
-        let mut tops = [0; SLOTS];
-        for slot in 0..SLOTS {
-            let top = head.tops[slot];
-            tops[slot] =
-                if top == choices.len() as u32 { 0 } else { VERTEX | (top - *depth as u32) as u8 };
-        }
-        let (slack, mut found) = (limit - head.bound, false);
-        for class in tail.classes(head.entered) {
-            if class.least > slack {
-                break;
-            }
-            let rows = tail.affordable(class, slack);
-            self.work += rows.len();
-            for first in rows.clone().step_by(64) {
-                let acyclic = tail.acyclic(*arch, &tops, first, (rows.end - first).min(64));
-                found |= sink.take(head, &self.arcs, first, acyclic)?;
-            }
-        }
-        ControlFlow::Continue(found)
-    }
-
-    /// The fewest of the current choices that no arborescence within the limit has, or `level`.
-    #[cold]
-    fn first_hopeless(&mut self, level: usize, limit: i64) -> usize {
-        let Kernel { graph, optimum, .. } = &self.search.kernel;
-        let contraction = self.contraction.get_or_insert_with(|| Contraction::new(graph));
-        let (mut low, mut high) = (0, level);
-        while low < high {
-            let middle = low.midpoint(high);
-            contraction.constrain(graph, &self.arcs[..middle], &[]);
-            match contraction.solve(graph) {
-                Some(cost) if cost - optimum <= limit => low = middle + 1,
-                _ => high = middle,
-            }
-        }
-        low
-    }
-}
-
-/// The positions of the bits that are set.
-#[inline(always)]
-pub(crate) fn bits(mut mask: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let bit = (mask != 0).then(|| mask.trailing_zeros() as usize);
-        mask &= mask.wrapping_sub(1);
-        bit
-    })
 }

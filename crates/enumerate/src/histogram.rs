@@ -9,8 +9,9 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use arbdet_core::{Control, Error, Extended, Result};
 use rayon::prelude::*;
 
-use crate::bound::{Head, Search, Sink, Walker, bits};
+use crate::bound::{Head, Search};
 use crate::tail::Fixed;
+use crate::walker::{Sink, Walker, bits};
 use crate::{Goal, Level};
 
 const BINS: i64 = 1024;

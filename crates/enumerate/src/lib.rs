@@ -27,6 +27,7 @@ mod tail;
 mod threshold;
 mod visit;
 mod walk;
+mod walker;
 
 pub use exhaustive::{Enumeration, Total};
 pub use heaviest::{Goal, Level, Levels};

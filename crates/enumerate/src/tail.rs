@@ -18,7 +18,7 @@ pub(crate) const MAX_VERTICES: usize = 8;
 /// The most sources of a tail's arcs: two vector registers of bytes.
 pub(crate) const SLOTS: usize = 32;
 /// The most rows, which take 40 bytes each.
-pub(crate) const MAX_ROWS: usize = 1 << 18;
+pub(crate) const MAX_ROWS: usize = 1 << 17;
 /// Tail vertex v is the byte `VERTEX + v`, and the root is 0. With this bit flipped, a vertex is an
 /// index for a byte shuffle, and the root is one that gives 0 again.
 pub(crate) const VERTEX: u8 = 0x80;

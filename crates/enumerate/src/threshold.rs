@@ -9,8 +9,9 @@ use arbdet_kbest::RankOptions;
 use arbdet_kbest::engine::{CostGraph, Relaxation};
 use pulp::Arch;
 
-use crate::bound::{Head, NODES_BETWEEN_PAUSES, Search, Sink, Walker, bits};
+use crate::bound::{Head, Search};
 use crate::visit::{Visit, reduce};
+use crate::walker::{NODES_BETWEEN_PAUSES, Sink, Walker, bits};
 
 /// The heavy arborescences of a digraph, found in no order by parallel branch and bound.
 ///

@@ -23,7 +23,7 @@ pub const LEAST_BYTES_EACH: u64 = size_of::<Link<'_>>() as u64;
 /// more, which multiplies the arborescences within its limit by ten or more.
 const FIRST_STAGE: usize = 24;
 /// The most subproblems that are solved at a time, and how many of them a thread takes at once.
-const BATCH: usize = 2048;
+const BATCH: usize = 4096;
 const SHARE: usize = 16;
 
 /// A queued subproblem, packed into 48 bytes.

@@ -7,7 +7,6 @@
 
 use std::hint::select_unpredictable as select;
 
-use crate::Ranker;
 use crate::costs::CostGraph;
 use crate::solver::Engine;
 use crate::split::Splits;
@@ -49,7 +48,6 @@ struct Cycle<const N: usize> {
 #[derive(Clone, Debug)]
 #[repr(align(128))]
 pub(crate) struct Small<const N: usize> {
-    exact: bool,
     vertices: Vec<Vertex>,
     /// Each arc's target, and its bit there.
     bits: Vec<(u8, u32)>,
@@ -83,7 +81,7 @@ fn hang<const N: usize>(below: &mut [u16; N], source: u16, set: u16) {
 
 impl<const N: usize> Small<N> {
     /// `None` if the kernel has too many vertices, or one of them too many arcs.
-    pub(crate) fn new(graph: &CostGraph, ranker: Ranker) -> Option<Self> {
+    pub(crate) fn new(graph: &CostGraph) -> Option<Self> {
         let n = graph.vertex_count();
         if n > N || (0..n).any(|v| graph.span(v).len() > MOST_ARCS) {
             return None;
@@ -114,9 +112,8 @@ impl<const N: usize> Small<N> {
             vertices.push(vertex);
         }
         let cycles = [Cycle { members: 0, entry: 0, place: 0, paid: [0; N] }; N];
-        let exact = ranker == Ranker::Camerini;
+
         Some(Self {
-            exact,
             vertices,
             bits,
             all,
@@ -196,11 +193,11 @@ impl<const N: usize> Engine for Small<N> {
         Some(total)
     }
 
-    fn split(&mut self, _: &CostGraph, slack: i64) -> Splits {
+    fn split(&mut self, _: &CostGraph, slack: i64, exact: bool) -> Splits {
         let mut best = Splits::within(slack.min(NO_ARC / 2));
         let vertices = || self.vertices.iter().enumerate().take(N);
         let mut below: [u16; N] = std::array::from_fn(|v| 1 << v);
-        if self.exact {
+        if exact {
             for (v, vertex) in vertices() {
                 let own = below[v];
                 hang(&mut below, vertex.sources[self.picks[v] as usize], own);

@@ -17,7 +17,8 @@ pub(crate) trait Engine {
     /// The cost of the cheapest arborescence, with one more arc required for this solve alone.
     fn solve(&mut self, graph: &CostGraph, required: Option<u32>) -> Option<i64>;
     /// The last solve's best splits that lose at most `slack`, with their losses as keys.
-    fn split(&mut self, graph: &CostGraph, slack: i64) -> Splits;
+    /// Unless `exact`, the losses are only cheap lower bounds.
+    fn split(&mut self, graph: &CostGraph, slack: i64, exact: bool) -> Splits;
     /// The last solve's arc into each vertex.
     fn tree(&self) -> impl Iterator<Item = u32>;
 }
@@ -53,8 +54,8 @@ impl Engine for General {
         self.contraction.solve_with(graph, required)
     }
 
-    fn split(&mut self, graph: &CostGraph, slack: i64) -> Splits {
-        self.splitter.split(&self.contraction, graph, slack)
+    fn split(&mut self, graph: &CostGraph, slack: i64, exact: bool) -> Splits {
+        self.splitter.split(&self.contraction, graph, slack, exact)
     }
 
     fn tree(&self) -> impl Iterator<Item = u32> {
@@ -85,16 +86,16 @@ impl Solver {
         let (graph, n) = (&stage.kernel.graph, stage.kernel.vertices.len());
         let general = || General {
             contraction: Contraction::new(graph),
-            splitter: Splitter::new(n, ranker),
+            splitter: Splitter::new(n),
             required: scratch(0, n + 1),
             forbidden: scratch(0, graph.arcs.len() + 1),
         };
-        let eight = Small::new(graph, ranker).map(|engine| Self::Eight(Worker::new(engine, n)));
+        let eight = Small::new(graph).map(|engine| Self::Eight(Worker::new(engine, n, ranker)));
         eight
             .or_else(|| {
-                Small::new(graph, ranker).map(|engine| Self::Sixteen(Worker::new(engine, n)))
+                Small::new(graph).map(|engine| Self::Sixteen(Worker::new(engine, n, ranker)))
             })
-            .unwrap_or_else(|| Self::Any(Worker::new(general(), n)))
+            .unwrap_or_else(|| Self::Any(Worker::new(general(), n, ranker)))
     }
 
     /// The step of a subproblem that the last stage set aside. A listed one has a single cheapest
@@ -109,7 +110,7 @@ impl Solver {
             worker.constrain(stage, subproblem);
             match worker.solve(stage, None) {
                 None => Step::Unlisted,
-                Some(cost) if listed => worker.split(stage, cost).into(),
+                Some(cost) if listed => worker.split(stage, cost, worker.exact).into(),
                 Some(cost) => Step::Queued(Splits::whole(cost)),
             }
         })
@@ -144,12 +145,14 @@ impl Solver {
 #[derive(Debug)]
 pub(crate) struct Worker<E> {
     engine: E,
+    /// Whether a subproblem's first splits are exact.
+    exact: bool,
     other_tree: Vec<u32>,
 }
 
 impl<E: Engine> Worker<E> {
-    fn new(engine: E, n: usize) -> Box<Self> {
-        Box::new(Self { engine, other_tree: scratch(0, n) })
+    fn new(engine: E, n: usize, ranker: Ranker) -> Box<Self> {
+        Box::new(Self { engine, exact: ranker == Ranker::Camerini, other_tree: scratch(0, n) })
     }
 
     #[inline(always)]
@@ -165,9 +168,9 @@ impl<E: Engine> Worker<E> {
 
     /// The splits after a solve whose arborescence costs `cost`, with the digraph's arcs.
     #[inline(always)]
-    fn split(&mut self, stage: &Stage, cost: i64) -> Splits {
+    fn split(&mut self, stage: &Stage, cost: i64, exact: bool) -> Splits {
         let graph = &stage.kernel.graph;
-        let Splits { keys, arcs } = self.engine.split(graph, stage.limit - cost);
+        let Splits { keys, arcs } = self.engine.split(graph, stage.limit - cost, exact);
         Splits {
             keys: keys.map(|loss| cost + loss),
             arcs: arcs.map(|arc| graph.ids.get(arc as usize).copied().unwrap_or(arc)),
@@ -188,7 +191,9 @@ impl<E: Engine> Worker<E> {
         let (weight, without) = match self.solve(stage, None) {
             None => (Extended::ZERO, Step::Unlisted),
             Some(cost) if cost > key => (Extended::ZERO, Step::Queued(Splits::whole(cost))),
-            Some(cost) => (stage.weight(self.engine.tree()), self.split(stage, cost).into()),
+            Some(cost) => {
+                (stage.weight(self.engine.tree()), self.split(stage, cost, self.exact).into())
+            }
         };
         Outcome { weight, without, with }
     }
@@ -202,7 +207,8 @@ impl<E: Engine> Worker<E> {
         arc: u32,
     ) -> Splits {
         let cost = self.solve(stage, Some(arc)).expect("the listed arborescence has the arc");
-        let splits = self.split(stage, cost);
+        // Exact for both rankers: on a long cycle, cheap bounds would lead through n empty parts.
+        let splits = self.split(stage, cost, true);
         let tied = key == cost && splits.keys[0] == cost;
         match tied.then(|| self.untie(stage, subproblem)).flatten() {
             Some(arc) => Splits::single(key, arc),

@@ -9,7 +9,7 @@
 use crate::ancestry::Ancestry;
 use crate::contraction::{Contraction, Node, OVERRIDDEN};
 use crate::costs::{CostArc, CostGraph};
-use crate::{NONE, Ranker, scratch};
+use crate::{NONE, scratch};
 
 /// How many splits are kept from one solve. Most subproblems never need more.
 pub(crate) const KEPT: usize = 3;
@@ -77,7 +77,6 @@ impl Splits {
 /// Scratch space for finding splits.
 #[derive(Clone, Debug)]
 pub(crate) struct Splitter {
-    ranker: Ranker,
     /// Nodes to open, each with the duals of the cycles around it so far.
     stack: Vec<(u32, i64)>,
     /// The vertices of one cycle, each with all the duals that an arc into the cycle pays there.
@@ -89,9 +88,8 @@ pub(crate) struct Splitter {
 }
 
 impl Splitter {
-    pub(crate) fn new(n: usize, ranker: Ranker) -> Self {
+    pub(crate) fn new(n: usize) -> Self {
         Self {
-            ranker,
             stack: scratch((0, 0), n),
             vertices: scratch((0, 0), n),
             inside: scratch(0, n + 1),
@@ -101,9 +99,15 @@ impl Splitter {
     }
 
     /// The best splits of the last solve that lose at most `slack`.
-    pub(crate) fn split(&mut self, solved: &Contraction, graph: &CostGraph, slack: i64) -> Splits {
+    pub(crate) fn split(
+        &mut self,
+        solved: &Contraction,
+        graph: &CostGraph,
+        slack: i64,
+        exact: bool,
+    ) -> Splits {
         let n = graph.vertex_count();
-        let (nodes, exact) = (&solved.nodes[..n], self.ranker == Ranker::Camerini);
+        let nodes = &solved.nodes[..n];
         let mut best = Splits::within(slack);
         self.ancestry.forget(n);
         for (v, node) in nodes.iter().enumerate() {
