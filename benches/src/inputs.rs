@@ -20,7 +20,7 @@ pub(crate) fn digraph(name: &str) -> Result<Digraph, Box<dyn Error>> {
         "grid" => {
             let neighbours = |v: usize| {
                 let sources = [
-                    (v % n > 0).then(|| v - 1),
+                    (!v.is_multiple_of(n)).then(|| v - 1),
                     (v % n + 1 < n).then(|| v + 1),
                     v.checked_sub(n),
                     (v + n < n * n).then(|| v + n),

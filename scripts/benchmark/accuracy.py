@@ -96,7 +96,8 @@ def tolerances(bench: Bench) -> None:
 
 
 def forecasts(bench: Bench) -> None:
-    most, points, rows = 5.5 if bench.quick else 8.5, [], []
+    most, rows = 5.5 if bench.quick else 8.5, []
+    points: list[list[Any]] = []
     for family, sizes in SIZES.items():
         ratios, counts = [], []
         for n, tolerance in (
@@ -158,10 +159,8 @@ def errors(a: Any, methods: tuple[str, ...], **reading: Any) -> list[float]:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", arbdet.AccuracyWarning)
         values = [arbdet.det(a, method=method, **reading).parts for method in methods]
-    return [
-        float(min(abs(Fraction(value) * Fraction(2) ** power / truth - 1), 10**300))
-        for value, power in values
-    ]
+    exact = [Fraction(value) * Fraction(2) ** int(power) for value, power in values]
+    return [float(min(abs(value / truth - 1), Fraction(10**300))) for value in exact]
 
 
 def stiffness(bench: Bench) -> None:
@@ -226,7 +225,8 @@ def cancellation(bench: Bench) -> None:
         rows.append([half_width, decades, *columns])
     bench.section(
         "Where the recursions cancel",
-        f"Relative error on bands of n = {n} with random signs, by how many decades their entries spread over.",
+        f"Relative error on bands of n = {n} with random signs, by how many decades their "
+        "entries spread over.",
         bench.table(
             "cancellation",
             [

@@ -39,16 +39,18 @@ def write_page(bench: Bench, seconds: float) -> None:
         for pool in threadpool_info()
         if pool["user_api"] == "blas"
     }
+    command = "scripts/bench --quick" if bench.quick else "scripts/bench"
+    rustc = " ".join(compiler.stdout.split()[:2])
     setting = [
         [
             "command",
-            f"`scripts/bench{' --quick' if bench.quick else ''}`, {seconds / 60:.0f} minutes without the build",
+            f"`{command}`, {seconds / 60:.0f} minutes without the build",
         ],
         ["date", datetime.date.today().isoformat()],
         ["hardware", processor()],
         [
             "arbdet",
-            f"{version('arbdet')}, {' '.join(compiler.stdout.split()[:2])}, faer {faer[1] if faer else ''}",
+            f"{version('arbdet')}, {rustc}, faer {faer[1] if faer else ''}",
         ],
         ["peers", ", ".join([f"Python {platform.python_version()}", *peers, *sorted(kernels)])],
     ]

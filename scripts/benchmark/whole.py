@@ -112,7 +112,7 @@ def elimination(bench: Bench) -> None:
             )
     bench.section(
         "Elimination",
-        "faer's dense LU is one copy factored in place; its sparse LU is `sp_lu`, with the analysis.",
+        "faer's dense LU is one copy factored in place; its sparse LU is `sp_lu`.",
         bench.table("elimination", ["input", "threads", "arbdet, s", "faer's LU, s"], rows),
     )
 
@@ -205,7 +205,8 @@ def files_and_python(bench: Bench) -> None:
         )
     bench.section(
         "Files",
-        f"A Matrix Market file of {entries:,} entries, on two threads. `mmread` stops at triplets. A "
+        f"A Matrix Market file of {entries:,} entries, on two threads. `mmread` stops at "
+        "triplets. A "
         "digraph is also grouped by column, with each column summed exactly as it was written.",
         bench.table(
             "files",

@@ -3,8 +3,8 @@
 use std::ops::ControlFlow;
 
 use arbdet::{
-    Band, Cluster, Determinant, Enumeration, Extended, Method, Options, Part, Ranker, Schedule,
-    Warning,
+    Band, Cluster, Control, Determinant, Enumeration, Extended, Method, Options, Part, Ranker,
+    Schedule, Warning,
 };
 use numpy::PyReadonlyArray1;
 use pyo3::exceptions::PyValueError;
@@ -90,7 +90,14 @@ pub fn band<'py>(
         _ => return Err(PyValueError::new_err("expected three or five diagonals")),
     };
     let band = band.map_err(raise)?;
-    report(py, &run(py, band.size() <= 16, None, |control| arbdet::det_band(&band, &control))?)
+    // Handing a short band to the pool takes longer than its recursion. So it is tried here, and
+    // given up at the first sign of long work.
+    let impatient = Control::new().hook(|_| ControlFlow::Break(()));
+    let brief = (band.size() <= 50_000).then(|| py.detach(|| arbdet::det_band(&band, &impatient)));
+    match brief {
+        Some(Ok(result)) => report(py, &result),
+        _ => report(py, &run(py, false, None, |control| arbdet::det_band(&band, &control))?),
+    }
 }
 
 type Shared = (Tree, Option<Parts>);

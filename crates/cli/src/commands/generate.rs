@@ -26,9 +26,7 @@ pub fn run(args: &Generate, session: &mut Session) -> Outcome {
         files::write(path, |out| write(&graph, out))?;
     }
     if !session.json {
-        return Ok(if args.output.is_none() {
-            write(&graph, session.out())?
-        });
+        return if args.output.is_none() { Ok(write(&graph, session.out())?) } else { Ok(()) };
     }
     let out = session.out();
     json_open(
