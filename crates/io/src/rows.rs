@@ -5,7 +5,8 @@ use std::collections::VecDeque;
 use crate::cells::{Cells, is_finite, is_numeric};
 use crate::error::{Fault, Outcome};
 use crate::fields::{Row, Separator, Splitter};
-use crate::lines::{Line, Lines, is_space};
+use crate::limits::FILLER_BYTES;
+use crate::lines::{Line, Lines, is_space, too_much_filler};
 use crate::{Meaning, ReadOptions, pasted};
 
 /// The layout is judged from this many lines, or from fewer if they are long.
@@ -117,7 +118,12 @@ impl<'a> Rows<'a> {
     }
 
     fn read(&mut self, row: &mut Row) -> Outcome<bool> {
+        let mut skipped = 0;
         while self.lines.next_into(&mut self.line)? {
+            if skipped > FILLER_BYTES {
+                return Err(too_much_filler().on(self.line.number));
+            }
+            skipped += self.line.text.len() + 1;
             if let Some(rest) = comment(&self.line.text) {
                 if self.named && self.doubtful.is_none() && rest.starts_with(char::is_alphanumeric)
                 {

@@ -30,7 +30,7 @@ pub(crate) struct Node {
     pub(crate) up: u32,
     /// The walk that first came to it, or 0.
     pub(crate) mark: u32,
-    /// How much more a vertex's next arc costs.
+    /// At least how much more its next choice costs.
     pub(crate) gap: i64,
 }
 
@@ -314,8 +314,11 @@ impl Contraction {
             if self.find(from) != cycle {
                 self.members[cycle as usize] =
                     Member { dual: key, first, next: NONE, cursor: heap };
+                let mut entry = self.nodes[heap as usize];
+                entry.pick(graph, arc);
                 let node = &mut self.nodes[cycle as usize];
-                (node.arc, node.from) = (arc, from);
+                (node.arc, node.from, node.gap) =
+                    (arc, from, entry.gap.min(self.heaps.lead(heap).unwrap_or(NO_GAP)));
                 return Some(cycle);
             }
             let rest = self.heaps.pop(heap);

@@ -33,6 +33,15 @@ impl Heaps {
         self.0[heap as usize].key
     }
 
+    /// How much more the second least key is, if there is one.
+    #[inline]
+    pub(crate) fn lead(&self, heap: u32) -> Option<i64> {
+        let item = |index: u32| self.0.get(index as usize);
+        std::iter::successors(item(self.0[heap as usize].child), |child| item(child.next))
+            .map(|child| child.key)
+            .min()
+    }
+
     /// Subtracts the least key from every key.
     #[inline]
     pub(crate) fn rebase(&mut self, heap: u32) {

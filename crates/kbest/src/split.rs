@@ -127,9 +127,9 @@ impl Splitter {
             }
         }
         for cycle in n + 1..solved.nodes.len() {
-            let Node { arc, mark, up, .. } = solved.nodes[cycle];
+            let Node { arc, mark, up, gap, .. } = solved.nodes[cycle];
             let mut loss = best.keys[KEPT - 1];
-            if mark == OVERRIDDEN || loss == 0 {
+            if mark == OVERRIDDEN || gap >= loss {
                 continue;
             }
             self.open(solved, cycle as u32, n as u32);
