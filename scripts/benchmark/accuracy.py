@@ -77,7 +77,7 @@ def tolerances(bench: Bench) -> None:
         rows.append([*row, *whole])
     bench.section(
         "Time to a proven tolerance",
-        "One thread. LU wins everywhere, by orders of magnitude: a truncated sum is for its "
+        "One thread. LU beats every truncated sum, by orders of magnitude: such a sum is for its "
         "explanation, and not for speed. Runs that would be long show the forecast of their k, and "
         '"cancels" means that rounding among terms of both signs is over the tolerance.',
         bench.table(
