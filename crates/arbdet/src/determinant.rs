@@ -215,9 +215,9 @@ impl Determinant {
     }
 }
 
-/// The result of an enumeration, or of merged shards.
-impl From<Total> for Determinant {
-    fn from(total: Total) -> Self {
+impl Determinant {
+    /// From an enumeration, given the sign of every term where that is known.
+    pub(crate) fn enumerated(total: Total, sign: Option<i8>) -> Self {
         let sum = Self {
             arborescences: Some(total.count),
             ..Self::new(total.n, Method::Enumerate, total.sum)
@@ -227,7 +227,19 @@ impl From<Total> for Determinant {
                 .enclosed(Enclosure::around(total.sum, total.rounding, total.rounding))
                 .checked();
         }
-        let everything = Enclosure::around(Extended::ZERO, total.total_weight, total.total_weight);
-        Self { status: Status::Interrupted, ..sum.enclosed(everything) }
+        let all = Enclosure::around(Extended::ZERO, total.total_weight, total.total_weight);
+        let found = Enclosure::around(total.sum, total.rounding, total.rounding);
+        let enclosure = Enclosure {
+            lower: if sign == Some(1) { found.lower } else { all.lower },
+            upper: if sign == Some(-1) { found.upper } else { all.upper },
+        };
+        Self { status: Status::Interrupted, ..sum.enclosed(enclosure) }
+    }
+}
+
+/// The result of an enumeration, or of merged shards.
+impl From<Total> for Determinant {
+    fn from(total: Total) -> Self {
+        Self::enumerated(total, None)
     }
 }

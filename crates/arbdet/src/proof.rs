@@ -33,6 +33,11 @@ pub(crate) struct Proof {
     pub(crate) sign: Option<i8>,
 }
 
+/// The sign of every term, if the weights give them one and so does their place in the sum.
+pub(crate) fn term_sign(graph: &Digraph, by_place: Option<i8>) -> Option<i8> {
+    Some(by_place? * common_sign(graph).ok()?.sign())
+}
+
 impl Proof {
     pub(crate) fn new(graph: &Digraph, control: &Control) -> Result<Self> {
         let plan = Plan::new(graph)?;
@@ -49,7 +54,7 @@ impl Proof {
 
     fn with_total(graph: &Digraph, (total, error): (Extended, f64), sign: Option<i8>) -> Self {
         let n = graph.vertex_count();
-        let sign = sign.zip(common_sign(graph).ok()).map(|(sign, weights)| sign * weights.sign());
+        let sign = term_sign(graph, sign);
         let term_error =
             (1.01 * (weight_error(graph) + (n + 2) as f64 * ROUNDOFF)).min(40.0).exp_m1();
         Self {

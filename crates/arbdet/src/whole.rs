@@ -6,6 +6,7 @@ use arbdet_core::{Control, Digraph, Extended, Result};
 use arbdet_eliminate::{Exact, Plan, checked_lu, exact_seconds};
 use arbdet_enumerate::Enumeration;
 
+use crate::proof::term_sign;
 use crate::{Determinant, Method, Options, Warning, band, truncated};
 
 /// A signed matrix is computed exactly if that is estimated to take this long or less.
@@ -70,7 +71,8 @@ pub(crate) fn whole(graph: &Digraph, options: &Options) -> Result<Determinant> {
     }
     match options.method {
         Method::Enumerate => {
-            Ok(Enumeration::with_limit(graph, options.limit, control)?.sum().into())
+            let total = Enumeration::with_limit(graph, options.limit, control)?.sum();
+            Ok(Determinant::enumerated(total, term_sign(graph, Some(1))))
         }
         Method::Banded => band::of_digraph(graph, control),
         Method::Eliminate => eliminate(graph, common_sign(graph)?, control),

@@ -98,6 +98,23 @@ fn budgets_and_hooks_end_a_run_with_a_valid_result() {
 }
 
 #[test]
+fn an_interrupted_enumeration_of_one_sign_is_bounded_by_its_sum() {
+    let plain = generate(Family::Uniform, 11);
+    let arcs = plain.arcs().map(|arc| (arc.source, arc.target, -arc.weight));
+    for graph in [&plain, &Digraph::from_arcs(11, arcs).unwrap()] {
+        let stop = Control::new().hook(|at| {
+            if at.done > 1000 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        });
+        let result = det_with(graph, &Options::new().method(Method::Enumerate).control(stop));
+        let result = result.unwrap();
+        assert_eq!(result.status, Status::Interrupted);
+        assert_proven(&result, &oracle::det(graph));
+        let enclosure = result.enclosure.unwrap();
+        assert_eq!([enclosure.lower.sign(), enclosure.upper.sign()], [result.value.sign(); 2]);
+    }
+}
+
+#[test]
 fn hopeless_tolerances_are_refused() {
     let refusal = |graph: &Digraph, tolerance| {
         det_with(graph, &Options::new().tolerance(tolerance)).unwrap_err()
