@@ -44,7 +44,7 @@ def write_page(bench: Bench, seconds: float) -> None:
     setting = [
         [
             "command",
-            f"`{command}`, {seconds / 60:.0f} minutes without the build",
+            f"`{command}`, {seconds / 60:.0f} min without the build",
         ],
         ["date", datetime.date.today().isoformat()],
         ["hardware", processor()],
