@@ -1,6 +1,6 @@
 //! The proof of a truncated sum: what is left out weighs at most the total less what was taken.
 
-use arbdet_core::engine::{ROUNDOFF, common_sign, weight_error};
+use arbdet_core::engine::{ROUNDOFF, common_sign, compounded, weight_error};
 use arbdet_core::{Control, Digraph, Extended, Result};
 use arbdet_eliminate::Plan;
 use arbdet_forest::Minor;
@@ -56,7 +56,7 @@ impl Proof {
         let n = graph.vertex_count();
         let sign = term_sign(graph, sign);
         let term_error =
-            (1.01 * (weight_error(graph) + (n + 2) as f64 * ROUNDOFF)).min(40.0).exp_m1();
+            compounded(weight_error(graph) + (n + 2) as f64 * ROUNDOFF).min(40_f64.exp_m1());
         Self {
             n,
             total,

@@ -3,7 +3,7 @@
 use std::marker::PhantomData;
 use std::ops::Range;
 
-use arbdet_core::engine::{ROUNDOFF, multiply_add};
+use arbdet_core::engine::{ROUNDOFF, compounded, multiply_add};
 use arbdet_core::{Control, Error, Extended, Result};
 use pulp::Arch;
 use rayon::prelude::*;
@@ -49,7 +49,7 @@ pub fn error_bound(band: &Band<'_>) -> f64 {
     } else {
         (b + 1) * (2 * b + 6)
     };
-    (1.01 * ROUNDOFF * (roundings * band.size()) as f64).exp_m1()
+    compounded(ROUNDOFF * (roundings * band.size()) as f64)
 }
 
 /// The paper's recursion on a tridiagonal or pentadiagonal band with weights of any sign.

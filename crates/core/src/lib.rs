@@ -66,6 +66,12 @@ pub mod engine {
     /// The unit roundoff of a double, 2^-53.
     pub const ROUNDOFF: f64 = f64::EPSILON / 2.0;
 
+    /// A bound on the relative error of a product whose factors' small errors sum to `first_order`.
+    /// The 1% covers divisions by rounded numbers, and the rounding of the bound itself.
+    pub fn compounded(first_order: f64) -> f64 {
+        (1.01 * first_order).exp_m1()
+    }
+
     /// Runs `work` compiled for an instruction set. It and all that it calls in its hot loops must be
     /// `#[inline(always)]`. The `FnOnce` bound matters: without it the closure is called through a
     /// shim, which is compiled for the baseline processor.

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use arbdet_core::engine::{ROUNDOFF, sources, span, weight_error, weights};
+use arbdet_core::engine::{ROUNDOFF, compounded, sources, span, weight_error, weights};
 use arbdet_core::{Control, Digraph, Error, Extended, Result};
 use faer::Side;
 use faer::sparse::SymbolicSparseColMat;
@@ -158,7 +158,7 @@ impl<'g> Plan<'g> {
             }
             front.boundary.iter().for_each(|&v| terms[v as usize] += front.pivots.len() + 1);
         }
-        (1.01 * (units * ROUNDOFF + weight_error(self.graph))).exp_m1()
+        compounded(units * ROUNDOFF + weight_error(self.graph))
     }
 
     /// The multiplications of one elimination.

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
-use arbdet_core::engine::{ROUNDOFF, Sum, weight_error};
+use arbdet_core::engine::{ROUNDOFF, Sum, compounded, weight_error};
 use arbdet_core::{Control, Digraph, Error, Extended, Result};
 use arbdet_eliminate::Plan;
 use pulp::Arch;
@@ -191,7 +191,7 @@ impl<'g> Enumeration<'g> {
         let longest = self.pieces.first().map_or(0.0, |piece| piece.count as f64);
         let units = (n + PLAIN_ADDITIONS + 24) as f64 + longest * longest * ROUNDOFF;
         let rounding = total_weight
-            * (1.01 * (units * ROUNDOFF + weight_error(self.graph))).min(40.0).exp_m1();
+            * compounded(units * ROUNDOFF + weight_error(self.graph)).min(40_f64.exp_m1());
         Total { n, count, sum, total_weight, rounding, complete: true }
     }
 
