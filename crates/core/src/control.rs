@@ -85,7 +85,7 @@ impl Control {
         if bytes > self.memory as f64 {
             return Err(Error::OverMemoryBudget {
                 task,
-                needed: bytes as u64,
+                needed: bytes.ceil() as u64,
                 budget: self.memory,
             });
         }

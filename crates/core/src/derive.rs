@@ -1,8 +1,9 @@
-//! Digraphs made from another by changing some of its columns.
+//! Digraphs made from another: with columns replaced, cut down to a part, or with entries changed.
 
 use crate::digraph::span;
+use crate::matrix::written_column;
 use crate::written::Numbers;
-use crate::{Digraph, Number, Result};
+use crate::{Digraph, Entries, Number, Result};
 
 impl Digraph {
     /// The digraph with the arcs into `vertex` dropped, and `vertex` joined to the root with
@@ -77,4 +78,68 @@ pub fn restricted(graph: &Digraph, vertices: &[usize]) -> Digraph {
     }
     let names = Some(vertices.iter().map(|&v| graph.label(v).into_owned()).collect());
     Digraph { starts, sources, weights: Numbers::doubles(weights), diagonal: None, names }
+}
+
+/// The digraph of the square part of the matrix on `vertices`, which must ascend. Off the diagonal
+/// it has only the entries (i, j) that pass `keep`, which must imply that i is among `vertices`.
+/// `None` if a column's sum is then outside the range of a double.
+pub fn principal_part(
+    graph: &Digraph,
+    vertices: &[u32],
+    keep: impl Fn(usize, usize) -> bool,
+) -> Option<Digraph> {
+    let root = vertices.len();
+    let mut new = Digraph {
+        starts: vec![0],
+        sources: Vec::new(),
+        weights: Numbers::default(),
+        diagonal: graph.diagonal.as_ref().map(|_| Numbers::default()),
+        names: None,
+    };
+    let mut column = Vec::new();
+    for v in vertices.iter().map(|&v| v as usize) {
+        let is_kept = |arc: &usize| keep(graph.sources[*arc] as usize, v);
+        let first = new.arc_count();
+        for arc in span(graph, v).filter(is_kept) {
+            let source = vertices.partition_point(|&u| u < graph.sources[arc]);
+            new.push_arc(source, &graph.weights.get(arc));
+        }
+        if let Some(diagonal) = &graph.diagonal {
+            column.clear();
+            column.extend((first..new.arc_count()).map(|arc| -new.weights.get(arc)));
+            column.push(diagonal.get(v));
+            let sum = Number::sum(column.iter(), false)?.value;
+            if sum != 0.0 {
+                new.push_arc(root, &sum.into());
+            }
+            new.diagonal.as_mut()?.push(&diagonal.get(v));
+        } else {
+            // The other arcs still count towards the diagonal, as root arcs do.
+            for arc in span(graph, v).filter(|arc| !is_kept(arc)) {
+                new.push_arc(root, &graph.weights.get(arc));
+            }
+        }
+        new.end_vertex();
+    }
+    Some(new)
+}
+
+/// The digraph of the matrix in which each entry (i, j, x) has become `change(i, j, x)`, with no
+/// rounding. `None` if an entry or a column's sum is outside the range of a double.
+pub fn with_entries_changed(
+    graph: &Digraph,
+    change: impl Fn(usize, usize, Number) -> (usize, usize, Number),
+) -> Option<Digraph> {
+    let mut entries = Entries::new(graph.vertex_count());
+    entries.reserve(graph.arc_count() + graph.vertex_count());
+    let mut pushed = Ok(());
+    for j in 0..graph.vertex_count() {
+        written_column(graph, j, |i, x| {
+            let (i, j, x) = change(i, j, x);
+            if pushed.is_ok() {
+                pushed = entries.push(i, j, x);
+            }
+        })?;
+    }
+    pushed.and_then(|()| entries.into_matrix()).ok()
 }

@@ -55,8 +55,7 @@ pub enum Error {
     #[error("no number of arborescences can prove this tolerance: {0}")]
     ToleranceTooTight(String),
     /// A method needs more memory than the budget.
-    #[error("{task} needs {}, over the memory budget of {}",
-        describe_size(*needed), describe_size(*budget))]
+    #[error("{task} needs {}", describe_excess(*needed, *budget))]
     OverMemoryBudget {
         /// What needed the memory.
         task: &'static str,
@@ -90,6 +89,14 @@ pub fn describe_size(bytes: u64) -> String {
     let unit = ["bytes", "KiB", "MiB", "GiB", "TiB"][power as usize];
     let size = bytes as f64 / (1_u64 << (10 * power)) as f64;
     format!("{} {unit}", (size * 10.0).round() / 10.0)
+}
+
+/// A need beside the budget that it passes. A need that would read the same is not given.
+pub fn describe_excess(needed: u64, budget: u64) -> String {
+    match [needed, budget].map(describe_size) {
+        [needed, budget] if needed == budget => format!("more than the memory budget of {budget}"),
+        [needed, budget] => format!("{needed}, over the memory budget of {budget}"),
+    }
 }
 
 fn describe_classes(classes: &[Vec<String>]) -> String {

@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use crate::digraph::label;
 use crate::entries::MAX_SIZE;
+use crate::number::Form;
 use crate::written::{DOUBLE, Numbers, SideTable, quick_sum};
 use crate::{Digraph, Entries, Error, Number, Result};
 
@@ -58,12 +59,14 @@ pub(crate) fn group(entries: Entries, n: usize, meaning: Meaning) -> Result<Digr
     };
 
     let mut diagonal = Numbers::default();
+    let mut new_tags = Vec::new();
     let (mut column, mut length, mut moves) = (0, 0, Vec::new());
     for run in finished {
         let mut run = run.map_err(|column| out_of_range(&label(names.as_deref(), column)))?;
         let from = starts[column] as usize;
         let kept = from..from + run.lengths.iter().sum::<u32>() as usize;
         moves.push((kept, length));
+        new_tags.extend(run.new_tags.iter().map(|&(place, tag)| (length + place, tag)));
         for arcs in run.lengths {
             starts[column] = length as u32;
             (column, length) = (column + 1, length + arcs as usize);
@@ -80,6 +83,10 @@ pub(crate) fn group(entries: Entries, n: usize, meaning: Meaning) -> Result<Digr
     } else {
         close_ids();
         close_gaps(&mut values, &moves, length);
+    }
+    for (place, tag) in new_tags {
+        tags.resize(length, DOUBLE);
+        tags[place] = tag;
     }
     let table = grown.into_inner().expect("no holder of the lock panics");
     Ok(Digraph {
@@ -209,9 +216,12 @@ struct Context<'a> {
     grown: &'a Mutex<SideTable>,
 }
 
+#[derive(Default)]
 struct Finished {
     lengths: Vec<u32>,
     diagonal: Numbers,
+    /// Places in the run and their tags, where the entries had no tags but a sum of repeats has one.
+    new_tags: Vec<(usize, u32)>,
 }
 
 #[derive(Clone, Copy)]
@@ -225,7 +235,7 @@ impl Context<'_> {
     /// Turns each column into arcs, packed at the run's start. The error is a column whose sum no
     /// double holds.
     fn finish(&self, run: Run<'_>) -> Result<Finished, usize> {
-        let mut finished = Finished { lengths: Vec::new(), diagonal: Numbers::default() };
+        let mut finished = Finished::default();
         let (mut slots, mut numbers) = (Vec::new(), Vec::new());
         let base = self.starts[run.columns.start] as usize;
         let mut length = 0;
@@ -248,8 +258,10 @@ impl Context<'_> {
                 slots.iter().filter(|slot| slot.source != column as u32 && slot.value != 0.0)
             {
                 (run.sources[length], run.values[length]) = (slot.source, slot.value);
-                if let Some(tag) = run.tags.get_mut(length) {
-                    *tag = slot.tag;
+                match run.tags.get_mut(length) {
+                    Some(tag) => *tag = slot.tag,
+                    None if slot.tag != DOUBLE => finished.new_tags.push((length, slot.tag)),
+                    None => {}
                 }
                 length += 1;
             }
@@ -286,8 +298,11 @@ impl Context<'_> {
             let mut merged = slot;
             if repeats > 1 {
                 let same = &mut numbers[first..first + repeats];
-                let sum = Number::sum(same.iter(), slot.tag != DOUBLE)?;
-                let tag = self.grown.lock().expect("no holder of the lock panics").pack(&sum);
+                let sum = Number::sum(same.iter(), true)?;
+                let tag = match sum.form {
+                    Form::Double => DOUBLE,
+                    _ => self.grown.lock().expect("no holder of the lock panics").pack(&sum),
+                };
                 merged = Slot { tag, value: sum.value, ..slot };
                 same.fill(0.0.into());
                 same[0] = sum;

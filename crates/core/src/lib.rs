@@ -19,6 +19,7 @@
 //! ```
 
 mod arborescence;
+mod components;
 mod construct;
 mod control;
 mod decimal;
@@ -32,8 +33,11 @@ mod matrix;
 mod network;
 mod number;
 mod parse;
-mod pivoted;
+mod permutation;
+mod rounding;
+mod signs;
 mod sum;
+mod swallowed;
 mod written;
 
 pub use arborescence::Arborescence;
@@ -50,27 +54,23 @@ pub use parse::ParseNumberError;
 #[doc(hidden)]
 pub mod engine {
     pub use crate::arborescence::{arborescence, weight_of};
-    pub use crate::derive::{reduced, restricted};
+    pub use crate::components::{Components, has_path, longest_two_way_path};
+    pub use crate::derive::{principal_part, reduced, restricted, with_entries_changed};
     pub use crate::digraph::{arc_id, sources, span, weights};
     pub use crate::entries::MAX_SIZE;
-    pub use crate::error::{describe_count, describe_size};
+    pub use crate::error::{describe_count, describe_excess, describe_size};
     pub use crate::extended::{extend, multiply_add, power_of_two};
     pub use crate::matrix::{
-        column, common_sign, exact_column, half_widths, swallowed_root_arc, weight_error,
+        column, common_sign, exact_column, half_widths, has_rounded_entries, has_whole_weights,
+        subnormal_error, weight_error,
     };
     pub use crate::number::{round_ratio, sum_as_written};
     pub use crate::parse::{parse_prefix, read_digits};
-    pub use crate::pivoted::{Scaling, estimate_error, jitter, permutation_sign};
+    pub use crate::permutation::permutation_sign;
+    pub use crate::rounding::{LogError, ROUNDOFF};
+    pub use crate::signs::Signs;
     pub use crate::sum::{Sum, exact_sum, two_sum};
-
-    /// The unit roundoff of a double, 2^-53.
-    pub const ROUNDOFF: f64 = f64::EPSILON / 2.0;
-
-    /// A bound on the relative error of a product whose factors' small errors sum to `first_order`.
-    /// The 1% covers divisions by rounded numbers, and the rounding of the bound itself.
-    pub fn compounded(first_order: f64) -> f64 {
-        (1.01 * first_order).exp_m1()
-    }
+    pub use crate::swallowed::{swallowed_root_arc, swallowed_row_sum};
 
     /// Runs `work` compiled for an instruction set. It and all that it calls in its hot loops must be
     /// `#[inline(always)]`. The `FnOnce` bound matters: without it the closure is called through a

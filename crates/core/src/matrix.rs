@@ -3,9 +3,8 @@
 use dashu_ratio::RBig;
 
 use crate::digraph::span;
-use crate::engine::ROUNDOFF;
-use crate::sum::exact_sum;
-use crate::{Digraph, Error, Extended, Result};
+use crate::rounding::{LogError, ROUNDOFF};
+use crate::{Digraph, Error, Extended, Number, Result};
 
 impl Digraph {
     /// The dense matrix of this digraph. An entry too large for a double is infinite.
@@ -34,7 +33,7 @@ pub fn column(graph: &Digraph, j: usize, mut visit: impl FnMut(usize, f64)) {
         (&graph.sources[span(graph, j)], &graph.weights.values[span(graph, j)]);
     let diagonal = match &graph.diagonal {
         Some(diagonal) => diagonal.values[j],
-        None => exact_sum(weights.iter().copied()),
+        None => graph.weights.rounded_sum(span(graph, j)),
     };
     let above = sources.partition_point(|&i| (i as usize) < j);
     let inner = sources.partition_point(|&i| (i as usize) < graph.vertex_count());
@@ -51,7 +50,10 @@ pub fn column(graph: &Digraph, j: usize, mut visit: impl FnMut(usize, f64)) {
         for parallel in sources[arcs].chunk_by(|a, b| a == b) {
             let sum = match &weights[first..first + parallel.len()] {
                 [weight] => *weight,
-                several => exact_sum(several.iter().copied()),
+                several => {
+                    let start = span(graph, j).start + first;
+                    graph.weights.rounded_sum(start..start + several.len())
+                }
             };
             if sum != 0.0 {
                 visit(parallel[0] as usize, -sum);
@@ -59,6 +61,50 @@ pub fn column(graph: &Digraph, j: usize, mut visit: impl FnMut(usize, f64)) {
             first += parallel.len();
         }
     }
+}
+
+/// Gives `visit` the diagonal entry of a column and then its other non-zero entries, as they were
+/// written. `None` if some entry is outside the range of a double.
+pub fn written_column(
+    graph: &Digraph,
+    j: usize,
+    mut visit: impl FnMut(usize, Number),
+) -> Option<()> {
+    let arcs = span(graph, j);
+    match &graph.diagonal {
+        Some(diagonal) => visit(j, diagonal.get(j)),
+        None => visit(j, graph.weights.sum(arcs.clone())?),
+    }
+    let mut first = arcs.start;
+    for parallel in graph.sources[arcs].chunk_by(|a, b| a == b) {
+        let i = parallel[0] as usize;
+        if i < graph.vertex_count() {
+            let sum = graph.weights.sum(first..first + parallel.len())?;
+            if sum.value != 0.0 {
+                visit(i, -sum);
+            }
+        }
+        first += parallel.len();
+    }
+    Some(())
+}
+
+/// Whether every weight is an integer, and so the determinant is one.
+pub fn has_whole_weights(graph: &Digraph) -> bool {
+    let diagonal = graph.diagonal.iter().flat_map(|diagonal| diagonal.iter());
+    graph.weights.iter().chain(diagonal).all(|number| number.is_whole())
+}
+
+/// Whether some entry is probably the rounded result of a computation, so that its last digits
+/// mean nothing.
+pub fn has_rounded_entries(graph: &Digraph) -> bool {
+    // A matrix's root arcs are sums that were formed here, and no input.
+    let is_input = |arc: usize| {
+        graph.diagonal.is_none() || graph.sources[arc] as usize != graph.vertex_count()
+    };
+    let weights = (0..graph.arc_count()).filter(|&arc| is_input(arc));
+    let diagonal = graph.diagonal.iter().flat_map(|diagonal| diagonal.iter());
+    weights.map(|arc| graph.weights.get(arc)).chain(diagonal).any(|number| number.looks_rounded())
 }
 
 /// The non-zero entries `(row, value)` of a column, exactly as they were written.
@@ -119,23 +165,20 @@ pub fn common_sign(graph: &Digraph) -> Result<Extended> {
     Ok(sign)
 }
 
-/// A bound on the relative change in any arborescence's weight from storing its arcs as doubles.
-pub fn weight_error(graph: &Digraph) -> f64 {
-    let mut error = 3.0 * ROUNDOFF * graph.vertex_count() as f64;
-    if !graph.weights.tags.is_empty() {
-        let subnormal = graph.weights.values.iter().filter(|weight| weight.is_subnormal());
-        error += subnormal.map(|weight| f64::from_bits(1) / weight.abs()).sum::<f64>();
-    }
-    error
+/// A bound on the change in any arborescence's weight from storing its arcs as doubles (lemma 2).
+pub fn weight_error(graph: &Digraph) -> LogError {
+    // A weight is a rounded number, a sum to within one unit in its last place (two roundings), or
+    // the rounded product of two rounded numbers (three).
+    const ROUNDINGS_PER_WEIGHT: f64 = 3.0;
+    let normal = ROUNDINGS_PER_WEIGHT * graph.vertex_count() as f64;
+    LogError::roundings(normal + subnormal_error(graph) / ROUNDOFF)
 }
 
-/// A vertex that the root reaches only through root arcs no larger than the rounding of their
-/// matrix columns. The determinant then says more about that rounding than about the data.
-pub fn swallowed_root_arc(graph: &Digraph) -> Option<usize> {
-    let diagonal = &graph.diagonal.as_ref()?.values;
-    let is_real = |v: usize, weight: f64| {
-        let noise = (2.0 + (span(graph, v).len() as f64).sqrt()) * 2.0 * ROUNDOFF;
-        weight.abs() > noise * diagonal[v].abs()
-    };
-    graph.unreachable_through(is_real).filter(|_| graph.unreachable_vertex().is_none())
+/// The sum of the relative errors of the numbers that are too small for a double to hold all of
+/// their leading 53 bits. Each is counted as a whole last place, which is twice its rounding.
+pub fn subnormal_error(graph: &Digraph) -> f64 {
+    let all = std::iter::once(&graph.weights).chain(&graph.diagonal);
+    let is_written = all.clone().any(|numbers| !numbers.tags.is_empty());
+    let values = all.filter(|_| is_written).flat_map(|numbers| &numbers.values);
+    values.filter(|x| x.is_subnormal()).map(|x| f64::from_bits(1) / x.abs()).sum()
 }

@@ -32,7 +32,12 @@ pub struct Number {
 #[derive(Clone, Debug)]
 pub(crate) enum Form {
     Double,
-    Decimal { digits: u64, exponent: i32 },
+    /// The double's magnitude plus this small correction: a sum or a product of doubles.
+    Corrected(f64),
+    Decimal {
+        digits: u64,
+        exponent: i32,
+    },
     Ratio(Arc<Relaxed>),
 }
 
@@ -44,14 +49,54 @@ impl Number {
     }
 
     pub(crate) fn exact(&self) -> RBig {
+        let exactly = |x: f64| RBig::try_from(x).expect("stored numbers are finite");
         let magnitude = match &self.form {
-            Form::Double => RBig::try_from(self.value.abs()).expect("stored numbers are finite"),
+            Form::Double => exactly(self.value.abs()),
+            Form::Corrected(correction) => exactly(self.value.abs()) + exactly(*correction),
             Form::Decimal { digits, exponent } => {
                 decimal((*digits).into(), *exponent).canonicalize()
             }
             Form::Ratio(ratio) => Relaxed::clone(ratio).canonicalize(),
         };
         if self.value < 0.0 { -magnitude } else { magnitude }
+    }
+
+    /// The number `value + rest`, where `rest` is no more than `value`'s last digit.
+    fn corrected(value: f64, rest: f64) -> Self {
+        let form = if rest == 0.0 { Form::Double } else { Form::Corrected(rest * value.signum()) };
+        Self { value, form }
+    }
+
+    /// Two doubles whose sum is this number, if it was made from doubles.
+    fn as_doubles(&self) -> Option<[f64; 2]> {
+        match self.form {
+            Form::Double => Some([self.value, 0.0]),
+            Form::Corrected(correction) => Some([self.value, correction * self.value.signum()]),
+            Form::Decimal { .. } | Form::Ratio(_) => None,
+        }
+    }
+
+    /// Whether it is an integer.
+    pub(crate) fn is_whole(&self) -> bool {
+        self.value.fract() == 0.0
+            && match self.form {
+                Form::Double | Form::Decimal { exponent: 0.., .. } => true,
+                _ => self.exact().is_int(),
+            }
+    }
+
+    /// Whether it has so many digits that it is probably the rounded result of a computation, and
+    /// not meant exactly as integers, fractions and short decimals are.
+    pub(crate) fn looks_rounded(&self) -> bool {
+        const MANY_BITS: u32 = 40;
+        const MANY_DIGITS: u64 = 1_000_000_000_000;
+        match self.form {
+            Form::Double | Form::Corrected(_) => {
+                self.value.to_bits().trailing_zeros() < f64::MANTISSA_DIGITS - MANY_BITS
+            }
+            Form::Decimal { digits, .. } => digits > MANY_DIGITS && !self.is_whole(),
+            Form::Ratio(_) => false,
+        }
     }
 
     /// `None` if the ratio is outside the range of a double.
@@ -79,16 +124,23 @@ impl Number {
             .then_some(Self { value, form: Form::Decimal { digits: magnitude, exponent } })
     }
 
-    /// The exact sum, or `None` if it is outside the range of a double. A sum of plain doubles is
-    /// rounded to one unless `keep_exact`.
+    /// The sum, or `None` if it is outside the range of a double. Unless `keep_exact`, only its
+    /// double is wanted, which for terms that are doubles saves work.
     pub(crate) fn sum<'a>(
         terms: impl Iterator<Item = &'a Self> + Clone,
         keep_exact: bool,
     ) -> Option<Self> {
         let terms = terms.filter(|term| term.value != 0.0);
-        if !keep_exact && terms.clone().all(|term| matches!(term.form, Form::Double)) {
-            let sum = exact_sum(terms.map(|term| term.value));
-            return sum.is_finite().then(|| sum.into());
+        if terms.clone().all(|term| term.as_doubles().is_some()) {
+            let doubles = terms.clone().filter_map(Self::as_doubles).flatten();
+            let sum = Some(exact_sum(doubles.clone())).filter(|sum| sum.is_finite())?;
+            if !keep_exact {
+                return Some(sum.into());
+            }
+            let rest = exact_sum(doubles.clone().chain([-sum]));
+            if exact_sum(doubles.chain([-sum, -rest])) == 0.0 {
+                return Some(Self::corrected(sum, rest));
+            }
         }
         let lowest = terms.clone().try_fold(i32::MAX, |lowest, term| match term.form {
             Form::Decimal { exponent, .. } => Some(lowest.min(exponent)),
@@ -119,14 +171,17 @@ impl Number {
         }
     }
 
-    /// The product of two non-zero numbers, or `None` if a double cannot hold all its digits.
-    /// The product of two plain doubles is rounded to one.
+    /// The exact product of two non-zero numbers, or `None` if it is outside the normal range of a
+    /// double.
     pub(crate) fn times(&self, other: &Self) -> Option<Self> {
         let value = self.value * other.value;
         let form = match (&self.form, &other.form) {
             (_, Form::Decimal { digits: 1, exponent: 0 }) => self.form.clone(),
             _ if !value.is_normal() => return None,
-            (Form::Double, Form::Double) => Form::Double,
+            // A product's rounding error is itself a double, unless it underflows.
+            (Form::Double, Form::Double) if value.abs() > 1e-290 => {
+                return Some(Self::corrected(value, self.value.mul_add(other.value, -value)));
+            }
             (
                 &Form::Decimal { digits: a, exponent: a_exponent },
                 &Form::Decimal { digits: b, exponent: b_exponent },

@@ -2,6 +2,7 @@
 
 use crate::Extended;
 use crate::extended::power_of_two;
+use crate::rounding::ROUNDOFF;
 
 /// The rounded sum of two doubles, and exactly what the rounding lost.
 #[inline(always)]
@@ -37,8 +38,9 @@ pub fn exact_sum(terms: impl Iterator<Item = f64> + Clone) -> f64 {
     parts.iter().rev().sum()
 }
 
-/// A compensated running sum. The error of k terms is at most (1 + k²·2^-53)·2^-53 times the sum
-/// of their magnitudes.
+/// A compensated running sum in extended range.
+///
+/// Source: Ogita, Rump and Oishi (2005), *Accurate sum and dot product*.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Sum {
     high: f64,
@@ -47,6 +49,15 @@ pub struct Sum {
 }
 
 impl Sum {
+    /// A bound on the error of a sum of `terms` terms, relative to the computed sum of their
+    /// magnitudes (lemma 3): (2 + k²u)·u.
+    #[inline]
+    pub fn relative_error(terms: f64) -> f64 {
+        // One is the last addition. The other covers the error of the sum of magnitudes.
+        const FIRST_ORDER_ROUNDINGS: f64 = 2.0;
+        (FIRST_ORDER_ROUNDINGS + terms * terms * ROUNDOFF) * ROUNDOFF
+    }
+
     /// Adds one term.
     #[inline]
     pub fn add(&mut self, term: Extended) {

@@ -4,11 +4,13 @@
 //! its digits, because the double gives the digits to within 2^15. Longer decimals and fractions
 //! go to a side table, and the tag is their place in it.
 
+use std::ops::Range;
 use std::sync::{Arc, LazyLock};
 
 use dashu_ratio::Relaxed;
 
 use crate::number::{Form, INTEGER_POWERS, Number};
+use crate::sum::exact_sum;
 
 /// The tag of a number that is exactly its double.
 pub(crate) const DOUBLE: u32 = 0;
@@ -133,6 +135,27 @@ impl Numbers {
     #[inline]
     pub(crate) fn get(&self, index: usize) -> Number {
         self.table.unpack(self.values[index], self.tags.get(index).copied().unwrap_or(DOUBLE))
+    }
+
+    /// The exact sum of some of them, or `None` if it is outside the range of a double.
+    pub(crate) fn sum(&self, indices: Range<usize>) -> Option<Number> {
+        match indices.len() {
+            1 => Some(self.get(indices.start)),
+            _ => Number::sum(indices.map(|index| self.get(index)).collect::<Vec<_>>().iter(), true),
+        }
+    }
+
+    /// That sum as a double, which is not finite if it is out of range.
+    #[inline]
+    pub(crate) fn rounded_sum(&self, indices: Range<usize>) -> f64 {
+        if self.tags.is_empty() {
+            return exact_sum(self.values[indices].iter().copied());
+        }
+        self.sum(indices).map_or(f64::INFINITY, |sum| sum.value)
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = Number> + '_ {
+        (0..self.values.len()).map(|index| self.get(index))
     }
 
     /// Moves all of `other` to the end, and leaves it empty with its capacity.

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
-use arbdet_core::engine::{ROUNDOFF, Sum, compounded, weight_error};
+use arbdet_core::engine::{LogError, ROUNDOFF, Sum, weight_error};
 use arbdet_core::{Control, Digraph, Error, Extended, Result};
 use arbdet_eliminate::Plan;
 use pulp::Arch;
@@ -93,8 +93,8 @@ impl<'g> Enumeration<'g> {
             return Err(Error::TooManyArborescences { count, limit });
         }
         let count = count.to_f64_lossy().round() as u64;
-        let total_weight = plan.total_weight(control)? * (1.0 + 2.0 * plan.error_bound());
-        let space = Space::new(graph)?;
+        let total_weight = plan.total_weight(control)? * plan.log_error().ceiling();
+        let space = Space::new(graph);
         let pieces =
             space.as_ref().map_or(Ok(Vec::new()), |space| divide(space, count, control))?;
         Ok(Self {
@@ -190,8 +190,8 @@ impl<'g> Enumeration<'g> {
         // A compensated sum's second-order error grows with the square of a piece's length.
         let longest = self.pieces.first().map_or(0.0, |piece| piece.count as f64);
         let units = (n + PLAIN_ADDITIONS + 24) as f64 + longest * longest * ROUNDOFF;
-        let rounding = total_weight
-            * compounded(units * ROUNDOFF + weight_error(self.graph)).min(40_f64.exp_m1());
+        let rounding =
+            total_weight * (LogError::roundings(units) + weight_error(self.graph)).relative();
         Total { n, count, sum, total_weight, rounding, complete: true }
     }
 

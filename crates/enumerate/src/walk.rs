@@ -3,8 +3,7 @@
 use std::ops::ControlFlow;
 
 use arbdet_core::engine::{weight_of, weights};
-use arbdet_core::{Digraph, Extended, Result};
-use arbdet_kbest::RankOptions;
+use arbdet_core::{Digraph, Extended};
 use arbdet_kbest::engine::{CostGraph, Dominators, Kernel, Relaxation};
 
 /// Dead ends are not looked for among this few remaining combinations of arcs.
@@ -29,12 +28,9 @@ fn out_arcs(graph: &CostGraph) -> Vec<Vec<u32>> {
 
 impl Space {
     /// `None` if there is no arborescence.
-    pub(crate) fn new(graph: &Digraph) -> Result<Option<Self>> {
+    pub(crate) fn new(graph: &Digraph) -> Option<Self> {
         // Equal costs keep the order of arcs free of any rounding, and so the same on every machine.
-        let equal = RankOptions::new().scores(vec![0.0; graph.arc_count()]);
-        let Some(relaxation) = Relaxation::new(CostGraph::new(graph, &equal)?) else {
-            return Ok(None);
-        };
+        let relaxation = Relaxation::new(CostGraph::free(graph))?;
         let kernel = relaxation.kernel(0);
         let (n, out) = (kernel.vertices.len(), out_arcs(&kernel.graph));
         let (mut order, mut seen) = (vec![n as u32], vec![false; n]);
@@ -58,7 +54,7 @@ impl Space {
             few_from: 0,
         };
         space.few_from = space.level_with(n, FEW);
-        Ok(Some(space))
+        Some(space)
     }
 
     pub(crate) fn levels(&self) -> usize {

@@ -1,7 +1,7 @@
 //! Minors, inverses and rate networks, each with the arborescences that explain it.
 //!
 //! - [`Minor`] is the paper's reduced matrix, and [`Forests`] ranks the terms of its determinant.
-//! - [`inverse`] and [`inverse_entry`] invert a matrix; [`pathways`] explains one entry.
+//! - [`pathways`] explains one entry of an inverse.
 //! - [`equilibrium`] gives a rate network's probabilities, with [`Cluster`]s frozen if wanted.
 //! - [`Propagator`] and [`evolve`] take implicit Euler steps; [`Branchings`] has their polynomials.
 //!
@@ -19,13 +19,13 @@ mod classes;
 mod equilibrium;
 mod evolve;
 mod forests;
-mod inverse;
 mod minor;
 mod paths;
+mod pathways;
 
 pub use branchings::Branchings;
 pub use equilibrium::{Cluster, draining_into, equilibrium};
 pub use evolve::{Propagator, Schedule, Trajectory, evolve};
 pub use forests::Forests;
-pub use inverse::{Inverse, InverseEntry, Pathway, inverse, inverse_entry, pathways};
 pub use minor::Minor;
+pub use pathways::{Pathway, pathways};

@@ -1,6 +1,6 @@
 //! Reduced matrices, and the matrix-forest theorem.
 
-use arbdet_core::engine::{Sum, permutation_sign, reduced};
+use arbdet_core::engine::{LogError, Sum, permutation_sign, reduced};
 use arbdet_core::{Control, Digraph, Error, Extended, Result};
 use arbdet_eliminate::Plan;
 use arbdet_enumerate::{Enumeration, Total, Visit};
@@ -127,9 +127,23 @@ impl<'g> Minor<'g> {
     /// # Errors
     /// If `control` cancels, or its memory budget is too small.
     pub fn total_weight(&self, control: &Control) -> Result<(Extended, f64)> {
-        let (plan, (rows, columns)) = (Plan::new(&self.rooted)?, self.unpaired());
+        self.total_weight_and_log_error(control).map(|(total, error)| (total, error.to_f64()))
+    }
+
+    /// The same, with the bound on the logarithm.
+    #[doc(hidden)]
+    pub fn total_weight_and_log_error(&self, control: &Control) -> Result<(Extended, LogError)> {
+        // Lemma 6: with λ the elimination's bound, a component of a solution is a ratio of two sums
+        // over forests (2λ), found by substitution (3λ), and then multiplied by the determinant (λ).
+        const ELIMINATIONS: f64 = 6.0;
+        // The compensated sum over the columns, and the last product.
+        const LAST_ROUNDINGS: f64 = 4.0;
+        // Every row gives an upper bound, so a few are enough.
+        const ROWS_TRIED: usize = 16;
+        let plan = Plan::new(&self.rooted)?;
+        let (rows, columns) = self.unpaired();
         if rows.is_empty() {
-            return Ok((plan.total_weight(control)?, plan.error_bound()));
+            return Ok((plan.total_weight(control)?, plan.log_error()));
         }
         // Entry (q, p) of the rooted matrix's inverse is the share of the arborescences in which p
         // hangs below q.
@@ -140,8 +154,9 @@ impl<'g> Minor<'g> {
             factors.solve(&mut x);
             columns.iter().map(|&column| x[column]).sum::<Extended>()
         };
-        let least = rows.iter().take(16).map(share).min().unwrap_or_default();
-        Ok((factors.det() * least, 5.0 * plan.error_bound()))
+        let least = rows.iter().take(ROWS_TRIED).map(share).min().unwrap_or_default();
+        let error = plan.log_error() * ELIMINATIONS + LogError::roundings(LAST_ROUNDINGS);
+        Ok((factors.det() * least, error))
     }
 
     /// Sums every term, by visiting up to `limit` arborescences of the rooted digraph.
@@ -161,7 +176,7 @@ impl<'g> Minor<'g> {
             left.1.add(right.1.value());
             left
         })?;
-        let (weight, error) = self.total_weight(control)?;
-        Ok(all.total_of(count, sum.value(), weight * (1.0 + 2.0 * error)))
+        let (weight, error) = self.total_weight_and_log_error(control)?;
+        Ok(all.total_of(count, sum.value(), weight * error.ceiling()))
     }
 }

@@ -1,7 +1,7 @@
-//! Reduced matrices and inverses against exact arithmetic.
+//! Reduced matrices and pathways against exact arithmetic.
 
-use arbdet_core::{Control, Digraph, Error, Extended};
-use arbdet_forest::{Forests, Minor, inverse, inverse_entry, pathways};
+use arbdet_core::{Control, Digraph, Extended};
+use arbdet_forest::{Forests, Minor, pathways};
 use arbdet_kbest::Ranker;
 use arbdet_oracle::{self as oracle, RBig, Random, assert_close};
 
@@ -74,13 +74,8 @@ fn terms_come_in_order_and_within_their_bound() {
 }
 
 #[test]
-fn the_paper_inverse_and_its_pathways() {
+fn the_pathways_of_the_paper_inverse() {
     let graph = oracle::paper_example();
-    let expected = [14.0, 7.0, 7.0, 8.0, 19.0, 13.0, 6.0, 9.0, 15.0];
-    for (&entry, expected) in inverse(&graph, CONTROL).unwrap().rows.iter().flatten().zip(expected)
-    {
-        assert_close(entry, Extended::new(expected / 42.0), 1e-15);
-    }
     let found = pathways(&graph, 2, 1, 10, CONTROL).unwrap();
     assert_eq!(
         found
@@ -91,38 +86,6 @@ fn the_paper_inverse_and_its_pathways() {
     );
     assert_eq!((&found[0].path[..], &found[3].path[..]), (&[2, 1][..], &[2, 0, 1][..]));
     assert_close(found[0].share, Extended::new(4.0 / 9.0), 1e-15);
-}
-
-#[test]
-fn every_entry_of_an_inverse_is_accurate_or_it_is_singular() {
-    let mut random = Random::new(3);
-    for _ in 0..150 {
-        let graph = random.small_digraph(5);
-        let (n, det) = (graph.vertex_count(), oracle::det(&graph));
-        if det.is_zero() {
-            assert!(matches!(inverse(&graph, CONTROL), Err(Error::Singular(_))));
-            continue;
-        }
-        let whole = inverse(&graph, CONTROL).unwrap();
-        for (i, j) in (0..n * n).map(|k| (k / n, k % n)) {
-            assert!(
-                oracle::error(whole.rows[i][j], &(oracle::reduced_det(&graph, &[j], &[i]) / &det))
-                    < 1e-14
-            );
-        }
-        assert_eq!(inverse_entry(&graph, 0, n - 1, CONTROL).unwrap().value, whole.rows[0][n - 1]);
-    }
-}
-
-#[test]
-fn a_large_signed_inverse_multiplies_back() {
-    let graph = Random::new(4).band(120, 120, |random| random.unit() - 0.5);
-    let (whole, matrix) = (inverse(&graph, CONTROL).unwrap(), graph.to_matrix());
-    assert!(whole.estimated_error.is_some_and(|error| error < 1e-8));
-    for j in 0..120 {
-        let product: f64 = (0..120).map(|k| whole.rows[7][k].to_f64_lossy() * matrix[(k, j)]).sum();
-        assert!((product - f64::from(j == 7)).abs() < 1e-9);
-    }
 }
 
 #[test]

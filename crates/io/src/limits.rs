@@ -1,6 +1,6 @@
 //! The limits on input, all far above real use.
 
-use arbdet_core::engine::{MAX_SIZE, describe_size};
+use arbdet_core::engine::{MAX_SIZE, describe_excess};
 
 use crate::ReadOptions;
 use crate::error::{Fault, Outcome};
@@ -25,10 +25,8 @@ pub(crate) fn check_size(dimension: u64, entries: u64, options: &ReadOptions) ->
             "the dimension {dimension} with only {entries} entries is over the limit of {EMPTY_ROWS} empty rows"
         )
     } else if bytes > options.memory.max(64 << 20) {
-        let (needed, budget) = (describe_size(bytes), describe_size(options.memory));
-        format!(
-            "{entries} entries need {needed}, over the memory limit of {budget}; raise it with --memory"
-        )
+        let excess = describe_excess(bytes, options.memory);
+        format!("{entries} entries need {excess}, which is the limit; raise it with --memory")
     } else {
         return Ok(());
     };
