@@ -1,5 +1,7 @@
 //! A borrowed banded matrix.
 
+use std::ops::Range;
+
 use arbdet_core::engine::exact_sum;
 use arbdet_core::{Digraph, Error, Result};
 
@@ -92,8 +94,7 @@ impl<'a> Band<'a> {
     /// If a number is not finite.
     pub fn to_digraph(&self) -> Result<Digraph> {
         let n = self.size();
-        let rows = |j: usize| j.saturating_sub(self.upper.len())..n.min(j + self.lower.len() + 1);
-        let places = (0..n).flat_map(|j| rows(j).map(move |i| (i, j)));
+        let places = (0..n).flat_map(|j| self.rows(j).map(move |i| (i, j)));
         if self.entries {
             return Digraph::from_triplets(n, places.map(|(i, j)| (i, j, self.entry(i, j))));
         }
@@ -135,6 +136,25 @@ impl<'a> Band<'a> {
         }
     }
 
+    /// The transposed matrix, if this band is one of entries.
+    pub(crate) fn transposed(&self) -> Option<Self> {
+        self.entries.then(|| Self { lower: self.upper.clone(), upper: self.lower.clone(), ..*self })
+    }
+
+    /// The rows that column `j` can fill.
+    #[inline]
+    pub(crate) fn rows(&self, j: usize) -> Range<usize> {
+        j.saturating_sub(self.upper.len())..self.size().min(j + self.lower.len() + 1)
+    }
+
+    pub(crate) fn numbers(&self) -> impl Iterator<Item = f64> + '_ {
+        self.lower.iter().chain(&self.upper).chain([&self.centre]).flat_map(|x| x.iter().copied())
+    }
+
+    pub(crate) fn check_finite(&self) -> Result<()> {
+        if self.numbers().all(f64::is_finite) { Ok(()) } else { Err(self.not_finite()) }
+    }
+
     /// The error for a band in which some number, or some column's sum, is not finite.
     #[cold]
     pub(crate) fn not_finite(&self) -> Error {
@@ -153,4 +173,9 @@ impl<'a> Band<'a> {
             "the sum of the column at index {column} is outside the range of a double"
         ))
     }
+}
+
+/// Whether every number of a band is an integer.
+pub fn has_whole_numbers(band: &Band<'_>) -> bool {
+    band.numbers().all(|x| x.fract() == 0.0)
 }

@@ -15,6 +15,9 @@ use crate::recurrence::{Lanes, Recurrence};
 pub(crate) const CHUNKS: usize = 8;
 /// Rescaling puts a column's largest entry at this power of two.
 const TOP: i64 = 500;
+/// A root arc that is summed on the lanes may be off by this many units of roundoff, beside its
+/// last two roundings. A block with a worse one is left to exact sums.
+pub(crate) const ROOT_DOUBT: f64 = 4.0;
 
 /// `columns[j][i] · 2^exponents[j]` is what entry j of the state adds to entry i.
 #[derive(Clone, Copy, Debug)]
@@ -27,7 +30,7 @@ pub(crate) struct Transfer<const N: usize> {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Unfit {
     Negative,
-    /// Some product may have left the range of a double.
+    /// Doubles may not be enough for some product or some root arc.
     Range,
 }
 
@@ -57,6 +60,15 @@ struct Tile<V, const W: usize> {
     root: [V; CHUNKS],
     forward: [[V; CHUNKS]; W],
     backward: [[V; CHUNKS]; W],
+}
+
+/// The least non-zero weights so far, of each kind.
+struct Least<V> {
+    root: V,
+    forward: V,
+    backward: V,
+    /// Negative if some root arc is less accurate than [`ROOT_DOUBT`] allows.
+    root_margin: V,
 }
 
 /// pulp's vectors are aligned only as their lanes are, and would straddle cache lines.
@@ -113,7 +125,9 @@ impl<'a, R: Recurrence<W, N>, const W: usize, const N: usize, const PERIOD: usiz
         let columns = &mut Aligned([[zero; N]; N]).0;
         (0..N).for_each(|j| columns[j][j] = top);
         let exponents = &mut Aligned([simd.splat_u64s(0); N]).0;
-        let (mut least_weight, mut least_entry) = ([simd.splat_f64s(1.0); 3], top);
+        let mut least_entry = top;
+        let one = simd.splat_f64s(1.0);
+        let mut least = Least { root: one, forward: one, backward: one, root_margin: one };
         let mut tile = Tile {
             root: [zero; CHUNKS],
             forward: [[zero; CHUNKS]; W],
@@ -131,7 +145,7 @@ impl<'a, R: Recurrence<W, N>, const W: usize, const N: usize, const PERIOD: usiz
         };
         let is_long = self.band.size() > 1 << 15;
         for offset in (0..self.length).step_by(CHUNKS) {
-            self.load_tile::<S, ENTRIES>(simd, &windows, offset, &mut tile, &mut least_weight);
+            self.load_tile::<S, ENTRIES>(simd, &windows, offset, &mut tile, &mut least);
             if is_long {
                 self.prefetch(first + CHUNKS * self.length + offset * S::F64_LANES, S::F64_LANES);
             }
@@ -160,8 +174,11 @@ impl<'a, R: Recurrence<W, N>, const W: usize, const N: usize, const PERIOD: usiz
                 *pair = states;
             }
         }
+        if simd.reduce_min_f64s(least.root_margin) < 0.0 {
+            return Err(Unfit::Range);
+        }
         let least_weight = simd.reduce_min_f64s(
-            simd.min_f64s(least_weight[0], simd.min_f64s(least_weight[1], least_weight[2])),
+            simd.min_f64s(least.root, simd.min_f64s(least.forward, least.backward)),
         );
         if least_weight < 0.0 {
             return Err(Unfit::Negative);
@@ -191,13 +208,15 @@ impl<'a, R: Recurrence<W, N>, const W: usize, const N: usize, const PERIOD: usiz
         windows: &Windows<'_, W>,
         first: usize,
         tile: &mut Tile<S::f64s, W>,
-        least: &mut [S::f64s; 3],
+        least: &mut Least<S::f64s>,
     ) {
         let (lanes, zero) = (S::F64_LANES, simd.splat_f64s(0.0));
         for row in 0..CHUNKS {
             let at = first + row % lanes * self.length + row / lanes * lanes;
             let mut root = load::<S>(windows.centre, at);
             let mut lost = zero;
+            // Adding up `lost` is itself rounded, by at most this many units of roundoff.
+            let mut doubt = zero;
             for k in 0..W {
                 let (mut forward, mut backward) =
                     (load::<S>(windows.above[k], at), load::<S>(windows.left[k], at));
@@ -211,23 +230,29 @@ impl<'a, R: Recurrence<W, N>, const W: usize, const N: usize, const PERIOD: usiz
                         let sum = simd.add_f64s(root, entry);
                         if 2 * k + index + 1 < 2 * W {
                             let rounding = simd.add_f64s(simd.sub_f64s(root, sum), entry);
-                            lost = if k + index == 0 {
-                                rounding
+                            if k + index == 0 {
+                                lost = rounding;
                             } else {
-                                simd.add_f64s(lost, rounding)
-                            };
+                                lost = simd.add_f64s(lost, rounding);
+                                doubt = simd.add_f64s(doubt, simd.abs_f64s(lost));
+                            }
                         }
                         root = sum;
                     }
                     (forward, backward) =
                         (simd.sub_f64s(zero, forward), simd.sub_f64s(zero, backward));
                 }
-                least[1] = least_non_zero(simd, least[1], forward);
-                least[2] = least_non_zero(simd, least[2], backward);
+                least.forward = least_non_zero(simd, least.forward, forward);
+                least.backward = least_non_zero(simd, least.backward, backward);
                 (tile.forward[k][row], tile.backward[k][row]) = (forward, backward);
             }
             tile.root[row] = if ENTRIES { simd.add_f64s(root, lost) } else { root };
-            least[0] = least_non_zero(simd, least[0], tile.root[row]);
+            least.root = least_non_zero(simd, least.root, tile.root[row]);
+            if ENTRIES && W > 1 {
+                let size = simd.abs_f64s(tile.root[row]);
+                let margin = simd.mul_add_e_f64s(doubt, simd.splat_f64s(-1.0 / ROOT_DOUBT), size);
+                least.root_margin = simd.min_f64s(least.root_margin, margin);
+            }
         }
         transpose::<S>(self.arch, &mut tile.root);
         for k in 0..W {
@@ -345,8 +370,6 @@ fn transpose<S: Simd>(arch: Arch, tile: &mut [S::f64s; CHUNKS]) {
             }
             *tile = cast(squares);
         }
-        #[cfg(target_arch = "x86_64")]
-        _ if S::F64_LANES > 2 => unreachable!("the lanes are those of the instruction set"),
         _ => {
             let lanes = S::F64_LANES;
             for square in cast_slice_mut::<_, f64>(tile).chunks_mut(lanes * lanes) {

@@ -4,10 +4,11 @@
 //!
 //! - [`subtraction_free`] sums its arborescences: by the paper's recursions up to half-width 2,
 //!   and by elimination in band storage beyond;
+//! - [`in_disguise`] does so for a band that needs transposing or changes of sign first;
 //! - [`pivoted_lu`] is for bands with negative weights, where [`recursion`] can cancel;
 //! - [`continuant`] is the classical recurrence for a tridiagonal matrix, for comparison.
 //!
-//! None copies the band, and all carry an exponent, so that no result overflows or underflows.
+//! Only changes of sign copy the band, and all carry an exponent, so that no result overflows or underflows.
 //!
 //! ```
 //! use arbdet_banded::{Band, subtraction_free};
@@ -21,6 +22,7 @@
 
 mod band;
 mod continuant;
+mod disguise;
 mod lanes;
 mod lu;
 mod owned;
@@ -29,8 +31,9 @@ mod scalar;
 mod sweep;
 mod window;
 
-pub use band::Band;
+pub use band::{Band, has_whole_numbers};
 pub use continuant::continuant;
+pub use disguise::in_disguise;
 pub use lu::pivoted_lu;
 pub use owned::{MAX_HALF_WIDTH, OwnedBand};
-pub use sweep::{error_bound, recursion, subtraction_free};
+pub use sweep::{error_bound, log_error, recursion, subtraction_free};

@@ -1,116 +1,284 @@
 //! Band LU with partial pivoting, through a window of rows that slides along.
+//!
+//! Rounding an operation on entry (i, j) changes ln|det| by the rounding error times the derivative
+//! of ln|det| by that entry. Running the elimination backwards gives all those derivatives, and the
+//! estimate of the error is the sum of these changes. The backward run needs each step's pivot row
+//! and multipliers. They are not all kept: a stretch of steps is run again when its turn comes.
 
-use arbdet_core::engine::{estimate_error, jitter};
+use std::hint::select_unpredictable;
+use std::ops::Range;
+
+use arbdet_core::engine::{ROUNDOFF, vectorized};
 use arbdet_core::{Control, Extended, Result};
+use pulp::Arch;
 
 use crate::Band;
 use crate::scalar::{Scalar, Stop, either};
 
+/// A stretch records about this many numbers, which then stay in cache.
+const STRETCH_NUMBERS: usize = 1 << 15;
+
 /// The determinant of any band, and an estimate of its relative error.
 ///
-/// The estimate comes from a twin factorisation, beside the first, of entries that are changed in
-/// their last few bits. It is infinite for a determinant of zero. The time is O(n·b²), and the
-/// extra memory O(b²).
+/// The estimate comes from the conditioning of the factors, and is infinite for a zero pivot. The
+/// time is O(n·b²) for half-width b, and the extra memory O(b·√(n·b)).
 ///
 /// # Errors
-/// If a number is not finite, or `control` cancels.
+/// If a number is not finite, or `control` cancels or its memory budget is too small.
 pub fn pivoted_lu(band: &Band<'_>, control: &Control) -> Result<(Extended, f64)> {
     let most = band.size().saturating_sub(1);
-    let widths = (band.lower.len().min(most), band.upper.len().min(most));
-    let entries = (widths.0 + 1) * (widths.0 + widths.1 + 1);
-    control.check_memory("band LU", 48.0 * entries as f64)?;
+    let shape = Shape { below: band.lower.len().min(most), above: band.upper.len().min(most) };
     // Constant widths let the narrow windows live in registers.
-    let plain = match widths {
-        (1, 1) => pass::<f64>(band, (1, 1), &mut [[0.0; 2]; 6], control),
-        (2, 2) => pass::<f64>(band, (2, 2), &mut [[0.0; 2]; 15], control),
-        _ => pass::<f64>(band, widths, &mut vec![[0.0; 2]; entries], control),
-    };
-    let wide = || pass(band, widths, &mut vec![[Extended::ZERO; 2]; entries], control);
-    let [det, twin] = either(plain, wide)?.unwrap_or_default();
-    Ok((det, estimate_error(det, twin, band.size())))
+    let plain = vectorized(
+        Arch::new(),
+        #[inline(always)]
+        || match (shape.below, shape.above) {
+            (1, 1) => factor(band, Shape { below: 1, above: 1 }, [0.0; 6], control),
+            (2, 2) => factor(band, Shape { below: 2, above: 2 }, [0.0; 15], control),
+            _ => factor(band, shape, vec![0.0; shape.window()], control),
+        },
+    );
+    let wide = || factor(band, shape, vec![Extended::ZERO; shape.window()], control);
+    Ok(either(plain, wide)?.unwrap_or((Extended::ZERO, f64::INFINITY)))
 }
 
-/// `window` has a row for each candidate pivot, from the current column on.
+/// The diagonals below and above the main one.
+///
+/// The *window* has a row for each candidate pivot, from the current column on. Its first row is
+/// free between steps. A step's *record* is its pivot row, its multipliers, and the pivot's row.
+#[derive(Clone, Copy)]
+struct Shape {
+    below: usize,
+    above: usize,
+}
+
+impl Shape {
+    #[inline(always)]
+    fn width(self) -> usize {
+        self.below + self.above + 1
+    }
+
+    #[inline(always)]
+    fn window(self) -> usize {
+        (self.below + 1) * self.width()
+    }
+
+    #[inline(always)]
+    fn record(self) -> usize {
+        self.width() + self.below
+    }
+
+    /// How many of the window's rows are out of use at step `k` of `n`, as the matrix runs out.
+    #[inline(always)]
+    fn rows_gone(self, k: usize, n: usize) -> usize {
+        (k + self.below + 1).saturating_sub(n)
+    }
+}
+
+/// The records of one stretch of steps.
+struct Tape<T> {
+    numbers: Vec<T>,
+    pivot_rows: Vec<u32>,
+}
+
+/// `zeros` is an empty window.
 #[inline(always)]
-fn pass<T: Scalar>(
+fn factor<T: Scalar, W: AsMut<[T]> + Clone>(
     band: &Band<'_>,
-    (below, above): (usize, usize),
-    window: &mut [[T; 2]],
+    shape: Shape,
+    zeros: W,
     control: &Control,
-) -> Result<[Extended; 2], Stop> {
-    let (n, width) = (band.size(), below + above + 1);
-    for row in 0..below {
-        load(band, row, 0, &mut window[(row + 1) * width..][..width])?;
+) -> Result<(Extended, f64), Stop> {
+    let n = band.size();
+    let length = (STRETCH_NUMBERS / shape.record()).max((n * shape.below).isqrt()).min(n).max(1);
+    let stretches = n.div_ceil(length);
+    let stretch = |index: usize| index * length..n.min((index + 1) * length);
+    let numbers = (stretches + 2) * shape.window() + length * (shape.record() + 1);
+    control.check_memory("band LU", (size_of::<T>() * numbers) as f64)?;
+    let mut tape =
+        Tape { numbers: vec![T::default(); length * shape.record()], pivot_rows: vec![0; length] };
+
+    let mut window = zeros.clone();
+    for (i, row) in window.as_mut().chunks_exact_mut(shape.width()).skip(1).enumerate() {
+        load(band, i, 0, row)?;
     }
-    let mut det = [Extended::ONE; 2];
-    for k in 0..n - below {
-        if k % 65_536 == 65_535 {
-            control.report("factoring", k as u64, Some(n as u64))?;
+    let mut checkpoints = Vec::with_capacity(stretches);
+    let mut det = Extended::ONE;
+    for index in 0..stretches {
+        if index % 16 == 15 {
+            control.report("factoring", stretch(index).start as u64, Some(n as u64))?;
         }
-        // The newest row takes the free first place, which passes it over all the others.
-        load(band, k + below, k, &mut window[..width])?;
-        eliminate(window, width, below % 2 == 1, &mut det)?;
+        checkpoints.push(window.clone());
+        det *= forward(band, shape, stretch(index), window.as_mut(), &mut tape)?;
+        if det.is_zero() {
+            return band.check_finite().map(|()| (det, f64::INFINITY)).map_err(Stop::from);
+        }
     }
-    for gone in 1..=below {
-        eliminate(&mut window[gone * width..], width, false, &mut det)?;
+
+    let mut derivatives = zeros;
+    // Multiplying the pivots adds one rounding for each.
+    let mut units = n as f64;
+    for (index, mut window) in checkpoints.into_iter().enumerate().rev() {
+        if index % 16 == 15 {
+            control.report("estimating the error", (n - index * length) as u64, Some(n as u64))?;
+        }
+        if index + 1 < stretches {
+            forward(band, shape, stretch(index), window.as_mut(), &mut tape)?;
+        }
+        units += backward(n, shape, stretch(index), derivatives.as_mut(), &tape)?;
     }
-    Ok(det)
+    Ok((det, units * ROUNDOFF))
 }
 
-/// Brings the pivot row to the first place, and moves the other rows on by one column.
+/// Takes some steps and records them. Returns the product of their pivots, with its sign.
+#[inline(always)]
+fn forward<T: Scalar>(
+    band: &Band<'_>,
+    shape: Shape,
+    steps: Range<usize>,
+    window: &mut [T],
+    tape: &mut Tape<T>,
+) -> Result<Extended, Stop> {
+    let width = shape.width();
+    let records = tape.numbers.chunks_exact_mut(shape.record()).zip(&mut tape.pivot_rows);
+    let mut product = Extended::ONE;
+    for (k, (record, chosen)) in steps.zip(records) {
+        let pivot = match shape.rows_gone(k, band.size()) {
+            0 => {
+                // The newest row takes the free first place, which passes it over all the others.
+                load(band, k + shape.below, k, &mut window[..width])?;
+                let pivot = eliminate(window, width, record, chosen)?;
+                if shape.below % 2 == 1 { T::default() - pivot } else { pivot }
+            }
+            gone => eliminate(&mut window[gone * width..], width, record, chosen)?,
+        };
+        if pivot == T::default() {
+            return Ok(Extended::ZERO);
+        }
+        product *= pivot.to_extended();
+    }
+    Ok(product)
+}
+
+/// Brings the pivot row to the first place, and moves the other rows on by one column. Returns the
+/// pivot, negated if that took an exchange.
 #[inline(always)]
 fn eliminate<T: Scalar>(
-    window: &mut [[T; 2]],
+    window: &mut [T],
     width: usize,
-    mut negate: bool,
-    det: &mut [Extended; 2],
-) -> Result<(), Stop> {
+    record: &mut [T],
+    chosen: &mut u32,
+) -> Result<T, Stop> {
+    let mut largest = (window[0].magnitude(), 0);
+    for (row, number) in window.chunks_exact(width).zip(0..).skip(1) {
+        let size = row[0].magnitude();
+        largest = select_unpredictable(size > largest.0, (size, number), largest);
+    }
+    *chosen = largest.1;
     let (pivot_row, others) = window.split_at_mut(width);
-    for row in others.chunks_exact_mut(width) {
-        if row[0][0].magnitude() > pivot_row[0][0].magnitude() {
-            negate = !negate;
-            pivot_row.swap_with_slice(row);
-        }
+    exchange(pivot_row, others, *chosen);
+    let pivot = pivot_row[0];
+    // With both factors of every product moderate, nothing underflows and a zero is a true one.
+    let mut fits = pivot_row.iter().fold(true, |fits, x| fits & x.is_zero_or_moderate());
+    if pivot == T::default() {
+        return Ok(pivot);
     }
-    let mut pivot = pivot_row[0];
-    for twin in 0..2 {
-        // A zero in doubles may be an underflow, so only extended range may find one.
-        if !pivot[twin].is_moderate() {
-            return Err(Stop::Range);
-        }
-        det[twin] *= if negate { -pivot[twin].to_extended() } else { pivot[twin].to_extended() };
-        if pivot[twin] == T::default() {
-            pivot[twin] = T::from_f64(1.0);
-        }
-    }
-    for row in others.chunks_exact_mut(width) {
-        let factor = [row[0][0] / pivot[0], row[0][1] / pivot[1]];
+    let (kept_row, multipliers) = record.split_at_mut(width);
+    kept_row.copy_from_slice(pivot_row);
+    for (row, kept) in others.chunks_exact_mut(width).zip(multipliers) {
+        let multiplier = row[0] / pivot;
+        fits &= multiplier.is_moderate() | (row[0] == T::default());
+        *kept = multiplier;
         for j in 1..width {
-            row[j - 1] =
-                [row[j][0] - factor[0] * pivot_row[j][0], row[j][1] - factor[1] * pivot_row[j][1]];
+            row[j - 1] = row[j] - multiplier * pivot_row[j];
         }
-        row[width - 1] = [T::default(); 2];
+        row[width - 1] = T::default();
     }
-    Ok(())
+    let signed = select_unpredictable(*chosen == 0, pivot, T::default() - pivot);
+    if fits { Ok(signed) } else { Err(Stop::Range) }
 }
 
+/// Exchanges the first row with row number `chosen`, where `others` are numbered from 1.
 #[inline(always)]
-fn load<T: Scalar>(
-    band: &Band<'_>,
-    i: usize,
-    first: usize,
-    row: &mut [[T; 2]],
-) -> Result<(), Stop> {
+fn exchange<T: Scalar>(first: &mut [T], others: &mut [T], chosen: u32) {
+    const NARROW: usize = 5;
+    for (row, number) in others.chunks_exact_mut(first.len()).zip(1..) {
+        if first.len() <= NARROW {
+            // A mispredicted branch would cost more than the whole step.
+            for (a, b) in first.iter_mut().zip(row) {
+                (*a, *b) = select_unpredictable(number == chosen, (*b, *a), (*a, *b));
+            }
+        } else if number == chosen {
+            first.swap_with_slice(row);
+        }
+    }
+}
+
+/// Takes the recorded steps back, and returns their part of the error in units of roundoff.
+/// `derivatives` holds those of ln|det| by the entries of the window.
+#[inline(always)]
+fn backward<T: Scalar>(
+    n: usize,
+    shape: Shape,
+    steps: Range<usize>,
+    derivatives: &mut [T],
+    tape: &Tape<T>,
+) -> Result<f64, Stop> {
+    let width = shape.width();
+    let records = tape.numbers.chunks_exact(shape.record()).zip(&tape.pivot_rows);
+    let mut units = T::default();
+    for (k, (record, &chosen)) in steps.zip(records).rev() {
+        let step_units = match shape.rows_gone(k, n) {
+            0 => take_back(derivatives, width, record, chosen),
+            gone => take_back(&mut derivatives[gone * width..], width, record, chosen),
+        };
+        units = units + step_units;
+    }
+    match units.is_zero_or_moderate() {
+        true => Ok(units.to_extended().to_f64_lossy()),
+        false => Err(Stop::Range),
+    }
+}
+
+/// The chain rule for one call of [`eliminate`]. Returns the sum, over the products that it formed
+/// and the entries of its pivot row, of their size times the derivative by the entry that they fed.
+#[inline(always)]
+fn take_back<T: Scalar>(derivatives: &mut [T], width: usize, record: &[T], chosen: u32) -> T {
+    let (by_pivot_row, others) = derivatives.split_at_mut(width);
+    let (pivot_row, multipliers) = record.split_at(width);
+    let inverse = T::from_f64(1.0) / pivot_row[0];
+    by_pivot_row.fill(T::default());
+    by_pivot_row[0] = inverse;
+    let mut units = T::default();
+    for (by_row, &multiplier) in others.chunks_exact_mut(width).zip(multipliers) {
+        let mut by_multiplier = T::default();
+        let mut changes = T::default();
+        for j in (1..width).rev() {
+            by_row[j] = by_row[j - 1];
+            by_multiplier = by_multiplier - by_row[j] * pivot_row[j];
+            changes = changes + (by_row[j] * pivot_row[j]).magnitude();
+            by_pivot_row[j] = by_pivot_row[j] - by_row[j] * multiplier;
+        }
+        by_row[0] = by_multiplier * inverse;
+        by_pivot_row[0] = by_pivot_row[0] - by_row[0] * multiplier;
+        units = units + (changes + by_multiplier.magnitude()) * multiplier.magnitude();
+    }
+    for (&by_entry, &entry) in by_pivot_row.iter().zip(pivot_row) {
+        units = units + (by_entry * entry).magnitude();
+    }
+    exchange(by_pivot_row, others, chosen);
+    units
+}
+
+/// Fills `row` with row `i` of the matrix, from column `first` on.
+#[inline(always)]
+fn load<T: Scalar>(band: &Band<'_>, i: usize, first: usize, row: &mut [T]) -> Result<(), Stop> {
     for (entry, j) in row.iter_mut().zip(first..) {
         let value = band.entry(i, j);
         if !value.is_finite() {
             return Err(band.not_finite().into());
         }
-        let value = T::from_f64(value);
-        if !value.is_zero_or_moderate() {
-            return Err(Stop::Range);
-        }
-        *entry = [value, value * T::from_f64(jitter(i, j, 1.0))];
+        *entry = T::from_f64(value);
     }
     Ok(())
 }

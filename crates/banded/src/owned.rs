@@ -22,10 +22,22 @@ impl OwnedBand {
     /// # Errors
     /// If the band is wider than [`MAX_HALF_WIDTH`] or over the memory budget.
     pub fn of_arcs(graph: &Digraph, control: &Control) -> Result<Self> {
+        Self::of_weights(graph, |weight| weight, control)
+    }
+
+    /// The magnitudes of those weights.
+    ///
+    /// # Errors
+    /// As [`Self::of_arcs`].
+    pub fn of_magnitudes(graph: &Digraph, control: &Control) -> Result<Self> {
+        Self::of_weights(graph, f64::abs, control)
+    }
+
+    fn of_weights(graph: &Digraph, change: impl Fn(f64) -> f64, control: &Control) -> Result<Self> {
         let (mut band, n) = (Self::zeros(graph, false, control)?, graph.vertex_count());
         for (j, arc) in (0..n).flat_map(|j| span(graph, j).map(move |arc| (j, arc))) {
             let source = sources(graph)[arc] as usize;
-            *band.at(if source == n { j } else { source }, j) += weights(graph)[arc];
+            *band.at(if source == n { j } else { source }, j) += change(weights(graph)[arc]);
         }
         Ok(band)
     }
@@ -35,8 +47,22 @@ impl OwnedBand {
     /// # Errors
     /// As [`Self::of_arcs`].
     pub fn of_entries(graph: &Digraph, control: &Control) -> Result<Self> {
+        Self::of_scaled_entries(graph, |_, _, x| x, control)
+    }
+
+    /// `scaled(i, j, x)` for each entry of the matrix.
+    ///
+    /// # Errors
+    /// As [`Self::of_arcs`].
+    pub fn of_scaled_entries(
+        graph: &Digraph,
+        scaled: impl Fn(usize, usize, f64) -> f64,
+        control: &Control,
+    ) -> Result<Self> {
         let mut band = Self::zeros(graph, true, control)?;
-        (0..graph.vertex_count()).for_each(|j| column(graph, j, |i, x| *band.at(i, j) = x));
+        for j in 0..graph.vertex_count() {
+            column(graph, j, |i, x| *band.at(i, j) = scaled(i, j, x));
+        }
         Ok(band)
     }
 

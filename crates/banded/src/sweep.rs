@@ -3,12 +3,12 @@
 use std::marker::PhantomData;
 use std::ops::Range;
 
-use arbdet_core::engine::{ROUNDOFF, compounded, multiply_add};
+use arbdet_core::engine::{LogError, multiply_add};
 use arbdet_core::{Control, Error, Extended, Result};
 use pulp::Arch;
 use rayon::prelude::*;
 
-use crate::lanes::{Block, CHUNKS, Transfer, Transfers, Unfit};
+use crate::lanes::{Block, CHUNKS, ROOT_DOUBT, Transfer, Transfers, Unfit};
 use crate::recurrence::{Pentadiagonal, Recurrence, Tridiagonal, Wide};
 use crate::{Band, window};
 
@@ -24,9 +24,6 @@ const WAVE: usize = 512;
 /// The time is O(n·b²) for half-width b, and the extra memory does not grow with n. The result
 /// does not depend on the number of threads.
 ///
-/// From diagonals, a root arc is its column's sum to within one rounding, or to within 2^-104 of
-/// the diagonal entry if that is more.
-///
 /// # Errors
 /// If a number is not finite, or `control` cancels.
 pub fn subtraction_free(band: &Band<'_>, control: &Control) -> Result<Option<Extended>> {
@@ -41,15 +38,27 @@ fn subtraction_free_on(arch: Arch, band: &Band<'_>, control: &Control) -> Result
     }
 }
 
-/// A proven bound on the relative error of [`subtraction_free`], given the arc weights.
+/// A proven bound on the relative error of [`subtraction_free`].
 pub fn error_bound(band: &Band<'_>) -> f64 {
+    log_error(band).to_f64()
+}
+
+/// The same bound, on the logarithm (lemma 5).
+pub fn log_error(band: &Band<'_>) -> LogError {
+    // A term passes through at most this many operations in one step of either recursion.
+    const RECURSION_DEPTH: usize = 6;
+    // Applying a chunk's transfer matrix takes seven, and a chunk has at least eight vertices.
+    const TRANSFER: usize = 1;
+    // A root arc from diagonals is within one unit in its last place, but for `ROOT_DOUBT`.
+    const ROOT_SUM: f64 = 2.0;
     let b = band.half_width();
-    let roundings = if b <= 2 && band.lower.len() == band.upper.len() {
-        6 * b + 1
-    } else {
-        (b + 1) * (2 * b + 6)
+    let each_vertex = match (band.lower.len(), band.upper.len()) {
+        (1, 1) | (2, 2) => RECURSION_DEPTH + TRANSFER,
+        // A pivot changes b + 1 columns, each by its own b additions, a division, a product and a sum.
+        _ => (b + 1) * (b + 3),
     };
-    compounded(ROUNDOFF * (roundings * band.size()) as f64)
+    let root_arc = if band.entries { ROOT_SUM + ROOT_DOUBT } else { 0.0 };
+    LogError::roundings((each_vertex as f64 + root_arc) * band.size() as f64)
 }
 
 /// The paper's recursion on a tridiagonal or pentadiagonal band with weights of any sign.

@@ -20,6 +20,12 @@ const MAX_SECONDS: f64 = 3600.0;
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Exact(RBig);
 
+impl From<i64> for Exact {
+    fn from(integer: i64) -> Self {
+        Self(integer.into())
+    }
+}
+
 impl Exact {
     /// The numerator in decimal, with the sign.
     pub fn numerator(&self) -> String {
@@ -53,7 +59,8 @@ struct IntegerColumn {
 
 impl IntegerColumn {
     fn new(plan: &Plan<'_>, j: usize) -> Self {
-        let column = exact_column(plan.graph, j);
+        let mut column = exact_column(plan.graph, j);
+        column.retain(|&(i, _)| plan.is_inner(i, j));
         let denominator = column.iter().fold(UBig::ONE, |common, (_, x)| {
             let missing = x.denominator() / (&common).gcd(x.denominator());
             common * missing
@@ -68,12 +75,24 @@ impl IntegerColumn {
     }
 }
 
-fn seconds(plan: &Plan<'_>, bits: f64) -> f64 {
-    let (n, arcs) = (plan.places.len() as f64, plan.graph.arc_count() as f64);
+/// The time for a digraph of this size and a result of `bits` bits, if each prime also takes
+/// `nanoseconds` to eliminate. The constants are measured, in nanoseconds.
+fn seconds_with(n: usize, arcs: usize, bits: f64, nanoseconds: f64) -> f64 {
+    let (n, arcs) = (n as f64, arcs as f64);
     let primes = (bits / PRIME_BITS).ceil() + 1.0;
     let words = 1.0 + bits / 64.0 / n.max(1.0);
-    let each_prime = 1.3 * plan.work() + 25.0 * plan.fill() + 5.0 * arcs * words + 250.0 * n;
+    let each_prime = nanoseconds + 5.0 * arcs * words + 250.0 * n;
     1e-9 * (300.0 * arcs + primes * (each_prime + 6.0 * primes))
+}
+
+fn seconds(plan: &Plan<'_>, bits: f64) -> f64 {
+    let elimination = 1.3 * plan.work() + 25.0 * plan.fill();
+    seconds_with(plan.places.len(), plan.graph.arc_count(), bits, elimination)
+}
+
+/// A floor on [`exact_seconds`] for a result of at least `bits` bits, which needs no [`Plan`].
+pub fn least_exact_seconds(n: usize, arcs: usize, bits: f64) -> f64 {
+    seconds_with(n, arcs, bits, 0.0)
 }
 
 /// A rough estimate of the processor time of [`exact`], from a sample of the columns.

@@ -9,7 +9,9 @@ use pulp::Arch;
 use rayon::prelude::*;
 
 use crate::blocked::{self, Stop};
-use crate::plan::{Front, Plan};
+use crate::order::Front;
+use crate::plan::Plan;
+use crate::solve::Link;
 use crate::weight::{Weight, column_shift};
 use crate::{Factors, wide};
 
@@ -150,6 +152,9 @@ pub(crate) fn eliminate<W: Weight>(
             factors.blocks.push((block, stride, rows));
         }
     }
+    if keep == Keep::All {
+        factors.links = assembly.links();
+    }
     factors.shifts = assembly.shifts;
     Ok(factors)
 }
@@ -181,7 +186,7 @@ impl<'p, W: Weight> Assembly<'p, W> {
             }
             // An arc belongs to the front of whichever end goes first.
             let owner = |arc: usize, v: usize| {
-                let source = plan.places.get(sources(graph)[arc] as usize);
+                let source = plan.places.get(plan.source(arc, v));
                 front_of[plan.places[v].min(*source.unwrap_or(&u32::MAX)) as usize] as usize
             };
             let all = || (0..n).flat_map(|v| span(graph, v).map(move |arc| (arc, v)));
@@ -209,6 +214,23 @@ impl<'p, W: Weight> Assembly<'p, W> {
         Self { plan, weights, shifts, fits, front_of, arcs, arc_starts, local: vec![0; n + 1] }
     }
 
+    /// The arcs between components, by the places of their targets.
+    fn links(&self) -> Vec<Link> {
+        let Plan { graph, places, components, .. } = self.plan;
+        let mut links = Vec::new();
+        for v in (0..places.len()).filter(|_| components.is_some()) {
+            for arc in span(graph, v) {
+                let u = sources(graph)[arc] as usize;
+                if u < places.len() && !self.plan.is_inner(u, v) {
+                    let weight = self.weights[arc].magnitude().times_power_of_two(self.shifts[v]);
+                    links.push(Link { source: places[u], target: places[v], weight });
+                }
+            }
+        }
+        links.sort_by_key(|link| link.target);
+        links
+    }
+
     fn enter(&mut self, front: &Front) {
         let root = self.local.len() - 1;
         front.vertices().chain([root]).zip(0..).for_each(|(place, row)| self.local[place] = row);
@@ -224,7 +246,7 @@ impl<'p, W: Weight> Assembly<'p, W> {
     fn own_arcs(&self, index: usize, mut add: impl FnMut(usize, W, i64)) {
         let (graph, height) = (self.plan.graph, height(&self.plan.fronts[index]));
         let mut visit = |arc: usize, v: usize| {
-            let at = self.row(v) * height + self.row(sources(graph)[arc] as usize);
+            let at = self.row(v) * height + self.row(self.plan.source(arc, v));
             add(at, self.weights[arc], self.shifts[v]);
         };
         match self.arc_starts.get(index..index + 2) {

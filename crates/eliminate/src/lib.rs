@@ -22,13 +22,15 @@ mod exact;
 mod frontal;
 mod lu;
 mod modular;
+mod order;
 mod plan;
+pub mod policy;
 mod solve;
 mod weight;
 mod wide;
 
-pub use exact::{Exact, exact, exact_seconds};
-pub use lu::{checked_lu, lu, lu_solve};
+pub use exact::{Exact, exact, exact_seconds, least_exact_seconds};
+pub use lu::{Estimated, Matching, Scaling, Solution, checked_lu, lu, lu_solve, with_second_try};
 pub use plan::Plan;
 pub use solve::Factors;
 

@@ -1,40 +1,15 @@
 //! The order of elimination, and its division into dense fronts.
 
-use std::ops::Range;
 use std::sync::Arc;
 
-use arbdet_core::engine::{ROUNDOFF, compounded, sources, span, weight_error, weights};
-use arbdet_core::{Control, Digraph, Error, Extended, Result};
-use faer::Side;
-use faer::sparse::SymbolicSparseColMat;
-use faer::sparse::linalg::SupernodalThreshold;
-use faer::sparse::linalg::cholesky::{
-    CholeskySymbolicParams, SymbolicCholeskyRaw, SymmetricOrdering, factorize_symbolic_cholesky,
+use arbdet_core::engine::{
+    Components, LogError, longest_two_way_path, sources, weight_error, weights,
 };
+use arbdet_core::{Control, Digraph, Extended, Result};
 
 use crate::Factors;
 use crate::frontal::{Keep, eliminate};
-
-/// Vertices that are eliminated together, in one dense block.
-///
-/// The block has a column for each pivot and then each boundary vertex, the same rows, and a last
-/// row for the root. Vertices are named by their place in the order of elimination.
-#[derive(Clone, Debug)]
-pub(crate) struct Front {
-    pub(crate) pivots: Range<usize>,
-    /// The later vertices that the pivots touch, ascending.
-    pub(crate) boundary: Vec<u32>,
-}
-
-impl Front {
-    pub(crate) fn size(&self) -> usize {
-        self.pivots.len() + self.boundary.len()
-    }
-
-    pub(crate) fn vertices(&self) -> impl Iterator<Item = usize> + '_ {
-        self.pivots.clone().chain(self.boundary.iter().map(|&place| place as usize))
-    }
-}
+use crate::order::{Front, fill_reducing_order};
 
 /// A fill-reducing order for subtraction-free elimination, good for any weights on one digraph.
 ///
@@ -44,14 +19,20 @@ impl Front {
 /// Products that a double cannot hold are detected, and their front is redone in extended range.
 ///
 /// A dense digraph is one front and takes 2n³/3 operations in 8n² bytes. A sparse one is ordered
-/// by approximate minimum degree, and its fronts grow as the remainder fills in.
+/// by approximate minimum degree, and its fronts grow as the remainder fills in. Strongly connected
+/// components are eliminated apart, so an acyclic digraph takes linear time.
 #[derive(Clone, Debug)]
 pub struct Plan<'g> {
     pub(crate) graph: &'g Digraph,
     /// Each vertex's place in the order.
     pub(crate) places: Arc<[u32]>,
     pub(crate) fronts: Arc<[Front]>,
+    /// The strongly connected components, if there are several and they are eliminated apart.
+    pub(crate) components: Option<Arc<Components>>,
 }
+
+/// Up to this many vertices, finding an order takes longer than it saves.
+const ALWAYS_DENSE: usize = 40;
 
 impl<'g> Plan<'g> {
     /// Orders the vertices of `graph`.
@@ -60,35 +41,36 @@ impl<'g> Plan<'g> {
     /// If the factors would have more entries than can be indexed.
     pub fn new(graph: &'g Digraph) -> Result<Self> {
         let n = graph.vertex_count();
-        if n <= 40 || graph.arc_count() >= n * n / 8 {
+        let one_front = || {
             let fronts = [Front { pivots: 0..n, boundary: Vec::new() }].into();
-            return Ok(Self { graph, places: (0..n as u32).collect(), fronts });
+            Ok(Self { graph, places: (0..n as u32).collect(), fronts, components: None })
+        };
+        let is_dense_around =
+            |connected: usize| 3 * connected >= n && graph.arc_count() >= n * n / 8;
+        if n <= ALWAYS_DENSE || (is_dense_around(n) && is_dense_around(longest_two_way_path(graph)))
+        {
+            return one_front();
         }
-        let params = CholeskySymbolicParams {
-            supernodal_flop_ratio_threshold: SupernodalThreshold::FORCE_SUPERNODAL,
-            ..Default::default()
-        };
-        let pattern = upper_pattern(graph);
-        let symbolic = factorize_symbolic_cholesky(
-            pattern.as_ref(),
-            Side::Upper,
-            SymmetricOrdering::Amd,
-            params,
-        )
-        .map_err(|error| Error::Invalid(format!("the digraph is too large to order: {error}")))?;
-        let (SymbolicCholeskyRaw::Supernodal(tree), Some(order)) =
-            (symbolic.raw(), symbolic.perm())
-        else {
-            unreachable!("an ordered supernodal analysis was asked for");
-        };
-        let fronts = (0..tree.n_supernodes()).map(|s| {
-            let mut boundary: Vec<u32> =
-                tree.supernode(s).pattern().iter().map(|&v| v as u32).collect();
-            boundary.sort_unstable();
-            Front { pivots: tree.supernode_begin()[s]..tree.supernode_end()[s], boundary }
-        });
-        let places = order.arrays().1.iter().map(|&place| place as u32).collect();
-        Ok(Self { graph, places, fronts: fronts.collect() })
+        let components = Components::of(graph);
+        if components.iter().any(|vertices| is_dense_around(vertices.len())) {
+            return one_front();
+        }
+        let components = (components.count() > 1).then(|| Arc::new(components));
+        let (places, fronts) = fill_reducing_order(graph, components.as_deref())?;
+        Ok(Self { graph, places: places.into(), fronts: fronts.into(), components })
+    }
+
+    /// Whether an arc is eliminated as itself. One from another component acts as a root arc.
+    #[inline]
+    pub(crate) fn is_inner(&self, source: usize, target: usize) -> bool {
+        self.components.as_ref().is_none_or(|components| components.together(source, target))
+    }
+
+    /// The vertex from which an arc into `target` counts as coming. The root is number n.
+    #[inline]
+    pub(crate) fn source(&self, arc: usize, target: usize) -> usize {
+        let source = sources(self.graph)[arc] as usize;
+        if self.is_inner(source, target) { source } else { self.places.len() }
     }
 
     /// The sum of |weight| over all arborescences: the determinant, if no weight is negative.
@@ -143,22 +125,35 @@ impl<'g> Plan<'g> {
     }
 
     /// A proven bound on the relative error of [`Self::total_weight`], from the input as written.
-    ///
-    /// An arborescence has one arc in each column, so changing the arcs of c columns by a relative
-    /// ε changes the total by at most cε. Each pivot changes the columns that remain in its front
-    /// by the rounding of its own sum and of the sums that made its row. Real errors are far
-    /// smaller: about √n units of roundoff.
+    /// Real errors are far smaller: about √n units of roundoff.
     pub fn error_bound(&self) -> f64 {
-        let mut terms = vec![0; self.places.len()];
-        let mut units = self.graph.arc_count() as f64;
+        self.log_error().to_f64()
+    }
+
+    /// The same bound, on the logarithm (lemma 4).
+    ///
+    /// An arborescence has one arc in each column, so changing the arcs of c columns by r roundings
+    /// changes the total by at most c·r. A pivot changes each column that remains in its front by
+    ///
+    /// r ≤ (additions in earlier fronts) + (additions in this one) + `OTHER_ROUNDINGS`.
+    #[doc(hidden)]
+    pub fn log_error(&self) -> LogError {
+        // Adding the vertex's own arcs, the pivot's reciprocal, the multiplier, its product with an
+        // arc, and the product of the pivots.
+        const OTHER_ROUNDINGS: usize = 5;
+        let mut earlier_additions = vec![0; self.places.len()];
+        // Each arc may be added to a parallel one.
+        let mut roundings = self.graph.arc_count() as f64;
         for front in self.fronts.iter() {
-            let size = front.size();
-            for (k, v) in front.pivots.clone().enumerate() {
-                units += (size - k) as f64 * (terms[v] + size + 5) as f64;
+            for (k, place) in front.pivots.clone().enumerate() {
+                let each = earlier_additions[place] + front.size() + OTHER_ROUNDINGS;
+                roundings += (front.size() - k) as f64 * each as f64;
             }
-            front.boundary.iter().for_each(|&v| terms[v as usize] += front.pivots.len() + 1);
+            for &place in &front.boundary {
+                earlier_additions[place as usize] += front.pivots.len() + 1;
+            }
         }
-        compounded(units * ROUNDOFF + weight_error(self.graph))
+        LogError::roundings(roundings) + weight_error(self.graph)
     }
 
     /// The multiplications of one elimination.
@@ -172,30 +167,4 @@ impl<'g> Plan<'g> {
         let entries = |front: &Front| front.pivots.len() * (front.size() + front.boundary.len());
         self.fronts.iter().map(|front| entries(front) as f64).sum()
     }
-}
-
-/// The upper triangle of the pattern of A + Aᵀ, with the diagonal.
-fn upper_pattern(graph: &Digraph) -> SymbolicSparseColMat<usize> {
-    let n = graph.vertex_count();
-    let pairs = || {
-        let into = move |v| sources(graph)[span(graph, v)].iter().map(move |&u| (u as usize, v));
-        let arcs = (0..n).flat_map(into).filter(|&(u, _)| u < n);
-        arcs.map(|(u, v)| (u.min(v), u.max(v))).chain((0..n).map(|v| (v, v)))
-    };
-    let mut starts = vec![0; n + 1];
-    pairs().for_each(|(_, column)| starts[column + 1] += 1);
-    (0..n).for_each(|column| starts[column + 1] += starts[column]);
-    let (mut rows, mut next) = (vec![0; starts[n]], starts.clone());
-    pairs().for_each(|(row, column)| {
-        rows[next[column]] = row;
-        next[column] += 1;
-    });
-    let (mut unique, mut unique_starts) = (Vec::with_capacity(rows.len()), vec![0]);
-    for column in starts.windows(2) {
-        let rows = &mut rows[column[0]..column[1]];
-        rows.sort_unstable();
-        unique.extend(rows.chunk_by(|a, b| a == b).map(|same| same[0]));
-        unique_starts.push(unique.len());
-    }
-    SymbolicSparseColMat::new_checked(n, n, unique_starts, None, unique)
 }

@@ -1,5 +1,6 @@
 //! Solving with subtraction-free factors.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use arbdet_core::Extended;
@@ -7,7 +8,8 @@ use arbdet_core::engine::{extend, vectorized};
 use pulp::Arch;
 
 use crate::frontal::Block;
-use crate::plan::{Front, Plan};
+use crate::order::Front;
+use crate::plan::Plan;
 use crate::wide::add_multiple;
 
 /// The factors of a matrix with non-negative arc weights, from [`Plan::factor`].
@@ -23,6 +25,16 @@ pub struct Factors {
     pub(crate) shifts: Vec<i64>,
     /// Each front's pivot columns with the distance between them, and its pivot rows over the boundary.
     pub(crate) blocks: Vec<(Block, usize, Block)>,
+    pub(crate) links: Vec<Link>,
+}
+
+/// An arc between two strongly connected components, which the factors leave out.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Link {
+    pub(crate) source: u32,
+    pub(crate) target: u32,
+    /// Scaled as its target's column is.
+    pub(crate) weight: Extended,
 }
 
 impl Factors {
@@ -34,6 +46,7 @@ impl Factors {
             pivots,
             shifts: Vec::new(),
             blocks: Vec::new(),
+            links: Vec::new(),
         }
     }
 
@@ -68,10 +81,32 @@ impl Factors {
         }
     }
 
+    /// Solves for one component after another, from the last, and passes each one's solution on to
+    /// the right-hand sides of those before it.
     #[inline(always)]
     fn substitute(&self, x: &mut [Extended], forward: bool) {
         let mut local = Vec::new();
-        let fronts = || self.fronts.iter().zip(&self.blocks);
+        let mut links = self.links.iter().rev().peekable();
+        let mut end = self.fronts.len();
+        for component in self.fronts.split_inclusive(|front| front.boundary.is_empty()).rev() {
+            self.substitute_within(end - component.len()..end, x, forward, &mut local);
+            end -= component.len();
+            let first = component[0].pivots.start;
+            while let Some(link) = links.next_if(|link| link.target as usize >= first) {
+                x[link.source as usize] += link.weight * x[link.target as usize];
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn substitute_within(
+        &self,
+        fronts: Range<usize>,
+        x: &mut [Extended],
+        forward: bool,
+        local: &mut Vec<Extended>,
+    ) {
+        let fronts = || self.fronts[fronts.clone()].iter().zip(&self.blocks[fronts.clone()]);
         for (front, (columns, stride, _)) in fronts().filter(|_| forward) {
             local.clear();
             local.extend(front.vertices().map(|place| x[place]));
@@ -79,7 +114,7 @@ impl Factors {
                 let factor = local[k];
                 add_column(&mut local[k + 1..], columns, k * stride + k + 1, factor);
             }
-            front.vertices().zip(&local).for_each(|(place, &value)| x[place] = value);
+            front.vertices().zip(&*local).for_each(|(place, &value)| x[place] = value);
         }
         for (front, (columns, stride, rows)) in fronts().rev() {
             let (own, later) = x[front.pivots.start..].split_at_mut(front.pivots.len());

@@ -58,6 +58,42 @@ fn a_product_that_underflows_is_not_dropped() {
 }
 
 #[test]
+fn components_are_eliminated_apart_and_solved_together() {
+    let mut random = Random::new(9);
+    for round in 0..20 {
+        // Short arcs in both directions make small components, and long ones all lead forward.
+        let n = 41 + round;
+        let mut arcs: Vec<_> = (0..n).map(|v| (None, v, random.unit())).collect();
+        for v in 1..n {
+            arcs.push((Some(random.below(v)), v, random.spread(30.0)));
+            arcs.extend(
+                (random.below(3) > 0)
+                    .then(|| [(Some(v), v - 1, 0.5), (Some(v - 1), v, 3.0)])
+                    .into_iter()
+                    .flatten(),
+            );
+        }
+        let order = random.permutation(n);
+        let graph = Digraph::from_arcs(
+            n,
+            arcs.into_iter().map(|(u, v, w)| (u.map(|u| order[u]), order[v], w)),
+        )
+        .unwrap();
+        let det = oracle::eliminate(&graph);
+        assert_close(total(&graph), det, 1e-13);
+        let mut x = vec![Extended::ZERO; n];
+        x[order[n - 1]] = Extended::ONE;
+        Plan::new(&graph).unwrap().factor(&Control::new()).unwrap().solve(&mut x);
+        // Every vertex drains to the root, so the root arcs weigh a column of the inverse to 1.
+        let drained =
+            graph.arcs().filter(|arc| arc.source.is_none()).map(|arc| x[arc.target] * arc.weight);
+        assert_close(drained.sum(), Extended::ONE, 1e-13);
+        let last = order[n - 1];
+        assert_close(x[last], oracle::eliminate(&graph.rooted_at(last).unwrap()) / det, 1e-13);
+    }
+}
+
+#[test]
 fn cayley_counts_the_complete_digraph() {
     let graph = oracle::complete(60);
     let plan = Plan::new(&graph).unwrap();
@@ -106,8 +142,8 @@ fn lu_neither_overflows_nor_minds_scaled_rows() {
         let (value, estimate) = checked_lu(&graph, &Control::new()).unwrap();
         assert_close(value, total(&graph), estimate);
         assert!(estimate < 1e-10);
-        let (column, _) = lu_solve(&graph, &[5], &Control::new()).unwrap();
-        assert_close(column[5], total(&graph.rooted_at(5).unwrap()) / value, 1e-10);
+        let solution = lu_solve(&graph, &[5], &[5], &Control::new()).unwrap();
+        assert_close(solution.entries[0], total(&graph.rooted_at(5).unwrap()) / value, 1e-10);
     }
     let graded = Digraph::from_rows(&[[1e-250, 2e-250], [3e250, 4e250]]).unwrap();
     assert_close(lu(&graded, &Control::new()).unwrap(), Extended::new(-2.0), 1e-14);
@@ -122,14 +158,17 @@ fn the_estimate_of_lu_error_is_not_fooled() {
             (0..n).map(|_| (0..n).map(|_| random.unit() - 0.5).collect()).collect();
         let gap = 10_f64.powi(-(round % 20));
         rows[0] = (0..n).map(|j| rows[1][j] - rows[2][j] + gap * random.unit()).collect();
-        let exact_rows: Vec<Vec<_>> = rows
-            .iter()
-            .map(|row| row.iter().map(|&x| oracle::exact(Extended::new(x))).collect())
-            .collect();
         let (value, estimate) =
             checked_lu(&Digraph::from_rows(&rows).unwrap(), &Control::new()).unwrap();
-        let error = oracle::error(value, &oracle::matrix_det(&exact_rows));
-        assert!(error <= 30.0 * estimate || estimate > 1e-2, "{error:e} against {estimate:e}");
+        let truth = oracle::matrix_det(&oracle::exact_rows(&rows));
+        if value.is_zero() {
+            assert!(estimate == f64::INFINITY && gap < 1e-14);
+            continue;
+        }
+        // Relative to the value, so that the error is finite even for a singular matrix.
+        let error = (truth / oracle::exact(value) - oracle::RBig::ONE).to_f64().value().abs();
+        assert!(error <= 2.0 * estimate, "{error:e} against {estimate:e}");
+        assert!(estimate * gap < 1e-11, "{estimate:e} for a gap of {gap:e}");
     }
 }
 

@@ -1,0 +1,111 @@
+//! A digraph's matrix as LU takes it: scaled, and in block triangular order.
+
+use arbdet_core::engine::{Components, column, permutation_sign};
+use arbdet_core::{Digraph, Extended, Result};
+
+use super::matching::Matching;
+use super::scaling::Scaling;
+
+/// Whether the entries between the diagonal blocks are wanted. A determinant needs none of them.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Coupling {
+    Kept,
+    Dropped,
+}
+
+/// The scaled matrix, with its rows and columns moved to *places* at which it is block upper
+/// triangular. A search for pivots then never leaves a block, however large the entries above it.
+pub(super) struct Arranged<'g> {
+    pub(super) graph: &'g Digraph,
+    pub(super) scaling: Scaling,
+    pub(super) row_places: Vec<u32>,
+    /// The column at each place.
+    pub(super) columns: Vec<u32>,
+    /// For each place, the first place of its block.
+    pub(super) block_starts: Vec<u32>,
+    /// Whether the diagonal is a matching, whose entries make good pivots.
+    pub(super) is_matched: bool,
+    coupling: Coupling,
+}
+
+impl<'g> Arranged<'g> {
+    /// With the matrix's own diagonal, or with a matching in its place.
+    pub(super) fn new(
+        graph: &'g Digraph,
+        matching: Option<&Matching>,
+        coupling: Coupling,
+    ) -> Result<Self> {
+        let Some(Matching { row_of, scaling }) = matching else {
+            let scaling = Scaling::by_largest_entries(graph)?;
+            return Ok(Self::in_blocks(graph, scaling, &Components::of(graph), |j| j, coupling));
+        };
+        let mut column_of = vec![0; row_of.len()];
+        row_of.iter().enumerate().for_each(|(j, &i)| column_of[i as usize] = j);
+        let components = Components::new(row_of.len(), |j| {
+            let sources = graph.arcs_into(j).filter_map(|arc| arc.source);
+            sources.chain([j]).map(|i| column_of[i])
+        });
+        let row_of = |j: usize| row_of[j] as usize;
+        Ok(Self {
+            is_matched: true,
+            ..Self::in_blocks(graph, scaling.clone(), &components, row_of, coupling)
+        })
+    }
+
+    /// Scaled, but in the order in which it was given.
+    pub(super) fn as_given(graph: &'g Digraph) -> Result<Self> {
+        let n = graph.vertex_count();
+        Ok(Self {
+            graph,
+            scaling: Scaling::by_largest_entries(graph)?,
+            row_places: (0..n as u32).collect(),
+            columns: (0..n as u32).collect(),
+            block_starts: vec![0; n],
+            is_matched: false,
+            coupling: Coupling::Kept,
+        })
+    }
+
+    fn in_blocks(
+        graph: &'g Digraph,
+        scaling: Scaling,
+        components: &Components,
+        row_of: impl Fn(usize) -> usize,
+        coupling: Coupling,
+    ) -> Self {
+        let mut columns: Vec<u32> = Vec::with_capacity(graph.vertex_count());
+        let mut block_starts = Vec::with_capacity(graph.vertex_count());
+        for block in components.iter() {
+            block_starts.resize(columns.len() + block.len(), columns.len() as u32);
+            columns.extend_from_slice(block);
+        }
+        let mut row_places = vec![0; columns.len()];
+        columns.iter().zip(0..).for_each(|(&j, place)| row_places[row_of(j as usize)] = place);
+        Self { graph, scaling, row_places, columns, block_starts, is_matched: false, coupling }
+    }
+
+    pub(super) fn size(&self) -> usize {
+        self.columns.len()
+    }
+
+    /// Gives `visit` the row's place and the value of each entry in the column at `place`.
+    #[inline]
+    pub(super) fn column(&self, place: usize, mut visit: impl FnMut(usize, f64)) {
+        let j = self.columns[place] as usize;
+        let top = if self.coupling == Coupling::Kept { 0 } else { self.block_starts[place] };
+        column(self.graph, j, |i, x| {
+            if self.row_places[i] >= top {
+                visit(self.row_places[i] as usize, self.scaling.apply(i, j, x));
+            }
+        });
+    }
+
+    /// The digraph's determinant, from the arranged matrix's pivots and the sign of its exchanges.
+    /// A pivot that is zero or has left the normal range of a double gives zero.
+    pub(super) fn det(&self, pivots: impl Iterator<Item = f64>, sign: f64) -> Extended {
+        let sign_of = |order: &[u32]| permutation_sign(order.iter().map(|&at| at as usize));
+        let usable = |pivot: f64| Extended::new(if pivot.is_normal() { pivot } else { 0.0 });
+        let product: Extended = pivots.map(usable).product();
+        self.scaling.undo(product) * (sign * sign_of(&self.row_places) * sign_of(&self.columns))
+    }
+}

@@ -1,0 +1,57 @@
+//! The model of rounding behind LU's error estimates. `docs/method.md` explains it.
+//!
+//! The computed factors are exactly those of A + E, where |E[i][j]| is about u·G[i][j] for the unit
+//! roundoff u and G = |L||U|. To first order the determinant then has the relative error
+//! Σ X[j][i]·E[i][j], where X is the inverse. Each product |X[j][i]|·G[i][j] is unchanged by scaling
+//! rows or columns, and is about 1/u or more where a pivot is nothing but rounding.
+//!
+//! Source: Higham (2002), *Accuracy and Stability of Numerical Algorithms*, chapter 9.
+
+use faer::{Mat, MatRef};
+
+/// The size, in the scaled matrix, below which rounding is no longer relative.
+const UNDERFLOW: f64 = 1e-290;
+/// Rounding errors in a long sum can share a sign, as they do among equal entries. Each run of
+/// this many terms is counted as one more unit of roundoff.
+const TERMS_PER_UNIT: f64 = 32.0;
+/// The random vectors that measure the rows of an inverse. With eight, the chance that a row comes
+/// out at under a tenth of its length is about 1e-7.
+const PROBES: usize = 8;
+
+/// One column's part in the determinant's error, in units of roundoff.
+///
+/// Errors within a column are taken to be independent, so they add as squares. Columns add up in
+/// full, because a matrix with repeating structure can round the same way in each.
+#[derive(Default)]
+pub(super) struct ColumnError(f64);
+
+impl ColumnError {
+    /// Adds an entry that is a sum of `terms` products, of total magnitude `size`. `sensitivity`
+    /// is the derivative of ln|det| by that entry.
+    #[inline(always)]
+    pub(super) fn add(&mut self, sensitivity: f64, size: f64, terms: f64) {
+        self.0 += (sensitivity * (size + UNDERFLOW) * (1.0 + terms / TERMS_PER_UNIT)).powi(2);
+    }
+
+    pub(super) fn units(&self) -> f64 {
+        self.0.sqrt()
+    }
+}
+
+/// Right-hand sides whose row i is `sizes[i]` times numbers of mean 0 and variance 1. They are
+/// irregular, and the same in every run.
+pub(super) fn probes(sizes: &[f64]) -> Mat<f64> {
+    Mat::from_fn(sizes.len(), PROBES, |i, k| {
+        let mut bits = ((i * PROBES + k + 1) as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        bits = (bits ^ bits >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        bits = (bits ^ bits >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+        sizes[i] * (bits as i64 as f64 / i64::MAX as f64) * 3_f64.sqrt()
+    })
+}
+
+/// From the solutions for [`probes`], about the length of row `i` of X·diag(sizes). It is infinite
+/// if they overflowed.
+pub(super) fn probed_length(solutions: MatRef<'_, f64>, i: usize) -> f64 {
+    let row = solutions.row(i);
+    if row.is_all_finite() { row.norm_l2() / (PROBES as f64).sqrt() } else { f64::INFINITY }
+}

@@ -1,0 +1,112 @@
+//! One factorisation, dense or sparse.
+
+use arbdet_core::engine::{ROUNDOFF, subnormal_error};
+use arbdet_core::{Control, Digraph, Error, Extended, Result};
+use faer::MatMut;
+
+use super::arranged::Arranged;
+use super::dense::DenseLu;
+use super::sparse::SparseLu;
+use crate::Plan;
+
+/// Up to this size a matrix is always factored as dense.
+const ALWAYS_DENSE: usize = 500;
+/// A multiplication takes about this many times as long in sparse LU as in dense.
+const SPARSE_SLOWDOWN: f64 = 30.0;
+/// Room for row exchanges takes about this many times the work of a [`Plan`].
+const PIVOTING_WORK: f64 = 10.0;
+
+/// The multiplications that sparse LU can do in the time of dense LU.
+fn dense_time(n: usize) -> f64 {
+    (n as f64).powi(3) / 3.0 / SPARSE_SLOWDOWN
+}
+
+fn dense_fits(n: usize, control: &Control) -> bool {
+    DenseLu::bytes(n) <= control.memory_budget() as f64
+}
+
+/// Whether sparse LU is likely to be the faster, or is the only one that may fit.
+pub(super) fn prefers_sparse(graph: &Digraph, control: &Control) -> Result<bool> {
+    let n = graph.vertex_count();
+    if n <= ALWAYS_DENSE {
+        return Ok(false);
+    }
+    let plan = Plan::new(graph)?;
+    Ok(PIVOTING_WORK * plan.work() < dense_time(n)
+        || (!dense_fits(n, control) && 24.0 * plan.fill() < DenseLu::bytes(n)))
+}
+
+pub(super) enum Factored {
+    Dense(DenseLu),
+    Sparse(Box<SparseLu>),
+}
+
+impl Factored {
+    /// A sparse factorisation that fills in too far gives way to a dense one, if that fits.
+    pub(super) fn new(matrix: &Arranged<'_>, sparse: bool, control: &Control) -> Result<Self> {
+        control.report("factoring", 0, None)?;
+        let can_be_dense = dense_fits(matrix.size(), control);
+        // Only sparse LU keeps to a matching's pivots. That matters along the long paths of a
+        // sparse matrix, where small departures add up.
+        let has_long_paths = 4 * matrix.graph.arc_count() < matrix.size().pow(2);
+        if sparse || (matrix.is_matched && has_long_paths) {
+            let dense_time = dense_time(matrix.size().max(2 * ALWAYS_DENSE));
+            let most_work = if can_be_dense { dense_time } else { f64::INFINITY };
+            match SparseLu::new(matrix, most_work, control) {
+                Ok(Some(lu)) => return Ok(Self::Sparse(Box::new(lu))),
+                Err(Error::OverMemoryBudget { .. }) if can_be_dense => {}
+                other => drop(other?),
+            }
+        }
+        DenseLu::new(matrix, control).map(Self::Dense)
+    }
+
+    /// The determinant and an estimate of its relative error, which is infinite for zero.
+    pub(super) fn det(&self, matrix: &Arranged<'_>, control: &Control) -> Result<(Extended, f64)> {
+        let value = match self {
+            Self::Dense(lu) => matrix.det(lu.pivots(), lu.sign()),
+            Self::Sparse(lu) => matrix.det(lu.pivots(), lu.sign()),
+        };
+        let units = match self {
+            _ if value.is_zero() => f64::INFINITY,
+            Self::Dense(lu) => lu.det_error(control)?,
+            Self::Sparse(lu) => lu.det_error(control)?,
+        };
+        // Multiplying the pivots adds one rounding for each.
+        let error =
+            units * (ROUNDOFF + subnormal_error(matrix.graph)) + matrix.size() as f64 * ROUNDOFF;
+        Ok((value, if error.is_nan() { f64::INFINITY } else { error }))
+    }
+
+    /// The place of the row that gave each pivot.
+    pub(super) fn pivot_rows(&self) -> &[u32] {
+        match self {
+            Self::Dense(lu) => lu.pivot_rows(),
+            Self::Sparse(lu) => lu.pivot_rows(),
+        }
+    }
+
+    /// The place of the column that gave pivot `k`.
+    pub(super) fn pivot_column(&self, k: usize) -> usize {
+        match self {
+            Self::Dense(_) => k,
+            Self::Sparse(lu) => lu.pivot_column(k),
+        }
+    }
+
+    /// Overwrites `b` with (LU)⁻¹·b. Both are in the order of the pivots.
+    pub(super) fn solve(&self, b: MatMut<'_, f64>) {
+        match self {
+            Self::Dense(lu) => lu.solve(b),
+            Self::Sparse(lu) => lu.solve(b),
+        }
+    }
+
+    /// |L||U|·y.
+    pub(super) fn magnitudes_times(&self, y: &[f64]) -> Vec<f64> {
+        match self {
+            Self::Dense(lu) => lu.magnitudes_times(y),
+            Self::Sparse(lu) => lu.magnitudes_times(y),
+        }
+    }
+}

@@ -1,0 +1,68 @@
+//! Powers of two for the rows and columns, which bring a matrix into range and change no digit.
+
+use arbdet_core::engine::{column, power_of_two};
+use arbdet_core::{Digraph, Error, Extended, Result};
+
+/// Rows whose largest entries lie within this many octaves of each other are left unscaled, so
+/// that an ordinary matrix gets the pivots that any LU would choose.
+const LIKE_ROWS: i64 = 50;
+
+/// The power of two that multiplies each row and each column of a matrix.
+#[derive(Clone, Debug)]
+pub struct Scaling {
+    pub(super) rows: Vec<i64>,
+    pub(super) columns: Vec<i64>,
+}
+
+/// The power of two of a non-zero double: the lowest normal one for a subnormal, 1024 for infinity.
+#[inline]
+fn exponent(x: f64) -> i64 {
+    ((x.to_bits() >> 52) & 0x7ff).max(1) as i64 - 1023
+}
+
+impl Scaling {
+    /// The scaling that brings each column's largest entry near 1, in one or two passes.
+    pub(super) fn by_largest_entries(graph: &Digraph) -> Result<Self> {
+        const EMPTY: i64 = 1 << 20;
+        let n = graph.vertex_count();
+        let mut rows = vec![EMPTY; n];
+        let mut columns = vec![EMPTY; n];
+        for j in 0..n {
+            let mut largest = -EMPTY;
+            column(graph, j, |i, x| {
+                rows[i] = rows[i].min(-exponent(x));
+                largest = largest.max(exponent(x));
+            });
+            if largest > 1023 {
+                return Err(Error::Invalid(format!(
+                    "the arcs into {} sum past the range of a double",
+                    graph.label(j)
+                )));
+            }
+            columns[j] = -largest;
+        }
+        let shifts = || rows.iter().copied().filter(|&shift| shift != EMPTY);
+        if shifts().max().unwrap_or(0) - shifts().min().unwrap_or(0) <= LIKE_ROWS {
+            rows.fill(0);
+        } else {
+            for (j, shift) in columns.iter_mut().enumerate() {
+                *shift = EMPTY;
+                column(graph, j, |i, x| *shift = (*shift).min(-exponent(x) - rows[i]));
+            }
+        }
+        rows.iter_mut().chain(&mut columns).filter(|s| **s == EMPTY).for_each(|s| *s = 0);
+        Ok(Self { rows, columns })
+    }
+
+    /// Entry (i, j), scaled.
+    #[inline]
+    pub fn apply(&self, i: usize, j: usize, entry: f64) -> f64 {
+        let shift = (self.rows[i] + self.columns[j]).clamp(-2000, 2000);
+        entry * power_of_two(shift / 2) * power_of_two(shift - shift / 2)
+    }
+
+    /// The determinant of the matrix from that of the scaled one.
+    pub fn undo(&self, det: Extended) -> Extended {
+        det.times_power_of_two(-self.rows.iter().chain(&self.columns).sum::<i64>())
+    }
+}
