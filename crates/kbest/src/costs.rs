@@ -47,22 +47,43 @@ impl CostGraph {
         Self { starts: vec![0], arcs: Vec::new(), ids: Vec::new(), scale, ceiling: i64::MAX / 2 }
     }
 
-    /// The costs of the arcs that `options` allows.
+    /// The costs of the weights of the arcs that `options` allows. Its scores are not read.
     pub fn new(graph: &Digraph, options: &RankOptions) -> Result<Self> {
+        let allowed = allowed(graph, options)?;
+        Ok(Self::from_losses(
+            graph,
+            &losses(graph),
+            &allowed,
+            options.single_root_arc,
+            MAX_LOG_SCALE,
+        ))
+    }
+
+    /// Every arc, at no cost.
+    pub fn free(graph: &Digraph) -> Self {
+        let arcs = graph.arc_count();
+        Self::from_losses(graph, &vec![0.0; arcs], &vec![true; arcs], false, 1.0)
+    }
+
+    /// From how much worse each arc is than the best into its target, on the finest scale that
+    /// holds the worst total and is no finer than `most_scale`.
+    pub(crate) fn from_losses(
+        graph: &Digraph,
+        losses: &[f64],
+        allowed: &[bool],
+        single_root_arc: bool,
+        most_scale: f64,
+    ) -> Self {
         let n = graph.vertex_count();
-        let losses = losses(graph, options.scores.as_deref())?;
         let worst = |v| losses[span(graph, v)].iter().copied().fold(0.0, f64::max);
         let range = (0..n).map(worst).sum::<f64>().max(1e-280);
         // A second root arc then costs more than all other choices together.
-        let penalty = if options.single_root_arc { 2.0 * range } else { 0.0 };
-        let mut scale = (MAX_TOTAL / (range + penalty * n as f64)).log2().floor().exp2();
-        if options.scores.is_none() {
-            scale = scale.min(MAX_LOG_SCALE);
-        }
+        let penalty = if single_root_arc { 2.0 * range } else { 0.0 };
+        let scale =
+            (MAX_TOTAL / (range + penalty * n as f64)).log2().floor().exp2().min(most_scale);
         let penalty = (penalty * scale).ceil() as i64;
-        let allowed = allowed(graph, options)?;
         let mut costs = Self::empty(scale);
-        if options.single_root_arc {
+        if single_root_arc {
             costs.ceiling = 2 * penalty - 1;
         }
         let mut arcs = Vec::new();
@@ -75,7 +96,7 @@ impl CostGraph {
             arcs.sort_unstable();
             costs.push_vertex(arcs.drain(..));
         }
-        Ok(costs)
+        costs
     }
 
     /// Adds a vertex with the in-arcs `(cost, id, source)`, cheapest first.
@@ -101,36 +122,18 @@ impl CostGraph {
     }
 }
 
-/// How much worse each arc is than the best into its target.
-fn losses(graph: &Digraph, scores: Option<&[f64]>) -> Result<Vec<f64>> {
+/// The logarithm of how much lighter each arc is than the heaviest into its target.
+fn losses(graph: &Digraph) -> Vec<f64> {
     let mut losses = Vec::with_capacity(graph.arc_count());
-    let spans = (0..graph.vertex_count()).map(|v| span(graph, v));
-    let Some(scores) = scores else {
-        for weights in spans.map(|arcs| &weights(graph)[arcs]) {
-            let best =
-                Extended::new(weights.iter().fold(0.0, |best, weight| weight.abs().max(best)));
-            losses.extend(weights.iter().map(|&weight| (best / Extended::new(weight)).ln_abs()));
-        }
-        return Ok(losses);
-    };
-    if scores.len() != graph.arc_count() {
-        return Err(Error::Invalid(format!(
-            "{} scores for {} arcs",
-            scores.len(),
-            graph.arc_count()
-        )));
+    for weights in (0..graph.vertex_count()).map(|v| &weights(graph)[span(graph, v)]) {
+        let best = Extended::new(weights.iter().fold(0.0, |best, weight| weight.abs().max(best)));
+        losses.extend(weights.iter().map(|&weight| (best / Extended::new(weight)).ln_abs()));
     }
-    if let Some(score) = scores.iter().find(|score| score.is_nan() || score.abs() > 1e280) {
-        return Err(Error::Invalid(format!("a score is {score:e}, and must lie within ±1e280")));
-    }
-    for scores in spans.map(|arcs| &scores[arcs]) {
-        let best = scores.iter().copied().fold(f64::MIN, f64::max);
-        losses.extend(scores.iter().map(|score| best - score));
-    }
-    Ok(losses)
+    losses
 }
 
-fn allowed(graph: &Digraph, options: &RankOptions) -> Result<Vec<bool>> {
+/// Whether each arc is neither forbidden nor the rival of a required one.
+pub(crate) fn allowed(graph: &Digraph, options: &RankOptions) -> Result<Vec<bool>> {
     let count = graph.arc_count();
     if let Some(id) =
         options.required.iter().chain(&options.forbidden).find(|id| id.index() >= count)

@@ -29,14 +29,17 @@ mod dominators;
 mod duals;
 mod kernel;
 mod options;
+mod owned;
 mod pairing;
 mod queue;
 mod ranking;
+mod scored;
 mod search;
 mod small;
 mod solver;
 mod split;
 mod subproblem;
+mod tiers;
 
 pub use options::{RankOptions, Ranker};
 pub use ranking::Ranking;

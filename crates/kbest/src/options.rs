@@ -68,7 +68,8 @@ impl RankOptions {
     }
 
     /// Ranks by the sum of these scores, largest first, in place of |weight|. There is one score
-    /// for each arc, at [`ArcId::index`]. Negate them to get the smallest sum first.
+    /// for each arc, at [`ArcId::index`]. Negate them to get the smallest sum first. They may be of
+    /// any finite size: an arborescence with a mask of −1e32 comes last, and disturbs no other.
     #[must_use]
     pub fn scores(mut self, scores: impl IntoIterator<Item = f64>) -> Self {
         self.scores = Some(scores.into_iter().collect());

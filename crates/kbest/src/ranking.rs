@@ -4,25 +4,27 @@ use std::fmt;
 
 use arbdet_core::engine::arborescence;
 use arbdet_core::{Arborescence, Digraph, Extended, Result};
-use bumpalo::Bump;
 
 use crate::RankOptions;
 use crate::costs::CostGraph;
 use crate::kernel::Relaxation;
-use crate::search::Search;
+use crate::owned::OwnedSearch;
+use crate::scored::{Scored, Tree};
+use crate::tiers::Tiers;
 
-self_cell::self_cell!(
-    struct Arena {
-        owner: Bump,
-        #[covariant]
-        dependent: Search,
-    }
-);
+enum Order {
+    /// `None` if there is no arborescence at all.
+    ByWeight(Option<OwnedSearch>),
+    /// With the arborescence that was last moved to.
+    ByScore(Box<Scored>, Option<Tree>),
+}
 
 /// A digraph's arborescences by falling |weight|, each exactly once.
 ///
-/// Ties come in a fixed order, the same for any number of threads. Logarithms are compared, so
-/// two weights that agree to about 15 digits may come in either order.
+/// Ties come in a fixed order, the same for any number of threads. Logarithms are compared in
+/// fixed point, so two weights that agree to about 15 digits may come in either order, or to fewer
+/// where thousands of vertices have arcs that lie hundreds of decades apart. Scores come in order
+/// to the precision of those in the arborescences compared, whatever other scores the digraph has.
 ///
 /// Starting takes O(m log m) time for m arcs. Each arborescence then takes about the time to scan
 /// the vertices in which those ranked so far differ, and keeps under 100 bytes. The iterator also
@@ -30,8 +32,7 @@ self_cell::self_cell!(
 /// nothing. Later arborescences are solved in batches in the caller's rayon pool.
 pub struct Ranking<'g> {
     graph: &'g Digraph,
-    /// `None` if there is no arborescence at all.
-    search: Option<Arena>,
+    order: Order,
     weight: Option<Extended>,
 }
 
@@ -47,30 +48,48 @@ impl<'g> Ranking<'g> {
     /// # Errors
     /// If an arc is not this digraph's, or the scores are not one finite number for each arc.
     pub fn with_options(graph: &'g Digraph, options: &RankOptions) -> Result<Self> {
-        let search = Relaxation::new(CostGraph::new(graph, options)?).map(|relaxation| {
-            Arena::new(Bump::new(), |_| Search::new(graph, relaxation, options.ranker))
-        });
-        Ok(Self { graph, search, weight: None })
+        let order = match &options.scores {
+            Some(scores) => {
+                let tiers = Tiers::new(graph, scores, options)?;
+                Order::ByScore(Box::new(Scored::new(graph, tiers, options.ranker)), None)
+            }
+            None => {
+                let costs = Relaxation::new(CostGraph::new(graph, options)?);
+                Order::ByWeight(costs.map(|costs| OwnedSearch::start(graph, costs, options.ranker)))
+            }
+        };
+        Ok(Self { graph, order, weight: None })
     }
 
     /// Moves to the next arborescence, and gives only its signed weight.
     pub fn next_weight(&mut self) -> Option<Extended> {
-        self.weight = self
-            .search
-            .as_mut()?
-            .with_dependent_mut(|arena, search| search.next(self.graph, arena));
+        self.weight = match &mut self.order {
+            Order::ByWeight(search) => search.as_mut()?.next(self.graph),
+            Order::ByScore(scored, current) => {
+                *current = scored.next(self.graph);
+                current.as_ref().map(|tree| tree.weight)
+            }
+        };
         self.weight
     }
 
     /// The arborescence that was last moved to.
     pub fn current(&mut self) -> Option<Arborescence> {
-        let arcs = self.search.as_mut()?.with_dependent_mut(|_, search| search.current())?;
-        Some(arborescence(self.graph, &arcs, self.weight?))
+        let weight = self.weight?;
+        Some(match &mut self.order {
+            Order::ByWeight(search) => {
+                arborescence(self.graph, &search.as_mut()?.current()?, weight)
+            }
+            Order::ByScore(_, current) => arborescence(self.graph, &current.as_ref()?.arcs, weight),
+        })
     }
 
     /// The bytes that the ranking needs now, with the room that its queue takes to grow.
     pub fn memory_usage(&self) -> usize {
-        self.search.as_ref().map_or(0, |arena| arena.borrow_dependent().memory_usage())
+        match &self.order {
+            Order::ByWeight(search) => search.as_ref().map_or(0, OwnedSearch::memory_usage),
+            Order::ByScore(scored, _) => scored.memory_usage(),
+        }
     }
 }
 

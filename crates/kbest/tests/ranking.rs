@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use arbdet_core::{Arborescence, Digraph, Extended};
 use arbdet_kbest::{RankOptions, Ranker, Ranking};
-use arbdet_oracle::{self as oracle, Random, assert_close};
+use arbdet_oracle::{self as oracle, RBig, Random, assert_close};
 
 const RANKERS: [Ranker; 2] = [Ranker::Camerini, Ranker::SorensenJanssens];
 
@@ -165,5 +165,70 @@ fn scores_rank_by_their_sum_under_a_single_root_arc() {
         let options = RankOptions::new().scores(scores.clone()).single_root_arc(true);
         let ranking = Ranking::with_options(&graph, &options).unwrap();
         assert_eq!(ranking.map(|tree| score(&indices(&tree))).collect::<Vec<_>>(), expected);
+    }
+}
+
+/// Each arborescence's exact score, and the size of its scores.
+fn exact_scores(trees: &[Vec<usize>], scores: &[f64]) -> Vec<(RBig, RBig)> {
+    let sum = |tree: &[usize], change: fn(f64) -> f64| {
+        tree.iter().fold(RBig::ZERO, |sum, &arc| sum + RBig::try_from(change(scores[arc])).unwrap())
+    };
+    trees.iter().map(|tree| (sum(tree, |x| x), sum(tree, f64::abs))).collect()
+}
+
+#[test]
+fn scores_of_any_size_leave_the_order_of_the_others_alone() {
+    let mut random = Random::new(6);
+    let precision = RBig::try_from(1e-13).unwrap();
+    for round in 0..oracle::quick_or_long(1500, 100_000) {
+        let graph = random.small_digraph(5);
+        let large = [-1e12, -1e18, -1e32, f32::MIN.into(), f64::MIN, -1e4, 1e25][round % 7];
+        let score = |_| match (round % 5, random.below(4)) {
+            (0, _) => -random.spread(600.0),
+            (1, 0) => random.sign() * random.spread(60.0),
+            (3, 1) if round % 3 == 0 => -large,
+            (_, 0) => large,
+            (2, _) => 1e-200 * random.unit(),
+            _ => random.unit() - 0.5,
+        };
+        let scores: Vec<f64> = graph.arcs().map(score).collect();
+        let single = round % 2 == 0;
+        let from_root: Vec<bool> = graph.arcs().map(|arc| arc.source.is_none()).collect();
+        let mut expected: Vec<_> =
+            oracle::arborescences(&graph).into_iter().map(|tree| tree.1).collect();
+        expected.retain(|tree| !single || tree.iter().filter(|&&arc| from_root[arc]).count() == 1);
+        let options = RankOptions::new().scores(scores.clone()).single_root_arc(single);
+        let ranking =
+            Ranking::with_options(&graph, &options.ranker(RANKERS[round / 2 % 2])).unwrap();
+        let mut ranked: Vec<_> = ranking.map(|tree| indices(&tree)).collect();
+        for pair in exact_scores(&ranked, &scores).windows(2) {
+            let slack = (&pair[0].1 + &pair[1].1) * &precision;
+            assert!(pair[1].0 <= &pair[0].0 + slack, "round {round}: {scores:?} in {ranked:?}");
+        }
+        ranked.sort();
+        expected.sort();
+        assert_eq!(ranked, expected, "round {round}");
+    }
+}
+
+#[test]
+fn a_mask_ranks_as_a_missing_arc_does() {
+    let mut random = Random::new(7);
+    let graph = oracle::complete(30);
+    for (mask, single) in [-1e18, -1e32, f64::MIN].into_iter().flat_map(|m| [(m, false), (m, true)])
+    {
+        let masked: Vec<_> =
+            graph.arcs().map(|arc| arc.id).filter(|_| random.below(5) == 0).collect();
+        let plain: Vec<f64> = graph.arcs().map(|_| random.unit()).collect();
+        let mut with_masks = plain.clone();
+        masked.iter().for_each(|id| with_masks[id.index()] = mask);
+        let first = |options: RankOptions| -> Vec<Vec<usize>> {
+            let ranking = Ranking::with_options(&graph, &options.single_root_arc(single)).unwrap();
+            ranking.take(200).map(|tree| indices(&tree)).collect()
+        };
+        assert_eq!(
+            first(RankOptions::new().scores(with_masks)),
+            first(RankOptions::new().scores(plain).forbid(masked))
+        );
     }
 }

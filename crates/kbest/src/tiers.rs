@@ -1,0 +1,244 @@
+//! Ranking by scores of very different sizes, such as masks of −1e32 beside ordinary scores.
+//!
+//! Costs are integers on one scale, which the worst arc sets. So the ranking goes in *tiers*. A
+//! tier leaves out the arcs that lose far more than its arborescences' own scores come to, and
+//! lists, on a fine scale, every arborescence that is sure to beat those that were left out. The
+//! next tier takes more arcs on a coarser scale, and passes over what was listed already.
+//! Scores of like size make a single tier.
+
+use arbdet_core::engine::{span, two_sum};
+use arbdet_core::{ArcId, Digraph, Error, Extended, Result};
+
+use crate::RankOptions;
+use crate::costs::{CostGraph, allowed};
+use crate::dominators::Dominators;
+use crate::kernel::Relaxation;
+
+/// Costs have 59 bits. While the worst total loss is within this factor of the size of the scores
+/// that are compared, 53 bits are left for them.
+const HEADROOM: f64 = 64.0;
+/// A tier keeps the arcs that lose up to this many times the size of its scores.
+const KEPT_LOSS: f64 = 2.0;
+
+/// The tiers of one ranking.
+#[derive(Debug)]
+pub(crate) struct Tiers {
+    scores: Vec<f64>,
+    allowed: Vec<bool>,
+    single_root_arc: bool,
+    /// The next tier's arborescences lose about this much or more; `None` if there is no such tier.
+    next_floor: Option<Extended>,
+    /// What each tier so far lists, unless it is the last.
+    listed: Vec<Listed>,
+    /// The current tier may misorder totals that are this close.
+    resolution: Extended,
+    /// Its scale is too coarse for arborescences whose scores come to less than this.
+    least_size: Extended,
+}
+
+/// The arborescences of one tier: those that cost at most the ceiling on its scale.
+#[derive(Debug)]
+struct Listed {
+    /// By the digraph's arcs; `None` for one that is left out.
+    costs: Vec<Option<i64>>,
+    ceiling: i64,
+}
+
+/// The cheapest arborescence among some of the arcs, on the scale that they set.
+struct Attempt {
+    relaxation: Relaxation,
+    /// For each of its arcs, a floor on what an arborescence with that arc costs over the cheapest.
+    least_excess: Vec<i64>,
+    /// The loss that one unit of cost stands for.
+    unit: Extended,
+    /// The most that any choice of arcs can lose.
+    range: Extended,
+    /// The size of the scores in the cheapest arborescence.
+    size: Extended,
+    /// Whether no cost was rounded, as none is for integer scores of like size.
+    is_exact: bool,
+}
+
+impl Tiers {
+    pub(crate) fn new(graph: &Digraph, scores: &[f64], options: &RankOptions) -> Result<Self> {
+        let arcs = graph.arc_count();
+        if scores.len() != arcs {
+            return Err(Error::Invalid(format!("{} scores for {arcs} arcs", scores.len())));
+        }
+        if let Some(score) = scores.iter().find(|score| !score.is_finite()) {
+            return Err(Error::Invalid(format!("a score is {score}, and must be finite")));
+        }
+        Ok(Self::over(scores.to_vec(), allowed(graph, options)?, options.single_root_arc))
+    }
+
+    fn over(scores: Vec<f64>, allowed: Vec<bool>, single_root_arc: bool) -> Self {
+        Self {
+            scores,
+            allowed,
+            single_root_arc,
+            next_floor: Some(Extended::ZERO),
+            listed: Vec::new(),
+            resolution: Extended::ZERO,
+            least_size: Extended::ZERO,
+        }
+    }
+
+    /// New tiers for the arborescences whose scores are all under `limit`.
+    pub(crate) fn under(&self, limit: f64) -> Self {
+        let arcs = self.allowed.iter().zip(&self.scores);
+        let allowed = arcs.map(|(&allowed, &score)| allowed && score < limit).collect();
+        Self::over(self.scores.clone(), allowed, self.single_root_arc)
+    }
+
+    pub(crate) fn score(&self, arc: ArcId) -> f64 {
+        self.scores[arc.index()]
+    }
+
+    pub(crate) fn highest_score(&self) -> f64 {
+        let arcs = self.allowed.iter().zip(&self.scores).filter(|(allowed, _)| **allowed);
+        arcs.map(|(_, &score)| score).fold(f64::MIN, f64::max)
+    }
+
+    pub(crate) fn resolution(&self) -> Extended {
+        self.resolution
+    }
+
+    /// Whether the current tier's scale suits an arborescence whose scores come to `size`.
+    pub(crate) fn resolves(&self, size: Extended) -> bool {
+        size >= self.least_size
+    }
+
+    /// The costs of the next tier, with their ceiling; `None` if no arborescence is left.
+    pub(crate) fn next(&mut self, graph: &Digraph) -> Option<Relaxation> {
+        let floor = self.next_floor.take()?;
+        let mut kept = self.allowed.clone();
+        let mut attempt = self.attempt(graph, &kept)?;
+        // The first scale may be too coarse to tell which arborescence is the cheapest, so arcs
+        // are left out in rounds.
+        while attempt.range > attempt.size.max(floor) * HEADROOM && !attempt.is_exact {
+            let left_out = attempt.narrow(attempt.size.max(floor) * KEPT_LOSS, &mut kept);
+            self.next_floor = self.next_floor.into_iter().chain(left_out).min();
+            let range = attempt.range;
+            attempt = self.attempt(graph, &kept)?;
+            if attempt.range * 2.0 > range {
+                break;
+            }
+        }
+        self.resolution = attempt.unit * attempt.margin() as f64;
+        // The range of a tier that was narrowed is still up to a few times n times its size.
+        let most_ratio = 2.0 * HEADROOM.max(8.0 * graph.vertex_count() as f64);
+        self.least_size =
+            if attempt.is_exact { Extended::ZERO } else { attempt.range * most_ratio.recip() };
+        if let Some(reach) = self.next_floor {
+            let slack = attempt.cost_of(reach).saturating_sub(attempt.margin()).max(0);
+            let Relaxation { graph: costs, optimum, .. } = &mut attempt.relaxation;
+            costs.ceiling = costs.ceiling.min(optimum.saturating_add(slack));
+            let mut listed = Listed { costs: vec![None; kept.len()], ceiling: costs.ceiling };
+            for (arc, &id) in costs.arcs.iter().zip(&costs.ids) {
+                listed.costs[id as usize] = Some(arc.cost);
+            }
+            self.listed.push(listed);
+        }
+        Some(attempt.relaxation)
+    }
+
+    /// Whether an earlier tier has listed the arborescence with these arcs.
+    pub(crate) fn is_repeat(&self, arcs: &[ArcId]) -> bool {
+        let earlier = self.listed.len() - usize::from(self.next_floor.is_some());
+        self.listed[..earlier].iter().rev().any(|tier| {
+            let cost: Option<i64> = arcs.iter().map(|arc| tier.costs[arc.index()]).sum();
+            cost.is_some_and(|cost| cost <= tier.ceiling)
+        })
+    }
+
+    pub(crate) fn memory_usage(&self) -> usize {
+        self.scores.len() * (9 + size_of::<Option<i64>>() * self.listed.len())
+    }
+
+    /// Each kept arc into `v`, with its score and the best score among them.
+    fn choices<'a>(
+        &'a self,
+        graph: &Digraph,
+        kept: &'a [bool],
+        v: usize,
+    ) -> impl Iterator<Item = (usize, f64, f64)> + 'a {
+        let arcs = span(graph, v).filter(|&arc| kept[arc]);
+        let best = arcs.clone().map(|arc| self.scores[arc]).fold(f64::MIN, f64::max);
+        arcs.map(move |arc| (arc, self.scores[arc], best))
+    }
+
+    /// `None` if the kept arcs have no wanted arborescence.
+    fn attempt(&self, graph: &Digraph, kept: &[bool]) -> Option<Attempt> {
+        let mut losses = vec![Extended::ZERO; kept.len()];
+        let mut worst = vec![Extended::ZERO; graph.vertex_count()];
+        for (v, worst) in worst.iter_mut().enumerate() {
+            for (arc, score, best) in self.choices(graph, kept, v) {
+                losses[arc] = Extended::new(best) - Extended::new(score);
+                *worst = losses[arc].max(*worst);
+            }
+        }
+        let range: Extended = worst.iter().copied().sum();
+        let octaves = range.parts().1;
+        let losses: Vec<f64> =
+            losses.iter().map(|loss| loss.times_power_of_two(-octaves).to_f64_lossy()).collect();
+        let costs = CostGraph::from_losses(graph, &losses, kept, self.single_root_arc, f64::MAX);
+        let relaxation = Relaxation::new(costs).filter(|r| r.optimum <= r.graph.ceiling)?;
+        // A score that every arc into a vertex shares costs no precision, however large it is.
+        let size_at = |(&arc, &worst): (&u32, &Extended)| {
+            Extended::new(self.scores[relaxation.graph.ids[arc as usize] as usize]).abs().min(worst)
+        };
+        let unit = Extended::from_parts(relaxation.graph.scale.recip(), octaves);
+        // Reduced costs miss what entering a cycle twice adds, and losses miss nothing of their own.
+        let Relaxation { graph: costs, duals, best, .. } = &relaxation;
+        let loss = |arc: usize| (losses[costs.ids[arc] as usize] * costs.scale).round() as i64;
+        let best_loss: i64 = best.iter().map(|&arc| loss(arc as usize)).sum();
+        let least_excess = |arc: usize| duals.reduced[arc].max(loss(arc) - best_loss);
+        Some(Attempt {
+            least_excess: (0..costs.arcs.len()).map(least_excess).collect(),
+            unit,
+            is_exact: self.is_exact(graph, kept, unit),
+            range,
+            size: relaxation.best.iter().zip(&worst).map(size_at).sum(),
+            relaxation,
+        })
+    }
+
+    /// Whether every loss is a whole number of units.
+    fn is_exact(&self, graph: &Digraph, kept: &[bool], unit: Extended) -> bool {
+        let is_exact = |(_, score, best): (usize, f64, f64)| {
+            let (loss, rounding) = two_sum(best, -score);
+            rounding == 0.0
+                && (Extended::new(loss) / unit).to_f64().is_some_and(|cost| cost.fract() == 0.0)
+        };
+        (0..graph.vertex_count()).all(|v| self.choices(graph, kept, v).all(is_exact))
+    }
+}
+
+impl Attempt {
+    fn cost_of(&self, loss: Extended) -> i64 {
+        (loss / self.unit).to_f64_lossy() as i64
+    }
+
+    /// How far rounding can move the difference of two arborescences' costs. Each has half a unit
+    /// for each arc, and 2^-53 of at most 2^59 units from the subtractions that gave its losses.
+    fn margin(&self) -> i64 {
+        self.relaxation.graph.vertex_count() as i64 + (2 << 6)
+    }
+
+    /// Leaves out the arcs that no arborescence within `most_loss` of the best can have. Returns
+    /// the least that an arborescence with such an arc can lose, if there may be one.
+    fn narrow(&self, most_loss: Extended, kept: &mut [bool]) -> Option<Extended> {
+        let graph = &self.relaxation.graph;
+        let cut = self.cost_of(most_loss).max(self.margin()).saturating_add(2 * self.margin());
+        let is_near = |arc: usize| self.least_excess[arc] <= cut;
+        let dominators = Dominators::new(graph, is_near);
+        for (index, (arc, &id)) in graph.arcs.iter().zip(&graph.ids).enumerate() {
+            kept[id as usize] = is_near(index) && !dominators.dominates(arc.target, arc.source);
+        }
+        // Anything more is the penalty for a second root arc, which no tier accepts.
+        let possible = cut.saturating_add(1)..=self.cost_of(self.range) + self.margin();
+        let least =
+            self.least_excess.iter().copied().filter(|cost| possible.contains(cost)).min()?;
+        Some(self.unit * (least - self.margin()) as f64)
+    }
+}
