@@ -1,12 +1,16 @@
 //! Determinants of banded matrices.
 
-use arbdet_banded::{Band, OwnedBand, error_bound, pivoted_lu, recursion, subtraction_free};
-use arbdet_core::engine::{ROUNDOFF, weight_error, weights};
-use arbdet_core::{Control, Digraph, Result};
+use arbdet_banded::{
+    Band, has_whole_numbers, in_disguise, log_error, pivoted_lu, subtraction_free,
+};
+use arbdet_core::{Control, Error, Result};
+use arbdet_eliminate::policy::poor_error;
 
-use crate::determinant::ratio;
-use crate::whole::{POOR, rescued};
-use crate::{Determinant, Method};
+use crate::analysis::Analysis;
+use crate::{Determinant, Method, Options, policy, whole};
+
+/// The bytes that each entry of a band takes while its digraph is built.
+const BYTES_PER_ENTRY: u64 = 36;
 
 /// The determinant of a tridiagonal matrix, from its diagonals in LAPACK's order.
 ///
@@ -39,52 +43,63 @@ pub fn det_pentadiagonal(
     )
 }
 
-/// The determinant of any band, in linear time and with no copy.
+/// The determinant of any band, in O(n·b²) time for half-width b.
 ///
 /// If no arc weight is negative (no positive entry off the diagonal, and no negative column sum),
-/// nothing is subtracted and the relative error is small at any condition number. Otherwise this
-/// is pivoted band LU with an estimate of its error, or exact arithmetic where LU is poor and the
-/// matrix is small.
+/// nothing is copied or subtracted, and the result has a proven enclosure at any condition number.
+/// So has a band that takes that form once it is transposed or signs are changed. Any other gets
+/// band LU with an estimate of its error. Where that is poor, or the result is an integer that is
+/// quick to find, the band goes to [`det`](crate::det).
+///
+/// ```
+/// let (off, diagonal) = (vec![1.0; 999_999], vec![-2.0; 1_000_000]);
+/// let band = arbdet::Band::tridiagonal(&off, &diagonal, &off)?;
+/// assert_eq!(arbdet::det_band(&band, &arbdet::Control::new())?.value.to_f64(), Some(1_000_001.0));
+/// # Ok::<(), arbdet::Error>(())
+/// ```
 ///
 /// # Errors
 /// If a number is not finite, or `control` cancels.
 pub fn det_band(band: &Band<'_>, control: &Control) -> Result<Determinant> {
-    if let Some(value) = subtraction_free(band, control)? {
-        let estimated_error = Some(error_bound(band));
+    let result = in_doubles(band, control)?;
+    if let Some(integer) = result.only_integer().filter(|_| has_whole_numbers(band)) {
         return Ok(Determinant {
-            estimated_error,
-            ..Determinant::new(band.size(), Method::Banded, value)
+            estimated_error: result.estimated_error,
+            ..result.known_to_be(integer)
         });
     }
-    let result = lu(band, control)?;
-    if result.estimated_error > Some(POOR) && band.size() * band.half_width() <= 100_000 {
-        return rescued(result, &band.to_digraph()?, control);
+    let n = band.size();
+    let entries = n * (2 * band.half_width() + 1);
+    let is_poor = result.enclosure.is_none() && result.estimated_error > Some(poor_error(n));
+    let is_small_integer =
+        policy::could_be_worthwhile(n, entries, result.value) && has_whole_numbers(band);
+    if !(is_poor || is_small_integer) || BYTES_PER_ENTRY * entries as u64 > control.memory_budget()
+    {
+        return Ok(result);
     }
-    Ok(result)
+    let better = band.to_digraph().and_then(|graph| {
+        let analysis = Analysis::new(&graph, control);
+        match is_poor {
+            true => whole::best(&analysis),
+            false => whole::kept_whole(result.clone(), &analysis, &Options::new()),
+        }
+    });
+    match better {
+        Err(Error::OverMemoryBudget { .. } | Error::Invalid(_)) => Ok(result),
+        better => better,
+    }
 }
 
-pub(crate) fn lu(band: &Band<'_>, control: &Control) -> Result<Determinant> {
-    let (value, error) = pivoted_lu(band, control)?;
-    Ok(Determinant::new(band.size(), Method::BandLu, value).estimated(error))
-}
-
-/// [`Method::Banded`]. With negative weights, band LU measures what the recursion has lost.
-pub(crate) fn of_digraph(graph: &Digraph, control: &Control) -> Result<Determinant> {
-    let (n, arcs) = (graph.vertex_count(), OwnedBand::of_arcs(graph, control)?);
-    let band = arcs.band();
-    let signed = weights(graph).iter().any(|&weight| weight < 0.0);
-    if let Some(value) = if signed { None } else { subtraction_free(&band, control)? } {
-        let input = weight_error(graph) + graph.arc_count() as f64 * ROUNDOFF;
-        return Ok(
-            Determinant::new(n, Method::Banded, value).within(error_bound(&band) + 1.01 * input)
-        );
-    }
-    let check = lu(&OwnedBand::of_entries(graph, control)?.band(), control)?;
-    if band.half_width() > 2 {
-        return Ok(check);
-    }
-    let value = recursion(&band)?;
-    let error = ratio((value - check.value).abs(), check.value.abs())
-        + check.estimated_error.unwrap_or(0.0);
-    Ok(Determinant::new(n, Method::Banded, value).estimated(error))
+fn in_doubles(band: &Band<'_>, control: &Control) -> Result<Determinant> {
+    let value = match subtraction_free(band, control)? {
+        None => in_disguise(band, control)?,
+        plain => plain,
+    };
+    let Some(value) = value else {
+        let (value, error) = pivoted_lu(band, control)?;
+        return Ok(Determinant::new(band.size(), Method::BandLu, value).estimated(error));
+    };
+    let error = log_error(band);
+    let result = Determinant::new(band.size(), Method::Banded, value).within(error);
+    Ok(Determinant { estimated_error: Some(error.to_f64()), ..result })
 }

@@ -3,9 +3,11 @@
 use arbdet_core::engine::ROUNDOFF;
 use arbdet_core::{Digraph, Error, Extended, Result};
 
+use crate::analysis::Analysis;
+use crate::ordered::Run;
+use crate::proof::PartialSum;
 use crate::saddle::Spectrum;
-use crate::whole::{annotated, whole};
-use crate::{Determinant, Method, Options, Status, truncated};
+use crate::{Determinant, Method, Options, Status, truncated, whole};
 
 /// Without a count or a tolerance, a curve has this many arborescences.
 const DEFAULT_COUNT: u64 = 10_000;
@@ -72,52 +74,55 @@ impl Curve {
 /// # Errors
 /// As [`det_with`](crate::det_with).
 pub fn curve(graph: &Digraph, options: &Options) -> Result<Curve> {
-    let (control, count) =
-        (&options.control, options.count.or(options.tolerance.is_none().then_some(DEFAULT_COUNT)));
+    let count = options.count.or(options.tolerance.is_none().then_some(DEFAULT_COUNT));
     let options = options.clone().count(count);
     options.truncates()?;
-    let reference = whole(graph, &Options::new().control(control.clone()))?;
-    let lu = match crate::faer_lu(graph, control) {
+    let analysis = Analysis::new(graph, &options.control);
+    let reference = whole::best(&analysis)?;
+    let lu = match arbdet_eliminate::lu(graph, &options.control) {
         Err(Error::OverMemoryBudget { .. } | Error::Invalid(_)) => None,
         lu => Some(lu?),
     };
-    let run = truncated::of_digraph(graph, &options)?;
+    let run = truncated::sum(&analysis, &options)?;
     let scale = if reference.value.is_zero() { run.proof.total } else { reference.value.abs() };
-    let relative =
-        |distance: Extended| if scale.is_zero() { distance.abs() } else { distance.abs() / scale };
-    let point = |partial: &crate::proof::Partial| Point {
+    let point = |partial: &PartialSum| Point {
         k: partial.count,
         sum: partial.sum,
         error_vs_lu: lu.and_then(|lu| partial.sum.relative_error(lu)),
-        error: relative(partial.sum - reference.value),
-        bound: relative(run.proof.enclosure(partial).radius(partial.sum)),
+        error: relative(partial.sum - reference.value, scale),
+        bound: relative(run.proof.enclosure(partial).radius(partial.sum), scale),
     };
     let points: Vec<Point> =
         run.trail.iter().filter(|partial| partial.count > 0).map(point).collect();
-    let mut forecast = Vec::new();
-    let goes_on = options.forecast
-        && run.result.status != Status::Interrupted
-        && run.trail.last().is_some_and(|last| !last.exhausted);
-    if let Some(last) = points.last().filter(|_| goes_on) {
-        let floor = run.proof.total * (run.proof.term_error + 4.0 * ROUNDOFF);
-        forecast.push(Prediction { k: Extended::new(last.k as f64), bound: last.bound });
-        for (k, share) in Spectrum::new(graph, control)?.outline()? {
-            let (bound, before) =
-                (relative(run.proof.total * share + floor), forecast[forecast.len() - 1]);
-            forecast
-                .extend((k > before.k).then_some(Prediction { k, bound: bound.min(before.bound) }));
-        }
-    }
+    let goes_on =
+        options.forecast && run.result.status != Status::Interrupted && !run.last().exhausted;
+    let forecast = match points.last() {
+        Some(last) if goes_on => predictions(&analysis, &run, last, scale)?,
+        _ => Vec::new(),
+    };
     let lu_error = lu
         .filter(|_| !matches!(reference.method, Method::Lu | Method::BandLu))
-        .map(|lu| relative(lu - reference.value));
-    Ok(Curve {
-        points,
-        sum: annotated(run.result, graph),
-        reference,
-        scale,
-        lu,
-        lu_error,
-        forecast,
-    })
+        .map(|lu| relative(lu - reference.value, scale));
+    Ok(Curve { points, sum: run.result.annotated(graph), reference, scale, lu, lu_error, forecast })
+}
+
+fn relative(distance: Extended, scale: Extended) -> Extended {
+    if scale.is_zero() { distance.abs() } else { distance.abs() / scale }
+}
+
+/// The bound from the `last` point on, which never rises and ends at the rounding of the terms.
+fn predictions(
+    analysis: &Analysis<'_>,
+    run: &Run,
+    last: &Point,
+    scale: Extended,
+) -> Result<Vec<Prediction>> {
+    let rounding = run.proof.total * (run.proof.term_error + Extended::new(4.0 * ROUNDOFF));
+    let mut predictions = vec![Prediction { k: Extended::new(last.k as f64), bound: last.bound }];
+    for (k, share) in Spectrum::new(analysis)?.outline()? {
+        let before = predictions[predictions.len() - 1];
+        let bound = relative(run.proof.total * share + rounding, scale).min(before.bound);
+        predictions.extend((k > before.k).then_some(Prediction { k, bound }));
+    }
+    Ok(predictions)
 }

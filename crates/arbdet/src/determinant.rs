@@ -1,16 +1,12 @@
 //! A determinant, with how it was found and how far it can be trusted.
 
-use std::fmt;
-
-use arbdet_core::engine::{ROUNDOFF, describe_count, swallowed_root_arc};
+use arbdet_core::engine::{LogError, ROUNDOFF};
 use arbdet_core::{Digraph, Extended};
 use arbdet_eliminate::Exact;
 use arbdet_enumerate::Total;
 
-use crate::Method;
-
-/// A relative error above this draws a warning.
-pub(crate) const FEW_DIGITS: f64 = 1e-6;
+use crate::options::Method;
+use crate::warning::{FEW_DIGITS, NO_DIGIT, Warning};
 
 /// A determinant, or a truncated sum that approaches one.
 #[derive(Clone, Debug)]
@@ -32,9 +28,11 @@ pub struct Determinant {
     pub enclosure: Option<Enclosure>,
     /// A proven bound on the relative error of `value`: infinite if the enclosure holds zero.
     pub proven_error: Option<f64>,
-    /// An estimate of the relative error of `value`, for methods that have no proof.
+    /// An estimate of the relative error of `value`, for methods that have no proof. It is
+    /// infinite if no digit can be trusted.
     pub estimated_error: Option<f64>,
-    /// The exact value, from [`Method::Exact`].
+    /// The exact value: from [`Method::Exact`], or where the weights are integers and the proof
+    /// leaves only one integer.
     pub exact: Option<Exact>,
     /// A vertex that the root cannot reach, which makes the determinant exactly 0.
     pub unreachable: Option<usize>,
@@ -54,7 +52,10 @@ pub struct Enclosure {
 impl Enclosure {
     /// From `value - below` to `value + above`, widened for its own rounding and for printing.
     pub(crate) fn around(value: Extended, below: Extended, above: Extended) -> Self {
-        let widen = |radius: Extended| radius + (value.abs() + radius) * (4.0 * ROUNDOFF);
+        // Lemma 7: the radius as it was computed, its sum with the margin, that with the value, and
+        // printing to 17 digits each move an end by at most u·(|value| + radius).
+        const ROUNDINGS: f64 = 4.0;
+        let widen = |radius: Extended| radius + (value.abs() + radius) * (ROUNDINGS * ROUNDOFF);
         Self { lower: value - widen(below), upper: value + widen(above) }
     }
 
@@ -104,74 +105,6 @@ impl Status {
     }
 }
 
-/// A reason to read a result with care.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Warning {
-    /// The root reaches the vertex with this label only through column sums that are no larger
-    /// than the rounding of the matrix's entries.
-    SwallowedRootArcs(String),
-    /// Conditioning or cancellation may leave this relative error.
-    FewDigits(f64),
-    /// LU was too inaccurate, so exact arithmetic was used.
-    IllConditioned,
-    /// The tolerance will probably take about this many arborescences, which is over the limit.
-    ToleranceUnlikely(Extended),
-    /// The total weight is over the memory budget to compute, so no shares are given.
-    NoShares,
-}
-
-impl Warning {
-    /// The warnings for any result from `graph` with this estimated relative error, such as an
-    /// [`Inverse`](crate::Inverse).
-    pub fn for_result(graph: &Digraph, estimated_error: Option<f64>) -> Vec<Self> {
-        let swallowed = swallowed_root_arc(graph)
-            .map(|vertex| Self::SwallowedRootArcs(graph.label(vertex).into_owned()));
-        estimated_error
-            .filter(|&error| error > FEW_DIGITS)
-            .map(Self::FewDigits)
-            .into_iter()
-            .chain(swallowed)
-            .collect()
-    }
-}
-
-impl fmt::Display for Warning {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::SwallowedRootArcs(label) => write!(
-                f,
-                "rounding in the matrix has swallowed the root arcs: the column sums that lead to vertex \
-                 {label} are as small as the last digits of the entries, and decide the result"
-            ),
-            Self::FewDigits(error) if *error >= 0.1 => write!(
-                f,
-                "no digit can be trusted: the matrix is singular or ill-conditioned, or the terms cancel"
-            ),
-            Self::FewDigits(error) => write!(
-                f,
-                "only about {:.0} digits can be trusted: the matrix is ill-conditioned, or the terms cancel",
-                (-error.log10()).floor()
-            ),
-            Self::IllConditioned => write!(
-                f,
-                "the matrix is singular or ill-conditioned, so exact arithmetic was used in place of LU; \
-                 the last digits of the entries matter"
-            ),
-            Self::ToleranceUnlikely(count) => {
-                write!(
-                    f,
-                    "the tolerance was forecast to take about {} arborescences",
-                    describe_count(*count)
-                )
-            }
-            Self::NoShares => {
-                write!(f, "the total weight is over the memory budget, so no shares are given")
-            }
-        }
-    }
-}
-
 impl Determinant {
     pub(crate) fn new(n: usize, method: Method, value: Extended) -> Self {
         Self {
@@ -195,15 +128,44 @@ impl Determinant {
         Self { enclosure: Some(enclosure), proven_error: Some(error), ..self }
     }
 
-    /// With a proven relative error.
-    pub(crate) fn within(self, error: f64) -> Self {
-        let radius = self.value.abs()
-            * if error < 0.5 { error / (1.0 - error) } else { error.min(1e300) + 1.0 };
+    pub(crate) fn exactly(n: usize, method: Method, exact: Exact) -> Self {
+        let result = Self::new(n, method, exact.to_extended()).within(LogError::ZERO);
+        Self { exact: Some(exact), ..result }
+    }
+
+    /// With a proven bound on its error.
+    pub(crate) fn within(self, error: LogError) -> Self {
+        let radius = self.value.abs() * error.relative();
         let enclosure = Enclosure::around(self.value, radius, radius);
         self.enclosed(enclosure)
     }
 
+    /// The integer in the enclosure, if there is exactly one.
+    pub(crate) fn only_integer(&self) -> Option<i64> {
+        const CONSECUTIVE: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
+        let Enclosure { lower, upper } = self.enclosure?;
+        let first = lower.to_f64()?.ceil();
+        (first == upper.to_f64()?.floor() && first.abs() < CONSECUTIVE).then_some(first as i64)
+    }
+
+    /// With the integer that the determinant has been proven to be.
+    pub(crate) fn known_to_be(self, integer: i64) -> Self {
+        Self { warnings: self.warnings, ..Self::exactly(self.n, self.method, integer.into()) }
+    }
+
+    /// With what the digraph's shape says about any result.
+    pub(crate) fn annotated(mut self, graph: &Digraph) -> Self {
+        if self.value.is_zero() {
+            self.unreachable = graph.unreachable_vertex();
+        }
+        self.warnings.extend(Warning::for_result(graph, None));
+        self
+    }
+
+    /// With an estimated error. Once no digit is left the determinant may be 0, and then its
+    /// relative error has no bound.
     pub(crate) fn estimated(self, error: f64) -> Self {
+        let error = if error < NO_DIGIT { error } else { f64::INFINITY };
         Self { estimated_error: Some(error), ..self }.checked()
     }
 
@@ -213,9 +175,7 @@ impl Determinant {
         self.warnings.extend(error.map(Warning::FewDigits));
         self
     }
-}
 
-impl Determinant {
     /// From an enumeration, given the sign of every term where that is known.
     pub(crate) fn enumerated(total: Total, sign: Option<i8>) -> Self {
         let sum = Self {

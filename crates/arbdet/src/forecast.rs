@@ -1,15 +1,13 @@
 //! How many arborescences a tolerance needs.
 
 use arbdet_core::{Control, Digraph, Error, Extended, Result};
-use arbdet_eliminate::Plan;
 use arbdet_kbest::Ranking;
 
+use crate::analysis::Analysis;
+use crate::needs::{Needs, surely_more_than};
 use crate::options::check_tolerance;
 use crate::proof::Proof;
-use crate::saddle::Spectrum;
-use crate::truncated::in_order;
-use crate::whole::whole;
-use crate::{Options, Status};
+use crate::{Options, Status, ordered};
 
 /// The saddle point needs many terms, so up to this many are ranked and counted.
 const COUNTED: u64 = 2000;
@@ -42,84 +40,27 @@ pub struct Forecast {
 /// cancels or its memory budget is too small.
 pub fn forecast(graph: &Digraph, tolerance: f64, control: &Control) -> Result<Forecast> {
     check_tolerance(tolerance)?;
-    let (proof, total) = (Proof::new(graph, control)?, Plan::new(graph)?.count(control)?);
-    let total = total
-        .to_f64()
-        .filter(|&total| total < 1e15)
-        .map_or(total, |total| Extended::new(total.round()));
+    let analysis = Analysis::new(graph, control);
+    let proof = Proof::new(&analysis)?;
+    let total = analysis.count()?;
+    let total = match total.to_f64() {
+        Some(total) if total < 1e15 => Extended::new(total.round()),
+        _ => total,
+    };
     let options = Options::new().tolerance(tolerance).control(control.clone());
-    let most = if surely_needs_more(graph, &proof, tolerance, COUNTED) { 1 } else { COUNTED };
-    let start = in_order(&mut Ranking::new(graph), proof, most, &options, |_, _| true).result;
+    let most = if surely_more_than(COUNTED, graph, &proof, tolerance) { 1 } else { COUNTED };
+    let start = ordered::sum(&mut Ranking::new(graph), proof, most, &options, |_, _| true).result;
     let ranked = Extended::new(start.arborescences.unwrap_or(0) as f64);
     match start.status {
+        // The floor is lowered a little, so that its rounded logarithm is still one.
         Status::Complete => {
             Ok(Forecast { k: ranked, at_least: ranked * (1.0 - 1e-9), total, counted: true })
         }
         Status::Interrupted => Err(Error::Cancelled),
         _ => {
-            let needs = needs(graph, &proof, total, tolerance, control)?
-                .map_err(Error::ToleranceTooTight)?;
-            Ok(Forecast {
-                k: needs.estimate.max(ranked),
-                at_least: needs.at_least.max(ranked),
-                total,
-                counted: false,
-            })
+            let needs = Needs::of(&analysis, &proof, tolerance)?;
+            let [k, at_least] = [needs.estimate, needs.at_least].map(|k| k.min(total).max(ranked));
+            Ok(Forecast { k, at_least, total, counted: false })
         }
     }
-}
-
-/// Whether `count` copies of the heaviest arborescence would still miss the tolerance.
-pub(crate) fn surely_needs_more(
-    graph: &Digraph,
-    proof: &Proof,
-    tolerance: f64,
-    count: u64,
-) -> bool {
-    Ranking::new(graph)
-        .next_weight()
-        .is_some_and(|heaviest| heaviest.abs() * (count as f64) < proof.total * (1.0 - tolerance))
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Needs {
-    pub(crate) estimate: Extended,
-    pub(crate) at_least: Extended,
-    /// The absolute error that proves the tolerance.
-    pub(crate) error: Extended,
-}
-
-/// What a tolerance needs among `all` arborescences, or why no number of them is enough.
-pub(crate) fn needs(
-    graph: &Digraph,
-    proof: &Proof,
-    all: Extended,
-    tolerance: f64,
-    control: &Control,
-) -> Result<Result<Needs, String>> {
-    // With both signs, the proof divides by the least magnitude in its enclosure.
-    let (error, most) = match proof.sign {
-        Some(_) => (proof.total * tolerance, proof.total * tolerance),
-        None => {
-            let det = whole(graph, &Options::new().control(control.clone()))?;
-            let doubt = 100.0 * det.estimated_error.unwrap_or(1e-15);
-            let most = if doubt < 1.0 { det.value.abs() * (1.0 + doubt) } else { proof.total };
-            (det.value.abs() * (tolerance / (1.0 + tolerance)), most * tolerance)
-        }
-    };
-    let rounding = proof.total * proof.term_error;
-    if rounding >= most {
-        return Ok(Err(match most.is_zero() {
-            true => "the terms cancel to a determinant of 0".into(),
-            false => format!(
-                "rounding and cancellation alone allow a relative error of {:.1}",
-                rounding / most * tolerance
-            ),
-        }));
-    }
-    let mut spectrum = Spectrum::new(graph, control)?;
-    let left = Extended::ONE - proof.weight_for(error) / proof.total;
-    let estimate = if left.sign() > 0 { spectrum.count_leaving(left.to_f64_lossy())? } else { all };
-    let at_least = spectrum.floor((most / proof.total).to_f64_lossy())?.min(all);
-    Ok(Ok(Needs { estimate: estimate.clamp(at_least, all), at_least, error }))
 }

@@ -27,17 +27,27 @@
 //! Indices count from 0. Every engine runs in the caller's rayon pool, and every long call takes a
 //! [`Control`], directly or in its [`Options`], with a memory budget and a progress and cancel hook.
 
+mod analysis;
 mod band;
+mod blocks;
 mod curve;
+mod det;
 mod determinant;
+mod disguise;
 mod forecast;
 mod generate;
+mod inverse;
+mod methods;
 mod minor;
+mod needs;
 mod options;
+mod ordered;
+mod policy;
 mod proof;
 mod saddle;
 mod top;
 mod truncated;
+mod warning;
 mod whole;
 
 pub use arbdet_banded::{Band, continuant};
@@ -48,8 +58,8 @@ pub use arbdet_core::{
 pub use arbdet_eliminate::Exact;
 pub use arbdet_enumerate::{Enumeration, Part, Threshold, Total, Visit, merge};
 pub use arbdet_forest::{
-    Branchings, Cluster, Forests, Inverse, InverseEntry, Minor, Pathway, Propagator, Schedule,
-    Trajectory, draining_into, equilibrium, evolve, inverse, inverse_entry, pathways,
+    Branchings, Cluster, Forests, Minor, Pathway, Propagator, Schedule, Trajectory, draining_into,
+    equilibrium, evolve, pathways,
 };
 /// Reading and writing files.
 #[doc(inline)]
@@ -57,12 +67,14 @@ pub use arbdet_io as io;
 pub use arbdet_kbest::{RankOptions, Ranker, Ranking};
 pub use band::{det_band, det_pentadiagonal, det_tridiagonal};
 pub use curve::{Curve, Point, Prediction, curve};
-pub use determinant::{Determinant, Enclosure, Status, Warning};
+pub use det::{det, det_with, faer_lu};
+pub use determinant::{Determinant, Enclosure, Status};
 /// The version of faer whose matrices [`Digraph::from_matrix`] takes.
 pub use faer;
 pub use forecast::{Forecast, forecast};
 pub use generate::{Family, Generator};
+pub use inverse::{Inverse, InverseEntry, inverse, inverse_entry};
 pub use minor::minor;
 pub use options::{Method, Options};
 pub use top::{Ranked, top, top_each};
-pub use whole::{det, det_with, faer_lu};
+pub use warning::Warning;

@@ -1,19 +1,20 @@
 //! The determinant of a reduced matrix, by any method.
 
-use arbdet_core::engine::common_sign;
-use arbdet_core::{Digraph, Error, Result};
+use arbdet_core::engine::{common_sign, has_whole_weights};
+use arbdet_core::{Digraph, Error, Extended, Result};
 use arbdet_forest::{Forests, Minor};
 
+use crate::analysis::Analysis;
+use crate::policy::{self, Route};
 use crate::proof::Proof;
-use crate::truncated::in_order;
-use crate::whole::{annotated, whole};
-use crate::{Determinant, Method, Options};
+use crate::{Determinant, Method, Options, ordered, whole};
 
 /// The determinant of the paper's reduced matrix, in which column `columns[k]` is zero but for a 1
 /// in row `rows[k]`. [`Minor::cofactor_sign`] relates it to the ordinary minor.
 ///
-/// A truncated sum or an enumeration takes only the terms of the matrix-forest theorem. Where at
-/// most one row is not also a column, non-negative weights need no subtraction.
+/// It reads the options as [`det_with`](crate::det_with) does, and costs about the same. A
+/// truncated sum or an enumeration takes only the terms of the paper's matrix-forest theorem. Where
+/// at most one row is not also a column, non-negative weights need no subtraction.
 ///
 /// ```
 /// # let graph = arbdet::Digraph::from_rows(&[[4.0, -1.0, -1.0], [-1.0, 4.0, -3.0], [-1.0, -2.0, 5.0]])?;
@@ -30,40 +31,80 @@ pub fn minor(
     columns: &[usize],
     options: &Options,
 ) -> Result<Determinant> {
-    let (minor, control) = (Minor::new(graph, rows, columns)?, &options.control);
-    let rooted = minor.rooted_digraph();
-    let result =
-        match options.method {
-            Method::Threshold => {
-                return Err(Error::Invalid(
-                    "a minor's terms are ranked in order: use the method kbest".into(),
-                ));
-            }
-            _ if options.truncates()? => {
-                let (mut terms, proof) =
-                    (Forests::new(&minor, options.ranker), Proof::of_minor(&minor, control)?);
-                in_order(&mut terms, proof, options.count.unwrap_or(u64::MAX), options, |_, _| true)
-                    .result
-            }
-            Method::Enumerate => minor.enumerate(options.limit, control)?.into(),
-            Method::Auto | Method::Eliminate => match (minor.common_sign(), common_sign(rooted)) {
-                (Some(sign), Ok(weights)) => {
-                    let (total, error) = minor.total_weight(control)?;
-                    Determinant::new(
-                        graph.vertex_count(),
-                        Method::Eliminate,
-                        total * weights * f64::from(sign),
-                    )
-                    .within(error)
-                }
-                _ if options.method == Method::Auto => whole(&minor.reduced_digraph(), options)?,
-                (_, Err(negative)) => return Err(negative),
-                (None, _) => return Err(Error::NegativeWeight(
-                    "with two or more rows that are not also columns, the terms have both signs"
-                        .into(),
-                )),
-            },
-            _ => whole(&minor.reduced_digraph(), options)?,
+    let minor = Minor::new(graph, rows, columns)?;
+    let result = match options.method {
+        Method::Threshold => {
+            let why = "a minor's terms are ranked in order: use the method kbest";
+            return Err(Error::Invalid(why.into()));
+        }
+        _ if options.truncates()? => truncated(&minor, options)?,
+        Method::Enumerate => minor.enumerate(options.limit, &options.control)?.into(),
+        Method::Eliminate => {
+            kept_whole(subtraction_free(&minor, term_sign(&minor)?, options)?, &minor, options)?
+        }
+        Method::Auto => automatic(graph, &minor, rows, columns, options)?,
+        _ => {
+            whole::determinant(&Analysis::new(&minor.reduced_digraph(), &options.control), options)?
+        }
+    };
+    Ok(result.annotated(minor.rooted_digraph()))
+}
+
+fn truncated(minor: &Minor<'_>, options: &Options) -> Result<Determinant> {
+    let proof = Proof::of_minor(minor, &options.control)?;
+    let count = options.count.unwrap_or(u64::MAX);
+    let mut terms = Forests::new(minor, options.ranker);
+    Ok(ordered::sum(&mut terms, proof, count, options, |_, _| true).result)
+}
+
+/// The sign of every term, or the error that says why they differ.
+fn term_sign(minor: &Minor<'_>) -> Result<Extended> {
+    let of_weights = common_sign(minor.rooted_digraph())?;
+    let why = "with two or more rows that are not also columns, the terms have both signs";
+    let of_places = minor.common_sign().ok_or_else(|| Error::NegativeWeight(why.into()))?;
+    Ok(of_weights * f64::from(of_places))
+}
+
+fn subtraction_free(minor: &Minor<'_>, sign: Extended, options: &Options) -> Result<Determinant> {
+    let (total, error) = minor.total_weight_and_log_error(&options.control)?;
+    let n = minor.rooted_digraph().vertex_count();
+    Ok(Determinant::new(n, Method::Eliminate, total * sign).within(error))
+}
+
+fn kept_whole(result: Determinant, minor: &Minor<'_>, options: &Options) -> Result<Determinant> {
+    if !has_whole_weights(minor.rooted_digraph()) {
+        return Ok(result);
+    }
+    whole::kept_whole(result, &Analysis::new(&minor.reduced_digraph(), &options.control), options)
+}
+
+fn automatic(
+    graph: &Digraph,
+    minor: &Minor<'_>,
+    rows: &[usize],
+    columns: &[usize],
+    options: &Options,
+) -> Result<Determinant> {
+    if let Ok(sign) = term_sign(minor) {
+        return kept_whole(subtraction_free(minor, sign, options)?, minor, options);
+    }
+    let reduced = minor.reduced_digraph();
+    let analysis = Analysis::new(&reduced, &options.control);
+    // Replacing a column can spoil a disguise, so it is looked for in the matrix as it was.
+    if minor.common_sign().is_some()
+        && !policy::exact_is_cheap(&analysis, 1)?
+        && let Route::Disguised(disguise) =
+            policy::choose_in_doubles(&Analysis::new(graph, &options.control))
+    {
+        let plain = match disguise.transposed {
+            true => Minor::new(&disguise.plain, columns, rows)?,
+            false => Minor::new(&disguise.plain, rows, columns)?,
         };
-    Ok(annotated(result, rooted))
+        // The signs of the replaced columns, and of the rows that hold their 1s, drop out.
+        let replaced: f64 =
+            rows.iter().zip(columns).map(|(&p, &q)| disguise.inverse_sign(q, p)).product();
+        let sign = term_sign(&plain)? * disguise.det_sign() * replaced;
+        return whole::kept_whole(subtraction_free(&plain, sign, options)?, &analysis, options);
+    }
+    whole::determinant(&analysis, options)
 }

@@ -25,7 +25,7 @@ pub enum Method {
     Banded,
     /// Subtraction-free elimination, dense or sparse.
     Eliminate,
-    /// faer's LU with partial pivoting, dense or sparse.
+    /// LU with partial pivoting, dense or sparse.
     Lu,
     /// LU with partial pivoting in band storage.
     BandLu,
@@ -112,6 +112,8 @@ pub struct Options {
     pub(crate) ranker: Ranker,
     pub(crate) limit: u64,
     pub(crate) forecast: bool,
+    pub(crate) exact_integers: bool,
+    pub(crate) bytes_kept_each: u64,
     pub(crate) control: Control,
 }
 
@@ -131,6 +133,8 @@ impl Options {
             ranker: Ranker::default(),
             limit: Enumeration::DEFAULT_LIMIT,
             forecast: false,
+            exact_integers: true,
+            bytes_kept_each: 0,
             control: Control::new(),
         }
     }
@@ -159,7 +163,12 @@ impl Options {
         Self { ranker, ..self }
     }
 
-    /// Refuses work on more than this many arborescences. The default is 1e12.
+    /// Refuses an enumeration, a tolerance or a sum above a threshold that needs more than this
+    /// many arborescences. The default is 1e12.
+    ///
+    /// A [count](Self::count) that is ranked in order is its own limit, and this one is then
+    /// ignored: with [`Method::KBest`], with [`Method::Auto`] up to a million, in
+    /// [`top_each`](crate::top_each), and for a [`minor`](crate::minor).
     #[must_use]
     pub fn limit(self, limit: u64) -> Self {
         Self { limit, ..self }
@@ -169,6 +178,20 @@ impl Options {
     #[must_use]
     pub fn forecast(self, forecast: bool) -> Self {
         Self { forecast, ..self }
+    }
+
+    /// Whether [`Method::Auto`] spends milliseconds on the exact value of a determinant that is an
+    /// integer, as it does by default. A caller that wants only a double can save them.
+    #[must_use]
+    pub fn exact_integers(self, exact_integers: bool) -> Self {
+        Self { exact_integers, ..self }
+    }
+
+    /// Counts this many bytes against the memory budget for each arborescence that is ranked, for
+    /// a caller of [`top_each`](crate::top_each) that keeps them.
+    #[must_use]
+    pub fn bytes_kept_each(self, bytes: u64) -> Self {
+        Self { bytes_kept_each: bytes, ..self }
     }
 
     /// Sets the memory budget and the progress and cancel hook.

@@ -1,16 +1,16 @@
 //! The proof of a truncated sum: what is left out weighs at most the total less what was taken.
 
-use arbdet_core::engine::{ROUNDOFF, common_sign, compounded, weight_error};
+use arbdet_core::engine::{LogError, ROUNDOFF, common_sign, weight_error};
 use arbdet_core::{Control, Digraph, Extended, Result};
-use arbdet_eliminate::Plan;
 use arbdet_forest::Minor;
 
+use crate::analysis::Analysis;
 use crate::determinant::ratio;
 use crate::{Determinant, Enclosure, Method};
 
 /// Some of the terms, summed.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Partial {
+pub(crate) struct PartialSum {
     pub(crate) count: u64,
     pub(crate) sum: Extended,
     /// The sum of their |weights|.
@@ -21,70 +21,81 @@ pub(crate) struct Partial {
     pub(crate) exhausted: bool,
 }
 
+/// What is known of all the terms, which bounds those that a partial sum leaves out (lemma 8).
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Proof {
     n: usize,
     /// The sum of |weight| over all terms, or an upper bound on it if there is no `sign`.
     pub(crate) total: Extended,
     /// Proven relative errors of `total` and of one term's weight.
-    pub(crate) total_error: f64,
-    pub(crate) term_error: f64,
+    total_error: Extended,
+    pub(crate) term_error: Extended,
     /// The sign of every term, where that is known.
     pub(crate) sign: Option<i8>,
 }
 
-/// The sign of every term, if the weights give them one and so does their place in the sum.
-pub(crate) fn term_sign(graph: &Digraph, by_place: Option<i8>) -> Option<i8> {
-    Some(by_place? * common_sign(graph).ok()?.sign())
-}
-
 impl Proof {
-    pub(crate) fn new(graph: &Digraph, control: &Control) -> Result<Self> {
-        let plan = Plan::new(graph)?;
-        Ok(Self::with_total(graph, (plan.total_weight(control)?, plan.error_bound()), Some(1)))
+    pub(crate) fn new(analysis: &Analysis<'_>) -> Result<Self> {
+        let sign = analysis.sign().ok().map(Extended::sign);
+        let total = analysis.total_weight()?;
+        Ok(Self::with_total(analysis.graph, total, analysis.plan()?.log_error(), sign))
     }
 
     pub(crate) fn of_minor(minor: &Minor<'_>, control: &Control) -> Result<Self> {
-        Ok(Self::with_total(
-            minor.rooted_digraph(),
-            minor.total_weight(control)?,
-            minor.common_sign(),
-        ))
+        let graph = minor.rooted_digraph();
+        let signs = minor.common_sign().zip(common_sign(graph).ok());
+        let sign = signs.map(|(of_places, of_weights)| of_places * of_weights.sign());
+        let (total, error) = minor.total_weight_and_log_error(control)?;
+        Ok(Self::with_total(graph, total, error, sign))
     }
 
-    fn with_total(graph: &Digraph, (total, error): (Extended, f64), sign: Option<i8>) -> Self {
+    fn with_total(graph: &Digraph, total: Extended, error: LogError, sign: Option<i8>) -> Self {
+        // A term's n weights are multiplied in up to three groups, and then the groups.
+        const GROUP_PRODUCTS: usize = 2;
+        // The four operations that form `rest` in `enclosure`, on numbers no larger than the total.
+        const REST_ROUNDINGS: f64 = 4.0;
         let n = graph.vertex_count();
-        let sign = term_sign(graph, sign);
-        let term_error =
-            compounded(weight_error(graph) + (n + 2) as f64 * ROUNDOFF).min(40_f64.exp_m1());
+        let products = LogError::roundings((n + GROUP_PRODUCTS) as f64);
         Self {
             n,
             total,
-            total_error: (error * (1.0 + 2.0 * error)).min(1e30) + 4.0 * ROUNDOFF,
-            term_error,
+            total_error: (error + LogError::roundings(REST_ROUNDINGS)).relative(),
+            term_error: (weight_error(graph) + products).relative(),
             sign,
         }
     }
 
-    pub(crate) fn enclosure(&self, partial: &Partial) -> Enclosure {
+    /// With C the captured weight and a = term_error·C + rounding,
+    ///
+    /// |det − sum| ≤ a + rest, where rest = total·(1 + total_error) − C + a.
+    ///
+    /// Terms of one sign can move the sum by `rest` only to their own side.
+    pub(crate) fn enclosure(&self, partial: &PartialSum) -> Enclosure {
         let allowance = partial.captured * self.term_error + partial.rounding;
-        let rest = self.total * (1.0 + self.total_error) - partial.captured + allowance;
+        let rest = self.total * (Extended::ONE + self.total_error) - partial.captured + allowance;
         let rest = if partial.exhausted { Extended::ZERO } else { rest.max(Extended::ZERO) };
         let reach = |side: i8| if self.sign == Some(-side) { allowance } else { allowance + rest };
         Enclosure::around(partial.sum, reach(-1), reach(1))
     }
 
-    /// A proven bound on the relative error of the partial sum.
-    pub(crate) fn error(&self, partial: &Partial) -> f64 {
+    /// A proven bound on the relative error of the partial sum. With terms of one sign,
+    /// |det| ≥ total·(1 − total_error).
+    pub(crate) fn error(&self, partial: &PartialSum) -> f64 {
         let enclosure = self.enclosure(partial);
-        let known = self.sign.map_or(Extended::ZERO, |_| self.total * (1.0 - self.total_error));
-        ratio(enclosure.radius(partial.sum), enclosure.least().max(known))
+        let least_det = self.sign.map(|_| self.total * (Extended::ONE - self.total_error));
+        ratio(enclosure.radius(partial.sum), enclosure.least().max(least_det.unwrap_or_default()))
     }
 
-    /// The captured weight at which the absolute error is proven to be at most `error`.
+    /// A captured weight that should be enough to prove the absolute error `error`. It is only an
+    /// aim: [`Self::error`] then decides.
     pub(crate) fn weight_for(&self, error: Extended) -> Extended {
-        self.total * (1.0 + self.total_error + 2.0 * self.term_error + 16.0 * ROUNDOFF)
-            - error * 0.9999
+        // Room for the rounding of the sums (twice 3u), and of the enclosure's ends (twice 4u).
+        const SPARE_ROUNDINGS: f64 = 16.0;
+        // Aiming a little under the error saves a second search that would add next to nothing.
+        const AIM: f64 = 0.9999;
+        let spare =
+            self.total_error + self.term_error * 2.0 + Extended::new(SPARE_ROUNDINGS * ROUNDOFF);
+        self.total * (Extended::ONE + spare) - error * AIM
     }
 
     pub(crate) fn share(&self, weight: Extended) -> Extended {
@@ -95,7 +106,7 @@ impl Proof {
         }
     }
 
-    pub(crate) fn result(&self, partial: &Partial, method: Method) -> Determinant {
+    pub(crate) fn result(&self, partial: &PartialSum, method: Method) -> Determinant {
         let result = Determinant {
             arborescences: Some(partial.count),
             captured: Some(if partial.exhausted {

@@ -10,13 +10,15 @@ use arbdet_eliminate::Plan;
 use arbdet_kbest::RankOptions;
 use arbdet_kbest::engine::{CostGraph, Relaxation};
 
+use crate::analysis::Analysis;
+
 /// Under this deviation of ln|weight|, the weights count as equal.
 const EQUAL: f64 = 1e-5;
 
 #[derive(Clone)]
 pub(crate) struct Spectrum<'g> {
     graph: &'g Digraph,
-    plan: Plan<'g>,
+    plan: &'g Plan<'g>,
     control: &'g Control,
     /// Each arc's ln|weight|, less the largest into its target.
     logs: Vec<f64>,
@@ -53,7 +55,8 @@ fn normal_quantile(probability: f64) -> f64 {
 }
 
 impl<'g> Spectrum<'g> {
-    pub(crate) fn new(graph: &'g Digraph, control: &'g Control) -> Result<Self> {
+    pub(crate) fn new<'a: 'g>(analysis: &'g Analysis<'a>) -> Result<Self> {
+        let Analysis { graph, control, .. } = *analysis;
         let mut logs: Vec<f64> = weights(graph).iter().map(|weight| weight.abs().ln()).collect();
         for v in 0..graph.vertex_count() {
             let logs = &mut logs[span(graph, v)];
@@ -62,7 +65,7 @@ impl<'g> Spectrum<'g> {
         }
         let mut spectrum = Self {
             graph,
-            plan: Plan::new(graph)?,
+            plan: analysis.plan()?,
             control,
             logs,
             penalties: None,

@@ -5,10 +5,9 @@ use std::ops::ControlFlow;
 use arbdet_core::{Arborescence, Digraph, Error, Extended, Result};
 use arbdet_kbest::{RankOptions, Ranking};
 
+use crate::analysis::Analysis;
 use crate::proof::Proof;
-use crate::truncated::in_order;
-use crate::whole::annotated;
-use crate::{Determinant, Method, Options, Status, Warning};
+use crate::{Determinant, Method, Options, Status, Warning, ordered};
 
 /// One of the heaviest arborescences.
 #[derive(Clone, Debug)]
@@ -54,7 +53,7 @@ pub fn top_each(
     mut sink: impl FnMut(Ranked) -> ControlFlow<()>,
 ) -> Result<Determinant> {
     options.truncates()?;
-    let proof = match Proof::new(graph, &options.control) {
+    let proof = match Proof::new(&Analysis::new(graph, &options.control)) {
         Err(Error::OverMemoryBudget { .. }) if options.tolerance.is_none() => None,
         proof => Some(proof?),
     };
@@ -68,7 +67,7 @@ pub fn top_each(
         );
         sink(Ranked { rank, share, arborescence }).is_continue()
     };
-    let mut sum = in_order(
+    let mut sum = ordered::sum(
         &mut ranking,
         proof.unwrap_or_default(),
         options.count.unwrap_or(u64::MAX),
@@ -85,5 +84,5 @@ pub fn top_each(
             ..bare
         };
     }
-    Ok(annotated(sum, graph))
+    Ok(sum.annotated(graph))
 }

@@ -1,255 +1,215 @@
 //! Sums of the heaviest arborescences, to a count or a tolerance.
+//!
+//! A short run is ranked in order. A long one starts in order too, is then checked against its
+//! limits, and goes on with whichever of the queue and the threshold search is the faster.
 
-use arbdet_core::engine::{ROUNDOFF, Sum};
-use arbdet_core::{Digraph, Error, Extended, Result};
-use arbdet_eliminate::Plan;
-use arbdet_enumerate::{Goal, Level, Threshold};
-use arbdet_forest::Forests;
+use arbdet_core::engine::ROUNDOFF;
+use arbdet_core::{Error, Extended, Result};
+use arbdet_enumerate::{Goal, Level, Levels, Threshold};
 use arbdet_kbest::engine::LEAST_BYTES_EACH;
 use arbdet_kbest::{RankOptions, Ranking};
 
-use crate::forecast::{Needs, needs, surely_needs_more};
-use crate::proof::{Partial, Proof};
-use crate::{Determinant, Method, Options, Status, Warning};
+use crate::analysis::Analysis;
+use crate::needs::{Needs, surely_more_than};
+use crate::ordered::{self, Run, is_far};
+use crate::proof::{PartialSum, Proof};
+use crate::{Method, Options, Status, Warning};
 
 /// [`Method::Auto`] ranks up to this many in order, and so gives exactly k.
 const MOST_IN_ORDER: u64 = 1_000_000;
 /// A longer run still starts in order, which gives a curve its first points.
 const FIRST_IN_ORDER: u64 = 20_000;
+/// A threshold search aims this far past the forecast, so that one round is usually enough.
+const FORECAST_MARGIN: f64 = 1.3;
 
-/// Terms by falling |weight|.
-pub(crate) trait Terms {
-    fn next_weight(&mut self) -> Option<Extended>;
-    fn memory_usage(&self) -> usize;
-}
-
-impl Terms for Ranking<'_> {
-    fn next_weight(&mut self) -> Option<Extended> {
-        self.next_weight()
-    }
-
-    fn memory_usage(&self) -> usize {
-        self.memory_usage()
-    }
-}
-
-impl Terms for Forests<'_> {
-    fn next_weight(&mut self) -> Option<Extended> {
-        self.next_weight()
-    }
-
-    fn memory_usage(&self) -> usize {
-        self.memory_usage()
-    }
-}
-
-/// A truncated sum, and the sums on the way to it, evenly spaced on a logarithmic chart.
-pub(crate) struct Run {
-    pub(crate) proof: Proof,
-    pub(crate) trail: Vec<Partial>,
-    pub(crate) result: Determinant,
-}
-
-impl Run {
-    fn new(
-        proof: Proof,
-        trail: Vec<Partial>,
-        method: Method,
-        status: Status,
-        options: &Options,
-    ) -> Self {
-        let result = proof.result(&trail.last().copied().unwrap_or_default(), method);
-        let missed =
-            options.tolerance.is_some_and(|tolerance| result.proven_error > Some(tolerance));
-        let status =
-            if status == Status::Complete && missed { Status::ToleranceNotMet } else { status };
-        Self { proof, trail, result: Determinant { status, ..result } }
-    }
-}
-
-/// Whether a curve needs `next` as a point after `last`.
-fn is_far(proof: &Proof, last: Option<&Partial>, next: &Partial) -> bool {
-    last.is_none_or(|last| {
-        let rest = |partial: &Partial| proof.total * (1.0 + 1e-15) - partial.captured;
-        next.count > last.count + last.count / 20 || rest(next).abs() * 1.5 < rest(last)
-    })
-}
-
-/// Sums up to `count` terms in order, and gives each to `each`, which can stop the run.
-pub(crate) fn in_order<T: Terms>(
-    terms: &mut T,
-    proof: Proof,
-    count: u64,
-    options: &Options,
-    mut each: impl FnMut(&mut T, Extended) -> bool,
-) -> Run {
-    let (mut sum, mut captured, mut trail) = (Sum::default(), Sum::default(), Vec::new());
-    let (mut partial, mut status) = (Partial::default(), Status::Complete);
-    let total = (count < u64::MAX).then_some(count);
-    while partial.count < count && status == Status::Complete {
-        let Some(weight) = terms.next_weight() else {
-            partial.exhausted = true;
-            break;
-        };
-        sum.add(weight);
-        captured.add(weight.abs());
-        let (k, size) = (partial.count + 1, captured.value());
-        let rounding = size * ((2.0 + (k as f64).powi(2) * ROUNDOFF) * ROUNDOFF);
-        partial =
-            Partial { count: k, sum: sum.value(), captured: size, rounding, exhausted: false };
-        if (k < 4096 || k % 64 == 0) && is_far(&proof, trail.last(), &partial) {
-            trail.push(partial);
-        }
-        if !each(terms, weight) {
-            status = Status::Interrupted;
-        } else if options.tolerance.is_some_and(|tolerance| proof.error(&partial) <= tolerance) {
-            break;
-        } else if (k < 256 || k % 16 == 0)
-            && k < count
-            && terms.memory_usage() as u64 > options.control.memory_budget()
-        {
-            status = Status::OutOfMemory;
-        } else if (k < 256 || k % 256 == 0) && options.control.report("ranking", k, total).is_err()
-        {
-            status = Status::Interrupted;
-        }
-    }
-    trail.pop_if(|last| last.count == partial.count);
-    trail.push(partial);
-    Run::new(proof, trail, Method::KBest, status, options)
-}
-
-pub(crate) fn of_digraph(graph: &Digraph, options: &Options) -> Result<Run> {
-    let proof = Proof::new(graph, &options.control)?;
-    let by_queue = match options.method {
-        Method::Auto => options.count.is_some_and(|count| count <= MOST_IN_ORDER),
-        method => method == Method::KBest,
-    };
-    let limit = if by_queue {
-        options.limit.min(options.control.memory_budget() / LEAST_BYTES_EACH)
-    } else {
-        options.limit
-    };
-    let count = options.count.unwrap_or(u64::MAX);
-    let lightest = std::cell::Cell::new(Extended::ZERO);
-    let queue = |count| {
-        let mut ranking = Ranking::with_options(graph, &RankOptions::new().ranker(options.ranker))?;
-        Ok(in_order(&mut ranking, proof, count, options, |_, weight| {
-            lightest.set(weight.abs());
-            true
-        }))
-    };
-    if proof.total.is_zero() || (by_queue && count < u64::MAX) {
-        return queue(count);
+/// The truncated sum that `options` asks for.
+pub(crate) fn sum(analysis: &Analysis<'_>, options: &Options) -> Result<Run> {
+    let request = Request::new(analysis, options)?;
+    if request.proof.total.is_zero() || (request.in_order && request.count < u64::MAX) {
+        return Ok(request.rank(request.count)?.run);
     }
     // A short ranking settles many runs for less than it costs to plan a long one.
-    let hopeless = options.count.is_none()
-        && options
-            .tolerance
-            .is_some_and(|tolerance| surely_needs_more(graph, &proof, tolerance, limit));
-    let start = queue(count.min(if hopeless { 1 } else { FIRST_IN_ORDER }))?;
-    let last = start.trail.last().copied().unwrap_or_default();
-    let met = options.tolerance.is_some() && start.result.status == Status::Complete;
-    if met || last.exhausted || last.count == count || start.result.status == Status::Interrupted {
-        return Ok(start);
+    let start = request.rank(request.first_count())?;
+    if request.is_settled_by(&start.run) {
+        return Ok(start.run);
     }
-    let all = Plan::new(graph)?.count(&options.control)?;
-    let needs = options
-        .tolerance
-        .map(|tolerance| needs(graph, &proof, all, tolerance, &options.control))
-        .transpose()?;
-    let (most, limit_count) = (all.min(Extended::new(count as f64)), Extended::new(limit as f64));
-    let mut warnings = Vec::new();
-    match &needs {
-        Some(Err(why)) if options.count.is_none() => {
-            return Err(Error::ToleranceTooTight(why.clone()));
-        }
-        Some(Ok(needs)) if options.count.is_none() && needs.at_least > limit_count => {
-            return Err(Error::ToleranceTooCostly {
-                estimate: needs.estimate,
-                at_least: needs.at_least,
-                limit,
-            });
-        }
-        Some(Ok(needs)) if needs.at_least <= limit_count => {
-            warnings.extend(
-                (needs.estimate > most.min(limit_count))
-                    .then_some(Warning::ToleranceUnlikely(needs.estimate)),
-            );
-        }
-        _ if most.to_f64_lossy().round() > limit as f64 => {
-            return Err(Error::TooManyArborescences {
-                count: if count == u64::MAX { all } else { most },
-                limit,
-            });
-        }
-        _ => {}
-    }
-    let heavy = (!by_queue).then(|| Threshold::new(graph, &options.control));
-    let mut run = match heavy
-        .filter(|heavy| options.method == Method::Threshold || heavy.beats_ranking(lightest.get()))
-    {
-        Some(heavy) => by_threshold(
-            &heavy,
-            start,
-            (count.min(limit), all),
-            needs.and_then(Result::ok),
-            options,
-        ),
-        None => queue(count)?,
-    };
+    let needs = request.needs()?;
+    let warning = request.check_limits(needs)?;
+    let mut run = request.finish(start, needs)?;
     if run.result.status != Status::Complete {
-        run.result.warnings.extend(warnings);
+        run.result.warnings.extend(warning);
     }
     Ok(run)
 }
 
-/// Goes on from the start of a run, up to a budget, among `all` arborescences.
-fn by_threshold(
-    heavy: &Threshold<'_>,
-    Run { proof, mut trail, .. }: Run,
-    (budget, all): (u64, Extended),
-    needs: Option<Needs>,
-    options: &Options,
-) -> Run {
-    let budget = budget.min((all * (1.0 + 1e-9)).to_f64_lossy().ceil() as u64);
-    let mut count = needs.map_or(budget, |needs| {
-        ((needs.estimate * 1.3).to_f64_lossy() as u64).max(2 * FIRST_IN_ORDER)
-    });
-    let mut error = needs.map(|needs| needs.error);
-    let partial = |level: &Level| Partial {
+/// What was asked, with the proof that every stage of the run shares.
+struct Request<'a, 'g> {
+    analysis: &'a Analysis<'g>,
+    options: &'a Options,
+    proof: Proof,
+    /// The count that was asked for; `u64::MAX` is all.
+    count: u64,
+    /// Whether every arborescence must come from the queue.
+    in_order: bool,
+    /// The most arborescences that the limits allow.
+    limit: u64,
+}
+
+/// A run in order, and the |weight| of its last arborescence.
+struct InOrder {
+    run: Run,
+    lightest: Extended,
+}
+
+impl<'a, 'g> Request<'a, 'g> {
+    fn new(analysis: &'a Analysis<'g>, options: &'a Options) -> Result<Self> {
+        let in_order = match options.method {
+            Method::Auto => options.count.is_some_and(|count| count <= MOST_IN_ORDER),
+            method => method == Method::KBest,
+        };
+        let most_in_memory = options.control.memory_budget() / LEAST_BYTES_EACH;
+        Ok(Self {
+            analysis,
+            options,
+            proof: Proof::new(analysis)?,
+            count: options.count.unwrap_or(u64::MAX),
+            in_order,
+            limit: if in_order { options.limit.min(most_in_memory) } else { options.limit },
+        })
+    }
+
+    fn rank(&self, count: u64) -> Result<InOrder> {
+        let options = RankOptions::new().ranker(self.options.ranker);
+        let mut ranking = Ranking::with_options(self.analysis.graph, &options)?;
+        let mut lightest = Extended::ZERO;
+        let run = ordered::sum(&mut ranking, self.proof, count, self.options, |_, weight| {
+            lightest = weight.abs();
+            true
+        });
+        Ok(InOrder { run, lightest })
+    }
+
+    /// How many to rank before planning: just one, if the run is sure to be refused.
+    fn first_count(&self) -> u64 {
+        let is_hopeless =
+            |tolerance| surely_more_than(self.limit, self.analysis.graph, &self.proof, tolerance);
+        match self.options.count.is_none() && self.options.tolerance.is_some_and(is_hopeless) {
+            true => 1,
+            false => self.count.min(FIRST_IN_ORDER),
+        }
+    }
+
+    fn is_settled_by(&self, run: &Run) -> bool {
+        let meets_tolerance =
+            self.options.tolerance.is_some() && run.result.status == Status::Complete;
+        meets_tolerance
+            || run.last().exhausted
+            || run.last().count == self.count
+            || run.result.status == Status::Interrupted
+    }
+
+    /// What the tolerance needs. One that cannot be proven is no error beside a count, which then
+    /// ends the run.
+    fn needs(&self) -> Result<Option<Needs>> {
+        let Some(tolerance) = self.options.tolerance else { return Ok(None) };
+        match Needs::of(self.analysis, &self.proof, tolerance) {
+            Err(Error::ToleranceTooTight(_)) if self.options.count.is_some() => Ok(None),
+            needs => needs.map(Some),
+        }
+    }
+
+    /// Refuses a run that is sure to pass the limit. Gives a warning for one that probably will.
+    fn check_limits(&self, needs: Option<Needs>) -> Result<Option<Warning>> {
+        let all = self.analysis.count()?;
+        let most = all.min(Extended::new(self.count as f64));
+        let limit = Extended::new(self.limit as f64);
+        match needs {
+            Some(Needs { estimate, at_least, .. }) if at_least <= limit => {
+                Ok((estimate > most.min(limit)).then_some(Warning::ToleranceUnlikely(estimate)))
+            }
+            Some(Needs { estimate, at_least, .. }) if self.options.count.is_none() => {
+                Err(Error::ToleranceTooCostly { estimate, at_least, limit: self.limit })
+            }
+            _ if most.to_f64_lossy().round() > self.limit as f64 => {
+                let count = if self.count == u64::MAX { all } else { most };
+                Err(Error::TooManyArborescences { count, limit: self.limit })
+            }
+            _ => Ok(None),
+        }
+    }
+
+    fn finish(&self, start: InOrder, needs: Option<Needs>) -> Result<Run> {
+        if !self.in_order {
+            let search = Threshold::new(self.analysis.graph, self.analysis.control);
+            if self.options.method == Method::Threshold || search.beats_ranking(start.lightest) {
+                return self.by_threshold(&search, start.run.trail, needs);
+            }
+        }
+        Ok(self.rank(self.count)?.run)
+    }
+
+    /// Searches above lower and lower thresholds until the tolerance or the count is reached.
+    fn by_threshold(
+        &self,
+        search: &Threshold<'_>,
+        mut trail: Vec<PartialSum>,
+        needs: Option<Needs>,
+    ) -> Result<Run> {
+        let proof = self.proof;
+        let all = self.analysis.count()?;
+        // The count of all is itself rounded.
+        let budget =
+            self.count.min(self.limit).min((all * (1.0 + 1e-9)).to_f64_lossy().ceil() as u64);
+        let mut count = needs.map_or(budget, |needs| {
+            ((needs.estimate * FORECAST_MARGIN).to_f64_lossy() as u64).max(2 * FIRST_IN_ORDER)
+        });
+        let mut error = needs.map(|needs| needs.error);
+        loop {
+            count = count.min(budget);
+            let weight = error.map(|error| proof.weight_for(error));
+            let found = search.sum(Goal::count(count).or_weight(weight).among(all));
+            let last = found.levels.last().map(partial_sum).unwrap_or_default();
+            let last = PartialSum { exhausted: found.exhausted, ..last };
+            let is_met =
+                self.options.tolerance.is_some_and(|tolerance| proof.error(&last) <= tolerance);
+            if is_met || last.exhausted || found.cancelled || last.count >= budget {
+                extend_trail(&mut trail, &proof, &found, last);
+                let status = if found.cancelled { Status::Interrupted } else { Status::Complete };
+                return Ok(Run::new(proof, trail, Method::Threshold, status, self.options));
+            }
+            if last.count >= count {
+                count = last.count.saturating_mul(2);
+            } else {
+                // The weight was reached but proved too little, so the next aim is higher.
+                error = error.map(|error| error * 0.5 - proof.total * ROUNDOFF);
+            }
+        }
+    }
+}
+
+fn partial_sum(level: &Level) -> PartialSum {
+    PartialSum {
         count: level.count,
         sum: level.sum(),
         captured: level.captured(),
         rounding: level.rounding(),
         exhausted: false,
+    }
+}
+
+/// Adds the levels that a curve needs, and ends the trail at `last`. A search that was cancelled
+/// before it passed the trail's end leaves that as it is.
+fn extend_trail(trail: &mut Vec<PartialSum>, proof: &Proof, found: &Levels, last: PartialSum) {
+    let is_beyond = |trail: &[PartialSum], next: &PartialSum| {
+        trail.last().is_none_or(|before| next.count > before.count)
     };
-    loop {
-        count = count.min(budget);
-        let weight = error.map(|error| proof.weight_for(error));
-        let found = heavy.sum(Goal::count(count).or_weight(weight).among(all));
-        let mut last = found.levels.last().map(partial).unwrap_or_default();
-        last.exhausted = found.exhausted;
-        let met = options.tolerance.is_some_and(|tolerance| proof.error(&last) <= tolerance);
-        if met || last.exhausted || found.cancelled || last.count >= budget {
-            for next in found.levels.iter().map(partial).filter(|next| next.count < last.count) {
-                if trail.last().is_none_or(|before| next.count > before.count)
-                    && is_far(&proof, trail.last(), &next)
-                {
-                    trail.push(next);
-                }
-            }
-            if trail.last().is_none_or(|before| last.count > before.count) || !found.cancelled {
-                trail.retain(|before| before.count < last.count);
-                trail.push(last);
-            }
-            let status = if found.cancelled { Status::Interrupted } else { Status::Complete };
-            return Run::new(proof, trail, Method::Threshold, status, options);
+    for next in found.levels.iter().map(partial_sum).filter(|next| next.count < last.count) {
+        if is_beyond(trail, &next) && is_far(proof, trail.last(), &next) {
+            trail.push(next);
         }
-        if last.count >= count {
-            count = last.count.saturating_mul(2);
-        } else {
-            error = error.map(|error| error * 0.5 - proof.total * ROUNDOFF);
-        }
+    }
+    if is_beyond(trail, &last) || !found.cancelled {
+        trail.retain(|before| before.count < last.count);
+        trail.push(last);
     }
 }

@@ -1,155 +1,156 @@
-//! The choice of method.
+//! A whole determinant: choose a method, run it, and keep an integer whole.
 
-use arbdet_banded::{MAX_HALF_WIDTH, OwnedBand};
-use arbdet_core::engine::{common_sign, half_widths, weights};
-use arbdet_core::{Control, Digraph, Extended, Result};
-use arbdet_eliminate::{Exact, Plan, checked_lu, exact_seconds};
-use arbdet_enumerate::Enumeration;
+use arbdet_core::engine::{Components, LogError, has_whole_weights};
+use arbdet_core::{Error, Extended, Result};
+use arbdet_eliminate::Exact;
 
-use crate::proof::term_sign;
-use crate::{Determinant, Method, Options, Warning, band, truncated};
+use crate::analysis::Analysis;
+use crate::disguise::Disguise;
+use crate::policy::{self, Rescue, Route};
+use crate::{Determinant, Method, Options, Warning, blocks, methods};
 
-/// A signed matrix is computed exactly if that is estimated to take this long or less.
-const EXACT_SECONDS: f64 = 0.01;
-/// So is one on which LU's estimated error is over `POOR`, up to this time.
-const RESCUE_SECONDS: f64 = 2.0;
-pub(crate) const POOR: f64 = 1e-9;
-
-/// The determinant, by the best whole method for this matrix.
-///
-/// Check [`Determinant::warnings`]: a large ill-conditioned matrix with negative weights can only
-/// be given to LU, which may keep few digits.
-///
-/// # Errors
-/// If the method needs more than the default memory budget.
-pub fn det(graph: &Digraph) -> Result<Determinant> {
-    det_with(graph, &Options::new())
-}
-
-/// The determinant by a chosen method, or a truncated sum with a proof of its error.
-///
-/// A run that a budget or the hook ends early still returns its sum: see [`Determinant::status`].
-///
-/// # Errors
-/// If the method does not suit the matrix, or the work is over a limit.
-pub fn det_with(graph: &Digraph, options: &Options) -> Result<Determinant> {
-    let result = if options.truncates()? {
-        truncated::of_digraph(graph, options)?.result
-    } else {
-        whole(graph, options)?
+/// The determinant by the method of `options`, which must not be a truncated sum.
+pub(crate) fn determinant(analysis: &Analysis<'_>, options: &Options) -> Result<Determinant> {
+    if analysis.graph.unreachable_vertex().is_some() {
+        return Ok(zero(analysis.size(), options.method));
+    }
+    let result = match options.method {
+        Method::Enumerate => return methods::enumerate(analysis, options.limit),
+        Method::Exact => methods::exact(analysis),
+        Method::Eliminate => methods::eliminate(analysis, analysis.sign()?),
+        Method::Lu => methods::lu(analysis),
+        Method::BandLu => methods::band_lu(analysis),
+        Method::Banded => match policy::choose_in_doubles(analysis) {
+            Route::SubtractionFree(sign) => methods::along_band(analysis, sign),
+            Route::Disguised(disguise) => unmasked(analysis, &disguise, methods::along_band),
+            Route::Exact | Route::Lu => methods::signed_recursion(analysis),
+        },
+        Method::Auto | Method::KBest | Method::Threshold => automatic(analysis, options),
     };
-    Ok(annotated(result, graph))
+    kept_whole(result?, analysis, options)
 }
 
-/// faer's LU alone, with no check of its error, for comparisons. The pivots are multiplied in
-/// extended range, where faer's own `determinant` can overflow.
-///
-/// # Errors
-/// If `control` cancels or its memory budget is too small.
-pub fn faer_lu(graph: &Digraph, control: &Control) -> Result<Extended> {
-    arbdet_eliminate::lu(graph, control)
+/// The determinant by [`Method::Auto`].
+pub(crate) fn best(analysis: &Analysis<'_>) -> Result<Determinant> {
+    determinant(analysis, &Options::new())
 }
 
-/// Adds what the digraph's shape says about any result.
-pub(crate) fn annotated(mut result: Determinant, graph: &Digraph) -> Determinant {
-    if result.value.is_zero() {
-        result.unreachable = graph.unreachable_vertex();
-    }
-    result.warnings.extend(Warning::for_result(graph, None));
-    result
-}
-
-pub(crate) fn whole(graph: &Digraph, options: &Options) -> Result<Determinant> {
-    let (n, control) = (graph.vertex_count(), &options.control);
-    if graph.unreachable_vertex().is_some() {
-        let method = if options.method == Method::Auto { Method::Exact } else { options.method };
-        return Ok(Determinant {
-            exact: (method == Method::Exact).then(Exact::default),
+/// The determinant of a digraph that has no arborescence.
+fn zero(n: usize, method: Method) -> Determinant {
+    match method {
+        Method::Auto | Method::Exact => Determinant::exactly(n, Method::Exact, Exact::default()),
+        _ => Determinant {
             arborescences: (method == Method::Enumerate).then_some(0),
-            ..Determinant::new(n, method, Extended::ZERO).within(0.0)
-        });
+            ..Determinant::new(n, method, Extended::ZERO).within(LogError::ZERO)
+        },
     }
-    match options.method {
-        Method::Enumerate => {
-            let total = Enumeration::with_limit(graph, options.limit, control)?.sum();
-            Ok(Determinant::enumerated(total, term_sign(graph, Some(1))))
+}
+
+fn automatic(analysis: &Analysis<'_>, options: &Options) -> Result<Determinant> {
+    let rescue = Rescue::new();
+    // Subtraction-free elimination and exact arithmetic find the blocks themselves.
+    if analysis.sign().is_err()
+        && !policy::exact_is_cheap(analysis, 1)?
+        && let Some(product) = by_blocks(analysis, options, &rescue)?
+    {
+        return Ok(product);
+    }
+    follow(policy::choose(analysis, 1)?, analysis, &rescue)
+}
+
+/// The product over the strongly connected blocks, if there are several.
+fn by_blocks(
+    analysis: &Analysis<'_>,
+    options: &Options,
+    rescue: &Rescue,
+) -> Result<Option<Determinant>> {
+    let Analysis { graph, control, .. } = *analysis;
+    let components = Components::of(graph);
+    if components.count() == 1 {
+        return Ok(None);
+    }
+    let product = blocks::product(graph, &components, |block| {
+        let block = Analysis::new(block, control);
+        match block.graph.unreachable_vertex() {
+            Some(_) => Ok(zero(block.size(), Method::Auto)),
+            None => follow(policy::choose_in_doubles(&block), &block, rescue),
         }
-        Method::Banded => band::of_digraph(graph, control),
-        Method::Eliminate => eliminate(graph, common_sign(graph)?, control),
-        Method::Lu => checked_lu(graph, control)
-            .map(|(value, error)| Determinant::new(n, Method::Lu, value).estimated(error)),
-        Method::BandLu => band::lu(&OwnedBand::of_entries(graph, control)?.band(), control),
-        Method::Exact => exact(&Plan::new(graph)?, n, control),
-        Method::Auto | Method::KBest | Method::Threshold => auto(graph, control),
-    }
-}
-
-fn eliminate(graph: &Digraph, sign: Extended, control: &Control) -> Result<Determinant> {
-    let plan = Plan::new(graph)?;
-    let result = Determinant::new(
-        graph.vertex_count(),
-        Method::Eliminate,
-        plan.total_weight(control)? * sign,
-    );
-    // The proof allows for the worst rounding at every step, which for a large matrix is far more
-    // than occurs, so only digits that the input has lost draw a warning.
-    let result = result.within(plan.error_bound());
-    Ok(if arbdet_core::engine::weight_error(graph) > crate::determinant::FEW_DIGITS {
-        result.checked()
-    } else {
-        result
-    })
-}
-
-fn exact(plan: &Plan<'_>, n: usize, control: &Control) -> Result<Determinant> {
-    let exact = arbdet_eliminate::exact(plan, control)?;
-    let result = Determinant::new(n, Method::Exact, exact.to_extended()).within(0.0);
-    Ok(Determinant { exact: Some(exact), ..result })
-}
-
-/// Whether band storage holds the matrix with little waste.
-fn is_banded(graph: &Digraph) -> bool {
-    let ((below, above), n) = (half_widths(graph), graph.vertex_count());
-    let half_width = below.max(above);
-    let full =
-        half_width <= MAX_HALF_WIDTH && n >= 8 * half_width && graph.arc_count() >= n * half_width;
-    (half_width <= 2 && n > 2 * half_width) || full
-}
-
-fn auto(graph: &Digraph, control: &Control) -> Result<Determinant> {
-    let (n, banded) = (graph.vertex_count(), is_banded(graph));
-    match common_sign(graph) {
-        // Parallel arcs are summed in doubles for a band, which the largest weights could overflow.
-        Ok(_) if banded && weights(graph).iter().all(|weight| (0.0..1e290).contains(weight)) => {
-            return band::of_digraph(graph, control);
+    })?;
+    let Some(product) = product else { return Ok(None) };
+    // The entries between the blocks may be all that made the matrix too large, or no integer.
+    let arcs = analysis.size() + blocks::inner_arcs(graph, &components);
+    let is_small = policy::could_be_worthwhile(analysis.size(), arcs, product.value);
+    match is_small.then(|| blocks::decoupled(graph, &components)).flatten() {
+        Some(decoupled) => {
+            kept_whole(product, &Analysis::new(&decoupled, control), options).map(Some)
         }
-        Ok(sign) => return eliminate(graph, sign, control),
-        Err(_) => {}
+        None => Ok(Some(product)),
     }
-    if graph.arc_count() <= 20_000 {
-        let plan = Plan::new(graph)?;
-        if n <= 10 || exact_seconds(&plan) <= EXACT_SECONDS {
-            return exact(&plan, n, control);
+}
+
+fn follow(route: Route, analysis: &Analysis<'_>, rescue: &Rescue) -> Result<Determinant> {
+    match route {
+        Route::SubtractionFree(sign) => methods::subtraction_free(analysis, sign),
+        Route::Exact => methods::exact(analysis),
+        Route::Disguised(disguise) if disguise.plain.unreachable_vertex().is_some() => {
+            Ok(zero(analysis.size(), Method::Auto))
         }
+        Route::Disguised(disguise) => unmasked(analysis, &disguise, methods::subtraction_free),
+        Route::Lu if policy::is_banded(analysis.graph) => {
+            rescued(methods::band_lu(analysis)?, analysis, rescue)
+        }
+        Route::Lu => rescued(methods::lu(analysis)?, analysis, rescue),
     }
-    let method = if banded { Method::BandLu } else { Method::Lu };
-    rescued(whole(graph, &Options::new().method(method).control(control.clone()))?, graph, control)
+}
+
+/// Runs a subtraction-free `method` on the plain form of a disguised matrix.
+fn unmasked(
+    analysis: &Analysis<'_>,
+    disguise: &Disguise,
+    method: fn(&Analysis<'_>, Extended) -> Result<Determinant>,
+) -> Result<Determinant> {
+    method(&Analysis::new(&disguise.plain, analysis.control), disguise.det_sign())
 }
 
 /// The exact determinant in place of a poor one from LU, if that can be afforded.
-pub(crate) fn rescued(
-    result: Determinant,
-    graph: &Digraph,
-    control: &Control,
-) -> Result<Determinant> {
+fn rescued(result: Determinant, analysis: &Analysis<'_>, rescue: &Rescue) -> Result<Determinant> {
     let error = result.estimated_error.unwrap_or(0.0);
-    if error <= POOR {
-        return Ok(result);
+    if result.value.is_zero() && error == 0.0 {
+        return Ok(zero(result.n, Method::Auto));
     }
-    let plan = Plan::new(graph)?;
-    if exact_seconds(&plan) > RESCUE_SECONDS {
+    if !rescue.takes(analysis, error, 1)? {
         return Ok(result);
     }
     let warnings = Vec::from_iter((!result.warnings.is_empty()).then_some(Warning::IllConditioned));
-    Ok(Determinant { warnings, ..exact(&plan, result.n, control)? })
+    Ok(exact_if_it_fits(analysis)?.map_or(result, |exact| Determinant { warnings, ..exact }))
+}
+
+/// Exact arithmetic that nobody asked for must not make a call fail for its memory.
+fn exact_if_it_fits(analysis: &Analysis<'_>) -> Result<Option<Determinant>> {
+    match methods::exact(analysis) {
+        Err(Error::OverMemoryBudget { .. }) => Ok(None),
+        outcome => outcome.map(Some),
+    }
+}
+
+/// Where the weights are integers: the only integer in the enclosure, or else the exact value if
+/// the method is free and that is quick.
+pub(crate) fn kept_whole(
+    result: Determinant,
+    analysis: &Analysis<'_>,
+    options: &Options,
+) -> Result<Determinant> {
+    if result.exact.is_some() {
+        return Ok(result);
+    }
+    if let Some(integer) = result.only_integer().filter(|_| has_whole_weights(analysis.graph)) {
+        return Ok(result.known_to_be(integer));
+    }
+    if options.method != Method::Auto
+        || !options.exact_integers
+        || !policy::integer_is_worthwhile(analysis, result.value)?
+    {
+        return Ok(result);
+    }
+    Ok(exact_if_it_fits(analysis)?.unwrap_or(result))
 }

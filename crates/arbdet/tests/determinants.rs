@@ -19,7 +19,14 @@ fn assert_proven(result: &Determinant, truth: &RBig) {
         oracle::exact(enclosure.lower) <= *truth && *truth <= oracle::exact(enclosure.upper),
         "{result:?}"
     );
-    assert!(oracle::error(result.value, truth) <= result.proven_error.unwrap(), "{result:?}");
+    let proven = result.proven_error.unwrap();
+    assert!(oracle::error(result.value, truth) <= proven, "{result:?}");
+    // The bound may be infinite only where the enclosure cannot tell the determinant from 0.
+    let holds_zero = enclosure.lower.sign() <= 0 && enclosure.upper.sign() >= 0;
+    assert!(proven.is_finite() || holds_zero, "{result:?}");
+    if result.exact.is_some() || (result.arborescences.is_none() && result.enclosure.is_some()) {
+        assert!(proven < 1e-11, "{result:?}");
+    }
 }
 
 #[test]

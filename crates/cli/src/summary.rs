@@ -15,7 +15,7 @@ pub fn describe(method: Method) -> String {
         Method::Enumerate => "every arborescence",
         Method::Banded => "along the band",
         Method::Eliminate => "subtraction-free elimination",
-        Method::Lu => "faer's LU with partial pivoting",
+        Method::Lu => "LU with partial pivoting",
         Method::BandLu => "band LU with partial pivoting",
         Method::Exact => "exact arithmetic on the numbers as written",
         _ => return method.to_string(),
@@ -98,7 +98,7 @@ pub fn facts(result: &Determinant, graph: Option<&Digraph>) -> Facts {
 pub fn warn(warnings: &[Warning], session: &mut Session) {
     for warning in warnings {
         let advice = match warning {
-            Warning::SwallowedRootArcs(_) => {
+            Warning::SwallowedRootArcs(_) | Warning::SwallowedRowSums(_) => {
                 "; give the weights with --as arcs or --as rates, which lose nothing"
             }
             Warning::FewDigits(_) => "; `det --method exact` has no rounding",

@@ -8,12 +8,23 @@
 //! assert_eq!(arbdet_oracle::det(&graph), 42.into());
 //! ```
 
+mod gallery;
+mod hostile;
+
 use arbdet_core::{Digraph, Extended};
 use dashu_base::Abs;
 use dashu_int::{IBig, UBig};
 pub use dashu_ratio::RBig;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
+
+pub use crate::gallery::{Shape, gallery};
+pub use crate::hostile::Rows;
+
+/// `quick`, or `long` if the environment sets `ARBDET_LONG_TESTS`.
+pub fn quick_or_long<T>(quick: T, long: T) -> T {
+    if std::env::var_os("ARBDET_LONG_TESTS").is_some() { long } else { quick }
+}
 
 /// A seeded source of test inputs.
 pub struct Random(Xoshiro256PlusPlus);
@@ -42,6 +53,13 @@ impl Random {
     /// 1 or -1.
     pub fn sign(&mut self) -> f64 {
         [1.0, -1.0][self.below(2)]
+    }
+
+    /// The numbers under `n` in a random order.
+    pub fn permutation(&mut self, n: usize) -> Vec<usize> {
+        let mut order: Vec<usize> = (0..n).collect();
+        (1..n).for_each(|k| order.swap(k, self.below(k + 1)));
+        order
     }
 
     /// A multigraph with `degree` draws of a source for each vertex.
@@ -141,6 +159,21 @@ pub fn matrix(graph: &Digraph) -> Vec<Vec<RBig>> {
     matrix
 }
 
+/// The exact values of a matrix of doubles.
+pub fn exact_rows(rows: &[Vec<f64>]) -> Vec<Vec<RBig>> {
+    rows.iter().map(|row| row.iter().map(|&x| RBig::try_from(x).unwrap()).collect()).collect()
+}
+
+/// The exact determinant of a matrix with column `columns[k]` replaced by the unit vector of row
+/// `rows[k]`.
+pub fn reduced_matrix_det(matrix: &[Vec<RBig>], rows: &[usize], columns: &[usize]) -> RBig {
+    let mut matrix = matrix.to_vec();
+    for (&p, &q) in rows.iter().zip(columns) {
+        (0..matrix.len()).for_each(|i| matrix[i][q] = u8::from(i == p).into());
+    }
+    matrix_det(&matrix)
+}
+
 /// The exact determinant, by fraction-free elimination.
 pub fn matrix_det(matrix: &[Vec<RBig>]) -> RBig {
     let n = matrix.len();
@@ -178,11 +211,7 @@ pub fn det(graph: &Digraph) -> RBig {
 
 /// The exact determinant with column `columns[k]` replaced by the unit vector of row `rows[k]`.
 pub fn reduced_det(graph: &Digraph, rows: &[usize], columns: &[usize]) -> RBig {
-    let mut matrix = matrix(graph);
-    for (&p, &q) in rows.iter().zip(columns) {
-        (0..matrix.len()).for_each(|i| matrix[i][q] = u8::from(i == p).into());
-    }
-    matrix_det(&matrix)
+    reduced_matrix_det(&matrix(graph), rows, columns)
 }
 
 /// The determinant for non-negative weights by the plainest subtraction-free elimination, for

@@ -174,10 +174,7 @@ pub fn inverse<'py>(
 ) -> PyResult<(Arrays<'py>, Vec<String>)> {
     let graph = graph.0.digraph();
     let found = run(py, false, memory, |control| arbdet::inverse(graph, &control))?;
-    Ok((
-        arrays(py, found.rows.into_iter().flatten()),
-        texts(&Warning::for_result(graph, found.estimated_error)),
-    ))
+    Ok((arrays(py, found.rows.into_iter().flatten()), texts(&found.warnings)))
 }
 
 #[pyfunction]
@@ -191,7 +188,7 @@ pub fn inverse_entry(
 ) -> PyResult<(Parts, Vec<String>)> {
     let graph = graph.0.digraph();
     let found = run(py, false, memory, |control| arbdet::inverse_entry(graph, i, j, &control))?;
-    Ok((found.value.parts(), texts(&Warning::for_result(graph, found.estimated_error))))
+    Ok((found.value.parts(), texts(&found.warnings(graph))))
 }
 
 #[pyfunction]

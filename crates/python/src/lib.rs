@@ -7,6 +7,7 @@ mod calls;
 mod convert;
 mod graph;
 mod number;
+mod pools;
 mod ranking;
 mod run;
 
@@ -24,9 +25,11 @@ mod _native {
     #[pymodule_export]
     use crate::number::Number;
     #[pymodule_export]
+    use crate::pools::set_threads;
+    #[pymodule_export]
     use crate::ranking::Ranking;
     #[pymodule_export]
-    use crate::run::set_threads;
+    use crate::run::panic_in_engine;
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

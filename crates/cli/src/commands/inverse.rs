@@ -24,13 +24,9 @@ pub fn run(args: &Inverse, session: &mut Session) -> Outcome {
     }
 }
 
-fn warn(graph: &Digraph, estimated_error: Option<f64>, session: &mut Session) {
-    summary::warn(&arbdet::Warning::for_result(graph, estimated_error), session);
-}
-
 fn whole(graph: &Digraph, session: &mut Session) -> Outcome {
     let (inverse, labels) = (arbdet::inverse(graph, &session.control)?, labels(graph));
-    warn(graph, inverse.estimated_error, session);
+    summary::warn(&inverse.warnings, session);
     if session.json {
         let out = session.out();
         json_open(
@@ -68,7 +64,7 @@ fn one_entry(args: &Inverse, entry: &str, graph: &Digraph, session: &mut Session
         )));
     };
     let found = arbdet::inverse_entry(graph, i, j, &session.control)?;
-    warn(graph, found.estimated_error, session);
+    summary::warn(&found.warnings(graph), session);
     let (row, column) = (graph.label(i), graph.label(j));
     let keys = json!({ "row": row, "column": column, "value": wide(found.value), "estimated_error": found.estimated_error });
     let pathways = args

@@ -1,0 +1,69 @@
+//! What is learnt about a digraph on the way to a result, each thing once.
+
+use std::cell::OnceCell;
+
+use arbdet_core::engine::common_sign;
+use arbdet_core::{Control, Digraph, Extended, Result};
+use arbdet_eliminate::{Plan, exact_seconds};
+
+/// A digraph and the caller's [`Control`], with facts that are worked out when first needed.
+pub(crate) struct Analysis<'a> {
+    pub(crate) graph: &'a Digraph,
+    pub(crate) control: &'a Control,
+    sign: OnceCell<Result<Extended>>,
+    plan: OnceCell<Plan<'a>>,
+    total_weight: OnceCell<Extended>,
+    count: OnceCell<Extended>,
+    exact_seconds: OnceCell<f64>,
+}
+
+fn once<T>(cell: &OnceCell<T>, find: impl FnOnce() -> Result<T>) -> Result<&T> {
+    match cell.get() {
+        Some(known) => Ok(known),
+        None => find().map(|found| cell.get_or_init(|| found)),
+    }
+}
+
+impl<'a> Analysis<'a> {
+    pub(crate) fn new(graph: &'a Digraph, control: &'a Control) -> Self {
+        Self {
+            graph,
+            control,
+            sign: OnceCell::new(),
+            plan: OnceCell::new(),
+            total_weight: OnceCell::new(),
+            count: OnceCell::new(),
+            exact_seconds: OnceCell::new(),
+        }
+    }
+
+    /// The dimension of the matrix.
+    pub(crate) fn size(&self) -> usize {
+        self.graph.vertex_count()
+    }
+
+    /// The sign that every arborescence has, or the error that names an arc against it.
+    pub(crate) fn sign(&self) -> Result<Extended> {
+        self.sign.get_or_init(|| common_sign(self.graph)).clone()
+    }
+
+    /// The order of elimination.
+    pub(crate) fn plan(&self) -> Result<&Plan<'a>> {
+        once(&self.plan, || Plan::new(self.graph))
+    }
+
+    /// The sum of |weight| over all arborescences.
+    pub(crate) fn total_weight(&self) -> Result<Extended> {
+        once(&self.total_weight, || self.plan()?.total_weight(self.control)).copied()
+    }
+
+    /// The number of arborescences.
+    pub(crate) fn count(&self) -> Result<Extended> {
+        once(&self.count, || self.plan()?.count(self.control)).copied()
+    }
+
+    /// About how long the exact determinant would take.
+    pub(crate) fn exact_seconds(&self) -> Result<f64> {
+        once(&self.exact_seconds, || Ok(exact_seconds(self.plan()?))).copied()
+    }
+}

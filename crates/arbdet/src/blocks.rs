@@ -1,0 +1,95 @@
+//! The determinant of a block triangular matrix, as the product of those of its diagonal blocks.
+
+use arbdet_core::engine::{Components, LogError, ROUNDOFF, principal_part};
+use arbdet_core::{Digraph, Extended, Result};
+
+use crate::{Determinant, Method, Warning};
+
+/// A product reports the last of these that any block needed.
+const BY_FALLING_CERTAINTY: [Method; 5] =
+    [Method::Exact, Method::Banded, Method::Eliminate, Method::BandLu, Method::Lu];
+
+/// The number of arcs within the blocks.
+pub(crate) fn inner_arcs(graph: &Digraph, components: &Components) -> usize {
+    let is_inner = |source, target| components.together(source, target);
+    graph.arcs().filter(|arc| arc.source.is_some_and(|u| is_inner(u, arc.target))).count()
+}
+
+/// The digraph without the entries between its blocks, which has the same determinant.
+pub(crate) fn decoupled(graph: &Digraph, components: &Components) -> Option<Digraph> {
+    let all: Vec<u32> = (0..graph.vertex_count() as u32).collect();
+    principal_part(graph, &all, |i, j| components.together(i, j))
+}
+
+/// The product of `det` over the blocks; `None` if a block's column sums overflow.
+pub(crate) fn product(
+    graph: &Digraph,
+    components: &Components,
+    det: impl Fn(&Digraph) -> Result<Determinant>,
+) -> Result<Option<Determinant>> {
+    let mut product = Product::new();
+    for vertices in components.iter() {
+        let Some(block) = principal_part(graph, vertices, |i, j| components.together(i, j)) else {
+            return Ok(None);
+        };
+        let factor = det(&block)?;
+        if factor.value.is_zero() && factor.exact.is_some() {
+            return Ok(Some(Determinant { n: graph.vertex_count(), ..factor }));
+        }
+        product.multiply(&factor);
+    }
+    Ok(Some(product.finish(graph.vertex_count())))
+}
+
+struct Product {
+    value: Extended,
+    /// The place of its method in [`BY_FALLING_CERTAINTY`].
+    method: usize,
+    /// The sum of the factors' relative errors, and of the roundings between them.
+    error: f64,
+    /// A bound on the logarithm of the error, while every factor has a proof.
+    proven: Option<LogError>,
+    rescued: bool,
+    few_digits: bool,
+}
+
+impl Product {
+    fn new() -> Self {
+        Self {
+            value: Extended::ONE,
+            method: 0,
+            error: 0.0,
+            proven: Some(LogError::ZERO),
+            rescued: false,
+            few_digits: false,
+        }
+    }
+
+    fn multiply(&mut self, factor: &Determinant) {
+        self.value *= factor.value;
+        let method = BY_FALLING_CERTAINTY.iter().position(|&method| method == factor.method);
+        self.method = self.method.max(method.unwrap_or(0));
+        self.error += factor.estimated_error.or(factor.proven_error).unwrap_or(0.0) + ROUNDOFF;
+        // Lemma 7: a relative error e < 1 is at most e / (1 − e) in the logarithm.
+        let bound = factor.proven_error.filter(|&error| error < 1.0);
+        let units = bound.map(|error| error / (1.0 - error) / ROUNDOFF + 1.0);
+        self.proven = self.proven.zip(units).map(|(sum, units)| sum + LogError::roundings(units));
+        self.rescued |= factor.warnings.contains(&Warning::IllConditioned);
+        self.few_digits |= factor.warnings.iter().any(|w| matches!(w, Warning::FewDigits(_)));
+    }
+
+    fn finish(self, n: usize) -> Determinant {
+        // The product of exact values is rounded, so it is not reported as exact.
+
+        let method =
+            if self.method == 0 { Method::Eliminate } else { BY_FALLING_CERTAINTY[self.method] };
+        let result = Determinant::new(n, method, self.value);
+        let mut result = match self.proven {
+            Some(error) if self.few_digits => result.within(error).checked(),
+            Some(error) => result.within(error),
+            None => result.estimated(self.error),
+        };
+        result.warnings.extend(self.rescued.then_some(Warning::IllConditioned));
+        result
+    }
+}

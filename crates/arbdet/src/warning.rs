@@ -1,0 +1,85 @@
+//! Reasons to read a result with care.
+
+use std::fmt;
+
+use arbdet_core::engine::{describe_count, swallowed_root_arc, swallowed_row_sum};
+use arbdet_core::{Digraph, Extended};
+
+/// A relative error above this draws a warning.
+pub(crate) const FEW_DIGITS: f64 = 1e-6;
+/// With this relative error or more, not even the first digit is known.
+pub(crate) const NO_DIGIT: f64 = 0.1;
+
+/// A reason to read a result with care.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Warning {
+    /// The root reaches the vertex with this label only through column sums that are no larger
+    /// than the rounding of the matrix's entries.
+    SwallowedRootArcs(String),
+    /// Conditioning or cancellation may leave this relative error.
+    FewDigits(f64),
+    /// LU was too inaccurate, so exact arithmetic was used.
+    IllConditioned,
+    /// The tolerance will probably take about this many arborescences, which is over the limit.
+    ToleranceUnlikely(Extended),
+    /// The total weight is over the memory budget to compute, so no shares are given.
+    NoShares,
+    /// As [`Self::SwallowedRootArcs`], for a matrix that is stored by rows: the row with this label
+    /// leads only to rows whose sums are no larger than the rounding of their entries.
+    SwallowedRowSums(String),
+}
+
+impl Warning {
+    /// The warnings for any result from `graph` with this estimated relative error, such as an
+    /// [`Inverse`](crate::Inverse).
+    pub fn for_result(graph: &Digraph, estimated_error: Option<f64>) -> Vec<Self> {
+        let label = |vertex| graph.label(vertex).into_owned();
+        let swallowed = swallowed_root_arc(graph)
+            .map(|vertex| Self::SwallowedRootArcs(label(vertex)))
+            .or_else(|| swallowed_row_sum(graph).map(|row| Self::SwallowedRowSums(label(row))));
+        let few_digits = estimated_error.filter(|&error| error > FEW_DIGITS).map(Self::FewDigits);
+        few_digits.into_iter().chain(swallowed).collect()
+    }
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::SwallowedRootArcs(label) => write!(
+                f,
+                "rounding in the matrix has swallowed the root arcs: the column sums that lead to vertex \
+                 {label} are as small as the last digits of the entries, and decide the result"
+            ),
+            Self::SwallowedRowSums(label) => write!(
+                f,
+                "rounding in the matrix has swallowed the row sums: those that row {label} leads to are \
+                 as small as the last digits of the entries, and decide the result"
+            ),
+            Self::FewDigits(error) if *error >= NO_DIGIT => write!(
+                f,
+                "no digit can be trusted: the matrix is singular or ill-conditioned, or the terms cancel"
+            ),
+            Self::FewDigits(error) => write!(
+                f,
+                "only about {:.0} digits can be trusted: the matrix is ill-conditioned, or the terms cancel",
+                (-error.log10()).floor()
+            ),
+            Self::IllConditioned => write!(
+                f,
+                "the matrix is singular or ill-conditioned, so exact arithmetic was used in place of LU; \
+                 the last digits of the entries matter"
+            ),
+            Self::ToleranceUnlikely(count) => {
+                write!(
+                    f,
+                    "the tolerance was forecast to take about {} arborescences",
+                    describe_count(*count)
+                )
+            }
+            Self::NoShares => {
+                write!(f, "the total weight is over the memory budget, so no shares are given")
+            }
+        }
+    }
+}

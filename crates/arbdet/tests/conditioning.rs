@@ -1,0 +1,191 @@
+//! LU's error estimate, on matrices that are made to fool it. `ARBDET_LONG_TESTS=1` runs over a
+//! million of them.
+
+use arbdet::{Band, Control, Determinant, Digraph, Error, Extended, Method, Options, det_with};
+use arbdet_oracle::{self as oracle, RBig, Random, Rows};
+use rayon::prelude::*;
+
+const CONTROL: &Control = &Control::new();
+
+fn by(method: Method, graph: &Digraph) -> Determinant {
+    det_with(graph, &Options::new().method(method)).unwrap()
+}
+
+/// Beside an identity matrix that makes it large enough for sparse LU.
+fn padded(rows: &Rows) -> Digraph {
+    let n = rows.len();
+    let entries = (0..n * n).map(|k| (k / n, k % n, rows[k / n][k % n]));
+    Digraph::from_triplets(n + 500, entries.chain((n..n + 500).map(|v| (v, v, 1.0)))).unwrap()
+}
+
+fn as_band(rows: &Rows, half_width: usize) -> Determinant {
+    let n = rows.len();
+    let diagonal = |down: usize, right: usize| -> Vec<f64> {
+        (0..n.saturating_sub(down + right)).map(|k| rows[k + down][k + right]).collect()
+    };
+    let lower: Vec<Vec<f64>> = (1..=half_width).map(|k| diagonal(k, 0)).collect();
+    let upper: Vec<Vec<f64>> = (1..=half_width).map(|k| diagonal(0, k)).collect();
+    let [lower, upper] =
+        [&lower, &upper].map(|side| Vec::from_iter(side.iter().map(Vec::as_slice)));
+    arbdet::det_band(&Band::from_diagonals(&lower, &diagonal(0, 0), &upper).unwrap(), CONTROL)
+        .unwrap()
+}
+
+/// Every way to a determinant that may end in LU.
+fn results(rows: &Rows, half_width: usize, round: u64) -> Vec<Determinant> {
+    let graph = Digraph::from_rows(rows).unwrap();
+    let mut results =
+        vec![by(Method::Lu, &graph), by(Method::BandLu, &graph), as_band(rows, half_width)];
+    if round.is_multiple_of(4) {
+        results.extend([Method::Lu, Method::Auto].map(|method| by(method, &padded(rows))));
+    }
+    results
+}
+
+#[track_caller]
+fn assert_honest(result: &Determinant, truth: &RBig, rows: &Rows) {
+    let error = oracle::error(result.value, truth);
+    let claimed = result.proven_error.or(result.estimated_error.map(|estimate| 10.0 * estimate));
+    assert!(error <= claimed.unwrap(), "{error:e} in {result:?} for {rows:?}");
+    assert!(error <= 1e-6 || !result.warnings.is_empty(), "{error:e} in {result:?} for {rows:?}");
+}
+
+fn size_and_half_width(random: &mut Random, round: u64) -> (usize, usize) {
+    // Over 16 rows, the estimate starts from probes.
+    let n = if round % 64 == 1 { 17 + random.below(8) } else { 2 + random.below(8) };
+    (n, [1, 2, 2, 3, n][random.below(5)])
+}
+
+#[test]
+fn no_error_is_over_ten_times_its_estimate_or_large_without_a_warning() {
+    (0..oracle::quick_or_long(12_000, 1_200_000)).into_par_iter().for_each(|round| {
+        let mut random = Random::new(round);
+        let (n, half_width) = size_and_half_width(&mut random, round);
+        let rows = random.hostile(n, half_width);
+        let truth = oracle::matrix_det(&oracle::exact_rows(&rows));
+        results(&rows, half_width, round)
+            .iter()
+            .for_each(|result| assert_honest(result, &truth, &rows));
+    });
+}
+
+#[test]
+fn minors_and_inverses_are_as_honest() {
+    (0..oracle::quick_or_long(1500, 150_000)).into_par_iter().for_each(|round| {
+        let mut random = Random::new(round);
+        let (n, half_width) = size_and_half_width(&mut random, 0);
+        let rows = random.hostile(n, half_width);
+        let (exact, i, j) = (oracle::exact_rows(&rows), random.below(n), random.below(n));
+        let graph = Digraph::from_rows(&rows).unwrap();
+        let cofactor = oracle::reduced_matrix_det(&exact, &[j], &[i]);
+        let minor = arbdet::minor(&graph, &[j], &[i], &Options::new().method(Method::Lu)).unwrap();
+        assert_honest(&minor, &cofactor, &rows);
+
+        // The public inverse would be exact at this size, so LU is asked directly.
+        let det = oracle::matrix_det(&exact);
+        let all: Vec<usize> = (0..n).collect();
+        for graph in [graph, padded(&rows)] {
+            let [entry, column] = [&[i][..], &all]
+                .map(|rows| arbdet_eliminate::lu_solve(&graph, rows, &[j], CONTROL).unwrap());
+            if det.is_zero() {
+                assert!(entry.det_error > 0.01 && column.det_error > 0.01, "{rows:?}");
+                continue;
+            }
+            for (solution, place) in [(entry, 0), (column, i)]
+                .into_iter()
+                .filter(|(s, _)| s.error < 0.01 && s.det_error < 0.01)
+            {
+                let size = solution.entries.iter().map(|x| x.abs()).max().unwrap();
+                let error = (oracle::exact(solution.entries[place]) - &cofactor / &det)
+                    / oracle::exact(size);
+                assert!(
+                    error.to_f64().value().abs() <= 10.0 * solution.error,
+                    "({i}, {j}) of {rows:?}"
+                );
+            }
+        }
+    });
+}
+
+#[test]
+fn a_well_conditioned_matrix_draws_no_alarm_however_it_is_scaled() {
+    (0..oracle::quick_or_long(1500, 100_000)).into_par_iter().for_each(|round| {
+        let mut random = Random::new(round);
+        let n = if round % 16 == 0 { 20 + random.below(200) } else { 1 + random.below(20) };
+        let half_width = [1, 2, 5, n.min(60)][random.below(4)];
+        let benign = random.benign(n, half_width);
+        let decades = [0.0, 10.0, 40.0, 280.0][random.below(4)];
+        let rows = random.scaled(&benign, decades);
+        for result in results(&rows, half_width, round) {
+            assert!(
+                result.warnings.is_empty() && result.estimated_error < Some(1e-8),
+                "{result:?} for {rows:?}"
+            );
+        }
+        if round % 16 == 0 {
+            let inverse = arbdet::inverse(&Digraph::from_rows(&rows).unwrap(), CONTROL);
+            let warnings =
+                inverse.map(|inverse| inverse.warnings).map_err(|error| error.to_string());
+            assert_eq!(warnings, Ok(vec![]), "round {round}");
+        }
+    });
+}
+
+#[test]
+fn rounding_that_repeats_is_not_taken_for_noise() {
+    // a·I + b·J has the determinant a^(n−1)·(a + n·b), and rounds the same way in every entry.
+    let mut random = Random::new(1);
+    for round in 0..oracle::quick_or_long(24, 600) {
+        let n = [40, 150, 400][round % 3];
+        let b = -random.unit();
+        let diagonal = -b * (n - 1) as f64 * (1.0 - 10_f64.powi(-(random.below(10) as i32)));
+        let rows: Rows =
+            (0..n).map(|i| (0..n).map(|j| if i == j { diagonal } else { b }).collect()).collect();
+        let [b, diagonal] = [b, diagonal].map(|x| oracle::exact(Extended::new(x)));
+        let a = diagonal - &b;
+        let truth = (0..n - 1).fold(&a + b * RBig::from(n), |product, _| product * &a);
+        assert_honest(&by(Method::Lu, &Digraph::from_rows(&rows).unwrap()), &truth, &vec![]);
+    }
+    // An arrow matrix adds the same product to its corner again and again.
+    for round in 0..oracle::quick_or_long(6, 60) {
+        let (n, arm) = (30_000, random.unit());
+        let corner = arm * arm * n as f64 * (1.0 + 10_f64.powi(-(round % 8)));
+        let arms = (0..n).flat_map(|v| [(v, v, 1.0), (v, n, arm), (n, v, arm)]);
+        let graph = Digraph::from_triplets(n + 1, arms.chain([(n, n, corner)])).unwrap();
+        let [arm, corner] = [arm, corner].map(|x| oracle::exact(Extended::new(x)));
+        assert_honest(&by(Method::Lu, &graph), &(corner - &arm * &arm * RBig::from(n)), &vec![]);
+    }
+}
+
+#[test]
+fn a_pivot_that_is_only_rounding_is_seen() {
+    let (lower, upper) = ([-4.0, 3.0, 0.0, 8.0], [6.0, 8.0, 0.0, -4.0]);
+    let small = arbdet::det_tridiagonal(&lower, &[-5.0, 0.0, -5.0, 5.0, -5.0], &upper).unwrap();
+    assert_eq!((small.value, small.method), (Extended::ZERO, Method::Exact));
+    let mut random = Random::new(2);
+    for _ in 0..200 {
+        let graph = Digraph::from_rows(&random.with_singular_block(100)).unwrap();
+        assert_eq!(by(Method::Lu, &graph).estimated_error, Some(f64::INFINITY));
+        assert!(by(Method::Auto, &graph).value.is_zero());
+    }
+}
+
+#[test]
+fn sparse_lu_stops_at_its_budget_whatever_its_pivots_fill() {
+    // The diagonal is weak, so row exchanges fill far more than a symmetric order would.
+    let side = 100;
+    let mut random = Random::new(3);
+    let neighbours = (0..side * side).flat_map(|v| [(v, v + 1), (v, v + side)]);
+    let entries = neighbours.filter(|&(_, w)| w < side * side).flat_map(|(v, w)| [(v, w), (w, v)]);
+    let graph =
+        Digraph::from_triplets(side * side, entries.map(|(i, j)| (i, j, random.unit() - 0.5)))
+            .unwrap();
+    let within = |bytes| Options::new().method(Method::Lu).control(Control::new().memory(bytes));
+    assert!(matches!(det_with(&graph, &within(8 << 20)), Err(Error::OverMemoryBudget { .. })));
+    assert!(matches!(
+        arbdet::faer_lu(&graph, &Control::new().memory(8 << 20)),
+        Err(Error::OverMemoryBudget { .. })
+    ));
+    let ours = det_with(&graph, &within(64 << 20)).unwrap();
+    oracle::assert_close(ours.value, arbdet::faer_lu(&graph, CONTROL).unwrap(), 1e-7);
+}
