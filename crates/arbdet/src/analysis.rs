@@ -3,7 +3,7 @@
 use std::cell::OnceCell;
 
 use arbdet_core::engine::common_sign;
-use arbdet_core::{Control, Digraph, Extended, Result};
+use arbdet_core::{Control, Digraph, Error, Extended, Result};
 use arbdet_eliminate::{Plan, exact_seconds};
 
 /// A digraph and the caller's [`Control`], with facts that are worked out when first needed.
@@ -35,6 +35,11 @@ impl<'a> Analysis<'a> {
             count: OnceCell::new(),
             exact_seconds: OnceCell::new(),
         }
+    }
+
+    /// An error of LU's as the public functions give it, with labels in place of indices.
+    pub(crate) fn labelled(&self, error: Error) -> Error {
+        error.into_invalid(|vertex| self.graph.label(vertex).into_owned())
     }
 
     /// The dimension of the matrix.

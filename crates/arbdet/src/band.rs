@@ -77,15 +77,15 @@ pub fn det_band(band: &Band<'_>, control: &Control) -> Result<Determinant> {
     {
         return Ok(result);
     }
-    let better = band.to_digraph().and_then(|graph| {
-        let analysis = Analysis::new(&graph, control);
-        match is_poor {
-            true => whole::best(&analysis),
-            false => whole::kept_whole(result.clone(), &analysis, &Options::new()),
-        }
-    });
+    // Every number is finite, but a column's sum may not be.
+    let Ok(graph) = band.to_digraph() else { return Ok(result) };
+    let analysis = Analysis::new(&graph, control);
+    let better = match is_poor {
+        true => whole::best(&analysis),
+        false => whole::kept_whole(result.clone(), &analysis, &Options::new()),
+    };
     match better {
-        Err(Error::OverMemoryBudget { .. } | Error::Invalid(_)) => Ok(result),
+        Err(Error::OverMemoryBudget { .. }) => Ok(result),
         better => better,
     }
 }

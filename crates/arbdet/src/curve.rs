@@ -80,7 +80,7 @@ pub fn curve(graph: &Digraph, options: &Options) -> Result<Curve> {
     let analysis = Analysis::new(graph, &options.control);
     let reference = whole::best(&analysis)?;
     let lu = match arbdet_eliminate::lu(graph, &options.control) {
-        Err(Error::OverMemoryBudget { .. } | Error::Invalid(_)) => None,
+        Err(Error::OverMemoryBudget { .. } | Error::Overflow { .. }) => None,
         lu => Some(lu?),
     };
     let run = truncated::sum(&analysis, &options)?;

@@ -68,4 +68,5 @@ pub fn det_with(graph: &Digraph, options: &Options) -> Result<Determinant> {
 /// If `control` cancels or its memory budget is too small.
 pub fn faer_lu(graph: &Digraph, control: &Control) -> Result<Extended> {
     arbdet_eliminate::lu(graph, control)
+        .map_err(|error| Analysis::new(graph, control).labelled(error))
 }

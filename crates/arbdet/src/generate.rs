@@ -2,11 +2,10 @@
 
 use std::str::FromStr;
 
+use arbdet_core::engine::by_name;
 use arbdet_core::{Control, Digraph, Entries, Error, Result};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
-
-use crate::options::by_name;
 
 /// A family of random matrices, described by its arc weights. "Uniform" means in (0, 1].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -217,7 +217,8 @@ impl Selection<'_> {
     }
 
     fn by_lu(self, analysis: &Analysis<'_>) -> Result<Found> {
-        let solution = lu_solve(analysis.graph, self.rows, self.columns, analysis.control)?;
+        let solution = lu_solve(analysis.graph, self.rows, self.columns, analysis.control)
+            .map_err(|error| analysis.labelled(error))?;
         let is_regular = solution.det_error < MAYBE_SINGULAR && !solution.entries.is_empty();
         if let ([i], [j]) = (self.rows, self.columns)
             && is_regular

@@ -18,7 +18,7 @@
 //! | a digraph | [`Digraph::from_matrix`], [`Digraph::from_arcs`], [`Entries`], [`io`], [`Generator`] |
 //! | a determinant, whole or truncated | [`det`], [`det_with`] |
 //! | that of a banded matrix | [`det_tridiagonal`], [`det_pentadiagonal`], [`det_band`] |
-//! | the heaviest arborescences | [`top`], [`top_each`], [`Ranking`] |
+//! | the heaviest arborescences | [`top`], [`top_each`], [`top_among`], [`Ranking`] |
 //! | all of them, or those above a weight | [`Enumeration`], [`Threshold`] |
 //! | the error of a truncated sum against k | [`curve`], [`forecast`] |
 //! | a minor or an inverse | [`minor`], [`inverse`], [`inverse_entry`], [`pathways`] |
@@ -76,5 +76,5 @@ pub use generate::{Family, Generator};
 pub use inverse::{Inverse, InverseEntry, inverse, inverse_entry};
 pub use minor::minor;
 pub use options::{Method, Options};
-pub use top::{Ranked, top, top_each};
+pub use top::{Ranked, top, top_among, top_each};
 pub use warning::Warning;

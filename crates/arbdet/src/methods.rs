@@ -62,7 +62,8 @@ fn proven(
 }
 
 pub(crate) fn lu(analysis: &Analysis<'_>) -> Result<Determinant> {
-    let (value, error) = checked_lu(analysis.graph, analysis.control)?;
+    let (value, error) =
+        checked_lu(analysis.graph, analysis.control).map_err(|error| analysis.labelled(error))?;
     Ok(Determinant::new(analysis.size(), Method::Lu, value).estimated(error))
 }
 

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
+use arbdet_core::engine::by_name;
 use arbdet_core::{Control, Error, Result};
 use arbdet_enumerate::Enumeration;
 use arbdet_kbest::Ranker;
@@ -80,18 +81,6 @@ impl FromStr for Method {
     fn from_str(name: &str) -> Result<Self> {
         by_name(Self::ALL, Self::name, name, "method")
     }
-}
-
-pub(crate) fn by_name<T: Copy>(
-    all: &[T],
-    name_of: fn(T) -> &'static str,
-    name: &str,
-    kind: &str,
-) -> Result<T> {
-    all.iter().copied().find(|&item| name_of(item) == name).ok_or_else(|| {
-        let names: Vec<&str> = all.iter().copied().map(name_of).collect();
-        Error::Invalid(format!("there is no {kind} {name:?}; the choices are {}", names.join(", ")))
-    })
 }
 
 /// Options for [`det_with`](crate::det_with), [`curve`](crate::curve) and their like.

@@ -45,44 +45,107 @@ pub fn top(graph: &Digraph, k: u64) -> Result<Vec<Ranked>> {
 /// Gives `sink` the heaviest arborescences in order, up to the count or the tolerance of `options`,
 /// and returns their sum. It keeps none of them, so it needs no more memory than ranking does.
 ///
+/// It reads the count, the tolerance, the ranker, the bytes kept and the control. It costs one
+/// elimination for the shares, and what a [`Ranking`] does.
+///
+/// ```
+/// # let graph = arbdet::Generator::new(arbdet::Family::Spread, 8).digraph()?;
+/// let mut under_the_root = 0;
+/// arbdet::top_each(&graph, &arbdet::Options::new().tolerance(0.01), |ranked| {
+///     under_the_root += ranked.arborescence.arcs().iter().filter(|arc| arc.source.is_none()).count();
+///     std::ops::ControlFlow::Continue(())
+/// })?;
+/// assert!(under_the_root > 0);
+/// # Ok::<(), arbdet::Error>(())
+/// ```
+///
 /// # Errors
 /// If the options are not valid.
 pub fn top_each(
     graph: &Digraph,
     options: &Options,
-    mut sink: impl FnMut(Ranked) -> ControlFlow<()>,
+    sink: impl FnMut(Ranked) -> ControlFlow<()>,
 ) -> Result<Determinant> {
     options.truncates()?;
-    let proof = match Proof::new(&Analysis::new(graph, &options.control)) {
-        Err(Error::OverMemoryBudget { .. }) if options.tolerance.is_none() => None,
-        proof => Some(proof?),
+    let proof = proof_if_it_fits(graph, options)?;
+    let mut ranking = Ranking::with_options(graph, &RankOptions::new().ranker(options.ranker))?;
+    let sum = list(&mut ranking, proof, options, sink);
+    let sum = match proof {
+        Some(_) => sum,
+        None => Determinant { warnings: vec![Warning::NoShares], ..without_proof(sum, graph) },
     };
-    let (mut ranking, mut rank) =
-        (Ranking::with_options(graph, &RankOptions::new().ranker(options.ranker))?, 0);
+    Ok(sum.annotated(graph))
+}
+
+/// As [`top_each`], for the arborescences that `ranking` allows, in its order and by its ranker.
+///
+/// Shares are of the weight of all arborescences, and are left out for a ranking by scores. The
+/// result is the sum of the weights that were listed, and encloses nothing.
+///
+/// ```
+/// # use arbdet::{Options, RankOptions};
+/// let graph = arbdet::Digraph::from_arcs(1, [(None, 0, 3.0), (None, 0, 1.0)])?;
+/// let without_first = RankOptions::new().forbid(graph.arcs().take(1).map(|arc| arc.id));
+/// let mut shares = Vec::new();
+/// arbdet::top_among(&graph, &without_first, &Options::new(), |ranked| {
+///     shares.extend(ranked.share.and_then(arbdet::Extended::to_f64));
+///     std::ops::ControlFlow::Continue(())
+/// })?;
+/// assert_eq!(shares, [0.25]);
+/// # Ok::<(), arbdet::Error>(())
+/// ```
+///
+/// # Errors
+/// If the options are not valid, or have a tolerance.
+pub fn top_among(
+    graph: &Digraph,
+    ranking: &RankOptions,
+    options: &Options,
+    sink: impl FnMut(Ranked) -> ControlFlow<()>,
+) -> Result<Determinant> {
+    options.truncates()?;
+    if options.tolerance.is_some() {
+        return Err(Error::Invalid("only a sum of all arborescences has a tolerance".into()));
+    }
+    let proof = if ranking.has_scores() { None } else { proof_if_it_fits(graph, options)? };
+    let sum = list(&mut Ranking::with_options(graph, ranking)?, proof, options, sink);
+    let warnings =
+        Vec::from_iter((proof.is_none() && !ranking.has_scores()).then_some(Warning::NoShares));
+    Ok(Determinant { warnings, ..without_proof(sum, graph) })
+}
+
+/// A listing can do without its shares, unless it is to stop at a tolerance.
+fn proof_if_it_fits(graph: &Digraph, options: &Options) -> Result<Option<Proof>> {
+    match Proof::new(&Analysis::new(graph, &options.control)) {
+        Err(Error::OverMemoryBudget { .. }) if options.tolerance.is_none() => Ok(None),
+        proof => proof.map(Some),
+    }
+}
+
+fn list(
+    ranking: &mut Ranking<'_>,
+    proof: Option<Proof>,
+    options: &Options,
+    mut sink: impl FnMut(Ranked) -> ControlFlow<()>,
+) -> Determinant {
+    let mut rank = 0;
     let each = |ranking: &mut Ranking<'_>, weight| {
         rank += 1;
-        let (share, arborescence) = (
-            proof.map(|proof| proof.share(weight)),
-            ranking.current().expect("one was just ranked"),
-        );
+        let share = proof.map(|proof| proof.share(weight));
+        let arborescence = ranking.current().expect("one was just ranked");
         sink(Ranked { rank, share, arborescence }).is_continue()
     };
-    let mut sum = ordered::sum(
-        &mut ranking,
+    ordered::sum(
+        ranking,
         proof.unwrap_or_default(),
         options.count.unwrap_or(u64::MAX),
         options,
         each,
     )
-    .result;
-    if proof.is_none() {
-        let bare = Determinant::new(graph.vertex_count(), Method::KBest, sum.value);
-        sum = Determinant {
-            status: sum.status,
-            arborescences: sum.arborescences,
-            warnings: vec![Warning::NoShares],
-            ..bare
-        };
-    }
-    Ok(sum.annotated(graph))
+    .result
+}
+
+fn without_proof(sum: Determinant, graph: &Digraph) -> Determinant {
+    let bare = Determinant::new(graph.vertex_count(), Method::KBest, sum.value);
+    Determinant { status: sum.status, arborescences: sum.arborescences, ..bare }
 }

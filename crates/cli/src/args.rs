@@ -14,7 +14,7 @@ use crate::values::{bytes, count, named, positive, shard, step};
     version,
     after_help = "\
 Exit status: 0 done; 1 bad input or a refusal; 2 bad usage; 3 a budget ended the run, and what was \
-reached is printed; 130 interrupted."
+reached is printed; 130 interrupted by Ctrl-C or SIGTERM."
 )]
 pub struct Cli {
     #[command(subcommand)]
@@ -110,7 +110,8 @@ pub enum Format {
     /// A dense table
     #[value(alias = "dense", alias = "csv")]
     Table,
-    /// NumPy's .npy
+    /// NumPy's .npy, or scipy's sparse .npz
+    #[value(alias = "npz")]
     Npy,
 }
 
@@ -132,6 +133,12 @@ pub struct Reading {
     /// Swap i and j
     #[arg(long)]
     pub transpose: bool,
+    /// The column of a list that holds the number [default: by its name]
+    #[arg(long, value_name = "NAME")]
+    pub weight: Option<String>,
+    /// Make each listed arc stand for both directions
+    #[arg(long)]
+    pub undirected: bool,
     /// The decimal mark [default: detected]
     #[arg(long, value_name = "MARK")]
     pub decimal: Option<Decimal>,
@@ -235,7 +242,7 @@ pub struct Curve {
     /// Continue the curve with an estimate, to the last arborescence
     #[arg(long)]
     pub forecast: bool,
-    /// Write the points as CSV
+    /// Write the points as CSV; - is standard output
     #[arg(long, value_name = "FILE")]
     pub csv: Option<PathBuf>,
     /// Write the chart as SVG
@@ -327,7 +334,7 @@ pub struct Evolve {
     /// A state, or a distribution such as A=0.25,B=0.75
     #[arg(long, value_name = "STATE")]
     pub start: String,
-    /// Write a row for each time as CSV
+    /// Write a row for each time as CSV; - is standard output
     #[arg(long, value_name = "FILE")]
     pub csv: Option<PathBuf>,
     /// Write the chart as SVG
@@ -365,10 +372,10 @@ pub struct Generate {
     /// Give every column this sum
     #[arg(long, value_name = "SUM", allow_hyphen_values = true)]
     pub column_sum: Option<f64>,
-    /// The layout to write
-    #[arg(long, default_value = "mtx")]
-    pub format: Layout,
-    /// Write to this file, and not to standard output
+    /// The layout of the text [default: as the file's name says, or mtx]
+    #[arg(long)]
+    pub format: Option<Layout>,
+    /// Write to this file: .mtx, .csv, .tsv, .npy or .npz, with or without .gz
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
 }

@@ -3,6 +3,7 @@
 use std::io;
 
 use arbdet::Error;
+use arbdet::io::rules::Spelling;
 
 pub type Outcome<T = ()> = Result<T, Failure>;
 
@@ -43,7 +44,7 @@ impl From<Error> for Failure {
             _ => "",
         };
         let status = if matches!(error, Error::Cancelled) { INTERRUPTED } else { REFUSED };
-        Self { status, message: format!("{error}{advice}") }
+        Self { status, message: format!("{error}{advice}{}", Spelling::FLAGS.advice(&error)) }
     }
 }
 

@@ -8,7 +8,7 @@ use arbdet_chart::printable;
 
 use crate::failure::{Failure, Outcome};
 
-/// Held while a file is being written, so that Ctrl-C leaves no temporary one behind.
+/// Held while a file is being written, so that a signal leaves no temporary one behind.
 pub fn writing() -> MutexGuard<'static, ()> {
     static WRITING: Mutex<()> = Mutex::new(());
     WRITING.lock().unwrap_or_else(PoisonError::into_inner)
@@ -18,10 +18,20 @@ fn failure(path: &Path, why: impl std::fmt::Display) -> Failure {
     Failure::refusal(format!("cannot write {}: {why}", path.display()))
 }
 
+fn is_standard_output(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+/// Whether one of these outputs takes standard output, which then has no room for a report.
+pub fn take_the_report<'a>(outputs: impl IntoIterator<Item = &'a Option<PathBuf>>) -> bool {
+    outputs.into_iter().flatten().any(|path| is_standard_output(path))
+}
+
 /// Refuses an output before any work is done, if it is sure to fail or would replace an input.
 pub fn check<'a>(
     outputs: impl IntoIterator<Item = &'a Option<PathBuf>>,
     inputs: &[PathBuf],
+    json: bool,
 ) -> Outcome {
     let mut seen = Vec::new();
     for path in outputs.into_iter().flatten() {
@@ -29,11 +39,13 @@ pub fn check<'a>(
         let is_input = |real: PathBuf| {
             inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == real))
         };
-        if folder.is_some_and(|folder| !folder.is_dir()) {
+        if is_standard_output(path) && json {
+            return Err(Failure::usage("--json and - cannot both have standard output"));
+        } else if folder.is_some_and(|folder| !folder.is_dir()) {
             return Err(failure(path, "its folder does not exist"));
         } else if path.is_dir() {
             return Err(failure(path, "it is a folder"));
-        } else if path.canonicalize().is_ok_and(is_input) {
+        } else if path.is_file() && path.canonicalize().is_ok_and(is_input) {
             return Err(failure(path, "it is the input"));
         } else if seen.contains(&path) {
             return Err(failure(path, "it is named for two outputs"));
@@ -60,8 +72,16 @@ pub fn make_folder(path: &Path) -> Outcome {
 }
 
 pub fn write(path: &Path, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Outcome {
-    let _guard = writing();
-    arbdet::io::write_whole(path, contents).map_err(|error| failure(path, error))
+    if is_standard_output(path) {
+        let mut out = io::BufWriter::new(io::stdout().lock());
+        return Ok(contents(&mut out).and_then(|()| out.flush())?);
+    }
+    // A device or a pipe has no temporary file, and may keep its writer waiting for good.
+    let _guard = path.metadata().map_or(true, |existing| existing.is_file()).then(writing);
+    arbdet::io::write_whole(path, contents).map_err(|error| match error.kind() {
+        io::ErrorKind::BrokenPipe => error.into(),
+        _ => failure(path, error),
+    })
 }
 
 pub fn write_text(path: &Path, text: &str) -> Outcome {
@@ -71,7 +91,13 @@ pub fn write_text(path: &Path, text: &str) -> Outcome {
 pub fn write_csv(path: &Path, rows: impl Iterator<Item = Vec<String>>) -> Outcome {
     write(path, |out| {
         let mut writer = csv::Writer::from_writer(out);
-        rows.into_iter().try_for_each(|row| writer.write_record(row))?;
+        // The writer wraps a failure to write, whose kind tells a closed pipe from a full disk.
+        rows.into_iter().try_for_each(|row| writer.write_record(row)).map_err(
+            |error| match error.into_kind() {
+                csv::ErrorKind::Io(error) => error,
+                other => io::Error::other(format!("{other:?}")),
+            },
+        )?;
         writer.flush()
     })
 }

@@ -1,7 +1,9 @@
 //! From a file and its flags to a digraph or a network.
 
+use std::borrow::Cow;
 use std::path::Path;
 
+use arbdet::io::rules::{Data, Interpretation, Interpreted, Root, Spelling, find_label};
 use arbdet::io::{self, DecimalMark, Meaning, ReadOptions};
 use arbdet::{Digraph, Entries, Network};
 
@@ -14,12 +16,20 @@ pub fn name(path: &Path) -> String {
     if path == Path::new("-") { "standard input".into() } else { path.display().to_string() }
 }
 
-fn read(path: &Path, reading: &Reading, meaning: As, session: &mut Session) -> Outcome<Entries> {
-    let meaning = match meaning {
+fn meaning(meaning: As) -> Meaning {
+    match meaning {
         As::Matrix => Meaning::Matrix,
         As::Arcs => Meaning::Arcs,
         As::Rates => Meaning::Rates,
-    };
+    }
+}
+
+fn read(
+    path: &Path,
+    reading: &Reading,
+    meaning: Meaning,
+    session: &mut Session,
+) -> Outcome<Entries> {
     let format = reading.format.map(|format| match format {
         Format::Mtx => io::Format::MatrixMarket,
         Format::List => io::Format::List,
@@ -34,10 +44,14 @@ fn read(path: &Path, reading: &Reading, meaning: As, session: &mut Session) -> O
         .meaning(meaning)
         .format(format)
         .decimal(decimal)
-        .transpose(reading.transpose);
+        .transpose(reading.transpose)
+        .undirected(reading.undirected);
     let mut options = options.memory(session.control.memory_budget());
     if let Some(encoding) = &reading.encoding {
         options = options.encoding(encoding);
+    }
+    if let Some(weight) = &reading.weight {
+        options = options.weight(weight);
     }
     let input = if path == Path::new("-") {
         io::read(std::io::stdin(), &name(path), &options)
@@ -48,74 +62,92 @@ fn read(path: &Path, reading: &Reading, meaning: As, session: &mut Session) -> O
     Ok(input.entries)
 }
 
+/// What the entries become under `interpret`, with its remarks and its faults told by label.
+fn interpreted<T>(
+    path: &Path,
+    entries: Entries,
+    interpret: impl FnOnce(Data<'_>) -> arbdet::Result<Interpreted<T>>,
+    session: &mut Session,
+) -> Outcome<T> {
+    let labels = entries.labels_only();
+    let Interpreted { built, remarks, .. } = interpret(Data::Read(entries)).map_err(|error| {
+        let fault = error.describe(|vertex| labels.label(vertex).into_owned());
+        Failure::refusal(format!("{}: {fault}{}", name(path), Spelling::FLAGS.advice(&error)))
+    })?;
+    remarks.iter().for_each(|remark| {
+        session.warn(format!("{}: {}", name(path), remark.text(&Spelling::FLAGS)))
+    });
+    Ok(built)
+}
+
 pub fn network(path: &Path, reading: &Reading, session: &mut Session) -> Outcome<Network> {
     if reading.meaning.is_some_and(|meaning| meaning != As::Rates) {
         return Err(Failure::usage("this command works on a rate network: give --as rates"));
     }
-    Ok(read(path, reading, As::Rates, session)?.into_rates()?)
+    let rates = read(path, reading, Meaning::Rates, session)?;
+    let interpretation = Interpretation::new(Meaning::Rates).undirected(reading.undirected);
+    interpreted(path, rates, |data| interpretation.network(data), session)
 }
 
 /// The digraph for a determinant, which needs root arcs.
 pub fn rooted_digraph(path: &Path, source: &Source, session: &mut Session) -> Outcome<Digraph> {
-    let graph = digraph(path, source, session)?;
-    let advice = match source.reading.meaning {
-        Some(As::Rates) => {
-            "the matrix of a rate network is singular; give --root V for the trees that drain into V, or --dt T for I + ΛT"
-        }
-        Some(As::Arcs) => "no arc leaves a vertex 0; give --root V to name the root",
-        _ => return Ok(graph),
-    };
-    if graph.vertex_count() > 0 && graph.arcs().all(|arc| arc.source.is_some()) {
-        return Err(Failure::refusal(format!("{}: {advice}", name(path))));
-    }
-    Ok(graph)
+    digraph_with(path, source, true, session)
 }
 
+/// The digraph for a minor, which makes its own root arcs.
 pub fn digraph(path: &Path, source: &Source, session: &mut Session) -> Outcome<Digraph> {
-    let meaning = source.reading.meaning.unwrap_or(As::Matrix);
-    if source.dt.is_some() && meaning != As::Rates {
+    digraph_with(path, source, false, session)
+}
+
+fn digraph_with(
+    path: &Path,
+    source: &Source,
+    needs_root: bool,
+    session: &mut Session,
+) -> Outcome<Digraph> {
+    let meaning = source.reading.meaning.map_or(Meaning::Matrix, meaning);
+    if source.dt.is_some() && meaning != Meaning::Rates {
         return Err(Failure::usage("--dt needs --as rates"));
     }
     let entries = read(path, &source.reading, meaning, session)?;
-    let graph = match (meaning, &source.dt) {
-        (As::Matrix, _) => entries.into_matrix(),
-        (As::Rates, Some(dt)) => {
-            entries.into_rates().and_then(|network| network.step_digraph(dt.clone()))
+    let root = match &source.root {
+        Some(label) => {
+            Root::JoinedTo(labelled(label, "--root", entries.size(), |v| entries.label(v))?)
         }
-        (As::Rates, None) => entries.into_rates().map(Network::into_digraph),
-        (As::Arcs, _) => {
-            let root = entries.vertex("0").filter(|_| source.root.is_none());
-            let lost =
-                entries.iter().filter(|&(i, j, x)| x != 0.0 && (i == j || Some(j) == root)).count();
-            if lost > 0 {
-                session.warn(format!("{}: {lost} loops or arcs into the root are in no arborescence, and were left out", name(path)));
-            }
-            entries.into_arcs(root)
-        }
+        None => Root::Implied,
     };
-    let graph = graph.map_err(|error| Failure::refusal(format!("{}: {error}", name(path))))?;
-    match &source.root {
-        Some(label) => Ok(graph.rooted_at(vertex(&graph, label, "--root")?)?),
-        None => Ok(graph),
-    }
+    let interpretation = Interpretation::new(meaning)
+        .root(root)
+        .step(source.dt.clone())
+        .undirected(source.reading.undirected)
+        .needs_root(needs_root);
+    interpreted(path, entries, |data| interpretation.digraph(data), session)
+}
+
+/// The one of `count` vertices with the label that a flag gives.
+fn labelled<'a>(
+    wanted: &str,
+    flag: &str,
+    count: usize,
+    label: impl Fn(usize) -> Cow<'a, str>,
+) -> Outcome<usize> {
+    const SHOWN: usize = 6;
+    find_label(wanted, count, &label).ok_or_else(|| {
+        let mut known: Vec<Cow<'_, str>> = (0..count.min(SHOWN)).map(&label).collect();
+        known.extend((count > SHOWN + 1).then(|| "…".into()));
+        known.extend((count > SHOWN).then(|| label(count - 1)));
+        Failure::refusal(format!(
+            "{flag}: unknown state or vertex {wanted:?}; the labels are {}",
+            known.join(", ")
+        ))
+    })
 }
 
 /// The vertex or state that a flag names.
 pub fn vertex(graph: &Digraph, label: &str, flag: &str) -> Outcome<usize> {
-    graph.vertex(label).ok_or_else(|| {
-        let n = graph.vertex_count();
-        let mut known: Vec<String> = (0..n.min(6)).map(|v| graph.label(v).into_owned()).collect();
-        known.extend(
-            (n > 7)
-                .then(|| "…".into())
-                .into_iter()
-                .chain((n > 6).then(|| graph.label(n - 1).into_owned())),
-        );
-        Failure::refusal(format!(
-            "{flag}: unknown state or vertex {label:?}; the labels are {}",
-            known.join(", ")
-        ))
-    })
+    graph
+        .vertex(label)
+        .map_or_else(|| labelled(label, flag, graph.vertex_count(), |v| graph.label(v)), Ok)
 }
 
 pub fn vertices(graph: &Digraph, labels: &str, flag: &str) -> Outcome<Vec<usize>> {

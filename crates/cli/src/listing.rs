@@ -1,175 +1,221 @@
 //! Arborescences written out one by one as they come, and drawn.
 
+use std::cell::RefCell;
 use std::io::{self, Write};
 use std::ops::ControlFlow;
 use std::path::Path;
 
 use arbdet::{Determinant, Digraph, Options, Ranked};
 use arbdet_chart::{Drawing, Tree, percent, printable, significant};
-use serde_json::Value;
+use serde::{Serialize, Serializer};
 
 use crate::failure::Outcome;
 use crate::files;
-use crate::report::{json_open, json_text, labels};
+use crate::json::{Later, Lines, List, Sink, Stream, Wide};
+use crate::report::labels;
 use crate::session::Session;
 
 /// The most arborescences that are drawn, and the most on the contact sheet.
 const MOST_DRAWN: usize = 256;
 const MOST_ON_SHEET: usize = 64;
 
+/// Which way the arrows of a listing point.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Arrows {
+    AlongArcs,
+    /// With the flow of probability, which is against the arcs. The root's arcs are left out.
+    WithFlow,
+}
+
 pub struct Listing<'a> {
     graph: &'a Digraph,
-    /// Whether arrows follow the flow of probability, against the arcs.
-    flow: bool,
-    json: bool,
-    /// Each vertex's label and then the root's, ready to be written.
+    arrows: Arrows,
+    /// Each vertex's label, and then the root's.
     labels: Vec<String>,
     folder: Option<&'a Path>,
-    drawn: Vec<Tree>,
-    count: u64,
+}
+
+#[derive(Serialize)]
+pub struct Arrow<'a> {
+    pub from: &'a str,
+    pub to: &'a str,
+    pub weight: f64,
+}
+
+#[derive(Serialize)]
+struct Document<A, B, C> {
+    #[serde(flatten)]
+    before: A,
+    arborescences: B,
+    #[serde(flatten)]
+    after: C,
+}
+
+/// A tree with the listing that labels it.
+struct Item<'a>(&'a Listing<'a>, Tree);
+
+impl Serialize for Item<'_> {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        #[derive(Serialize)]
+        struct Keys<'a, A> {
+            rank: u64,
+            weight: Wide,
+            share: Option<Wide>,
+            #[serde(skip_serializing_if = "Vec::is_empty")]
+            path: Vec<&'a str>,
+            arcs: A,
+        }
+        let Self(listing, tree) = self;
+        let keys = Keys {
+            rank: tree.rank,
+            weight: Wide(tree.arborescence.weight()),
+            share: tree.share.map(Wide),
+            path: listing.path(tree),
+            arcs: List(listing.arrows(tree)),
+        };
+        keys.serialize(out)
+    }
+}
+
+/// Gives `sink` the heaviest arborescences as they are ranked, and returns their sum.
+pub fn heaviest(
+    graph: &Digraph,
+    options: &Options,
+    sink: Sink<'_, Tree>,
+) -> arbdet::Result<Determinant> {
+    arbdet::top_each(graph, options, |Ranked { rank, share, arborescence, .. }| {
+        sink(Tree { rank, share, path: Vec::new(), arborescence })
+    })
 }
 
 impl<'a> Listing<'a> {
     pub fn new(
         graph: &'a Digraph,
-        flow: bool,
+        arrows: Arrows,
         folder: Option<&'a Path>,
         session: &Session,
     ) -> Outcome<Self> {
         folder.map_or(Ok(()), files::make_folder)?;
-        let ready =
-            |label: String| if session.json { json_text(&label.into()) } else { printable(&label) };
+        let ready = |label: String| if session.json { label } else { printable(&label) };
         let labels = labels(graph).into_iter().chain([graph.root_label()]).map(ready).collect();
-        Ok(Self { graph, flow, json: session.json, labels, folder, drawn: Vec::new(), count: 0 })
+        Ok(Self { graph, arrows, labels, folder })
     }
 
-    /// In JSON the list is the key `arborescences` of an object that starts with `keys`.
-    fn begin(&self, keys: &Value, out: &mut impl Write) -> io::Result<()> {
-        if self.json {
-            json_open(out, keys, "arborescences")?;
-            return write!(out, "[");
-        }
-        writeln!(
-            out,
-            "{:<7} {:<20} {:<12} {}",
-            "rank",
-            "weight",
-            "share",
-            if self.flow { "transitions" } else { "arcs" }
-        )
+    fn arrows<'t>(&'t self, tree: &'t Tree) -> impl Iterator<Item = Arrow<'t>> + Clone {
+        tree.arborescence.arcs().iter().filter_map(|arc| {
+            let (from, to) = match self.arrows {
+                Arrows::AlongArcs => (arc.source.unwrap_or(self.graph.vertex_count()), arc.target),
+                Arrows::WithFlow => (arc.target, arc.source?),
+            };
+            Some(Arrow { from: &self.labels[from], to: &self.labels[to], weight: arc.weight })
+        })
     }
 
-    pub fn add(&mut self, tree: Tree, keys: &Value, out: &mut impl Write) -> io::Result<()> {
-        if self.count == 0 {
-            self.begin(keys, out)?;
-        }
-        let (root, weight) = (self.graph.vertex_count(), tree.arborescence.weight());
-        let ends =
-            tree.arborescence.arcs().iter().filter_map(|arc| match (self.flow, arc.source) {
-                (true, source) => {
-                    Some((&self.labels[arc.target], &self.labels[source?], arc.weight))
+    fn path(&self, tree: &Tree) -> Vec<&str> {
+        tree.path.iter().map(|&v| self.labels[v].as_str()).collect()
+    }
+
+    /// Lists the trees that `produce` gives to its sink, draws the first, and returns its result.
+    /// In JSON they are the key `arborescences`, between the keys of `before` and those of `after`.
+    pub fn write<R, After: Serialize>(
+        &self,
+        before: impl Serialize,
+        produce: impl FnOnce(Sink<'_, Tree>) -> arbdet::Result<R>,
+        after: impl Fn(&R) -> After,
+        session: &mut Session,
+    ) -> Outcome<R> {
+        let mut drawn = Vec::new();
+        let mut count = 0;
+        let produce = |sink: Sink<'_, Tree>| {
+            produce(&mut |tree| {
+                count += 1;
+                if self.folder.is_some() && drawn.len() < MOST_DRAWN {
+                    drawn.push(tree.clone());
                 }
-                (false, source) => Some((
-                    &self.labels[source.unwrap_or(root)],
-                    &self.labels[arc.target],
-                    arc.weight,
-                )),
-            });
-        let path: Vec<&str> = tree.path.iter().map(|&v| self.labels[v].as_str()).collect();
-        if self.json {
-            let share = tree.share.map_or("null".into(), |share| format!("\"{share}\""));
-            write!(
-                out,
-                "{}\n{{\"rank\":{},\"weight\":\"{weight}\",\"share\":{share},",
-                if self.count == 0 { "" } else { "," },
-                tree.rank
-            )?;
-            if !path.is_empty() {
-                write!(out, "\"path\":[{}],", path.join(","))?;
-            }
-            write!(out, "\"arcs\":[")?;
-            for (index, (from, to, weight)) in ends.enumerate() {
-                write!(
-                    out,
-                    "{}{{\"from\":{from},\"to\":{to},\"weight\":",
-                    if index == 0 { "" } else { "," }
-                )?;
-                serde_json::to_writer(&mut *out, &weight)?;
-                out.write_all(b"}")?;
-            }
-            write!(out, "]}}")?;
+                sink(tree)
+            })
+        };
+        let result = match session.json {
+            true => self.as_json(before, produce, after, session)?,
+            false => self.as_text(produce, session)?,
+        };
+        self.draw(&drawn, count, session)?;
+        Ok(result)
+    }
+
+    fn as_json<R, After: Serialize>(
+        &self,
+        before: impl Serialize,
+        produce: impl FnOnce(Sink<'_, Tree>) -> arbdet::Result<R>,
+        after: impl Fn(&R) -> After,
+        session: &mut Session,
+    ) -> Outcome<R> {
+        let outcome = RefCell::new(Err(arbdet::Error::Cancelled));
+        let mut has_failed = false;
+        let arborescences = Stream::new(|sink| {
+            outcome.replace(produce(&mut |tree| sink(Item(self, tree)))).ok();
+            has_failed = outcome.borrow().is_err();
+            !has_failed
+        });
+        let after = Later(|| outcome.borrow().as_ref().ok().map(&after));
+        let written = session
+            .print_json_lines(&Document { before, arborescences, after }, Lines::OneForEachItem);
+        if has_failed {
+            session.discard_output();
         } else {
-            write!(
-                out,
-                "{:<7} {:<20} {:<12}",
-                tree.rank,
-                significant(weight, 12),
-                tree.share.map_or("-".into(), percent)
-            )?;
-            ends.into_iter().try_for_each(|(from, to, _)| write!(out, " {from}→{to}"))?;
-            writeln!(out)?;
-            if !path.is_empty() {
-                writeln!(out, "{:<41} path {}", "", path.join(" → "))?;
-            }
+            written?;
         }
-        self.count += 1;
-        if self.folder.is_some() && self.drawn.len() < MOST_DRAWN {
-            self.drawn.push(tree);
+        Ok(outcome.into_inner()?)
+    }
+
+    fn as_text<R>(
+        &self,
+        produce: impl FnOnce(Sink<'_, Tree>) -> arbdet::Result<R>,
+        session: &mut Session,
+    ) -> Outcome<R> {
+        let mut written = Ok(());
+        let mut is_first = true;
+        let result = produce(&mut |tree| {
+            written = self.write_line(&tree, std::mem::take(&mut is_first), session.out());
+            if written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        })?;
+        Ok(written.map(|()| result)?)
+    }
+
+    fn write_line(&self, tree: &Tree, is_first: bool, out: &mut impl Write) -> io::Result<()> {
+        if is_first {
+            let arrows = if self.arrows == Arrows::WithFlow { "transitions" } else { "arcs" };
+            writeln!(out, "{:<7} {:<20} {:<12} {arrows}", "rank", "weight", "share")?;
+        }
+        let weight = significant(tree.arborescence.weight(), 12);
+        write!(
+            out,
+            "{:<7} {weight:<20} {:<12}",
+            tree.rank,
+            tree.share.map_or("-".into(), percent)
+        )?;
+        self.arrows(tree).try_for_each(|Arrow { from, to, .. }| write!(out, " {from}→{to}"))?;
+        writeln!(out)?;
+        if !tree.path.is_empty() {
+            writeln!(out, "{:<41} path {}", "", self.path(tree).join(" → "))?;
         }
         Ok(())
     }
 
-    /// Lists the heaviest arborescences of the digraph as they are ranked, and returns their sum.
-    pub fn rank(
-        &mut self,
-        options: &Options,
-        keys: &Value,
-        session: &mut Session,
-    ) -> Outcome<Determinant> {
-        let mut written = Ok(());
-        let sum = arbdet::top_each(
-            self.graph,
-            options,
-            |Ranked { rank, share, arborescence, .. }| {
-                written = self.add(
-                    Tree { rank, share, path: Vec::new(), arborescence },
-                    keys,
-                    session.out(),
-                );
-                if written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
-            },
-        )?;
-        Ok(written.map(|()| sum)?)
-    }
-
-    /// Ends the list, with the keys `after` it in JSON, and writes the pictures.
-    pub fn finish(self, keys: &Value, after: &Value, session: &mut Session) -> Outcome {
-        if self.json {
-            let out = session.out();
-            if self.count == 0 {
-                self.begin(keys, out)?;
-            }
-            let after = json_text(after);
-            writeln!(out, "\n]{}{}", if after.len() > 2 { "," } else { "" }, &after[1..])?;
+    fn draw(&self, trees: &[Tree], count: usize, session: &mut Session) -> Outcome {
+        let Some(folder) = self.folder.filter(|_| count > 0) else { return Ok(()) };
+        let drawing = Drawing::new(self.graph, self.arrows == Arrows::WithFlow);
+        for tree in trees {
+            let name = folder.join(format!("arborescence-{:03}", tree.rank));
+            files::write_text(&name.with_extension("svg"), &drawing.svg(tree))?;
+            files::write_text(&name.with_extension("dot"), &drawing.dot(tree))?;
         }
-        let Some(folder) = self.folder.filter(|_| self.count > 0) else { return Ok(()) };
-        let drawing = Drawing::new(self.graph, self.flow);
-        for tree in &self.drawn {
-            files::write_text(
-                &folder.join(format!("arborescence-{:03}.svg", tree.rank)),
-                &drawing.svg(tree),
-            )?;
-            files::write_text(
-                &folder.join(format!("arborescence-{:03}.dot", tree.rank)),
-                &drawing.dot(tree),
-            )?;
-        }
-        let shown = self.drawn.len().min(MOST_ON_SHEET);
-        files::write_text(&folder.join("sheet.svg"), &drawing.sheet(&self.drawn[..shown]))?;
-        if self.count > shown as u64 {
+        let shown = trees.len().min(MOST_ON_SHEET);
+        files::write_text(&folder.join("sheet.svg"), &drawing.sheet(&trees[..shown]))?;
+        if count > shown {
             session.note(format!(
                 "the first {} arborescences are drawn, and {shown} are on the sheet",
-                self.drawn.len()
+                trees.len()
             ));
         }
         Ok(())

@@ -5,9 +5,11 @@ mod commands;
 mod failure;
 mod files;
 mod input;
+mod json;
 mod listing;
 mod report;
 mod session;
+mod signals;
 mod summary;
 mod values;
 

@@ -1,5 +1,6 @@
 //! Aligned text for people.
 
+use std::fmt::Display;
 use std::io::{self, Write};
 
 use arbdet::Extended;
@@ -44,17 +45,6 @@ pub fn at_most(bound: Extended) -> String {
     if bound.is_zero() { "0".into() } else { significant(bound * (1.0 + 0.05 / leading), 2) }
 }
 
-/// JSON text in which no control character stands as itself. serde_json escapes only those of ASCII.
-pub fn json_text(value: &serde_json::Value) -> String {
-    let text = value.to_string();
-    if !text.contains(char::is_control) {
-        return text;
-    }
-    text.chars()
-        .map(|c| if c.is_control() { format!("\\u{:04x}", u32::from(c)) } else { c.into() })
-        .collect()
-}
-
 /// The digits that a result with this estimated relative error can show.
 pub fn digits(error: Option<f64>) -> usize {
     error.map_or(15, |error| (1.0 - error.log10()).clamp(2.0, 15.0) as usize)
@@ -70,27 +60,10 @@ pub fn seconds(seconds: f64) -> String {
     format!("{} {unit}", significant(Extended::new(seconds * scale), 3))
 }
 
-/// In JSON a number that may leave the range of a double is a string of 17 digits.
-pub fn wide(value: Extended) -> serde_json::Value {
-    value.to_string().into()
-}
-
-/// Writes rows of numbers as a JSON array of arrays, without holding them as text.
-pub fn json_rows(out: &mut impl Write, rows: &[Vec<Extended>]) -> io::Result<()> {
-    let comma = |index: usize| if index == 0 { "" } else { "," };
-    write!(out, "[")?;
-    for (i, row) in rows.iter().enumerate() {
-        write!(out, "{}[", comma(i))?;
-        row.iter().enumerate().try_for_each(|(j, value)| write!(out, "{}\"{value}\"", comma(j)))?;
-        write!(out, "]")?;
-    }
-    write!(out, "]")
-}
-
-/// Starts a JSON object with these keys, and leaves it open at the value of `key`.
-pub fn json_open(out: &mut impl Write, keys: &serde_json::Value, key: &str) -> io::Result<()> {
-    let text = json_text(keys);
-    write!(out, "{}{}\"{key}\":", &text[..text.len() - 1], if text.len() > 2 { "," } else { "" })
+/// Writes a line to standard error.
+pub fn say(kind: &str, message: impl Display) {
+    // There is nowhere to report that standard error is closed.
+    let _ = writeln!(io::stderr(), "{kind}: {}", printable(&message.to_string()));
 }
 
 pub fn labels(graph: &arbdet::Digraph) -> Vec<String> {

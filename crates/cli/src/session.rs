@@ -1,24 +1,21 @@
-//! One run's streams: results, notes, the progress bar, Ctrl-C and the exit status.
+//! One run's streams: results, notes, the progress bar and the exit status.
 
 use std::fmt::Display;
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::ops::ControlFlow;
 use std::process::ExitCode;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use arbdet::{Control, Progress};
-use arbdet_chart::printable;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use serde::Serialize;
 
 use crate::args::Global;
 use crate::failure::{INTERRUPTED, Outcome};
-use crate::files;
-
-/// Ctrl-C was pressed, and an engine has seen it and will return what it has.
-static ASKED: AtomicBool = AtomicBool::new(false);
-static HEARD: AtomicBool = AtomicBool::new(false);
+use crate::json::{self, Lines};
+use crate::report::say;
+use crate::signals;
 
 pub struct Session {
     pub json: bool,
@@ -68,28 +65,13 @@ impl Bar {
     }
 }
 
-/// Work that has no partial result to give, such as reading, is not waited for.
-fn on_interrupt() {
-    let again = ASKED.swap(true, Relaxed);
-    if !again {
-        std::thread::sleep(Duration::from_millis(700));
-    }
-    if again || !HEARD.load(Relaxed) {
-        let _no_file_is_half_written = files::writing();
-        say("error", "interrupted");
-        std::process::exit(INTERRUPTED.into());
-    }
-}
-
-fn say(kind: &str, message: impl Display) {
-    // There is nowhere to report that standard error is closed.
-    let _ = writeln!(io::stderr(), "{kind}: {}", printable(&message.to_string()));
+fn buffered_output() -> BufWriter<io::Stdout> {
+    BufWriter::with_capacity(1 << 16, io::stdout())
 }
 
 impl Session {
     pub fn new(global: &Global) -> Self {
-        // Without a handler, Ctrl-C still ends the run, only with no partial result.
-        let _ = ctrlc::set_handler(on_interrupt);
+        signals::listen();
         let next_draw = Instant::now() + Duration::from_millis(300);
         let bar = Arc::new(Mutex::new(Bar {
             enabled: io::stderr().is_terminal(),
@@ -98,8 +80,7 @@ impl Session {
         }));
         let drawn = Arc::clone(&bar);
         let control = Control::new().memory(global.memory).hook(move |progress| {
-            if ASKED.load(Relaxed) {
-                HEARD.store(true, Relaxed);
+            if signals::should_stop() {
                 return ControlFlow::Break(());
             }
             if let Ok(mut bar) = drawn.try_lock() {
@@ -107,13 +88,7 @@ impl Session {
             }
             ControlFlow::Continue(())
         });
-        Self {
-            json: global.json,
-            control,
-            out: BufWriter::with_capacity(1 << 16, io::stdout()),
-            bar,
-            status: 0,
-        }
+        Self { json: global.json, control, out: buffered_output(), bar, status: 0 }
     }
 
     /// Standard output. On a terminal, the progress bar gives way to it for good.
@@ -128,8 +103,17 @@ impl Session {
         &mut self.out
     }
 
-    pub fn print_json(&mut self, value: &serde_json::Value) -> Outcome {
-        Ok(writeln!(self.out(), "{}", crate::report::json_text(value))?)
+    pub fn print_json(&mut self, document: &impl Serialize) -> Outcome {
+        self.print_json_lines(document, Lines::One)
+    }
+
+    pub fn print_json_lines(&mut self, document: &impl Serialize, lines: Lines) -> Outcome {
+        Ok(json::write(self.out(), document, lines)?)
+    }
+
+    /// Drops the start of a result that has failed, as far as it is not yet written.
+    pub fn discard_output(&mut self) {
+        drop(std::mem::replace(&mut self.out, buffered_output()).into_parts());
     }
 
     fn say(&mut self, kind: &str, message: impl Display) {

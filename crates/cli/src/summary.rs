@@ -5,7 +5,8 @@ use arbdet_chart::{percent, significant};
 use serde_json::{Value, json};
 
 use crate::failure::{BUDGET_ENDED, INTERRUPTED};
-use crate::report::{Facts, at_most, digits, grouped, wide};
+use crate::json::Wide;
+use crate::report::{Facts, at_most, digits, grouped};
 use crate::session::Session;
 
 pub fn describe(method: Method) -> String {
@@ -29,6 +30,7 @@ fn unreachable(result: &Determinant, graph: Option<&Digraph>) -> Option<String> 
 
 pub fn json(result: &Determinant, graph: Option<&Digraph>) -> Value {
     let finite = |error: Option<f64>| error.map(|error| json!(error));
+    let wide = |value: Extended| json!(Wide(value));
     let mut keys = json!({
         "n": result.n,
         "method": result.method.name(),

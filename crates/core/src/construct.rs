@@ -1,12 +1,12 @@
-//! Making a digraph from doubles in memory.
+//! Making a digraph or a network from doubles in memory.
 
 use faer::mat::{AsMatRef, MatRef};
 
-use crate::entries::{MAX_SIZE, not_finite};
-use crate::group::out_of_range;
+use crate::entries::MAX_SIZE;
+use crate::labels::Labels;
 use crate::sum::exact_sum;
 use crate::written::Numbers;
-use crate::{Digraph, Entries, Error, Result};
+use crate::{Digraph, Entries, Error, Network, Result};
 
 impl Digraph {
     /// The digraph of a faer matrix or view. Each column is summed exactly.
@@ -14,21 +14,7 @@ impl Digraph {
     /// # Errors
     /// If the matrix is not square, or an entry or a column's sum is not finite.
     pub fn from_matrix(matrix: impl AsMatRef<T = f64, Rows = usize, Cols = usize>) -> Result<Self> {
-        let matrix = matrix.as_mat_ref();
-        let mut diagonal = Vec::with_capacity(matrix.nrows());
-        let mut graph = from_columns(matrix, -1.0, |j, column| {
-            diagonal.push(column[j]);
-            let sum = exact_sum(column.iter().copied());
-            if sum.is_finite() {
-                return Ok(sum);
-            }
-            Err(match column.iter().position(|x| !x.is_finite()) {
-                Some(i) => not_finite(i, j, column[i]),
-                None => out_of_range(&(j + 1).to_string()),
-            })
-        })?;
-        graph.diagonal = Some(Numbers::doubles(diagonal));
-        Ok(graph)
+        matrix_of_dense(matrix.as_mat_ref()).map_err(|error| Labels::default().describe(error))
     }
 
     /// The digraph of a matrix given row by row.
@@ -92,10 +78,64 @@ impl Digraph {
     }
 }
 
-pub(crate) fn collect(
-    n: usize,
-    triplets: impl IntoIterator<Item = (usize, usize, f64)>,
-) -> Result<Entries> {
+impl Network {
+    /// The network on `n` states with the transitions `(from, to, rate)`. Repeats are parallel.
+    ///
+    /// # Errors
+    /// If an index is out of range, or a rate is negative or not finite.
+    pub fn from_rates(
+        n: usize,
+        rates: impl IntoIterator<Item = (usize, usize, f64)>,
+    ) -> Result<Self> {
+        collect(n, rates)?.into_rates()
+    }
+
+    /// The network whose rate from i to j is `matrix[(i, j)]`. The diagonal is ignored, so that a
+    /// generator or a row-stochastic matrix can be given as it is.
+    ///
+    /// # Errors
+    /// If the matrix is not square, or a rate is negative or not finite.
+    pub fn from_matrix(matrix: impl AsMatRef<T = f64, Rows = usize, Cols = usize>) -> Result<Self> {
+        network_of_dense(matrix.as_mat_ref()).map_err(|error| Labels::default().describe(error))
+    }
+}
+
+/// [`Digraph::from_matrix`], with indices in its errors.
+pub fn matrix_of_dense(matrix: MatRef<'_, f64>) -> Result<Digraph> {
+    let mut diagonal = Vec::with_capacity(matrix.nrows());
+    let mut graph = from_columns(matrix, -1.0, |column, entries| {
+        diagonal.push(entries[column]);
+        let sum = exact_sum(entries.iter().copied());
+        if sum.is_finite() {
+            return Ok(sum);
+        }
+        Err(match entries.iter().position(|x| !x.is_finite()) {
+            Some(row) => Error::NotFinite { row, column, value: entries[row] },
+            None => Error::Overflow { column },
+        })
+    })?;
+    graph.diagonal = Some(Numbers::doubles(diagonal));
+    Ok(graph)
+}
+
+/// [`Network::from_matrix`], with indices in its errors.
+pub fn network_of_dense(matrix: MatRef<'_, f64>) -> Result<Network> {
+    check_square(matrix)?;
+    Network::new(from_columns(matrix.transpose(), 1.0, |row, rates| {
+        if rates.iter().fold(true, |finite, rate| finite & rate.is_finite()) {
+            return Ok(0.0);
+        }
+        let column = rates.iter().position(|rate| !rate.is_finite()).unwrap_or(row);
+        Err(Error::NotFinite { row, column, value: rates[column] })
+    })?)
+}
+
+fn check_square(matrix: MatRef<'_, f64>) -> Result<()> {
+    let (rows, columns) = matrix.shape();
+    if rows == columns { Ok(()) } else { Err(Error::NotSquare { rows, columns }) }
+}
+
+fn collect(n: usize, triplets: impl IntoIterator<Item = (usize, usize, f64)>) -> Result<Entries> {
     let mut entries = Entries::new(n);
     triplets.into_iter().try_for_each(|(i, j, x)| entries.push(i, j, x))?;
     Ok(entries)
@@ -103,15 +143,13 @@ pub(crate) fn collect(
 
 /// Makes each off-diagonal entry, times `sign`, an arc. `root_arc(j, column)` checks a column and
 /// gives its root arc.
-pub(crate) fn from_columns(
+fn from_columns(
     matrix: MatRef<'_, f64>,
     sign: f64,
     mut root_arc: impl FnMut(usize, &[f64]) -> Result<f64>,
 ) -> Result<Digraph> {
-    let (n, width) = matrix.shape();
-    if n != width {
-        return Err(Error::Invalid(format!("the matrix is not square: it is {n} × {width}")));
-    }
+    check_square(matrix)?;
+    let n = matrix.nrows();
     if n.saturating_mul(n) > MAX_SIZE {
         return Err(Error::Invalid(format!("{n} × {n} is over the limit of {MAX_SIZE} entries")));
     }
@@ -146,5 +184,11 @@ pub(crate) fn from_columns(
         }
         starts.push(sources.len() as u32);
     }
-    Ok(Digraph { starts, sources, weights: Numbers::doubles(weights), diagonal: None, names: None })
+    Ok(Digraph {
+        starts,
+        sources,
+        weights: Numbers::doubles(weights),
+        diagonal: None,
+        labels: Labels::default(),
+    })
 }

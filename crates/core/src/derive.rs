@@ -1,6 +1,7 @@
 //! Digraphs made from another: with columns replaced, cut down to a part, or with entries changed.
 
 use crate::digraph::span;
+use crate::labels::Labels;
 use crate::matrix::written_column;
 use crate::written::Numbers;
 use crate::{Digraph, Entries, Number, Result};
@@ -15,6 +16,21 @@ impl Digraph {
         reduced(self, &[vertex], &[vertex])
     }
 
+    /// The digraph with every vertex joined to the root with weight 1, in place of its root arcs.
+    /// Its arborescences with a single root arc are the spanning trees under any one vertex.
+    pub fn rooted_anywhere(&self) -> Self {
+        let n = self.vertex_count();
+        let mut new = Self { diagonal: None, ..self.empty_like() };
+        for v in 0..n {
+            for arc in span(self, v).filter(|&arc| (self.sources[arc] as usize) < n) {
+                new.push_arc(self.sources[arc] as usize, &self.weights.get(arc));
+            }
+            new.push_arc(n, &1.0.into());
+            new.end_vertex();
+        }
+        new
+    }
+
     /// No vertices yet, with this digraph's labels.
     pub(crate) fn empty_like(&self) -> Self {
         Self {
@@ -22,7 +38,7 @@ impl Digraph {
             sources: Vec::with_capacity(self.arc_count()),
             weights: Numbers::default(),
             diagonal: self.diagonal.as_ref().map(|_| Numbers::default()),
-            names: self.names.clone(),
+            labels: self.labels.clone(),
         }
     }
 
@@ -76,8 +92,8 @@ pub fn restricted(graph: &Digraph, vertices: &[usize]) -> Digraph {
         }
         starts.push(sources.len() as u32);
     }
-    let names = Some(vertices.iter().map(|&v| graph.label(v).into_owned()).collect());
-    Digraph { starts, sources, weights: Numbers::doubles(weights), diagonal: None, names }
+    let labels = graph.labels.of(vertices.iter().copied());
+    Digraph { starts, sources, weights: Numbers::doubles(weights), diagonal: None, labels }
 }
 
 /// The digraph of the square part of the matrix on `vertices`, which must ascend. Off the diagonal
@@ -94,7 +110,7 @@ pub fn principal_part(
         sources: Vec::new(),
         weights: Numbers::default(),
         diagonal: graph.diagonal.as_ref().map(|_| Numbers::default()),
-        names: None,
+        labels: Labels::default(),
     };
     let mut column = Vec::new();
     for v in vertices.iter().map(|&v| v as usize) {

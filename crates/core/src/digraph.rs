@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use crate::labels::Labels;
 use crate::written::Numbers;
 use crate::{Error, Result};
 
@@ -50,7 +51,7 @@ pub struct Digraph {
     pub(crate) weights: Numbers,
     /// The diagonal, if the input was a matrix: rounded root arcs cannot always give it back.
     pub(crate) diagonal: Option<Numbers>,
-    pub(crate) names: Option<std::sync::Arc<[String]>>,
+    pub(crate) labels: Labels,
 }
 
 /// The id of the arc at an index.
@@ -75,28 +76,6 @@ pub fn sources(graph: &Digraph) -> &[u32] {
 #[inline]
 pub fn weights(graph: &Digraph) -> &[f64] {
     &graph.weights.values
-}
-
-pub(crate) fn label(names: Option<&[String]>, vertex: usize) -> Cow<'_, str> {
-    names.map_or_else(|| (vertex + 1).to_string().into(), |names| names[vertex].as_str().into())
-}
-
-pub(crate) fn find_label(names: Option<&[String]>, size: usize, label: &str) -> Option<usize> {
-    match names {
-        Some(names) => names.iter().position(|name| name == label),
-        None => label.parse::<usize>().ok()?.checked_sub(1).filter(|&vertex| vertex < size),
-    }
-}
-
-pub(crate) fn check_names(names: &[String], size: usize) -> Result<()> {
-    if names.len() != size {
-        return Err(Error::Invalid(format!("{} labels for {size} vertices", names.len())));
-    }
-    let mut seen = std::collections::HashSet::with_capacity(size);
-    match names.iter().find(|name| !seen.insert(name.as_str())) {
-        Some(name) => Err(Error::Invalid(format!("the label {name:?} is used twice"))),
-        None => Ok(()),
-    }
 }
 
 impl Digraph {
@@ -144,10 +123,14 @@ impl Digraph {
     /// # Errors
     /// If there is not exactly one label for each vertex, or if two are equal.
     pub fn with_labels(mut self, labels: impl IntoIterator<Item = impl ToString>) -> Result<Self> {
-        let names: Vec<String> = labels.into_iter().map(|label| label.to_string()).collect();
-        check_names(&names, self.vertex_count())?;
-        self.names = Some(names.into());
+        self.labels = Labels::named(labels, self.vertex_count())?;
         Ok(self)
+    }
+
+    /// Labels the vertices with their numbers, starting from `first`.
+    #[must_use]
+    pub fn numbered_from(self, first: usize) -> Self {
+        Self { labels: Labels::Numbered(first), ..self }
     }
 
     /// A vertex's label.
@@ -156,7 +139,7 @@ impl Digraph {
     /// If there is no such vertex.
     pub fn label(&self, vertex: usize) -> Cow<'_, str> {
         assert!(vertex < self.vertex_count(), "there is no vertex {vertex}");
-        label(self.names.as_deref(), vertex)
+        self.labels.get(vertex)
     }
 
     /// The root's label: `"0"`, or else `"root"`, primed until no vertex has it.
@@ -170,7 +153,7 @@ impl Digraph {
 
     /// The vertex with this label.
     pub fn vertex(&self, label: &str) -> Option<usize> {
-        find_label(self.names.as_deref(), self.vertex_count(), label)
+        self.labels.find(label, self.vertex_count())
     }
 
     /// A vertex that no path from the root reaches. If there is one, the determinant is 0.

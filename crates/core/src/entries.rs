@@ -1,9 +1,8 @@
 //! A list of `(i, j, x)` triples, before it is known what they mean.
 
-use crate::digraph::{check_names, find_label, label};
-use crate::group::{Meaning, group};
+use crate::labels::Labels;
 use crate::written::Numbers;
-use crate::{Digraph, Error, Network, Number, Result};
+use crate::{Error, Number, Result};
 
 /// The most vertices, and the most entries: together they fit an arc's 31-bit id.
 pub const MAX_SIZE: usize = 1_000_000_000;
@@ -27,7 +26,7 @@ pub struct Entries {
     pub(crate) rows: Vec<u32>,
     pub(crate) columns: Vec<u32>,
     pub(crate) numbers: Numbers,
-    pub(crate) names: Option<Vec<String>>,
+    pub(crate) labels: Labels,
 }
 
 impl Entries {
@@ -80,7 +79,7 @@ impl Entries {
             let size = self.size.min(MAX_SIZE);
             return Error::Invalid(format!("index ({i}, {j}) is out of range for {size} vertices"));
         }
-        not_finite(i, j, x)
+        self.labels.describe(Error::NotFinite { row: i, column: j, value: x })
     }
 
     /// Moves all of `other`'s entries to the end of these.
@@ -101,6 +100,19 @@ impl Entries {
     pub fn iter(&self) -> impl Iterator<Item = (usize, usize, f64)> + '_ {
         let places = self.rows.iter().zip(&self.columns);
         places.zip(&self.numbers.values).map(|((&i, &j), &x)| (i as usize, j as usize, x))
+    }
+
+    /// Keeps only the entries whose `(i, j)` passes `keep`.
+    pub fn retain(&mut self, keep: impl Fn(usize, usize) -> bool) {
+        let is_kept: Vec<bool> = self.iter().map(|(i, j, _)| keep(i, j)).collect();
+        fn sift<T>(items: &mut Vec<T>, is_kept: &[bool]) {
+            let mut is_kept = is_kept.iter();
+            items.retain(|_| is_kept.next() == Some(&true));
+        }
+        sift(&mut self.rows, &is_kept);
+        sift(&mut self.columns, &is_kept);
+        sift(&mut self.numbers.values, &is_kept);
+        sift(&mut self.numbers.tags, &is_kept);
     }
 
     /// Swaps i and j.
@@ -125,7 +137,7 @@ impl Entries {
             }
             (self.rows[at], self.columns[at]) = (i as u32, j as u32);
         }
-        Ok(Self { names: None, ..self })
+        Ok(Self { labels: Labels::default(), ..self })
     }
 
     /// Names the vertices.
@@ -133,10 +145,31 @@ impl Entries {
     /// # Errors
     /// If there is not exactly one label for each vertex, or if two are equal.
     pub fn with_labels(mut self, labels: impl IntoIterator<Item = impl ToString>) -> Result<Self> {
-        let names: Vec<String> = labels.into_iter().map(|label| label.to_string()).collect();
-        check_names(&names, self.size)?;
-        self.names = Some(names);
+        self.labels = Labels::named(labels, self.size)?;
         Ok(self)
+    }
+
+    /// Labels the vertices with their numbers, starting from `first`.
+    #[must_use]
+    pub fn numbered_from(self, first: usize) -> Self {
+        Self { labels: Labels::Numbered(first), ..self }
+    }
+
+    /// Adds a second copy of the entries after them, with i and j swapped. The copy of an entry
+    /// on the diagonal is zero, so that it still counts once.
+    pub fn mirror(&mut self) {
+        self.reserve(self.len());
+        for at in 0..self.len() {
+            let (i, j) = (self.rows[at], self.columns[at]);
+            self.rows.push(j);
+            self.columns.push(i);
+            self.numbers.push(&if i == j { 0.0.into() } else { self.numbers.get(at) });
+        }
+    }
+
+    /// The same vertices with their labels, and no entries. It takes no time to make.
+    pub fn labels_only(&self) -> Self {
+        Self { size: self.size, labels: self.labels.clone(), ..Self::default() }
     }
 
     /// A vertex's label.
@@ -145,56 +178,11 @@ impl Entries {
     /// If there is no such vertex.
     pub fn label(&self, vertex: usize) -> std::borrow::Cow<'_, str> {
         assert!(vertex < self.size, "there is no vertex {vertex}");
-        label(self.names.as_deref(), vertex)
+        self.labels.get(vertex)
     }
 
     /// The vertex with this label. Unnamed vertices are labelled from `"1"`.
     pub fn vertex(&self, label: &str) -> Option<usize> {
-        find_label(self.names.as_deref(), self.size, label)
+        self.labels.find(label, self.size)
     }
-
-    /// Reads `(i, j, x)` as the matrix entry `a[i][j]`. Repeated entries add.
-    ///
-    /// # Errors
-    /// If a column's sum is outside the range of a double.
-    pub fn into_matrix(self) -> Result<Digraph> {
-        let n = self.size;
-        group(self, n, Meaning::Matrix)
-    }
-
-    /// Reads `(i, j, x)` as an arc i → j of weight x. Repeats are parallel arcs.
-    ///
-    /// The vertex `root`, if one is given, becomes the root: arcs into it are dropped, and the
-    /// vertices after it move down by one. Without it the digraph has no root arcs, until
-    /// [`Digraph::rooted_at`] gives it one.
-    ///
-    /// # Errors
-    /// If `root` is out of range.
-    pub fn into_arcs(mut self, root: Option<usize>) -> Result<Digraph> {
-        let size = self.size;
-        let Some(root) = root else { return group(self, size, Meaning::Arcs) };
-        if root >= size {
-            return Err(Error::Invalid(format!("root {root} is out of range for {size} vertices")));
-        }
-        let names = (self.names.is_some() || root + 1 < size).then(|| {
-            let others = (0..size).filter(|&v| v != root);
-            others.map(|v| label(self.names.as_deref(), v).into_owned()).collect()
-        });
-        let place = |v: usize| if v == root { size - 1 } else { v - usize::from(v > root) };
-        self = self.renumbered(size, |i, j| (place(i), place(j)))?;
-        group(Self { names, ..self }, size - 1, Meaning::Arcs)
-    }
-
-    /// Reads `(i, j, x)` as the rate from state i to state j. The diagonal is ignored.
-    ///
-    /// # Errors
-    /// If a rate is negative.
-    pub fn into_rates(mut self) -> Result<Network> {
-        self.transpose();
-        Network::new(self.into_arcs(None)?)
-    }
-}
-
-pub(crate) fn not_finite(i: usize, j: usize, x: f64) -> Error {
-    Error::Invalid(format!("the value at index ({i}, {j}) is {x}, and must be finite"))
 }

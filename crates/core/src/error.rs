@@ -1,11 +1,18 @@
 //! The ways in which a computation is refused.
 
-use crate::Extended;
+use std::fmt::Display;
+
+use crate::extended::Extended;
 
 /// The result of an arbdet call.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// Why a computation was refused or stopped. Vertices are named by their labels.
+/// Why a computation was refused or stopped.
+///
+/// Texts name vertices by their labels. The variants from [`Self::NotSquare`] on are faults in the
+/// input, and hold indices from 0, which [`Self::describe`] names in the caller's way. They come
+/// from `io::Interpretation` and the rules beside it. The constructors and the engines report the
+/// same faults as [`Self::Invalid`].
 #[derive(Clone, Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -73,6 +80,107 @@ pub enum Error {
     /// The hook of a [`Control`](crate::Control) stopped a call that has no partial result.
     #[error("interrupted")]
     Cancelled,
+    /// A matrix or a table is not square.
+    #[error("the matrix is not square: it is {rows} × {columns}")]
+    NotSquare {
+        /// How many rows it has.
+        rows: usize,
+        /// How many columns it has.
+        columns: usize,
+    },
+    /// An entry is NaN or infinite.
+    #[error("the value at index ({row}, {column}) is {value}, and must be finite")]
+    NotFinite {
+        /// Its row.
+        row: usize,
+        /// Its column.
+        column: usize,
+        /// What it is.
+        value: f64,
+    },
+    /// A column's sum is outside the range of a double.
+    #[error("{}", describe_overflow(column))]
+    Overflow {
+        /// The column.
+        column: usize,
+    },
+    /// A rate is negative.
+    #[error("{}", describe_negative_rate(from, to, *rate))]
+    NegativeRate {
+        /// The state that it leaves.
+        from: usize,
+        /// The state that it enters.
+        to: usize,
+        /// The rate.
+        rate: f64,
+    },
+    /// The columns of a table of rates, and not its rows, sum as those of a generator or a
+    /// stochastic matrix do.
+    #[error("the diagonal of this rate table shows that it is stored by columns")]
+    StoredByColumns,
+    /// Arcs were given with no root, and there is no vertex 0 that could be one.
+    #[error("arcs need a root, and no arc leaves a vertex 0")]
+    NoRoot,
+    /// A determinant of rates was asked for with neither a root nor a time step.
+    #[error("the matrix of a rate network is singular")]
+    NoRootOrStep,
+    /// No column or attribute has the name that was given for the weights.
+    #[error("there is no weight called {name:?}; {}", describe_names(known))]
+    NoSuchWeight {
+        /// The name that was given.
+        name: String,
+        /// The names that there are.
+        known: Vec<String>,
+    },
+    /// Several columns could hold the weights, and none is called weight, rate or value.
+    #[error("no column is called weight, rate or value; {}", describe_names(.0))]
+    WeightNotNamed(Vec<String>),
+}
+
+impl Error {
+    /// The message, with each vertex that it holds as an index named by `name`.
+    pub fn describe(&self, name: impl Fn(usize) -> String) -> String {
+        match *self {
+            Self::NotFinite { row, column, value } => {
+                format!(
+                    "the value at ({}, {}) is {value}, and must be finite",
+                    name(row),
+                    name(column)
+                )
+            }
+            Self::Overflow { column } => describe_overflow(name(column)),
+            Self::NegativeRate { from, to, rate } => {
+                describe_negative_rate(name(from), name(to), rate)
+            }
+            _ => self.to_string(),
+        }
+    }
+
+    /// A fault in the input as [`Self::Invalid`], which is how the constructors and the engines
+    /// promise to report it.
+    #[doc(hidden)]
+    pub fn into_invalid(self, name: impl Fn(usize) -> String) -> Self {
+        match self {
+            Self::NotSquare { .. } | Self::NotFinite { .. } => Self::Invalid(self.to_string()),
+            Self::Overflow { .. } | Self::NegativeRate { .. } => Self::Invalid(self.describe(name)),
+            other => other,
+        }
+    }
+}
+
+fn describe_overflow(column: impl Display) -> String {
+    format!("a sum in column {column} is outside the range of a double")
+}
+
+fn describe_negative_rate(from: impl Display, to: impl Display, rate: f64) -> String {
+    format!("the rate from {from} to {to} is negative: {rate}")
+}
+
+fn describe_names(names: &[String]) -> String {
+    match names {
+        [] => "there are no names to choose from".into(),
+        _ => format!("the choices are {}", names.join(", ")),
+    }
 }
 
 /// A count for a message: in full while it is short, and otherwise to three digits.
@@ -115,4 +223,17 @@ fn describe_classes(classes: &[Vec<String>]) -> String {
         classes.len(),
         list(&shown, classes.len())
     )
+}
+
+/// The one of `all` with this name, or an error that lists the choices of that `kind`.
+pub fn by_name<T: Copy>(
+    all: &[T],
+    name_of: fn(T) -> &'static str,
+    name: &str,
+    kind: &str,
+) -> Result<T> {
+    all.iter().copied().find(|&item| name_of(item) == name).ok_or_else(|| {
+        let names: Vec<&str> = all.iter().copied().map(name_of).collect();
+        Error::Invalid(format!("there is no {kind} {name:?}; the choices are {}", names.join(", ")))
+    })
 }

@@ -4,7 +4,6 @@ use std::sync::Mutex;
 
 use rayon::prelude::*;
 
-use crate::digraph::label;
 use crate::entries::MAX_SIZE;
 use crate::number::Form;
 use crate::written::{DOUBLE, Numbers, SideTable, quick_sum};
@@ -24,7 +23,7 @@ pub(crate) fn group(entries: Entries, n: usize, meaning: Meaning) -> Result<Digr
     if entries.size.max(entries.len()) > MAX_SIZE {
         return Err(Error::Invalid(format!("over the limit of {MAX_SIZE} vertices or entries")));
     }
-    let Entries { size, rows, columns, numbers, names } = entries;
+    let Entries { size, rows, columns, numbers, labels } = entries;
     // Each column of a matrix gets a spare slot, for its root arc.
     let spare = u32::from(meaning == Meaning::Matrix);
     let mut starts = starts(&columns, size, spare);
@@ -62,7 +61,7 @@ pub(crate) fn group(entries: Entries, n: usize, meaning: Meaning) -> Result<Digr
     let mut new_tags = Vec::new();
     let (mut column, mut length, mut moves) = (0, 0, Vec::new());
     for run in finished {
-        let mut run = run.map_err(|column| out_of_range(&label(names.as_deref(), column)))?;
+        let mut run = run.map_err(|column| Error::Overflow { column })?;
         let from = starts[column] as usize;
         let kept = from..from + run.lengths.iter().sum::<u32>() as usize;
         moves.push((kept, length));
@@ -94,7 +93,7 @@ pub(crate) fn group(entries: Entries, n: usize, meaning: Meaning) -> Result<Digr
         sources,
         weights: Numbers { values, tags, table },
         diagonal: (meaning == Meaning::Matrix).then_some(diagonal),
-        names: names.map(Into::into),
+        labels,
     })
 }
 
@@ -107,10 +106,6 @@ fn close_gaps<T: Copy>(
         moves.iter().for_each(|(kept, to)| items.copy_within(kept.clone(), *to));
         items.truncate(length);
     }
-}
-
-pub(crate) fn out_of_range(column: &str) -> Error {
-    Error::Invalid(format!("a sum in column {column} is outside the range of a double"))
 }
 
 /// Where each column's slots start.

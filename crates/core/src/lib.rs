@@ -22,6 +22,7 @@ mod arborescence;
 mod components;
 mod construct;
 mod control;
+mod convert;
 mod decimal;
 mod derive;
 mod digraph;
@@ -29,6 +30,7 @@ mod entries;
 mod error;
 mod extended;
 mod group;
+mod labels;
 mod matrix;
 mod network;
 mod number;
@@ -55,10 +57,12 @@ pub use parse::ParseNumberError;
 pub mod engine {
     pub use crate::arborescence::{arborescence, weight_of};
     pub use crate::components::{Components, has_path, longest_two_way_path};
+    pub use crate::construct::{matrix_of_dense, network_of_dense};
+    pub use crate::convert::{matrix_of_entries, network_of_entries};
     pub use crate::derive::{principal_part, reduced, restricted, with_entries_changed};
     pub use crate::digraph::{arc_id, sources, span, weights};
     pub use crate::entries::MAX_SIZE;
-    pub use crate::error::{describe_count, describe_excess, describe_size};
+    pub use crate::error::{by_name, describe_count, describe_excess, describe_size};
     pub use crate::extended::{extend, multiply_add, power_of_two};
     pub use crate::matrix::{
         column, common_sign, exact_column, half_widths, has_rounded_entries, has_whole_weights,

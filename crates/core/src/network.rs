@@ -1,10 +1,6 @@
 //! Rate networks: continuous-time Markov chains.
 
-use faer::mat::AsMatRef;
-
-use crate::construct::{collect, from_columns};
 use crate::digraph::span;
-use crate::entries::not_finite;
 use crate::{Digraph, Error, Number, Result};
 
 /// States with non-negative transition rates between them.
@@ -23,34 +19,11 @@ impl Network {
             return Ok(Self { graph });
         };
         let arc = graph.arc(crate::digraph::arc_id(index));
-        let (from, to) = (graph.label(arc.target), graph.label(graph.sources[index] as usize));
-        Err(Error::Invalid(format!("the rate from {from} to {to} is negative: {}", arc.weight)))
-    }
-
-    /// The network on `n` states with the transitions `(from, to, rate)`. Repeats are parallel.
-    ///
-    /// # Errors
-    /// If an index is out of range, or a rate is negative or not finite.
-    pub fn from_rates(
-        n: usize,
-        rates: impl IntoIterator<Item = (usize, usize, f64)>,
-    ) -> Result<Self> {
-        collect(n, rates)?.into_rates()
-    }
-
-    /// The network whose rate from i to j is `matrix[(i, j)]`. The diagonal is ignored, so that a
-    /// generator or a row-stochastic matrix can be given as it is.
-    ///
-    /// # Errors
-    /// If the matrix is not square, or a rate is negative or not finite.
-    pub fn from_matrix(matrix: impl AsMatRef<T = f64, Rows = usize, Cols = usize>) -> Result<Self> {
-        Self::new(from_columns(matrix.as_mat_ref().transpose(), 1.0, |from, rates| {
-            if rates.iter().fold(true, |finite, rate| finite & rate.is_finite()) {
-                return Ok(0.0);
-            }
-            let to = rates.iter().position(|rate| !rate.is_finite()).unwrap_or(from);
-            Err(not_finite(from, to, rates[to]))
-        })?)
+        Err(Error::NegativeRate {
+            from: arc.target,
+            to: graph.sources[index] as usize,
+            rate: arc.weight,
+        })
     }
 
     /// Names the states.
@@ -59,6 +32,12 @@ impl Network {
     /// If there is not exactly one label for each state, or if two are equal.
     pub fn with_labels(self, labels: impl IntoIterator<Item = impl ToString>) -> Result<Self> {
         Ok(Self { graph: self.graph.with_labels(labels)? })
+    }
+
+    /// Labels the states with their numbers, starting from `first`.
+    #[must_use]
+    pub fn numbered_from(self, first: usize) -> Self {
+        Self { graph: self.graph.numbered_from(first) }
     }
 
     /// The number of states.

@@ -20,7 +20,8 @@ pub(crate) struct PieceSum {
 }
 
 /// One shard of an exhaustive sum, from [`Enumeration::part`](crate::Enumeration::part).
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[serde(transparent)]
 pub struct Part(Stored);
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::rules::Spelling;
+
 /// Why a file could not be read. It prints as `name, line 3: what was expected`.
 #[derive(Clone, Debug)]
 pub struct ReadError {
@@ -65,7 +67,7 @@ impl From<std::io::Error> for Fault {
 
 impl From<arbdet_core::Error> for Fault {
     fn from(error: arbdet_core::Error) -> Self {
-        Self::new(error.to_string())
+        Self::new(error.to_string() + &Spelling::FLAGS.advice(&error))
     }
 }
 

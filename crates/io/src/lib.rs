@@ -3,6 +3,7 @@
 //! [`read_path`] and [`read`] detect the compression, the encoding and the [`Format`], and give an
 //! [`Input`]: entries that keep each number as it was written, and a warning for each guess that
 //! could have gone another way. A [`ReadError`] names the file, the line and what was expected.
+//! The [`rules`] that give labels and numbers their meaning serve data in memory too.
 //!
 //! ```
 //! use arbdet_io::{ReadOptions, read};
@@ -13,35 +14,32 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod cells;
+mod binary;
 mod error;
-mod fields;
-mod header;
-mod labels;
-mod layout;
 mod limits;
-mod lines;
-mod list;
-mod market;
-mod npy;
 mod options;
-mod pasted;
-mod rates;
-mod rows;
+pub mod rules;
 mod source;
-mod table;
+mod stream;
+mod text;
+mod warnings;
+mod whole_file;
 mod write;
 
 use std::io::Read;
 use std::path::Path;
 
-use arbdet_core::Entries;
+use arbdet_core::{Entries, Error};
 pub use error::ReadError;
-pub use options::{DecimalMark, Format, Meaning, ReadOptions};
-pub use write::{write_arcs, write_market, write_triplets, write_whole};
+pub use options::{DecimalMark, Format, ReadOptions};
+pub use rules::Meaning;
+pub use whole_file::write_whole;
+pub use write::{write_arcs, write_csv, write_market, write_npy, write_npz, write_triplets};
 
 use crate::error::{Fault, Outcome};
+use crate::rules::orientation;
 use crate::source::Source;
+use crate::warnings::Warnings;
 
 /// What a file holds.
 #[derive(Clone, Debug)]
@@ -74,32 +72,45 @@ pub fn read(
     name: &str,
     options: &ReadOptions,
 ) -> Result<Input, ReadError> {
-    let mut warnings = Vec::new();
+    let mut warnings = Warnings::default();
     let entries =
         entries(Box::new(reader), options, &mut warnings).map_err(|fault| fault.named(name))?;
-    Ok(Input { entries, warnings })
+    Ok(Input { entries, warnings: warnings.0 })
 }
 
 fn entries(
-    reader: source::Reader<'_>,
+    reader: stream::Reader<'_>,
     options: &ReadOptions,
-    warnings: &mut Vec<String>,
+    warnings: &mut Warnings,
 ) -> Outcome<Entries> {
     let mut entries = match source::open(reader, options)? {
-        Source::Npy(reader) => npy::read(reader, options, warnings)?,
-        Source::Text(mut lines) => match market::banner(&mut lines, options)? {
-            Some(banner) => market::read(lines, banner, options)?,
-            None => layout::read(lines, options, warnings)?,
-        },
+        Source::Npy(reader) => binary::npy::read(reader, options, warnings)?,
+        Source::Zip(reader) => binary::npz::read(reader, options, warnings)?,
+        Source::Text(lines) => text::read(lines, options, warnings)?,
     };
     if options.transpose {
         entries.transpose();
     }
-    if options.meaning == Meaning::Rates {
-        rates::check_orientation(&entries, options.transpose, warnings)?;
+    if options.meaning == Meaning::Rates && !options.undirected {
+        check_orientation(&entries, options.transpose, warnings)?;
     }
     if entries.iter().any(|(_, _, x)| x.is_subnormal()) {
         warnings.push("some numbers are under 2.2e-308, where a double keeps fewer digits".into());
     }
     Ok(entries)
+}
+
+/// After `--transpose`, rates that are the wrong way round were right without it.
+fn check_orientation(rates: &Entries, transposed: bool, warnings: &mut Warnings) -> Outcome<()> {
+    const ADVICE: &str = "it is stored by rows; leave out --transpose";
+    match orientation::check(rates.size(), rates.iter()) {
+        Err(Error::StoredByColumns) if transposed => {
+            return Err(Fault::new(format!("the diagonal of this rate table shows that {ADVICE}")));
+        }
+        Ok(Some(_)) if transposed => {
+            warnings.push(format!("the sums of this rate table suggest that {ADVICE}"))
+        }
+        outcome => warnings.remark(outcome?),
+    }
+    Ok(())
 }

@@ -2,8 +2,8 @@
 
 use arbdet_core::engine::{MAX_SIZE, describe_excess};
 
-use crate::ReadOptions;
 use crate::error::{Fault, Outcome};
+use crate::options::ReadOptions;
 
 pub(crate) const LINE_BYTES: usize = 64 << 20;
 /// Blank lines and comments in a row.

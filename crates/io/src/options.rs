@@ -1,17 +1,9 @@
 //! What the caller knows about a file.
 
-/// What a line `i j x`, or the cell (i, j) of a table, stands for.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Meaning {
-    /// The entry `a[i][j]`, numbered from 1.
-    #[default]
-    Matrix,
-    /// An arc i → j. Labels may be names.
-    Arcs,
-    /// The rate from state i to state j. Labels may be names.
-    Rates,
-}
+use arbdet_core::{Error, Number};
+
+use crate::error::{Fault, Outcome};
+use crate::rules::Meaning;
 
 /// The layout of a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,7 +15,7 @@ pub enum Format {
     List,
     /// A dense table.
     Table,
-    /// NumPy's `.npy`.
+    /// NumPy's `.npy`, or an `.npz` with one array or a scipy sparse matrix.
     Npy,
 }
 
@@ -45,6 +37,8 @@ pub struct ReadOptions {
     pub(crate) transpose: bool,
     pub(crate) decimal: Option<DecimalMark>,
     pub(crate) encoding: Option<String>,
+    pub(crate) weight: Option<String>,
+    pub(crate) undirected: bool,
     pub(crate) memory: u64,
 }
 
@@ -64,6 +58,8 @@ impl ReadOptions {
             transpose: false,
             decimal: None,
             encoding: None,
+            weight: None,
+            undirected: false,
             memory,
         }
     }
@@ -102,5 +98,51 @@ impl ReadOptions {
     #[must_use]
     pub fn memory(self, bytes: u64) -> Self {
         Self { memory: bytes, ..self }
+    }
+
+    /// Names the column of a list that holds the numbers.
+    #[must_use]
+    pub fn weight(self, name: &str) -> Self {
+        Self { weight: Some(name.into()), ..self }
+    }
+
+    /// Says that the entries will be [taken as undirected](crate::rules::Interpretation::undirected),
+    /// so that the reader need not point that out. It gives each of them once all the same.
+    #[must_use]
+    pub fn undirected(self, undirected: bool) -> Self {
+        Self { undirected, ..self }
+    }
+
+    pub(crate) fn allows_list(&self) -> bool {
+        matches!(self.format, None | Some(Format::List))
+    }
+
+    /// Refuses the name of a column for a `layout` that has no such names.
+    pub(crate) fn refuse_weight(&self, layout: &str) -> Outcome<()> {
+        match self.weight {
+            Some(_) => Err(Fault::new(format!(
+                "--weight names a column in a list's header, but this is {layout}"
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    /// Refuses a negative rate between the two different states that `labels` names.
+    #[inline(always)]
+    pub(crate) fn check_rate(
+        &self,
+        x: &Number,
+        labels: impl FnOnce() -> (String, String),
+    ) -> Outcome<()> {
+        if self.meaning != Meaning::Rates || x.to_f64() >= 0.0 {
+            return Ok(());
+        }
+        Err(self.negative_rate(x.to_f64(), labels()))
+    }
+
+    #[cold]
+    fn negative_rate(&self, rate: f64, (i, j): (String, String)) -> Fault {
+        let ends = if self.transpose { [j, i] } else { [i, j] };
+        Fault::new(Error::NegativeRate { from: 0, to: 1, rate }.describe(|end| ends[end].clone()))
     }
 }

@@ -1,25 +1,21 @@
 //! From bytes to text: compression, binary formats and encodings.
 
-use std::io::{self, Cursor, Read};
-
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use crate::error::{Fault, Outcome, quoted};
-use crate::limits::DECOMPRESSED_BYTES;
-use crate::lines::Lines;
-use crate::{Format, ReadOptions};
-
-pub(crate) type Reader<'a> = Box<dyn Read + Send + 'a>;
+use crate::options::{Format, ReadOptions};
+use crate::stream::{Gunzip, Reader, peek};
+use crate::text::lines::Lines;
 
 pub(crate) enum Source<'a> {
     Text(Lines<'a>),
     Npy(Reader<'a>),
+    Zip(Reader<'a>),
 }
 
 /// Files that people mistake for text: where the signature stands, and what to do.
-const SIGNATURES: [(usize, &[u8], &str); 13] = [
-    (0, b"PK\x03\x04", "a spreadsheet or zip archive (.xlsx, .ods, .npz); save it as CSV or .npy"),
+const SIGNATURES: [(usize, &[u8], &str); 12] = [
     (0, b"\xd0\xcf\x11\xe0", "an Excel spreadsheet; save it as CSV"),
     (0, b"MATLAB 5.0 MAT", "a MATLAB file; export it with writematrix"),
     (0, b"MATLAB 7.3 MAT", "a MATLAB file; export it with writematrix"),
@@ -34,17 +30,13 @@ const SIGNATURES: [(usize, &[u8], &str); 13] = [
     (0, b"\0\0\xfe\xff", "UTF-32 text; save it as UTF-8"),
 ];
 
-/// The first bytes of a stream, and the whole stream again.
-pub(crate) fn peek(mut reader: Reader<'_>) -> Outcome<(Vec<u8>, Reader<'_>)> {
-    let mut start = Vec::new();
-    reader.by_ref().take(4096).read_to_end(&mut start)?;
-    Ok((start.clone(), Box::new(Cursor::new(start).chain(reader))))
-}
-
 pub(crate) fn open<'a>(reader: Reader<'a>, options: &ReadOptions) -> Outcome<Source<'a>> {
     let (mut start, mut reader) = peek(reader)?;
     if start.starts_with(b"\x1f\x8b") {
-        (start, reader) = peek(Box::new(Bounded(flate2::read::MultiGzDecoder::new(reader), 0)))?;
+        (start, reader) = peek(Box::new(Gunzip::new(reader)))?;
+    }
+    if start.starts_with(b"PK\x03\x04") {
+        return Ok(Source::Zip(reader));
     }
     match (start.starts_with(b"\x93NUMPY"), options.format) {
         (true, Some(Format::MatrixMarket)) => {
@@ -102,21 +94,4 @@ fn unmarked_utf16(start: &[u8]) -> Option<&'static Encoding> {
         4 * ascii.count() > 3 * pairs.len()
     };
     mostly(0).then_some(UTF_16LE).or(mostly(1).then_some(UTF_16BE))
-}
-
-/// A decompressor, and how much it has given.
-struct Bounded<R>(R, u64);
-
-impl<R: Read> Read for Bounded<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.0.read(buffer)?;
-        self.1 += count as u64;
-        if self.1 > DECOMPRESSED_BYTES {
-            return Err(io::Error::other(format!(
-                "it decompresses past the limit of {} GiB",
-                DECOMPRESSED_BYTES >> 30
-            )));
-        }
-        Ok(count)
-    }
 }

@@ -1,42 +1,13 @@
-//! Writing digraphs, and writing any file whole or not at all.
+//! Writing digraphs.
 
-use std::fs;
-use std::io::{self, BufWriter, Write};
-use std::path::Path;
+use std::io::{self, Cursor, Write};
 
 use arbdet_core::Digraph;
+use arbdet_core::engine::column;
 use dashu_int::IBig;
-
-/// Writes a file under a temporary name beside it, and renames it only once it is complete.
-/// A device or a pipe is written directly, and a link is followed.
-///
-/// # Errors
-/// If `write` or the file system fails. Any earlier file is then left as it was.
-pub fn write_whole(
-    path: impl AsRef<Path>,
-    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-) -> io::Result<()> {
-    let existing = fs::metadata(&path).ok();
-    let buffered = |file: &fs::File| {
-        let mut out = BufWriter::new(file);
-        write(&mut out).and_then(|()| out.flush())
-    };
-    if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
-        return buffered(&fs::OpenOptions::new().write(true).open(path)?);
-    }
-    let path = fs::canonicalize(&path).unwrap_or_else(|_| path.as_ref().into());
-    let folder =
-        path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    // Made as any new file is, so that it gets the usual permissions.
-    let file = tempfile::Builder::new()
-        .prefix(".arbdet-")
-        .make_in(folder, |path| fs::File::create_new(path))?;
-    buffered(file.as_file())?;
-    if let Some(metadata) = existing {
-        file.as_file().set_permissions(metadata.permissions())?;
-    }
-    file.persist(path).map(drop).map_err(|error| error.error)
-}
+use npyz::{AutoSerialize, WriteOptions, WriterBuilder};
+use zip::ZipWriter;
+use zip::write::SimpleFileOptions;
 
 /// Writes the arcs as lines of `source target weight`, numbered from 1 with the root as 0.
 ///
@@ -57,12 +28,25 @@ pub fn write_arcs(graph: &Digraph, out: &mut dyn Write) -> io::Result<()> {
 /// # Errors
 /// If `out` fails.
 pub fn write_triplets(graph: &Digraph, out: &mut dyn Write) -> io::Result<()> {
+    write_entries(graph, ' ', out)
+}
+
+/// Writes the entries of [`write_triplets`] under a header, with `separator` between the fields.
+///
+/// # Errors
+/// If `out` fails.
+pub fn write_csv(graph: &Digraph, separator: char, out: &mut dyn Write) -> io::Result<()> {
+    writeln!(out, "row{separator}column{separator}value")?;
+    write_entries(graph, separator, out)
+}
+
+fn write_entries(graph: &Digraph, separator: char, out: &mut dyn Write) -> io::Result<()> {
     for j in 0..graph.vertex_count() {
         let mut sum = (IBig::ZERO, 0);
         for arc in graph.arcs_into(j) {
             let text = format!("{:e}", -arc.weight);
             if let Some(i) = arc.source {
-                writeln!(out, "{} {} {text}", i + 1, j + 1)?;
+                writeln!(out, "{}{separator}{}{separator}{text}", i + 1, j + 1)?;
             }
             sum = subtract(sum, &text);
         }
@@ -71,7 +55,7 @@ pub fn write_triplets(graph: &Digraph, out: &mut dyn Write) -> io::Result<()> {
         let decimals = format!(".{rest}");
         writeln!(
             out,
-            "{0} {0} {first}{1}e{2}",
+            "{0}{separator}{0}{separator}{first}{1}e{2}",
             j + 1,
             decimals.trim_end_matches('0').trim_end_matches('.'),
             exponent + rest.len() as i32
@@ -89,6 +73,60 @@ pub fn write_market(graph: &Digraph, out: &mut dyn Write) -> io::Result<()> {
         (graph.vertex_count(), graph.arcs().filter(|arc| arc.source.is_some()).count());
     writeln!(out, "%%MatrixMarket matrix coordinate real general\n{n} {n} {}", n + others)?;
     write_triplets(graph, out)
+}
+
+fn write_array<T: AutoSerialize>(
+    shape: &[u64],
+    order: npyz::Order,
+    items: impl IntoIterator<Item = T>,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let mut writer =
+        WriteOptions::new().default_dtype().shape(shape).order(order).writer(out).begin_nd()?;
+    writer.extend(items)?;
+    writer.finish()
+}
+
+/// Writes the dense matrix as NumPy's `.npy`. Its diagonal is rounded to doubles, which can swallow
+/// tiny root arcs.
+///
+/// # Errors
+/// If `out` fails.
+pub fn write_npy(graph: &Digraph, out: &mut dyn Write) -> io::Result<()> {
+    let n = graph.vertex_count();
+    let dense_column = |j| {
+        let mut entries = vec![0.0; n];
+        column(graph, j, |i, x| entries[i] = x);
+        entries
+    };
+    write_array(&[n as u64; 2], npyz::Order::Fortran, (0..n).flat_map(dense_column), out)
+}
+
+/// Writes the matrix as scipy's `save_npz` does, rounded as in [`write_npy`].
+///
+/// # Errors
+/// If `out` fails.
+pub fn write_npz(graph: &Digraph, out: &mut dyn Write) -> io::Result<()> {
+    let triplets = graph.to_triplets();
+    let count = [triplets.len() as u64];
+    let order = npyz::Order::C;
+    let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
+    let options = SimpleFileOptions::default().large_file(triplets.len() >= 1 << 28);
+    zip.start_file("format.npy", options)?;
+    let text = npyz::DType::Plain("|S3".parse().map_err(io::Error::other)?);
+    let mut format =
+        WriteOptions::<[u8]>::new().dtype(text).shape(&[]).writer(&mut zip).begin_nd()?;
+    format.push(b"coo")?;
+    format.finish()?;
+    zip.start_file("shape.npy", options)?;
+    write_array(&[2], order, [graph.vertex_count() as i64; 2], &mut zip)?;
+    zip.start_file("row.npy", options)?;
+    write_array(&count, order, triplets.iter().map(|&(i, ..)| i as i32), &mut zip)?;
+    zip.start_file("col.npy", options)?;
+    write_array(&count, order, triplets.iter().map(|&(_, j, _)| j as i32), &mut zip)?;
+    zip.start_file("data.npy", options)?;
+    write_array(&count, order, triplets.iter().map(|&(.., x)| x), &mut zip)?;
+    out.write_all(zip.finish()?.get_ref())
 }
 
 /// `digits · 10^exponent`, less a double in scientific notation.

@@ -1,6 +1,9 @@
 //! What to rank, and how.
 
-use arbdet_core::ArcId;
+use std::str::FromStr;
+
+use arbdet_core::engine::by_name;
+use arbdet_core::{ArcId, Error};
 
 /// The algorithm that finds each next arborescence. Both give the same weights in the same order.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -20,12 +23,20 @@ impl Ranker {
     /// Every ranker.
     pub const ALL: &[Self] = &[Self::Camerini, Self::SorensenJanssens];
 
-    /// Its name on the command line.
+    /// Its name on the command line, which [`FromStr`] reads.
     pub fn name(self) -> &'static str {
         match self {
             Self::Camerini => "camerini",
             Self::SorensenJanssens => "sorensen-janssens",
         }
+    }
+}
+
+impl FromStr for Ranker {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        by_name(Self::ALL, Self::name, name, "ranker")
     }
 }
 
@@ -74,6 +85,11 @@ impl RankOptions {
     pub fn scores(mut self, scores: impl IntoIterator<Item = f64>) -> Self {
         self.scores = Some(scores.into_iter().collect());
         self
+    }
+
+    /// Whether the ranking is by scores.
+    pub fn has_scores(&self) -> bool {
+        self.scores.is_some()
     }
 
     /// Ranks only the arborescences with exactly one root arc. With a root arc into every vertex,

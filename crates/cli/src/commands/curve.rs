@@ -7,7 +7,8 @@ use arbdet_chart::{accuracy_chart, printable, significant};
 use serde_json::{Value, json};
 
 use crate::failure::Outcome;
-use crate::report::{at_most, digits, grouped, table, wide};
+use crate::json::Wide;
+use crate::report::{at_most, digits, grouped, table};
 use crate::session::Session;
 use crate::{args, files, input, summary};
 
@@ -17,7 +18,7 @@ pub fn run(args: &args::Curve, session: &mut Session) -> Outcome {
         options = options.count(u64::MAX);
     }
     files::check_chart(args.plot.as_ref())?;
-    files::check([&args.csv, &args.plot], &args.files)?;
+    files::check([&args.csv, &args.plot], &args.files, session.json)?;
     let graphs: Vec<Digraph> = args
         .files
         .iter()
@@ -46,6 +47,9 @@ pub fn run(args: &args::Curve, session: &mut Session) -> Outcome {
     }
     if let Some(path) = &args.plot {
         files::write_text(path, &accuracy_chart(&named))?;
+    }
+    if files::take_the_report([&args.csv, &args.plot]) {
+        return Ok(());
     }
     if session.json {
         let mut all: Vec<Value> = named
@@ -98,21 +102,21 @@ fn csv_rows(name: &str, curve: &Curve) -> Vec<Vec<String>> {
 }
 
 fn json(name: &str, curve: &Curve, graph: &Digraph) -> Value {
-    let point = |p: &Point| json!({ "k": p.k, "sum": wide(p.sum), "error_vs_lu": p.error_vs_lu.map(wide), "error": wide(p.error), "bound": wide(p.bound) });
+    let point = |p: &Point| json!({ "k": p.k, "sum": Wide(p.sum), "error_vs_lu": p.error_vs_lu.map(Wide), "error": Wide(p.error), "bound": Wide(p.bound) });
     let forecast = curve
         .forecast
         .iter()
-        .map(|p| json!({ "log10_k": p.k.log10_abs(), "bound": wide(p.bound) }));
+        .map(|p| json!({ "log10_k": p.k.log10_abs(), "bound": Wide(p.bound) }));
     json!({
         "file": name,
         "n": curve.sum.n,
         "method": curve.sum.method.name(),
         "status": curve.sum.status.name(),
         "partial": curve.sum.status != Status::Complete,
-        "lu": curve.lu.map(wide),
-        "lu_error": curve.lu_error.map(wide),
+        "lu": curve.lu.map(Wide),
+        "lu_error": curve.lu_error.map(Wide),
         "lu_is_wrong": curve.lu_is_wrong(),
-        "reference": wide(curve.reference.value),
+        "reference": Wide(curve.reference.value),
         "reference_method": curve.reference.method.name(),
         "sum": summary::json(&curve.sum, Some(graph)),
         "points": curve.points.iter().map(point).collect::<Value>(),

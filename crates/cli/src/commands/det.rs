@@ -8,7 +8,8 @@ use serde_json::json;
 
 use crate::args::{Det, Minor};
 use crate::failure::Outcome;
-use crate::report::{seconds, wide};
+use crate::json::Wide;
+use crate::report::seconds;
 use crate::session::Session;
 use crate::{input, summary};
 
@@ -48,7 +49,7 @@ fn show(
     let (mut keys, mut facts) =
         (summary::json(result, Some(graph)), summary::facts(result, Some(graph)));
     if result.method == Method::Lu {
-        keys["lu"] = wide(result.value);
+        keys["lu"] = json!(Wide(result.value));
     }
     if let Some(sign) = cofactor_sign {
         keys["cofactor_sign"] = sign.into();
@@ -63,8 +64,8 @@ fn show(
     {
         Some((Ok(lu), lu_time)) => {
             let difference = lu.relative_error(result.value);
-            keys["lu"] = wide(lu);
-            keys["lu_difference"] = json!(difference.map(wide));
+            keys["lu"] = json!(Wide(lu));
+            keys["lu_difference"] = json!(difference.map(Wide));
             (keys["seconds"], keys["lu_seconds"]) = (time.into(), lu_time.into());
             facts.add("faer's LU", significant(lu, 15));
             facts.add(

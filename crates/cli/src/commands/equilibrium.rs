@@ -2,16 +2,25 @@
 
 use std::io::Write;
 
-use arbdet::{Cluster, Digraph, Number, Options, Status};
+use arbdet::{Cluster, Determinant, Digraph, Number, Options, Status};
 use arbdet_chart::{printable, significant};
-use serde_json::{Value, json};
+use serde::Serialize;
+use serde_json::json;
 
 use crate::args::Equilibrium;
 use crate::failure::{Failure, Outcome};
-use crate::listing::Listing;
-use crate::report::{labels, table, wide};
+use crate::listing::{Arrows, Listing, heaviest};
+use crate::report::{labels, table};
 use crate::session::Session;
-use crate::{input, summary};
+use crate::{input, json, summary};
+
+#[derive(Serialize)]
+struct Keys<'a, P> {
+    states: &'a [String],
+    probabilities: P,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    state: Option<&'a str>,
+}
 
 fn cluster(graph: &Digraph, text: &str) -> Outcome<Cluster> {
     let parts = text
@@ -33,7 +42,7 @@ pub fn run(args: &Equilibrium, session: &mut Session) -> Outcome {
     let chosen =
         args.state.as_ref().map(|label| input::vertex(graph, label, "--state")).transpose()?;
     let probabilities = arbdet::equilibrium(&network, &clusters, &session.control)?;
-    let mut keys = json!({ "states": states, "probabilities": probabilities.iter().copied().map(wide).collect::<Value>() });
+    let keys = Keys { states: &states, probabilities: json::numbers(&probabilities), state: None };
     if !session.json {
         let rows = states
             .iter()
@@ -53,7 +62,6 @@ pub fn run(args: &Equilibrium, session: &mut Session) -> Outcome {
         .or_else(|| (0..states.len()).rev().max_by_key(|&state| probabilities[state]))
         .unwrap_or(0);
     let trees = arbdet::draining_into(&network, &clusters, state)?;
-    keys["state"] = states[state].clone().into();
     if !session.json {
         let heading = if trees.unreachable_vertex().is_some() {
             "No tree drains into the transient state"
@@ -62,13 +70,14 @@ pub fn run(args: &Equilibrium, session: &mut Session) -> Outcome {
         };
         writeln!(session.out(), "\n{heading} {}", printable(&states[state]))?;
     }
-    let mut listing = Listing::new(&trees, true, args.explain.draw.as_deref(), session)?;
-    let sum = listing.rank(
-        &Options::new().count(count).control(session.control.clone()),
-        &keys,
-        session,
-    )?;
-    listing.finish(&keys, &json!({ "partial": sum.status != Status::Complete }), session)?;
+    let options = Options::new().count(count).control(session.control.clone());
+    let sum = Listing::new(&trees, Arrows::WithFlow, args.explain.draw.as_deref(), session)?
+        .write(
+            Keys { state: Some(&states[state]), ..keys },
+            |sink| heaviest(&trees, &options, sink),
+            |sum: &Determinant| json!({ "partial": sum.status != Status::Complete }),
+            session,
+        )?;
     summary::conclude(&sum, None, session);
     Ok(())
 }

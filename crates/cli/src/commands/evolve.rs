@@ -1,20 +1,29 @@
 //! `evolve`.
 
-use std::io::Write;
+use std::path::Path;
 
 use arbdet::{Digraph, Extended, Number, Schedule, Trajectory};
 use arbdet_chart::{evolution_chart, significant};
-use serde_json::json;
+use serde::Serialize;
 
 use crate::args::Evolve;
 use crate::failure::{Failure, INTERRUPTED, Outcome};
-use crate::report::{json_open, json_rows, labels, table};
+use crate::report::{labels, table};
 use crate::session::Session;
 use crate::values::list;
-use crate::{files, input};
+use crate::{files, input, json};
 
-/// A report shows at most this many times, and states.
-const MOST_SHOWN: (usize, usize) = (20, 8);
+/// The most that a report shows.
+const MOST_TIMES: usize = 20;
+const MOST_STATES: usize = 8;
+
+#[derive(Serialize)]
+struct Keys<'a, P> {
+    states: &'a [String],
+    times: &'a [f64],
+    partial: bool,
+    probabilities: P,
+}
 
 fn start(graph: &Digraph, text: &str) -> Outcome<Vec<(usize, f64)>> {
     if graph.vertex(text).is_some() || !text.contains('=') {
@@ -36,7 +45,7 @@ fn start(graph: &Digraph, text: &str) -> Outcome<Vec<(usize, f64)>> {
 
 pub fn run(args: &Evolve, session: &mut Session) -> Outcome {
     files::check_chart(args.plot.as_ref())?;
-    files::check([&args.csv, &args.plot], std::slice::from_ref(&args.file))?;
+    files::check([&args.csv, &args.plot], std::slice::from_ref(&args.file), session.json)?;
     let network = input::network(&args.file, &args.reading, session)?;
     let (states, start) = (labels(network.digraph()), start(network.digraph(), &args.start)?);
     let schedule = Schedule::new(args.dt, args.steps as usize).growth(args.growth);
@@ -49,39 +58,42 @@ pub fn run(args: &Evolve, session: &mut Session) -> Outcome {
         );
     }
     if let Some(path) = &args.csv {
-        let header = std::iter::once("time".into())
-            .chain(states.iter().map(|state| files::text_cell(state)))
-            .collect();
-        let row = |(time, row): (&f64, &Vec<Extended>)| {
-            std::iter::once(format!("{time:e}"))
-                .chain(row.iter().map(Extended::to_string))
-                .collect()
-        };
-        files::write_csv(
-            path,
-            std::iter::once(header).chain(times.iter().zip(probabilities).map(row)),
-        )?;
+        write_csv(path, &states, &trajectory)?;
     }
     if let Some(path) = &args.plot {
         files::write_text(path, &evolution_chart(&network, &trajectory))?;
     }
     if session.json {
-        let out = session.out();
-        json_open(
-            out,
-            &json!({ "states": states, "times": times, "partial": !complete }),
-            "probabilities",
-        )?;
-        json_rows(out, probabilities)?;
-        return Ok(writeln!(out, "}}")?);
+        let probabilities = json::rows(probabilities);
+        session.print_json(&Keys { states: &states, times, partial: !complete, probabilities })
+    } else if files::take_the_report([&args.csv, &args.plot]) {
+        Ok(())
+    } else {
+        report(&states, &trajectory, session)
     }
+}
+
+fn write_csv(path: &Path, states: &[String], trajectory: &Trajectory) -> Outcome {
+    let header =
+        std::iter::once("time".into()).chain(states.iter().map(|state| files::text_cell(state)));
+    let row = |(time, row): (&f64, &Vec<Extended>)| {
+        std::iter::once(format!("{time:e}")).chain(row.iter().map(Extended::to_string)).collect()
+    };
+    let rows = trajectory.times.iter().zip(&trajectory.probabilities).map(row);
+    files::write_csv(path, std::iter::once(header.collect()).chain(rows))
+}
+
+/// A table of the states that are ever the likeliest, at evenly spaced steps.
+fn report(states: &[String], trajectory: &Trajectory, session: &mut Session) -> Outcome {
+    let Trajectory { times, probabilities, .. } = trajectory;
     let mut shown: Vec<usize> = (0..states.len()).collect();
     shown.sort_by_cached_key(|&state| {
         std::cmp::Reverse(probabilities.iter().map(|row| row[state]).max())
     });
-    shown.truncate(MOST_SHOWN.1);
+    shown.truncate(MOST_STATES);
     shown.sort_unstable();
-    let (last, stride) = (times.len() - 1, (times.len() - 1).div_ceil(MOST_SHOWN.0).max(1));
+    let last = times.len() - 1;
+    let stride = last.div_ceil(MOST_TIMES).max(1);
     let mut rows = vec![
         std::iter::once("time".into())
             .chain(shown.iter().map(|&state| states[state].clone()))

@@ -7,7 +7,8 @@ use serde_json::json;
 use crate::args::Forecast;
 use crate::failure::Outcome;
 use crate::input;
-use crate::report::{Facts, wide};
+use crate::json::Wide;
+use crate::report::Facts;
 use crate::session::Session;
 
 pub fn run(args: &Forecast, session: &mut Session) -> Outcome {
@@ -25,9 +26,9 @@ pub fn run(args: &Forecast, session: &mut Session) -> Outcome {
             "tol": args.tol,
             "log10_k": forecast.k.log10_abs(),
             "log10_k_at_least": forecast.at_least.log10_abs(),
-            "k": wide(forecast.k),
+            "k": Wide(forecast.k),
             "counted": forecast.counted,
-            "total": wide(forecast.total),
+            "total": Wide(forecast.total),
         }));
     }
     let mut facts = Facts::default();

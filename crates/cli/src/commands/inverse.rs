@@ -4,14 +4,24 @@ use std::io::Write;
 
 use arbdet::{Digraph, Extended};
 use arbdet_chart::{Tree, significant};
+use serde::Serialize;
 use serde_json::json;
 
 use crate::args::Inverse;
 use crate::failure::{Failure, Outcome};
-use crate::listing::Listing;
-use crate::report::{Facts, digits, json_open, json_rows, labels, table, wide};
+use crate::json::{Sink, Wide};
+use crate::listing::{Arrows, Listing};
+use crate::report::{Facts, digits, labels, table};
 use crate::session::Session;
-use crate::{input, summary};
+use crate::{input, json, summary};
+
+#[derive(Serialize)]
+struct Keys<'a, R> {
+    n: usize,
+    labels: &'a [String],
+    estimated_error: Option<f64>,
+    inverse: R,
+}
 
 pub fn run(args: &Inverse, session: &mut Session) -> Outcome {
     if args.explain.explain.is_some() && args.entry.is_none() {
@@ -28,14 +38,12 @@ fn whole(graph: &Digraph, session: &mut Session) -> Outcome {
     let (inverse, labels) = (arbdet::inverse(graph, &session.control)?, labels(graph));
     summary::warn(&inverse.warnings, session);
     if session.json {
-        let out = session.out();
-        json_open(
-            out,
-            &json!({ "n": labels.len(), "labels": labels, "estimated_error": inverse.estimated_error }),
-            "inverse",
-        )?;
-        json_rows(out, &inverse.rows)?;
-        return Ok(writeln!(out, "}}")?);
+        return session.print_json(&Keys {
+            n: labels.len(),
+            labels: &labels,
+            estimated_error: inverse.estimated_error,
+            inverse: json::rows(&inverse.rows),
+        });
     }
     let shown = digits(inverse.estimated_error).min(10);
     let mut rows = vec![std::iter::once(String::new()).chain(labels.iter().cloned()).collect()];
@@ -66,7 +74,7 @@ fn one_entry(args: &Inverse, entry: &str, graph: &Digraph, session: &mut Session
     let found = arbdet::inverse_entry(graph, i, j, &session.control)?;
     summary::warn(&found.warnings(graph), session);
     let (row, column) = (graph.label(i), graph.label(j));
-    let keys = json!({ "row": row, "column": column, "value": wide(found.value), "estimated_error": found.estimated_error });
+    let keys = json!({ "row": row, "column": column, "value": Wide(found.value), "estimated_error": found.estimated_error });
     let pathways = args
         .explain
         .explain
@@ -92,15 +100,21 @@ fn one_entry(args: &Inverse, entry: &str, graph: &Digraph, session: &mut Session
         writeln!(session.out(), "{line}")?;
     }
     let rooted = graph.rooted_at(i)?;
-    let mut listing = Listing::new(&rooted, false, args.explain.draw.as_deref(), session)?;
-    for (pathway, rank) in pathways.into_iter().zip(1..) {
-        let tree = Tree {
+    let produce = |sink: Sink<'_, Tree>| {
+        let mut trees = pathways.into_iter().zip(1..).map(|(pathway, rank)| Tree {
             rank,
             share: Some(pathway.share),
             path: pathway.path,
             arborescence: pathway.arborescence,
-        };
-        listing.add(tree, &keys, session.out())?;
-    }
-    listing.finish(&keys, &json!({}), session)
+        });
+        // The sink breaks only when the output has failed, which the listing reports.
+        let _ = trees.try_for_each(sink);
+        Ok(())
+    };
+    Listing::new(&rooted, Arrows::AlongArcs, args.explain.draw.as_deref(), session)?.write(
+        keys,
+        produce,
+        |()| json!({}),
+        session,
+    )
 }

@@ -5,36 +5,57 @@ use std::path::{Path, PathBuf};
 
 use arbdet::{Determinant, Enumeration, Method, Part};
 use arbdet_chart::significant;
+use serde::Serialize;
 
 use crate::args::Det;
 use crate::failure::{Failure, Outcome};
-use crate::report::{Facts, grouped, wide};
+use crate::json::Wide;
+use crate::report::{Facts, grouped};
 use crate::session::Session;
 use crate::{files, input, summary};
 
 /// Far more than any part file holds.
 const MOST_BYTES: u64 = 64 << 20;
 
+/// The part file with a few more keys, so that this output can be merged too.
+#[derive(Serialize)]
+struct Keys<'a> {
+    #[serde(flatten)]
+    part: &'a Part,
+    method: &'static str,
+    partial: bool,
+    det: Wide,
+    sign: i8,
+    ln_abs: f64,
+    arborescences: u64,
+}
+
 pub fn part(args: &Det, (index, shards): (usize, usize), session: &mut Session) -> Outcome {
     if !matches!(args.choice.method, Method::Auto | Method::Enumerate) {
         return Err(Failure::usage("--shard divides an enumeration: give --method enumerate"));
     }
-    files::check([&args.output], std::slice::from_ref(&args.file))?;
+    files::check([&args.output], std::slice::from_ref(&args.file), session.json)?;
     let graph = input::rooted_digraph(&args.file, &args.source, session)?;
     let part =
         Enumeration::with_limit(&graph, args.choice.stop.max_arborescences, &session.control)?
             .part(index, shards)?;
-    let (text, total) = (part.to_json(), part.total());
+    let total = part.total();
     if let Some(path) = &args.output {
-        files::write_text(path, &format!("{text}\n"))?;
+        files::write_text(path, &(part.to_json() + "\n"))?;
+    }
+    if files::take_the_report([&args.output]) {
+        return Ok(());
     }
     if session.json {
-        // The part file with a few more keys, so that this output can be merged too.
-        let mut keys: serde_json::Value = serde_json::from_str(&text).expect("a part is JSON");
-        (keys["method"], keys["partial"]) = (Method::Enumerate.name().into(), (shards > 1).into());
-        (keys["det"], keys["sign"]) = (wide(total.sum), total.sum.sign().into());
-        (keys["ln_abs"], keys["arborescences"]) = (total.sum.ln_abs().into(), total.count.into());
-        return session.print_json(&keys);
+        return session.print_json(&Keys {
+            part: &part,
+            method: Method::Enumerate.name(),
+            partial: shards > 1,
+            det: Wide(total.sum),
+            sign: total.sum.sign(),
+            ln_abs: total.sum.ln_abs(),
+            arborescences: total.count,
+        });
     }
     let mut facts = Facts::default();
     facts.add("shard", format!("{index}/{shards}"));

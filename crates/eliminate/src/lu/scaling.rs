@@ -34,10 +34,7 @@ impl Scaling {
                 largest = largest.max(exponent(x));
             });
             if largest > 1023 {
-                return Err(Error::Invalid(format!(
-                    "the arcs into {} sum past the range of a double",
-                    graph.label(j)
-                )));
+                return Err(Error::Overflow { column: j });
             }
             columns[j] = -largest;
         }

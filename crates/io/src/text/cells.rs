@@ -2,8 +2,8 @@
 
 use arbdet_core::{Number, ParseNumberError};
 
-use crate::DecimalMark;
 use crate::error::{Fault, Outcome, quoted};
+use crate::options::DecimalMark;
 
 /// Whether a cell is meant as a number, though perhaps not a valid one.
 pub(crate) fn is_numeric(text: &str) -> bool {
@@ -17,21 +17,6 @@ pub(crate) fn is_numeric(text: &str) -> bool {
 /// Whether a cell is a finite number. As a label, "Inf" or "Nan" is a name.
 pub(crate) fn is_finite(text: &str) -> bool {
     is_numeric(text) && text.contains(|c: char| c.is_ascii_digit())
-}
-
-/// The integer that a label or index stands for, though it be written as a float.
-pub(crate) fn integer(text: &str) -> Option<i64> {
-    text.parse().ok().or_else(|| {
-        let zeros = |(_, decimals): &(&str, &str)| {
-            !decimals.is_empty() && decimals.bytes().all(|digit| digit == b'0')
-        };
-        if let Some((whole, _)) = text.split_once(',').filter(zeros) {
-            return whole.parse().ok();
-        }
-        // "1e5" and "3d0" are more likely names, so an exponent counts only after a point.
-        let value = text.parse::<Number>().ok().filter(|_| text.contains(['.', '+']))?.to_f64();
-        (value.fract() == 0.0 && value.abs() < 9e15).then_some(value as i64)
-    })
 }
 
 /// The text with a decimal point, a leading sign and no grouping; `None` if its marks do not fit.

@@ -2,12 +2,15 @@
 
 use std::collections::VecDeque;
 
-use crate::cells::{Cells, is_finite, is_numeric};
+use super::cells::{Cells, is_finite, is_numeric};
+use super::fields::{Row, Separator, Splitter};
+use super::lines::{Line, Lines, is_space, too_much_filler};
+use super::pasted;
 use crate::error::{Fault, Outcome};
-use crate::fields::{Row, Separator, Splitter};
 use crate::limits::FILLER_BYTES;
-use crate::lines::{Line, Lines, is_space, too_much_filler};
-use crate::{Meaning, ReadOptions, pasted};
+use crate::options::ReadOptions;
+use crate::rules::Meaning;
+use crate::warnings::Warnings;
 
 /// The layout is judged from this many lines, or from fewer if they are long.
 const SAMPLE_LINES: usize = 200;
@@ -30,15 +33,6 @@ pub(crate) struct Rows<'a> {
     named: bool,
 }
 
-fn comment(text: &str) -> Option<&str> {
-    let text = text.trim_start_matches(is_space);
-    // A spreadsheet's error value, such as "#N/A", is a bad cell and no comment.
-    let error = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"]
-        .iter()
-        .any(|error| text.starts_with(error));
-    text.strip_prefix(['#', '%', '!']).or_else(|| text.strip_prefix("//")).filter(|_| !error)
-}
-
 /// A line of nothing but separators, or a rule, or a Markdown fence.
 fn is_filler(text: &str) -> bool {
     text.starts_with("```") || text.chars().all(|c| is_space(c) || ",;|\"-=_+:*~".contains(c))
@@ -50,10 +44,10 @@ impl<'a> Rows<'a> {
         while data < SAMPLE_LINES && (bytes < SAMPLE_BYTES || data < 8) && ahead.len() < 1 << 20 {
             let Some(line) = lines.next()? else { break };
             bytes += line.text.len();
-            data += usize::from(comment(&line.text).is_none() && !is_filler(&line.text));
+            data += usize::from(line.comment().is_none() && !is_filler(&line.text));
             ahead.push(line);
         }
-        let is_data = |line: &&Line| comment(&line.text).is_none() && !is_filler(&line.text);
+        let is_data = |line: &&Line| line.comment().is_none() && !is_filler(&line.text);
         if data == 1
             && ahead
                 .iter()
@@ -71,7 +65,7 @@ impl<'a> Rows<'a> {
         let mut separator = Separator::detect(&texts);
         let header = ahead.iter().take_while(|line| !is_data(line)).last();
         let header = header
-            .and_then(|line| Some(Line { number: line.number, text: comment(&line.text)?.into() }));
+            .and_then(|line| Some(Line { number: line.number, text: line.comment()?.into() }));
         if let Some((index, at)) = opening {
             ahead[index].text.drain(..at);
             lines.put_back(ahead.drain(index..));
@@ -124,7 +118,7 @@ impl<'a> Rows<'a> {
                 return Err(too_much_filler().on(self.line.number));
             }
             skipped += self.line.text.len() + 1;
-            if let Some(rest) = comment(&self.line.text) {
+            if let Some(rest) = self.line.comment() {
                 if self.named && self.doubtful.is_none() && rest.starts_with(char::is_alphanumeric)
                 {
                     self.splitter.split(&self.line, row);
@@ -161,7 +155,7 @@ impl<'a> Rows<'a> {
     }
 
     /// Adds a warning for each guess that may have changed the result.
-    pub(crate) fn finish(self, has_foreign_labels: bool, warnings: &mut Vec<String>) {
+    pub(crate) fn finish(self, has_foreign_labels: bool, warnings: &mut Warnings) {
         if let Some(cell) = self.cells.guessed {
             warnings.push(format!(
                 "the mark in {cell} was read as decimal, and not as thousands; --decimal settles it"
@@ -170,11 +164,6 @@ impl<'a> Rows<'a> {
         if let Some(line) = self.doubtful {
             warnings.push(format!("line {line} was skipped as a comment; if it starts with a label, put that in quotes"));
         }
-        if self.lines.guessed_encoding && has_foreign_labels {
-            warnings.push(
-                "the labels are not UTF-8 and were read as Windows-1252; --encoding names another"
-                    .into(),
-            );
-        }
+        self.lines.warn_of_encoding(has_foreign_labels, warnings);
     }
 }

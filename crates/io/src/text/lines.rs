@@ -7,7 +7,8 @@ use memchr::{memchr, memchr_iter, memrchr2};
 
 use crate::error::{Fault, Outcome};
 use crate::limits::{FILLER_BYTES, LINE_BYTES};
-use crate::source::Reader;
+use crate::stream::Reader;
+use crate::warnings::Warnings;
 
 const BLOCK: usize = 256 << 10;
 
@@ -16,6 +17,18 @@ const BLOCK: usize = 256 << 10;
 pub(crate) struct Line {
     pub(crate) number: u64,
     pub(crate) text: String,
+}
+
+impl Line {
+    /// What follows the mark, if the line is a comment.
+    pub(crate) fn comment(&self) -> Option<&str> {
+        let text = self.text.trim_start_matches(is_space);
+        // A spreadsheet's error value, such as "#N/A", is a bad cell and no comment.
+        let error = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"]
+            .iter()
+            .any(|error| text.starts_with(error));
+        text.strip_prefix(['#', '%', '!']).or_else(|| text.strip_prefix("//")).filter(|_| !error)
+    }
 }
 
 pub(crate) struct Lines<'a> {
@@ -30,7 +43,7 @@ pub(crate) struct Lines<'a> {
     returned: Vec<Line>,
     filler: usize,
     /// Whether some line was not UTF-8.
-    pub(crate) guessed_encoding: bool,
+    guessed_encoding: bool,
 }
 
 /// UTF-8, or else the commonest Windows code page.
@@ -150,6 +163,37 @@ impl<'a> Lines<'a> {
     pub(crate) fn next(&mut self) -> Outcome<Option<Line>> {
         let mut line = Line::default();
         Ok(self.next_into(&mut line)?.then_some(line))
+    }
+
+    /// The start of each of the next lines, as far as `count` that are no comments.
+    pub(crate) fn peek(&mut self, count: usize) -> Outcome<Vec<Line>> {
+        const MOST_COMMENTS: usize = 1000;
+        const MOST_BYTES: usize = 1 << 16;
+        let mut ahead: Vec<Line> = Vec::new();
+        let (mut data, mut bytes) = (0, 0);
+        while data < count && ahead.len() < count + MOST_COMMENTS && bytes < MOST_BYTES {
+            let Some(line) = self.next()? else { break };
+            data += usize::from(line.comment().is_none());
+            bytes += line.text.len();
+            ahead.push(line);
+        }
+        let start = |line: &Line| Line {
+            number: line.number,
+            text: line.text.chars().take(MOST_BYTES).collect(),
+        };
+        let starts = ahead.iter().map(start).collect();
+        self.put_back(ahead.into_iter());
+        Ok(starts)
+    }
+
+    /// Warns if the encoding was a guess, and labels depend on it.
+    pub(crate) fn warn_of_encoding(&self, has_foreign_labels: bool, warnings: &mut Warnings) {
+        if self.guessed_encoding && has_foreign_labels {
+            warnings.push(
+                "the labels are not UTF-8 and were read as Windows-1252; --encoding names another"
+                    .into(),
+            );
+        }
     }
 
     /// Makes these the next lines.

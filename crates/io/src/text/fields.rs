@@ -2,13 +2,15 @@
 
 use csv_core::{ReadFieldResult, Reader, ReaderBuilder};
 
-use crate::cells::is_numeric;
-use crate::lines::{Line, is_space};
+use super::cells::is_numeric;
+use super::lines::{Line, is_space};
 
 /// The fields of one line, trimmed and unquoted.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Row {
     pub(crate) line: u64,
+    /// Whether the first field was in quotes.
+    pub(crate) starts_quoted: bool,
     text: String,
     ends: Vec<usize>,
 }
@@ -148,6 +150,7 @@ impl Splitter {
         row.text.clear();
         row.ends.clear();
         let quotes = line.text.contains('"');
+        row.starts_quoted = quotes && line.text.trim_start().starts_with('"');
         let comment = line.text.find('#').filter(|&at| {
             let (before, after) = line.text.split_at(at);
             let after_number = before

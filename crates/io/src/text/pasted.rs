@@ -1,9 +1,9 @@
 //! Matrices in brackets, as numpy, Python, MATLAB and Mathematica print them.
 
-use crate::cells::is_numeric;
+use super::cells::is_numeric;
+use super::lines::{Line, Lines, is_space};
 use crate::error::{Fault, Outcome};
 use crate::limits::LINE_BYTES;
-use crate::lines::{Line, Lines, is_space};
 
 /// Where the brackets of a pasted matrix open, if this line starts one.
 pub(crate) fn opening(text: &str) -> Option<usize> {

@@ -5,12 +5,12 @@ use arbdet_core::{Entries, Number};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use crate::cells::{integer, not_a_number};
+use super::cells::not_a_number;
+use super::lines::{Line, Lines, decode, is_space, too_much_filler};
 use crate::error::{Fault, Outcome, quoted};
 use crate::limits::{FILLER_BYTES, check_size};
-use crate::lines::{Line, Lines, decode, is_space, too_much_filler};
-use crate::rates::check_rate;
-use crate::{Format, ReadOptions};
+use crate::options::{Format, ReadOptions};
+use crate::rules::labels::integer;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Banner {
@@ -181,7 +181,7 @@ impl Body<'_> {
         match self.banner.mirror {
             Some(sign) if i != j => {
                 let image = if sign < 0.0 { -x.clone() } else { x.clone() };
-                check_rate(&image, labels(j, i), self.options)?;
+                self.options.check_rate(&image, labels(j, i))?;
                 entries.push(j, i, image)?;
             }
             Some(sign) if sign < 0.0 && x.to_f64() != 0.0 => {
@@ -190,7 +190,7 @@ impl Body<'_> {
             _ => {}
         }
         if i != j {
-            check_rate(&x, labels(i, j), self.options)?;
+            self.options.check_rate(&x, labels(i, j))?;
         }
         Ok(entries.push(i, j, x)?)
     }

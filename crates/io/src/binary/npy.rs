@@ -1,0 +1,87 @@
+//! NumPy's `.npy` files: a square array, or a list with three columns.
+
+use std::io::Cursor;
+
+use arbdet_core::Entries;
+
+use super::array::Array;
+use crate::error::{Fault, Outcome};
+use crate::limits::check_size;
+use crate::options::{Format, ReadOptions};
+use crate::rules::Meaning;
+use crate::stream::Reader;
+use crate::text::{self, lines::Lines};
+use crate::warnings::Warnings;
+
+pub(crate) fn read(
+    reader: Reader<'_>,
+    options: &ReadOptions,
+    warnings: &mut Warnings,
+) -> Outcome<Entries> {
+    options.refuse_weight("an array")?;
+    let mut array = Array::open(reader)?;
+    let is_list = match *array.shape() {
+        [height, 3] => {
+            options.format == Some(Format::List)
+                || (height != 3 && options.format != Some(Format::Table))
+        }
+        _ => false,
+    };
+    let (height, width) = match *array.shape() {
+        [height, width] if height > 0 && (height == width || is_list) => {
+            (height as usize, width as usize)
+        }
+        ref shape => {
+            return Err(Fault::new(format!(
+                "expected a square array that is not empty, but the shape is {shape:?}"
+            )));
+        }
+    };
+    check_size(0, array.len(), options)?;
+    let mut entries = Entries::new(height.max(width));
+    for k in 0..height * width {
+        let (i, j) =
+            if array.is_by_columns() { (k % height, k / height) } else { (k / width, k % width) };
+        let x = array.next_number()?;
+        if i != j && !is_list {
+            options.check_rate(&x, || ((i + 1).to_string(), (j + 1).to_string()))?;
+        }
+        if x.to_f64() != 0.0 {
+            entries.push(i, j, x)?;
+        }
+    }
+    array.finish()?;
+    if is_list {
+        return as_list(&entries, height, options, warnings);
+    }
+    if height == 3
+        && options.format != Some(Format::Table)
+        && could_be_a_list(&entries, options.meaning)
+    {
+        warnings.push(
+            "the three columns were read as a dense table; if that is wrong, give --format list"
+                .into(),
+        );
+    }
+    Ok(entries)
+}
+
+/// Whether the first two columns of a 3 × 3 array could be the ends of arcs or places in a matrix.
+fn could_be_a_list(cells: &Entries, meaning: Meaning) -> bool {
+    let highest = if meaning == Meaning::Matrix { 3.0 } else { f64::MAX };
+    cells.iter().all(|(_, j, x)| j == 2 || (x.fract() == 0.0 && (0.0..=highest).contains(&x)))
+}
+
+/// Reads the three columns by the rules of a list in text.
+fn as_list(
+    cells: &Entries,
+    height: usize,
+    options: &ReadOptions,
+    warnings: &mut Warnings,
+) -> Outcome<Entries> {
+    let mut rows = vec![[0.0; 3]; height];
+    cells.iter().for_each(|(i, j, x)| rows[i][j] = x);
+    let text: String = rows.iter().map(|[i, j, x]| format!("{i} {j} {x:e}\n")).collect();
+    let options = if height == 3 { options.clone() } else { options.clone().format(None) };
+    text::read(Lines::new(Box::new(Cursor::new(text))), &options, warnings)
+}

@@ -1,0 +1,266 @@
+//! Lists that have no columns: `a -> b 2`, and networkx's `a b {'weight': 2}`.
+
+use arbdet_core::engine::MAX_SIZE;
+use arbdet_core::{Entries, Number};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::cells::{Cells, is_numeric};
+use super::lines::{Line, Lines, is_space};
+use super::list::LabelTable;
+use crate::error::{Fault, Outcome, quoted};
+use crate::limits::check_size;
+use crate::options::ReadOptions;
+use crate::rules::columns::choose_weight;
+use crate::rules::{Meaning, Remark};
+use crate::warnings::Warnings;
+
+const ARROWS: [&str; 5] = ["-->", "->", "=>", "→", "⟶"];
+
+#[derive(Clone, Copy)]
+pub(super) enum Style {
+    Arrows,
+    Attributes,
+}
+
+/// One line. Until the whole list is known, an arrow's `to` still has any number after it.
+struct Edge {
+    line: u64,
+    from: String,
+    to: String,
+    /// Each with the place of its name.
+    attributes: Vec<(usize, String)>,
+}
+
+fn unquote(text: &str) -> &str {
+    let text = text.trim_matches(is_space);
+    ['"', '\'']
+        .iter()
+        .find_map(|&quote| text.strip_prefix(quote)?.strip_suffix(quote))
+        .unwrap_or(text)
+}
+
+/// The parts of `text` between separators that stand outside quotes and brackets.
+fn split_outside(text: &str, is_separator: impl Fn(char) -> bool) -> Vec<&str> {
+    let (mut parts, mut start) = (Vec::new(), 0);
+    let mut depth = 0_usize;
+    let mut quote = None;
+    let mut before = ' ';
+    for (at, c) in text.char_indices() {
+        match (quote, c) {
+            (Some(open), _) => quote = Some(open).filter(|_| c != open || before == '\\'),
+            // A prime, as in a', opens no quotation.
+            (None, '"' | '\'') if " \t,:({[".contains(before) => quote = Some(c),
+            (None, '(' | '[' | '{') => depth += 1,
+            (None, ')' | ']' | '}') => depth = depth.saturating_sub(1),
+            (None, _) if depth == 0 && is_separator(c) => {
+                parts.push(&text[start..at]);
+                start = at + c.len_utf8();
+            }
+            _ => {}
+        }
+        before = c;
+    }
+    parts.push(&text[start..]);
+    parts
+        .into_iter()
+        .map(|part| part.trim_matches(is_space))
+        .filter(|part| !part.is_empty())
+        .collect()
+}
+
+/// What stands before the one arrow of a line, and after it.
+fn around_arrow(text: &str) -> Option<(&str, &str)> {
+    let (left, right) = ARROWS.iter().find_map(|arrow| text.split_once(arrow))?;
+    let right = right.trim_matches(is_space).trim_end_matches(';');
+    let fields = |text| split_outside(text, |c| ",;\t".contains(c)).len();
+    let is_one_way = !left.ends_with('<') && !ARROWS.iter().any(|arrow| right.contains(arrow));
+    // A decimal comma may make one more field.
+    let is_alone = fields(left) == 1
+        && (fields(right) == 1 || (fields(right) <= 3 && split_number(right).is_some()));
+    (is_one_way && is_alone).then_some((left, right))
+}
+
+/// A label and the number after it.
+fn split_number(text: &str) -> Option<(&str, &str)> {
+    let by = |marks: &'static str| {
+        let (label, number) = text.rsplit_once(|c| marks.contains(c))?;
+        let label = label.trim_end_matches(|c| is_space(c) || ",;:=".contains(c));
+        let is_one_label = split_outside(label, |c| ",;\t".contains(c)).len() == 1;
+        (is_one_label && is_numeric(number)).then_some((label, number))
+    };
+    by(" \t;:=").or_else(|| by(","))
+}
+
+/// The two labels of a line, and the text between its braces.
+fn around_braces(text: &str) -> Option<([&str; 2], &str)> {
+    let (ends, attributes) = text.strip_suffix('}')?.split_once('{')?;
+    let by = |separator: char| <[&str; 2]>::try_from(split_outside(ends, |c| c == separator)).ok();
+    let is_dictionary = attributes.is_empty() || attributes.contains(':');
+    Some((['\t', ',', ';', ' '].into_iter().find_map(by).filter(|_| is_dictionary)?, attributes))
+}
+
+impl Style {
+    /// The style of a file that starts with these lines, of which the first may be a title.
+    pub(super) fn detect(first: &[Line]) -> Option<Self> {
+        let data: Vec<&str> =
+            first.iter().filter(|line| line.comment().is_none()).map(|line| &*line.text).collect();
+        let most = |fits: fn(&str) -> bool| {
+            data.len() <= 2 * data.iter().filter(|text| fits(text)).count()
+        };
+        let has_braces = |text: &str| around_braces(text).is_some();
+        let has_arrow = |text: &str| {
+            around_arrow(text).is_some() || text.contains(" <-> ") || text.contains(" <=> ")
+        };
+        [(Self::Attributes, most(has_braces)), (Self::Arrows, most(has_arrow))]
+            .into_iter()
+            .find_map(|(style, fits)| {
+                (fits && data.last().is_some_and(|last| has_braces(last) || has_arrow(last)))
+                    .then_some(style)
+            })
+    }
+
+    fn parse(self, line: &Line, names: &mut FxHashMap<String, usize>) -> Option<Edge> {
+        let ([from, to], attributes) = match self {
+            Self::Arrows => around_arrow(&line.text).map(|(from, to)| ([from, to], ""))?,
+            Self::Attributes => around_braces(&line.text)?,
+        };
+        let attribute = |item: &str| {
+            let [name, value] = <[&str; 2]>::try_from(split_outside(item, |c| c == ':')).ok()?;
+            // numpy's numbers print as calls, such as np.float64(2.0).
+            let call = value.strip_suffix(')').and_then(|value| value.split_once('('));
+            let value =
+                call.filter(|(name, _)| !name.is_empty()).map_or(value, |(_, argument)| argument);
+            let next = names.len();
+            Some((*names.entry(unquote(name).into()).or_insert(next), unquote(value).into()))
+        };
+        let attributes = split_outside(attributes, |c| c == ',')
+            .into_iter()
+            .map(attribute)
+            .collect::<Option<_>>()?;
+        Some(Edge { line: line.number, from: unquote(from).into(), to: to.into(), attributes })
+    }
+
+    fn example(self) -> &'static str {
+        match self {
+            Self::Arrows => "a -> b 2, with one line for each direction",
+            Self::Attributes => "a b {'weight': 2}",
+        }
+    }
+}
+
+/// Moves the number after each arrow's target to its one attribute, if the list has numbers. In a
+/// list without them, a target such as `State 2` is also some line's source.
+fn split_numbers(edges: &mut [Edge]) -> Outcome<bool> {
+    let sources: FxHashSet<String> = edges.iter().map(|edge| edge.from.clone()).collect();
+    let has_number = |edge: &Edge| split_number(&edge.to).is_some();
+    if !edges.iter().any(has_number)
+        || edges.iter().any(|edge| has_number(edge) && sources.contains(&edge.to))
+    {
+        return Ok(false);
+    }
+    for edge in edges {
+        let (label, number) = split_number(&edge.to).ok_or_else(|| {
+            Fault::at(edge.line, format!("expected a number after {}", quoted(&edge.to)))
+        })?;
+        edge.attributes.push((0, number.into()));
+        edge.to = label.into();
+    }
+    Ok(true)
+}
+
+pub(super) fn read(
+    mut lines: Lines<'_>,
+    style: Style,
+    options: &ReadOptions,
+    warnings: &mut Warnings,
+) -> Outcome<Entries> {
+    if options.meaning == Meaning::Matrix {
+        return Err(Fault::new("this is a list of arcs; give --as arcs or --as rates"));
+    }
+    let mut edges: Vec<Edge> = Vec::new();
+    let mut names = FxHashMap::default();
+    let mut may_be_title = true;
+    while let Some(line) = lines.next()? {
+        match line.comment().is_none().then(|| style.parse(&line, &mut names)) {
+            None => continue,
+            Some(Some(edge)) => edges.push(edge),
+            Some(None) if may_be_title && !line.text.contains(['>', '{']) => {
+                warnings.push(format!(
+                    "line {} was skipped as a title; start it with # to say so",
+                    line.number
+                ));
+            }
+            Some(None) => {
+                return Err(Fault::at(
+                    line.number,
+                    format!("expected a line such as {}", style.example()),
+                ));
+            }
+        }
+        may_be_title = false;
+        // Held as text, an edge takes the room of about four entries.
+        check_size(0, 4 * edges.len() as u64, options).map_err(|fault| fault.on(line.number))?;
+    }
+    let weight = match style {
+        Style::Arrows => {
+            options.refuse_weight("a list with arrows")?;
+            let weight = split_numbers(&mut edges)?.then_some(0);
+            warnings.remark(weight.is_none().then_some(Remark::Unweighted(Vec::new())));
+            weight
+        }
+        Style::Attributes => weight_attribute(&edges, &names, options, warnings)?,
+    };
+    lines.warn_of_encoding(
+        edges.iter().any(|edge| !(edge.from.is_ascii() && edge.to.is_ascii())),
+        warnings,
+    );
+    entries(&edges, weight, options, warnings)
+}
+
+fn weight_attribute(
+    edges: &[Edge],
+    names: &FxHashMap<String, usize>,
+    options: &ReadOptions,
+    warnings: &mut Warnings,
+) -> Outcome<Option<usize>> {
+    let mut columns = vec![("", false); names.len()];
+    names.iter().for_each(|(name, &place)| columns[place].0 = name);
+    for (place, value) in edges.iter().flat_map(|edge| &edge.attributes) {
+        columns[*place].1 = columns[*place].1 || is_numeric(value);
+    }
+    let mut remarks = Vec::new();
+    let weight = choose_weight(&columns, options.meaning, options.weight.as_deref(), &mut remarks)?;
+    warnings.remark(remarks);
+    Ok(weight)
+}
+
+fn entries(
+    edges: &[Edge],
+    weight: Option<usize>,
+    options: &ReadOptions,
+    warnings: &mut Warnings,
+) -> Outcome<Entries> {
+    let value =
+        |edge: &'_ Edge| edge.attributes.iter().position(|&(place, _)| Some(place) == weight);
+    let values = edges.iter().filter_map(|edge| Some(edge.attributes[value(edge)?].1.as_str()));
+    let mut cells = Cells::new(options.decimal, false, values.take(200));
+    let mut labels = LabelTable::default();
+    let mut entries = Entries::new(MAX_SIZE);
+    for edge in edges {
+        let mut add = || {
+            let (from, to) = (edge.from.as_str(), unquote(&edge.to));
+            let x = value(edge)
+                .map_or(Ok(Number::from(1)), |at| cells.number(&edge.attributes[at].1))?;
+            if from != to {
+                options.check_rate(&x, || (from.into(), to.into()))?;
+            }
+            Ok(entries.push(labels.place(from)?, labels.place(to)?, x)?)
+        };
+        add().map_err(|fault: Fault| fault.on(edge.line))?;
+    }
+    if let Some(edge) = edges.iter().find(|edge| weight.is_some() && value(edge).is_none()) {
+        warnings
+            .push(format!("line {} has no weight; it and any others like it weigh 1", edge.line));
+    }
+    labels.name(entries, warnings)
+}
