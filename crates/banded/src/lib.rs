@@ -28,6 +28,7 @@ mod lu;
 mod owned;
 mod recurrence;
 mod scalar;
+mod subtraction;
 mod sweep;
 mod window;
 

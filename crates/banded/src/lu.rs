@@ -4,6 +4,11 @@
 //! of ln|det| by that entry. Running the elimination backwards gives all those derivatives, and the
 //! estimate of the error is the sum of these changes. The backward run needs each step's pivot row
 //! and multipliers. They are not all kept: a stretch of steps is run again when its turn comes.
+//!
+//! A difference that cancels to zero hides the error that it stands for: two such errors may
+//! matter only together, and each then has a derivative of zero. So after any near-total
+//! cancellation the estimate is taken again from a *shaken* run, which adds a unit of roundoff to
+//! every difference.
 
 use std::hint::select_unpredictable;
 use std::ops::Range;
@@ -14,6 +19,7 @@ use pulp::Arch;
 
 use crate::Band;
 use crate::scalar::{Scalar, Stop, either};
+use crate::subtraction::{Shaken, Subtraction, Watched};
 
 /// A stretch records about this many numbers, which then stay in cache.
 const STRETCH_NUMBERS: usize = 1 << 15;
@@ -28,17 +34,33 @@ const STRETCH_NUMBERS: usize = 1 << 15;
 pub fn pivoted_lu(band: &Band<'_>, control: &Control) -> Result<(Extended, f64)> {
     let most = band.size().saturating_sub(1);
     let shape = Shape { below: band.lower.len().min(most), above: band.upper.len().min(most) };
+    let mut watched = Watched::default();
+    let (det, error) = in_either_range(band, shape, &mut watched, control)?;
+    if !watched.has_cancelled() || error >= 1.0 {
+        return Ok((det, error));
+    }
+    let (shaken_det, shaken_error) = in_either_range(band, shape, &mut Shaken::default(), control)?;
+    let change = ((shaken_det - det) / det).abs().to_f64_lossy();
+    Ok((det, error.max(shaken_error).max(change)))
+}
+
+fn in_either_range<S: Subtraction>(
+    band: &Band<'_>,
+    shape: Shape,
+    how: &mut S,
+    control: &Control,
+) -> Result<(Extended, f64)> {
     // Constant widths let the narrow windows live in registers.
     let plain = vectorized(
         Arch::new(),
         #[inline(always)]
         || match (shape.below, shape.above) {
-            (1, 1) => factor(band, Shape { below: 1, above: 1 }, [0.0; 6], control),
-            (2, 2) => factor(band, Shape { below: 2, above: 2 }, [0.0; 15], control),
-            _ => factor(band, shape, vec![0.0; shape.window()], control),
+            (1, 1) => factor(band, Shape { below: 1, above: 1 }, [0.0; 6], how, control),
+            (2, 2) => factor(band, Shape { below: 2, above: 2 }, [0.0; 15], how, control),
+            _ => factor(band, shape, vec![0.0; shape.window()], how, control),
         },
     );
-    let wide = || factor(band, shape, vec![Extended::ZERO; shape.window()], control);
+    let wide = || factor(band, shape, vec![Extended::ZERO; shape.window()], how, control);
     Ok(either(plain, wide)?.unwrap_or((Extended::ZERO, f64::INFINITY)))
 }
 
@@ -87,6 +109,7 @@ fn factor<T: Scalar, W: AsMut<[T]> + Clone>(
     band: &Band<'_>,
     shape: Shape,
     zeros: W,
+    how: &mut impl Subtraction,
     control: &Control,
 ) -> Result<(Extended, f64), Stop> {
     let n = band.size();
@@ -109,7 +132,7 @@ fn factor<T: Scalar, W: AsMut<[T]> + Clone>(
             control.report("factoring", stretch(index).start as u64, Some(n as u64))?;
         }
         checkpoints.push(window.clone());
-        det *= forward(band, shape, stretch(index), window.as_mut(), &mut tape)?;
+        det *= forward(band, shape, stretch(index), window.as_mut(), &mut tape, how)?;
         if det.is_zero() {
             return band.check_finite().map(|()| (det, f64::INFINITY)).map_err(Stop::from);
         }
@@ -123,9 +146,9 @@ fn factor<T: Scalar, W: AsMut<[T]> + Clone>(
             control.report("estimating the error", (n - index * length) as u64, Some(n as u64))?;
         }
         if index + 1 < stretches {
-            forward(band, shape, stretch(index), window.as_mut(), &mut tape)?;
+            forward(band, shape, stretch(index), window.as_mut(), &mut tape, how)?;
         }
-        units += backward(n, shape, stretch(index), derivatives.as_mut(), &tape)?;
+        units += backward(n, shape, stretch(index), derivatives.as_mut(), &tape, how)?;
     }
     Ok((det, units * ROUNDOFF))
 }
@@ -138,19 +161,21 @@ fn forward<T: Scalar>(
     steps: Range<usize>,
     window: &mut [T],
     tape: &mut Tape<T>,
+    how: &mut impl Subtraction,
 ) -> Result<Extended, Stop> {
     let width = shape.width();
     let records = tape.numbers.chunks_exact_mut(shape.record()).zip(&mut tape.pivot_rows);
     let mut product = Extended::ONE;
     for (k, (record, chosen)) in steps.zip(records) {
+        how.begin_step(k);
         let pivot = match shape.rows_gone(k, band.size()) {
             0 => {
                 // The newest row takes the free first place, which passes it over all the others.
                 load(band, k + shape.below, k, &mut window[..width])?;
-                let pivot = eliminate(window, width, record, chosen)?;
+                let pivot = eliminate(window, width, record, chosen, how)?;
                 if shape.below % 2 == 1 { T::default() - pivot } else { pivot }
             }
-            gone => eliminate(&mut window[gone * width..], width, record, chosen)?,
+            gone => eliminate(&mut window[gone * width..], width, record, chosen, how)?,
         };
         if pivot == T::default() {
             return Ok(Extended::ZERO);
@@ -168,6 +193,7 @@ fn eliminate<T: Scalar>(
     width: usize,
     record: &mut [T],
     chosen: &mut u32,
+    how: &mut impl Subtraction,
 ) -> Result<T, Stop> {
     let mut largest = (window[0].magnitude(), 0);
     for (row, number) in window.chunks_exact(width).zip(0..).skip(1) {
@@ -190,7 +216,7 @@ fn eliminate<T: Scalar>(
         fits &= multiplier.is_moderate() | (row[0] == T::default());
         *kept = multiplier;
         for j in 1..width {
-            row[j - 1] = row[j] - multiplier * pivot_row[j];
+            row[j - 1] = how.minus(row[j], multiplier * pivot_row[j]);
         }
         row[width - 1] = T::default();
     }
@@ -223,14 +249,16 @@ fn backward<T: Scalar>(
     steps: Range<usize>,
     derivatives: &mut [T],
     tape: &Tape<T>,
+    how: &mut impl Subtraction,
 ) -> Result<f64, Stop> {
     let width = shape.width();
     let records = tape.numbers.chunks_exact(shape.record()).zip(&tape.pivot_rows);
     let mut units = T::default();
     for (k, (record, &chosen)) in steps.zip(records).rev() {
+        how.begin_step(n + k);
         let step_units = match shape.rows_gone(k, n) {
-            0 => take_back(derivatives, width, record, chosen),
-            gone => take_back(&mut derivatives[gone * width..], width, record, chosen),
+            0 => take_back(derivatives, width, record, chosen, how),
+            gone => take_back(&mut derivatives[gone * width..], width, record, chosen, how),
         };
         units = units + step_units;
     }
@@ -243,7 +271,13 @@ fn backward<T: Scalar>(
 /// The chain rule for one call of [`eliminate`]. Returns the sum, over the products that it formed
 /// and the entries of its pivot row, of their size times the derivative by the entry that they fed.
 #[inline(always)]
-fn take_back<T: Scalar>(derivatives: &mut [T], width: usize, record: &[T], chosen: u32) -> T {
+fn take_back<T: Scalar>(
+    derivatives: &mut [T],
+    width: usize,
+    record: &[T],
+    chosen: u32,
+    how: &mut impl Subtraction,
+) -> T {
     let (by_pivot_row, others) = derivatives.split_at_mut(width);
     let (pivot_row, multipliers) = record.split_at(width);
     let inverse = T::from_f64(1.0) / pivot_row[0];
@@ -255,12 +289,12 @@ fn take_back<T: Scalar>(derivatives: &mut [T], width: usize, record: &[T], chose
         let mut changes = T::default();
         for j in (1..width).rev() {
             by_row[j] = by_row[j - 1];
-            by_multiplier = by_multiplier - by_row[j] * pivot_row[j];
+            by_multiplier = how.minus(by_multiplier, by_row[j] * pivot_row[j]);
             changes = changes + (by_row[j] * pivot_row[j]).magnitude();
-            by_pivot_row[j] = by_pivot_row[j] - by_row[j] * multiplier;
+            by_pivot_row[j] = how.minus(by_pivot_row[j], by_row[j] * multiplier);
         }
         by_row[0] = by_multiplier * inverse;
-        by_pivot_row[0] = by_pivot_row[0] - by_row[0] * multiplier;
+        by_pivot_row[0] = how.minus(by_pivot_row[0], by_row[0] * multiplier);
         units = units + (changes + by_multiplier.magnitude()) * multiplier.magnitude();
     }
     for (&by_entry, &entry) in by_pivot_row.iter().zip(pivot_row) {

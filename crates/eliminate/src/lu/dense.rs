@@ -14,7 +14,7 @@ use faer::{Accum, Mat, MatMut};
 use pulp::Arch;
 
 use super::arranged::Arranged;
-use super::error::{ColumnError, probed_length, probes};
+use super::error::{ColumnError, PROBES, probed_length, probes};
 use crate::parallelism;
 use crate::policy::poor_error;
 
@@ -92,21 +92,19 @@ impl DenseLu {
         sums
     }
 
-    /// The determinant's error in units of roundoff. No pivot may be zero.
+    /// A high figure for the determinant's error in units of roundoff, from a few solves in O(n²)
+    /// time. It covers every order of the rounding. No pivot may be zero.
     ///
-    /// A few solves give a high figure in O(n²) time. Only if that is too high to accept is the
-    /// inverse formed, which takes about three times as long as the factorisation did.
-    pub(super) fn det_error(&self, control: &Control) -> Result<f64> {
+    /// `None` if the figure is too high to accept, and there is room to do better.
+    pub(super) fn quick_det_error(&self, control: &Control) -> Option<f64> {
         let n = self.factors.nrows();
         if n <= ALWAYS_INVERTED {
-            return self.error_from_inverse(control);
+            return None;
         }
         let probed = self.error_from_probes();
         let bytes = 2.0 * Self::bytes(n) + 24.0 * (n * PANEL.min(n)) as f64;
-        if probed * ROUNDOFF <= poor_error(n) || bytes > control.memory_budget() as f64 {
-            return Ok(probed);
-        }
-        self.error_from_inverse(control)
+        (probed * ROUNDOFF <= poor_error(n) || bytes > control.memory_budget() as f64)
+            .then_some(probed)
     }
 
     /// By Cauchy and Schwarz, G[i][j] ≤ r[i]·c[j] for the lengths r of L's rows and c of U's
@@ -125,7 +123,7 @@ impl DenseLu {
             },
         );
         lower_lengths.iter_mut().for_each(|square| *square = square.sqrt());
-        let mut solutions = probes(&lower_lengths);
+        let mut solutions = probes(&lower_lengths, PROBES);
         self.solve(solutions.as_mut());
         let part = |j: usize| {
             let mut error = ColumnError::default();
@@ -142,7 +140,9 @@ impl DenseLu {
         (j as f64).sqrt()
     }
 
-    fn error_from_inverse(&self, control: &Control) -> Result<f64> {
+    /// The determinant's first-order error in units of roundoff. It forms the inverse, which takes
+    /// about three times as long as the factorisation did. No pivot may be zero.
+    pub(super) fn det_error(&self, control: &Control) -> Result<f64> {
         let n = self.factors.nrows();
         let magnitudes = Mat::from_fn(n, n, |i, j| self.factors[(i, j)].abs());
         let mut units = 0.0;

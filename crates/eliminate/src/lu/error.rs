@@ -10,13 +10,13 @@
 use faer::{Mat, MatRef};
 
 /// The size, in the scaled matrix, below which rounding is no longer relative.
-const UNDERFLOW: f64 = 1e-290;
+pub(super) const UNDERFLOW: f64 = 1e-290;
 /// Rounding errors in a long sum can share a sign, as they do among equal entries. Each run of
 /// this many terms is counted as one more unit of roundoff.
 const TERMS_PER_UNIT: f64 = 32.0;
 /// The random vectors that measure the rows of an inverse. With eight, the chance that a row comes
 /// out at under a tenth of its length is about 1e-7.
-const PROBES: usize = 8;
+pub(super) const PROBES: usize = 8;
 
 /// One column's part in the determinant's error, in units of roundoff.
 ///
@@ -38,10 +38,10 @@ impl ColumnError {
     }
 }
 
-/// Right-hand sides whose row i is `sizes[i]` times numbers of mean 0 and variance 1. They are
+/// `count` right-hand sides whose row i is `sizes[i]` times numbers of mean 0 and variance 1. They are
 /// irregular, and the same in every run.
-pub(super) fn probes(sizes: &[f64]) -> Mat<f64> {
-    Mat::from_fn(sizes.len(), PROBES, |i, k| {
+pub(super) fn probes(sizes: &[f64], count: usize) -> Mat<f64> {
+    Mat::from_fn(sizes.len(), count, |i, k| {
         let mut bits = ((i * PROBES + k + 1) as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         bits = (bits ^ bits >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
         bits = (bits ^ bits >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
@@ -53,5 +53,5 @@ pub(super) fn probes(sizes: &[f64]) -> Mat<f64> {
 /// if they overflowed.
 pub(super) fn probed_length(solutions: MatRef<'_, f64>, i: usize) -> f64 {
     let row = solutions.row(i);
-    if row.is_all_finite() { row.norm_l2() / (PROBES as f64).sqrt() } else { f64::INFINITY }
+    if row.is_all_finite() { row.norm_l2() / (row.ncols() as f64).sqrt() } else { f64::INFINITY }
 }

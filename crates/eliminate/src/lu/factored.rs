@@ -6,6 +6,7 @@ use faer::MatMut;
 
 use super::arranged::Arranged;
 use super::dense::DenseLu;
+use super::radius::second_order_error;
 use super::sparse::SparseLu;
 use crate::Plan;
 
@@ -67,15 +68,33 @@ impl Factored {
             Self::Dense(lu) => matrix.det(lu.pivots(), lu.sign()),
             Self::Sparse(lu) => matrix.det(lu.pivots(), lu.sign()),
         };
-        let units = match self {
-            _ if value.is_zero() => f64::INFINITY,
-            Self::Dense(lu) => lu.det_error(control)?,
-            Self::Sparse(lu) => lu.det_error(control)?,
-        };
-        // Multiplying the pivots adds one rounding for each.
-        let error =
-            units * (ROUNDOFF + subnormal_error(matrix.graph)) + matrix.size() as f64 * ROUNDOFF;
+        let error = if value.is_zero() { f64::INFINITY } else { self.det_error(matrix, control)? };
         Ok((value, if error.is_nan() { f64::INFINITY } else { error }))
+    }
+
+    fn det_error(&self, matrix: &Arranged<'_>, control: &Control) -> Result<f64> {
+        // Multiplying the pivots adds one rounding for each.
+        let from_units = |units: f64| {
+            units * (ROUNDOFF + subnormal_error(matrix.graph)) + matrix.size() as f64 * ROUNDOFF
+        };
+        let first_order = from_units(match self {
+            Self::Dense(lu) => match lu.quick_det_error(control) {
+                Some(units) => return Ok(from_units(units)),
+                None => lu.det_error(control)?,
+            },
+            Self::Sparse(lu) => lu.det_error(control)?,
+        });
+        // An inverse that overflows calls for the better scaling of a matching. If it overflows
+        // even then, it grows along long paths, which is no sign of error.
+        let if_overflowing = if matrix.is_matched { 0.0 } else { f64::INFINITY };
+        let second_order = second_order_error(
+            matrix.size(),
+            |y| self.magnitudes_times(y),
+            |b| self.solve(b),
+            first_order,
+        )
+        .unwrap_or(if_overflowing);
+        Ok(if second_order > first_order { first_order + second_order } else { first_order })
     }
 
     /// The place of the row that gave each pivot.

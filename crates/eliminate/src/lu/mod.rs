@@ -9,6 +9,7 @@ mod dense;
 mod error;
 mod factored;
 mod matching;
+mod radius;
 mod reference;
 mod retry;
 mod scaling;

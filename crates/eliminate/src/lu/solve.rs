@@ -5,7 +5,7 @@ use arbdet_core::{Control, Digraph, Extended, Result};
 use faer::Mat;
 
 use super::arranged::{Arranged, Coupling};
-use super::error::{probed_length, probes};
+use super::error::{PROBES, UNDERFLOW, probed_length, probes};
 use super::factored::{Factored, prefers_sparse};
 use super::retry::{Estimated, with_second_try};
 
@@ -103,6 +103,8 @@ impl<'a> Solver<'a> {
         let mut entries = Vec::with_capacity(rows.len() * columns.len());
         // For each unknown, the largest that it is in any column, over that column's size.
         let mut envelope = vec![Extended::ZERO; n];
+        // The same for any unknown or right-hand side.
+        let mut largest = Extended::ZERO;
         for (panel, done) in columns.chunks(PANEL).zip((0..).step_by(PANEL)) {
             control.report("solving", done, Some(columns.len() as u64))?;
             let mut x =
@@ -121,29 +123,36 @@ impl<'a> Solver<'a> {
                     entries.resize(rows.len() * columns.len(), Extended::ZERO);
                     return Ok(Some((entries, f64::INFINITY)));
                 }
+                largest = largest.max(Extended::ONE / size);
                 let shares = x.iter().map(|x| Extended::new(x.abs()) / size);
                 envelope.iter_mut().zip(shares).for_each(|(most, share)| *most = share.max(*most));
             }
         }
-        Ok(Some((entries, self.error(rows, &envelope))))
+        let largest = envelope.iter().copied().fold(largest, Extended::max);
+        Ok(Some((entries, self.error(rows, &envelope, largest))))
     }
 
     /// To first order a solution x has the error X·E·x, where |E| is about u·|L||U|. So solving for
     /// u·|L||U|·|x| with random signs gives errors of the right size, for all columns at once.
-    fn error(&self, rows: &[usize], envelope: &[Extended]) -> f64 {
-        // The sizes are centred in the range of a double, and none that is not zero may become so.
-        const LARGEST: i64 = 400;
-        const LEAST: f64 = 1e-290;
-        let Some(&largest) = envelope.iter().max().filter(|x| !x.is_zero()) else { return 0.0 };
-        let largest = largest.times_power_of_two(-LARGEST);
-        let in_range =
-            |&x: &Extended| if x.is_zero() { 0.0 } else { (x / largest).to_f64_lossy().max(LEAST) };
-        let sizes: Vec<f64> = envelope.iter().map(in_range).collect();
-        let mut errors = probes(&self.factors.magnitudes_times(&sizes));
+    /// Whatever underflows adds an error that is tiny beside the `largest` number, not beside itself.
+    fn error(&self, rows: &[usize], envelope: &[Extended], largest: Extended) -> f64 {
+        // The largest size is brought to this power of two, which leaves room on both sides.
+        const LARGEST: i32 = 400;
+        if largest.is_zero() {
+            return 0.0;
+        }
+        let unit = largest.times_power_of_two((-LARGEST).into());
+        let lost = UNDERFLOW * 2_f64.powi(LARGEST);
+        let sizes = Vec::from_iter(envelope.iter().map(|&x| (x / unit).to_f64_lossy() + lost));
+        let mut residuals = self.factors.magnitudes_times(&sizes);
+        residuals.iter_mut().for_each(|residual| *residual += lost);
+        let mut errors = probes(&residuals, PROBES);
         self.factors.solve(errors.as_mut());
         let error = |&i: &usize| match probed_length(errors.as_ref(), self.pivot_in_column[i]) {
             f64::INFINITY => f64::INFINITY,
-            length => (self.unscaled(i, length) * largest * (ROUNDINGS * ROUNDOFF)).to_f64_lossy(),
+            length => {
+                (self.unscaled(i, length + lost) * unit * (ROUNDINGS * ROUNDOFF)).to_f64_lossy()
+            }
         };
         rows.iter().map(error).fold(ROUNDOFF, f64::max)
     }

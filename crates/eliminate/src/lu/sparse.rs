@@ -309,7 +309,7 @@ impl SparseLu {
         sums
     }
 
-    /// The determinant's error in units of roundoff. No pivot may be zero.
+    /// The determinant's first-order error in units of roundoff. No pivot may be zero.
     ///
     /// The factorisation is differentiated in reverse. That gives the derivative of ln|det| by each
     /// entry that the factors fill, which is the transposed inverse there, for about the same work.
