@@ -91,6 +91,11 @@ impl Digraph {
         self.sources.len()
     }
 
+    /// The id whose [index](ArcId::index) this is, if there are so many arcs.
+    pub fn arc_id(&self, index: usize) -> Option<ArcId> {
+        (index < self.arc_count()).then(|| arc_id(index))
+    }
+
     /// The arc with this id.
     ///
     /// # Panics

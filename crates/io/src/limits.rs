@@ -4,14 +4,13 @@ use arbdet_core::engine::{MAX_SIZE, describe_excess};
 
 use crate::error::{Fault, Outcome};
 use crate::options::ReadOptions;
+use crate::rules::labels::EMPTY_ROWS;
 
 pub(crate) const LINE_BYTES: usize = 64 << 20;
 /// Blank lines and comments in a row.
 pub(crate) const FILLER_BYTES: usize = 16 << 20;
 pub(crate) const DECOMPRESSED_BYTES: u64 = 64 << 30;
 const DIMENSION: u64 = 200_000_000;
-/// Rows that no entry can fill. They would cost memory that nothing in the file has paid for.
-const EMPTY_ROWS: u64 = 5_000_000;
 
 /// Refuses a size before anything is allocated for it.
 pub(crate) fn check_size(dimension: u64, entries: u64, options: &ReadOptions) -> Outcome<()> {

@@ -1,17 +1,22 @@
 //! Results as plain Python values.
 
-use arbdet::{Arborescence, Determinant, Extended, Warning};
+use arbdet::io::rules::{Remark, Spelling};
+use arbdet::{Determinant, Extended, Warning};
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
+/// One extended-range number, and many: mantissas and powers of two.
 pub type Parts = (f64, i64);
 pub type Arrays<'py> = (Bound<'py, PyArray1<f64>>, Bound<'py, PyArray1<i64>>);
-/// A value, and the attributes that apply to it.
-pub type Report<'py> = (Parts, Bound<'py, PyDict>);
-/// A weight, and the index of the arc into each vertex.
-pub type Tree = (Parts, Vec<usize>);
+
+/// A determinant's value, and those of its attributes that apply.
+#[derive(IntoPyObject)]
+pub struct Report<'py> {
+    value: Parts,
+    attributes: Bound<'py, PyDict>,
+}
 
 pub fn arrays(py: Python<'_>, values: impl IntoIterator<Item = Extended>) -> Arrays<'_> {
     let (mantissas, exponents): (Vec<f64>, Vec<i64>) =
@@ -19,8 +24,13 @@ pub fn arrays(py: Python<'_>, values: impl IntoIterator<Item = Extended>) -> Arr
     (mantissas.into_pyarray(py), exponents.into_pyarray(py))
 }
 
-pub fn tree(tree: &Arborescence) -> Tree {
-    (tree.weight().parts(), tree.arcs().iter().map(|arc| arc.id.index()).collect())
+/// The texts of those remarks that are guesses.
+pub fn guesses<'a>(remarks: impl IntoIterator<Item = &'a Remark>) -> Vec<String> {
+    remarks
+        .into_iter()
+        .filter(|remark| remark.is_guess())
+        .map(|remark| remark.text(&Spelling::KEYWORDS))
+        .collect()
 }
 
 pub fn texts(warnings: &[Warning]) -> Vec<String> {
@@ -49,5 +59,5 @@ pub fn report<'py>(py: Python<'py>, result: &Determinant) -> PyResult<Report<'py
         "_upper" => result.enclosure.map(|enclosure| enclosure.upper.parts()),
         "_exact" => result.exact.as_ref().map(|exact| (exact.numerator(), exact.denominator())),
     }
-    Ok((result.value.parts(), keys))
+    Ok(Report { value: result.value.parts(), attributes: keys })
 }

@@ -3,12 +3,18 @@
 use std::sync::Arc;
 
 use arbdet::faer::MatRef;
-use arbdet::{Digraph, Entries, Error, Network, Number};
-use numpy::{PyReadonlyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
-use pyo3::exceptions::PyValueError;
+use arbdet::io::rules::{self, Data, Interpreted, Root};
+use arbdet::{ArcId, Digraph, Entries, Error, Network, Number};
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
+use pyo3::exceptions::{PyIndexError, PyValueError};
 use pyo3::prelude::*;
 
-use crate::run::{raise, run};
+use crate::convert::guesses;
+use crate::run::{raise, raise_as, run};
+
+/// Up to this many numbers, handing them to a pool takes longer than building the digraph.
+const BRIEF_CELLS: usize = 1 << 14;
+const BRIEF_ENTRIES: usize = 1 << 12;
 
 pub enum Built {
     Digraph(Digraph),
@@ -23,12 +29,23 @@ impl Built {
         }
     }
 
-    pub fn network(&self) -> arbdet::Result<&Network> {
+    fn with_labels(self, labels: &[String]) -> arbdet::Result<Self> {
         match self {
-            Self::Network(network) => Ok(network),
-            Self::Digraph(_) => Err(Error::Invalid("this needs rates".into())),
+            Self::Digraph(graph) => graph.with_labels(labels).map(Self::Digraph),
+            Self::Network(network) => network.with_labels(labels).map(Self::Network),
         }
     }
+}
+
+fn parse(text: &str) -> PyResult<Number> {
+    text.parse().map_err(|error| PyValueError::new_err(format!("the value {text} {error}")))
+}
+
+/// A double, or a text that keeps a number's exact value.
+#[derive(FromPyObject)]
+enum Value {
+    Double(f64),
+    Text(String),
 }
 
 /// Doubles, or integers and texts that keep their exact value.
@@ -39,91 +56,205 @@ enum Values<'py> {
     Texts(Vec<String>),
 }
 
+/// What an input means, and what is to be made of it.
 #[pyclass(frozen, module = "arbdet._native")]
-pub struct Graph(pub Arc<Built>);
+pub struct Interpretation {
+    rules: rules::Interpretation,
+    as_network: bool,
+    has_any_root: bool,
+}
 
-impl From<Digraph> for Graph {
-    fn from(graph: Digraph) -> Self {
-        Self(Arc::new(Built::Digraph(graph)))
+#[pymethods]
+impl Interpretation {
+    #[new]
+    #[pyo3(signature = (kind, *, root=None, any_root=false, dt=None, undirected=false, needs_root=true, as_network=false, tracks_arcs=false))]
+    #[expect(clippy::too_many_arguments, reason = "they are Python's keywords")]
+    fn new(
+        kind: &str,
+        root: Option<usize>,
+        any_root: bool,
+        dt: Option<Value>,
+        undirected: bool,
+        needs_root: bool,
+        as_network: bool,
+        tracks_arcs: bool,
+    ) -> PyResult<Self> {
+        let root = root.map_or(if any_root { Root::Any } else { Root::Implied }, Root::Vertex);
+        let step = dt.map(|dt| match dt {
+            Value::Double(dt) => Ok(dt.into()),
+            Value::Text(dt) => parse(&dt),
+        });
+        let rules = rules::Interpretation::new(kind.parse().map_err(raise)?)
+            .root(root)
+            .step(step.transpose()?)
+            .undirected(undirected)
+            .needs_root(needs_root)
+            .tracks_arcs(tracks_arcs);
+        Ok(Self { rules, as_network, has_any_root: root == Root::Any })
+    }
+}
+
+impl Interpretation {
+    fn apply(&self, data: Data<'_>) -> arbdet::Result<Interpreted<Built>> {
+        Ok(match self.as_network {
+            true => self.rules.network(data)?.map(Built::Network),
+            false => self.rules.digraph(data)?.map(Built::Digraph),
+        })
+    }
+}
+
+#[pyclass(frozen, module = "arbdet._native")]
+pub struct Graph {
+    built: Arc<Built>,
+    /// The arc that each entry became, if they were tracked.
+    arcs: Vec<Option<ArcId>>,
+    /// The vertex of the input that became the root.
+    #[pyo3(get)]
+    root: Option<usize>,
+    /// Whether every vertex is joined to the root, so that any one may head a tree.
+    #[pyo3(get)]
+    pub has_any_root: bool,
+    #[pyo3(get)]
+    warnings: Vec<String>,
+}
+
+/// The exception for a fault in the input, whose vertices go by their labels or their indices.
+fn fault(error: &Error, labels: Option<&[String]>) -> PyErr {
+    raise_as(
+        error,
+        labels.map_or_else(|| error.to_string(), |labels| error.describe(|v| labels[v].clone())),
+    )
+}
+
+impl Graph {
+    fn new(found: Interpreted<Built>, interpretation: &Interpretation) -> Self {
+        let warnings = guesses(&found.remarks);
+        let has_any_root = interpretation.has_any_root;
+        Self {
+            built: Arc::new(found.built),
+            arcs: found.arcs,
+            root: found.root,
+            has_any_root,
+            warnings,
+        }
+    }
+
+    pub fn digraph(&self) -> &Digraph {
+        self.built.digraph()
+    }
+
+    pub fn network(&self) -> arbdet::Result<&Network> {
+        match &*self.built {
+            Built::Network(network) => Ok(network),
+            Built::Digraph(_) => Err(Error::Invalid("this needs rates".into())),
+        }
+    }
+
+    pub fn shared(&self) -> Arc<Built> {
+        Arc::clone(&self.built)
+    }
+
+    pub fn arc_id(&self, index: usize) -> PyResult<ArcId> {
+        self.digraph()
+            .arc_id(index)
+            .ok_or_else(|| PyIndexError::new_err(format!("there is no arc {index}")))
     }
 }
 
 #[pymethods]
 impl Graph {
-    /// From a matrix or a table of rates that is contiguous in either order, with no copy.
+    /// From an array that is contiguous in either order, with no copy. Arcs take no labels here.
     #[staticmethod]
-    fn dense(py: Python<'_>, array: PyReadonlyArray2<'_, f64>, rates: bool) -> PyResult<Self> {
-        let (entries, [height, width]) =
-            (array.as_slice()?, [0, 1].map(|axis| array.shape()[axis]));
-        let matrix = if array.is_c_contiguous() {
-            MatRef::from_row_major_slice(entries, height, width)
-        } else {
-            MatRef::from_column_major_slice(entries, height, width)
+    fn dense(
+        py: Python<'_>,
+        array: PyReadonlyArray2<'_, f64>,
+        interpretation: &Interpretation,
+        labels: Option<Vec<String>>,
+    ) -> PyResult<Self> {
+        let cells = array.as_slice()?;
+        let [height, width] = [0, 1].map(|axis| array.shape()[axis]);
+        let matrix = match array.is_c_contiguous() {
+            true => MatRef::from_row_major_slice(cells, height, width),
+            false => MatRef::from_column_major_slice(cells, height, width),
         };
-        let build = |_| {
-            if rates {
-                Network::from_matrix(matrix).map(Built::Network)
-            } else {
-                Digraph::from_matrix(matrix).map(Built::Digraph)
-            }
-        };
-        run(py, entries.len() <= 1 << 14, None, build).map(|built| Self(Arc::new(built)))
+        let found = run(py, cells.len() <= BRIEF_CELLS, None, |_| {
+            Ok(interpretation.apply(Data::Dense(matrix)))
+        })?;
+        let mut found = found.map_err(|error| fault(&error, labels.as_deref()))?;
+        if let Some(labels) = &labels {
+            found.built = found.built.with_labels(labels).map_err(raise)?;
+        }
+        Ok(Self::new(found, interpretation))
     }
 
     #[staticmethod]
-    #[pyo3(signature = (kind, n, places, values, labels, root))]
     fn sparse(
         py: Python<'_>,
-        kind: &str,
-        n: usize,
-        places: (PyReadonlyArray1<'_, i64>, PyReadonlyArray1<'_, i64>),
+        size: usize,
+        rows: PyReadonlyArray1<'_, i64>,
+        columns: PyReadonlyArray1<'_, i64>,
         values: Values<'_>,
         labels: Option<Vec<String>>,
-        root: Option<usize>,
+        interpretation: &Interpretation,
     ) -> PyResult<Self> {
-        let (rows, columns, mut entries) =
-            (places.0.as_slice()?, places.1.as_slice()?, Entries::new(n));
-        let mut add = |values: &mut dyn Iterator<Item = PyResult<Number>>| -> PyResult<()> {
-            rows.iter().zip(columns).zip(values).try_for_each(|((&i, &j), x)| {
-                entries.push(i as usize, j as usize, x?).map_err(raise)
+        let mut entries = Entries::new(size).numbered_from(0);
+        let places = rows
+            .as_slice()?
+            .iter()
+            .zip(columns.as_slice()?)
+            .map(|(&i, &j)| (i as usize, j as usize));
+        let add = |values: &mut dyn Iterator<Item = PyResult<Number>>| {
+            places.zip(values).try_for_each(|((row, column), x)| {
+                let x = x?;
+                match x.to_f64() {
+                    value if value.is_finite() => entries.push(row, column, x).map_err(raise),
+                    value => {
+                        Err(fault(&Error::NotFinite { row, column, value }, labels.as_deref()))
+                    }
+                }
             })
-        };
-        let parse = |text: &String| {
-            text.parse().map_err(|error| PyValueError::new_err(format!("the value {text} {error}")))
         };
         match values {
             Values::Doubles(values) => add(&mut values.as_slice()?.iter().map(|&x| Ok(x.into()))),
             Values::Integers(values) => add(&mut values.as_slice()?.iter().map(|&x| Ok(x.into()))),
-            Values::Texts(values) => add(&mut values.iter().map(parse)),
+            Values::Texts(values) => add(&mut values.iter().map(|text| parse(text))),
         }?;
-        let built = run(py, entries.len().max(n) <= 1 << 12, None, |_| {
-            let entries = match labels {
+        let found = run(py, entries.len().max(size) <= BRIEF_ENTRIES, None, |_| {
+            let entries = match &labels {
                 Some(labels) => entries.with_labels(labels)?,
                 None => entries,
             };
-            match kind {
-                "matrix" => entries.into_matrix().map(Built::Digraph),
-                "arcs" => entries.into_arcs(root).map(Built::Digraph),
-                _ => entries.into_rates().map(Built::Network),
-            }
+            Ok(interpretation.apply(Data::Entries(entries)))
         })?;
-        Ok(Self(Arc::new(built)))
+        Ok(Self::new(found.map_err(|error| fault(&error, labels.as_deref()))?, interpretation))
     }
 
-    fn rooted_at(&self, vertex: usize) -> PyResult<Self> {
-        self.0.digraph().rooted_at(vertex).map(Self::from).map_err(raise)
-    }
-
-    fn step(&self, dt: f64) -> PyResult<Self> {
-        self.0.network().and_then(|network| network.step_digraph(dt)).map(Self::from).map_err(raise)
-    }
-
+    #[getter]
     fn size(&self) -> usize {
-        self.0.digraph().vertex_count()
+        self.digraph().vertex_count()
     }
 
-    /// Each arc's source, target and weight, in the order of their indices.
-    fn arcs(&self) -> Vec<(Option<usize>, usize, f64)> {
-        self.0.digraph().arcs().map(|arc| (arc.source, arc.target, arc.weight)).collect()
+    /// An arc's source and target. The root is the number of vertices.
+    fn ends(&self, arc: usize) -> PyResult<(usize, usize)> {
+        let arc = self.digraph().arc(self.arc_id(arc)?);
+        Ok((arc.source.unwrap_or(self.size()), arc.target))
+    }
+
+    fn arcs_between(&self, source: Option<usize>, target: usize) -> Vec<usize> {
+        let arcs = (target < self.size()).then(|| self.digraph().arcs_into(target));
+        arcs.into_iter()
+            .flatten()
+            .filter(|arc| arc.source == source)
+            .map(|arc| arc.id.index())
+            .collect()
+    }
+
+    /// The entry that each arc came from, or −1.
+    fn entry_of_each_arc<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<i64>> {
+        let mut entries = vec![-1; self.digraph().arc_count()];
+        for (arc, entry) in self.arcs.iter().zip(0..) {
+            arc.inspect(|arc| entries[arc.index()] = entry);
+        }
+        entries.into_pyarray(py)
     }
 }

@@ -1,36 +1,48 @@
 //! The native half of the `arbdet` Python package, `arbdet._native`.
 //!
 //! It only converts arguments and results; the public functions, with their documentation, are in
-//! `python/arbdet`. Arrays of extended-range numbers cross as mantissas and powers of two.
+//! `python/arbdet`. Arguments come as small classes, and results go as dicts with named keys, which
+//! `_native.pyi` lists. Extended-range numbers cross as mantissas and powers of two.
 
-mod calls;
 mod convert;
+mod curves;
+mod determinants;
 mod graph;
+mod networks;
 mod number;
 mod pools;
 mod ranking;
+mod rules;
 mod run;
+mod settings;
 
 use pyo3::prelude::*;
 
 #[pymodule]
 mod _native {
     #[pymodule_export]
-    use crate::calls::{
-        band, curve, det, equilibrium, evolve, forecast, inverse, inverse_entry, merge, minor,
-        part, top,
-    };
+    use crate::curves::{curve, forecast};
     #[pymodule_export]
-    use crate::graph::Graph;
+    use crate::determinants::{band, check_band, det, inverse, inverse_entry, merge, minor, part};
+    #[pymodule_export]
+    use crate::graph::{Graph, Interpretation};
+    #[pymodule_export]
+    use crate::networks::{Cluster, equilibrium, evolve};
     #[pymodule_export]
     use crate::number::Number;
     #[pymodule_export]
     use crate::pools::set_threads;
     #[pymodule_export]
-    use crate::ranking::Ranking;
+    use crate::ranking::{Order, Ranking, top};
+    #[pymodule_export]
+    use crate::rules::{Axis, Column, align, edge_attribute, list_columns, vertices};
     #[pymodule_export]
     use crate::run::panic_in_engine;
+    #[pymodule_export]
+    use crate::settings::Settings;
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+    #[pymodule_export]
+    const MOST_LIST_COLUMNS: usize = arbdet::io::rules::ListColumns::MOST;
 }

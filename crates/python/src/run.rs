@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
+use arbdet::io::rules::Spelling;
 use arbdet::{Control, Error};
 use pyo3::exceptions::{PyMemoryError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
@@ -18,8 +19,13 @@ pyo3::import_exception!(numpy.linalg, LinAlgError);
 /// How often a call that is waiting for the engines looks for Ctrl-C.
 const SIGNAL_INTERVAL: Duration = Duration::from_millis(40);
 
+/// The exception for an error, with the keyword that would help.
 pub fn raise(error: Error) -> PyErr {
-    let message = error.to_string();
+    raise_as(&error, error.to_string())
+}
+
+/// The same, with the message given.
+pub fn raise_as(error: &Error, message: String) -> PyErr {
     match error {
         Error::OverMemoryBudget { .. } => {
             PyMemoryError::new_err(message + "; raise it with memory=")
@@ -27,8 +33,17 @@ pub fn raise(error: Error) -> PyErr {
         Error::TooManyArborescences { .. } => {
             PyValueError::new_err(message + "; raise it with max_arborescences=")
         }
+        Error::NegativeWeight(_) | Error::BandTooWide { .. } | Error::TooSlow { .. } => {
+            PyValueError::new_err(message + "; use method=\"auto\"")
+        }
+        Error::ToleranceTooCostly { .. } | Error::ToleranceTooTight(_) => PyValueError::new_err(
+            message + "; leave out tol= for the whole determinant, or give k= as a budget",
+        ),
+        Error::ClosedClasses(_) => {
+            PyValueError::new_err(message + "; give each its share with clusters=")
+        }
         Error::Singular(_) => LinAlgError::new_err(message),
-        _ => PyValueError::new_err(message),
+        _ => PyValueError::new_err(message + &Spelling::KEYWORDS.advice(error)),
     }
 }
 

@@ -82,4 +82,5 @@ def test_spanning_trees_and_equilibria_by_node_name():
     chain = nx.DiGraph([("x", "y", {"rate": 1}), ("y", "x", {"rate": 3})])
     assert arbdet.equilibrium(chain, weight="rate") == pytest.approx({"x": 0.75, "y": 0.25})
     with pytest.raises(ValueError, match="root="):
-        arbdet.det(chain)
+        with pytest.warns(arbdet.InputWarning, match="rate"):
+            arbdet.det(chain)

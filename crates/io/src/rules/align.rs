@@ -11,24 +11,28 @@ use super::remark::Remark;
 
 /// The rows of a table, or its columns.
 #[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub enum Axis<'a> {
     /// This many, with no labels.
     Unlabelled(usize),
     /// With these labels.
     Labelled(&'a [String]),
+    /// With numbers that a program made up, for want of labels. They are labels only if the other
+    /// side has the same ones, or if the table is not square.
+    Numbered(&'a [String]),
 }
 
 impl<'a> Axis<'a> {
     fn len(self) -> usize {
         match self {
             Self::Unlabelled(count) => count,
-            Self::Labelled(labels) => labels.len(),
+            Self::Labelled(labels) | Self::Numbered(labels) => labels.len(),
         }
     }
 
-    /// The labels, unless they are R's own for what has none, or cannot tell vertices apart.
+    /// The labels, unless they cannot tell vertices apart.
     fn usable(self, remarks: &mut Vec<Remark>) -> Option<&'a [String]> {
-        let Self::Labelled(labels) = self else { return None };
+        let (Self::Labelled(labels) | Self::Numbered(labels)) = self else { return None };
         let distinct: FxHashSet<_> = labels.iter().map(|label| identity(label)).collect();
         if distinct.len() < labels.len() || distinct.contains("") {
             remarks.extend(
@@ -97,7 +101,17 @@ impl Alignment {
         {
             return Err(Error::NotSquare { rows: shape.0, columns: shape.1 });
         }
+        let is_numbered = [rows, columns].map(|axis| matches!(axis, Axis::Numbered(_)));
         let mut aligned = match (down, across) {
+            (Some(down), Some(across))
+                if is_numbered.contains(&true)
+                    && shape.0 == shape.1
+                    && Self::union(down, across, identity).size > shape.0 =>
+            {
+                let [down, across] = [(down, is_numbered[0]), (across, is_numbered[1])]
+                    .map(|(labels, is_numbered)| (!is_numbered).then_some(labels));
+                Self::by_position(shape.0, down, across)
+            }
             (Some(down), Some(across)) => Self::of_labels(down, across, meaning),
             _ => Self::by_position(shape.0, down, across),
         };

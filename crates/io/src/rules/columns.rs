@@ -17,8 +17,6 @@ const RATE: &str = "rate rates k probability prob";
 const IDENTIFIER: &str = "id key index idx label name type unnamed uid eid rowid";
 /// Names of the ends of a list that is a matrix.
 const MATRIX_INDEX: &str = "row rows i";
-/// A wider header is that of a table.
-const MOST_COLUMNS: usize = 32;
 
 /// The lower-case words of a name such as `fromState` or `Rate (1/s)`.
 fn words(name: &str) -> Vec<String> {
@@ -72,7 +70,7 @@ fn numbered_pair(names: &[&str]) -> Option<(usize, usize)> {
 /// The columns of the two ends, if the names are those of a list. `weight` is the column of the
 /// numbers, if the caller has named it.
 pub(crate) fn ends(names: &[&str], weight: Option<usize>) -> Option<(usize, usize)> {
-    if names.len() > MOST_COLUMNS {
+    if names.len() > ListColumns::MOST {
         return None;
     }
     let mut free: Vec<usize> =
@@ -178,12 +176,15 @@ pub struct ListColumns {
     /// Whether the ends are called rows and columns, as those of a matrix are.
     pub names_a_matrix: bool,
     /// Whether the names are three letters in a row, such as `u,v,w`, as a table's labels might be.
-    pub could_be_labels: bool,
+    pub(crate) could_be_labels: bool,
     /// What a person should know.
     pub remarks: Vec<Remark>,
 }
 
 impl ListColumns {
+    /// A header with more names than this is a table's.
+    pub const MOST: usize = 32;
+
     /// The columns of a list with this header, or `None` if it is not a list's. Each column has its
     /// name, and whether it holds numbers. `weight` is the name that the caller gave for those.
     ///
@@ -208,6 +209,21 @@ impl ListColumns {
             && letters.windows(2).all(|pair| pair[0] + 1 == pair[1]);
         let names_a_matrix = rank(names[from], MATRIX_INDEX).is_some();
         Ok(Some(Self { from, to, value, names_a_matrix, could_be_labels, remarks }))
+    }
+
+    /// As [`Self::find`], for a list whose numbers come from elsewhere.
+    pub fn find_ends(names: &[&str]) -> Option<Self> {
+        let (from, to) = ends(names, None)?;
+        let names_a_matrix = rank(names[from], MATRIX_INDEX).is_some();
+        Some(Self { from, to, value: None, names_a_matrix, ..Self::usual(0) })
+    }
+
+    /// These columns for data that is square, and so could be a table, or `None` if it is one. A
+    /// list's ends are labels or indices, and a table's columns are numbers.
+    pub fn if_square(mut self, ends_have_words: bool, ends_fit: bool) -> Option<Self> {
+        self.remarks
+            .extend((self.could_be_labels && !ends_have_words).then_some(Remark::MaybeTable));
+        ends_fit.then_some(self)
     }
 
     /// Three columns in the usual order, after `skipped` others.

@@ -80,6 +80,12 @@ impl<T> Interpreted<T> {
     fn new(built: T, remarks: Vec<Remark>) -> Self {
         Self { built, root: None, arcs: Vec::new(), remarks }
     }
+
+    /// The same, with what was built changed by `change`.
+    pub fn map<U>(self, change: impl FnOnce(T) -> U) -> Interpreted<U> {
+        let Self { built, root, arcs, remarks } = self;
+        Interpreted { built: change(built), root, arcs, remarks }
+    }
 }
 
 impl Interpretation {

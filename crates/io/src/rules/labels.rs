@@ -2,11 +2,14 @@
 
 use std::borrow::Cow;
 
-use arbdet_core::{Entries, Number, Result};
+use arbdet_core::{Entries, Error, Number, Result};
 use rustc_hash::FxHashMap;
 use unicode_normalization::UnicodeNormalization;
 
 use super::remark::Remark;
+
+/// The most rows that no entry can fill. They would cost memory that no input has paid for.
+pub(crate) const EMPTY_ROWS: u64 = 5_000_000;
 
 /// The integer that a label or index stands for, though it be written as a float.
 pub(crate) fn integer(text: &str) -> Option<i64> {
@@ -29,6 +32,11 @@ pub(crate) fn counts_up<'a>(mut labels: impl Iterator<Item = &'a str>) -> bool {
     first.is_some_and(|first| {
         labels.zip(first + 1..).all(|(label, expected)| integer(label) == Some(expected))
     })
+}
+
+/// The number of a matrix's first row, given the lowest index in its list.
+pub(crate) fn first_index(lowest: i64) -> usize {
+    usize::from(lowest > 0)
 }
 
 /// What two labels share if they are the same vertex. A float that is an integer is that integer,
@@ -119,6 +127,34 @@ impl Vertices {
         let may_look_alike = integers.is_none() || !labels.iter().all(is_plain);
         let remarks = Vec::from_iter(may_look_alike.then(|| look_alikes(&labels)).flatten());
         Self { labels, places, remarks }
+    }
+
+    /// As [`Self::new`], for the indices in a list of a matrix's entries: if they are numbers, every
+    /// number from 0 or 1 to the highest is a vertex.
+    ///
+    /// # Errors
+    /// If the matrix would be past the limits on input.
+    pub fn of_matrix(given: &[impl AsRef<str>]) -> Result<Self> {
+        let index = |text: &str| usize::try_from(integer(text)?).ok();
+        let Some(indices) =
+            given.iter().map(|text| index(text.as_ref())).collect::<Option<Vec<usize>>>()
+        else {
+            return Ok(Self::new(given));
+        };
+        let first = first_index(indices.iter().copied().min().unwrap_or(1) as i64);
+        let end = indices.iter().max().map_or(first, |highest| highest + 1);
+        if end - first > indices.len() + EMPTY_ROWS as usize {
+            return Err(Error::Invalid(format!(
+                "the index {} leaves over {EMPTY_ROWS} rows empty",
+                end - 1
+            )));
+        }
+        let labels = (first..end).map(|index| index.to_string()).collect();
+        Ok(Self {
+            labels,
+            places: indices.iter().map(|index| index - first).collect(),
+            remarks: Vec::new(),
+        })
     }
 
     /// Moves entries whose indices are places among the given labels to their vertices, and

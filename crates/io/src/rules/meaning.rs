@@ -1,5 +1,10 @@
 //! What numbers stand for.
 
+use std::str::FromStr;
+
+use arbdet_core::Error;
+use arbdet_core::engine::by_name;
+
 /// What a line `i j x`, or the cell (i, j) of a table, stands for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -11,4 +16,26 @@ pub enum Meaning {
     Arcs,
     /// The rate from state i to state j. Labels may be names.
     Rates,
+}
+
+impl Meaning {
+    /// Every meaning.
+    pub const ALL: &[Self] = &[Self::Matrix, Self::Arcs, Self::Rates];
+
+    /// Its name on the command line and in Python, which [`FromStr`] reads.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Matrix => "matrix",
+            Self::Arcs => "arcs",
+            Self::Rates => "rates",
+        }
+    }
+}
+
+impl FromStr for Meaning {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        by_name(Self::ALL, Self::name, name, "kind")
+    }
 }

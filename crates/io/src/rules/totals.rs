@@ -1,5 +1,7 @@
 //! Rows and columns of totals, which are no vertices.
 
+use arbdet_core::{Error, Result};
+
 use super::remark::Remark;
 
 const NAMES: [&str; 8] = ["total", "totals", "sum", "sums", "all", "grand total", "σ", "∑"];
@@ -30,13 +32,21 @@ pub struct Totals {
 }
 
 impl Totals {
+    /// Whether the last label of either side reads as a total.
+    pub fn are_named(rows: &[String], columns: &[String]) -> bool {
+        [rows, columns].iter().filter_map(|labels| labels.last()).any(|label| reads_as_total(label))
+    }
+
     /// Looks at a table with these labels. `cells` gives its `(row, column, value)`, and is called
     /// only if a label reads as a total.
+    ///
+    /// # Errors
+    /// If a label on one side alone reads as a total, and its numbers are no sums.
     pub fn find<I: Iterator<Item = (usize, usize, f64)>>(
         rows: &[String],
         columns: &[String],
         cells: impl Fn() -> I,
-    ) -> Self {
+    ) -> Result<Self> {
         let mut remarks = Vec::new();
         let mut holds_totals = |labels: &[String], length: usize, transposed: bool| {
             let Some(label) =
@@ -62,6 +72,15 @@ impl Totals {
         };
         let in_last_row = holds_totals(rows, columns.len(), false);
         let in_last_column = holds_totals(columns, rows.len(), true);
-        Self { in_last_row, in_last_column, remarks }
+        let is_on_one_side = |label: &String| !(rows.contains(label) && columns.contains(label));
+        match remarks
+            .iter()
+            .find(|remark| matches!(remark, Remark::MaybeTotals(label) if is_on_one_side(label)))
+        {
+            Some(Remark::MaybeTotals(label)) => Err(Error::Invalid(format!(
+                "{label:?} reads as a total, but is not the sum of the others; remove it"
+            ))),
+            _ => Ok(Self { in_last_row, in_last_column, remarks }),
+        }
     }
 }

@@ -11,7 +11,7 @@ use super::cells::{is_finite, is_numeric};
 use super::fields::Row;
 use super::header::names_a_list;
 use super::rows::Rows;
-use crate::error::{Fault, Outcome, quoted};
+use crate::error::{Fault, Outcome};
 use crate::limits::check_size;
 use crate::options::ReadOptions;
 use crate::rules::columns::names_sources;
@@ -145,23 +145,12 @@ pub(super) fn read(
     let Body { mut entries, labels: mut down, lines } = body(rows, &heading, options)?;
     let mut across: Vec<String> = heading.columns.into_iter().map(|(_, name)| name).collect();
     warnings.remark(heading.notes.into_iter().map(Remark::NotesDropped));
-    let totals = Totals::find(&down, &across, || entries.iter());
+    let last_line = lines.last().copied().unwrap_or(0);
+    let totals = Totals::find(&down, &across, || entries.iter())
+        .map_err(|error| Fault::from(error).on(last_line))?;
     down.truncate(down.len() - usize::from(totals.in_last_row));
     across.truncate(across.len() - usize::from(totals.in_last_column));
     entries.retain(|i, j| i < down.len() && j < across.len());
-    let last_line = lines.last().copied().unwrap_or(0);
-    for (own, other) in [(&down, &across), (&across, &down)] {
-        if let Some(label) = own.last().filter(|label| {
-            totals.remarks.contains(&Remark::MaybeTotals(label.to_string()))
-                && !other.contains(label)
-        }) {
-            let message = format!(
-                "{} reads as a total, but is not the sum of the others; remove it",
-                quoted(label)
-            );
-            return Err(Fault::at(last_line, message));
-        }
-    }
     warnings.remark(totals.remarks);
     aligned(entries, Axis::Labelled(&down), Axis::Labelled(&across), &lines, options, warnings)
 }

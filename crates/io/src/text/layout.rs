@@ -125,15 +125,16 @@ fn list_columns(
         .or(comment)
         .map(|names| header::list_columns(names, &rows.sample, width, options, warnings));
     match named {
-        Some(Ok(Some(columns))) if !may_be_table || ends_fit(rows, &columns) => {
-            let is_square = height(rows) == width
-                && !has_words(rows, columns.from)
-                && !has_words(rows, columns.to);
-            warnings.remark(
-                (may_be_table && is_square && columns.could_be_labels)
-                    .then_some(Remark::MaybeTable),
-            );
-            return Ok(Some(columns));
+        Some(Ok(Some(columns))) if !may_be_table => return Ok(Some(columns)),
+        Some(Ok(Some(columns))) => {
+            let ends_have_words = has_words(rows, columns.from) || has_words(rows, columns.to);
+            let ends_fit = ends_fit(rows, &columns);
+            // With one row less, a table's first column would be its labels.
+            if let Some(columns) =
+                columns.if_square(ends_have_words || height(rows) < width, ends_fit)
+            {
+                return Ok(Some(columns));
+            }
         }
         Some(Err(fault)) if header.is_some() || options.weight.is_some() => return Err(fault),
         _ => {}

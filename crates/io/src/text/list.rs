@@ -10,7 +10,7 @@ use super::rows::Rows;
 use crate::error::{Fault, Outcome, quoted};
 use crate::limits::check_size;
 use crate::options::{Format, ReadOptions};
-use crate::rules::labels::integer;
+use crate::rules::labels::{first_index, integer};
 use crate::rules::{ListColumns, Meaning, Vertices};
 use crate::warnings::Warnings;
 
@@ -146,7 +146,7 @@ impl List<'_> {
             Ends::Named(labels) => return labels.name(entries, warnings),
             Ends::Numbered(extent) => extent,
         };
-        let base = extent.lowest.min(1) as usize;
+        let base = first_index(extent.lowest);
         let size = extent.highest as u64 + 1 - base as u64;
         check_size(size, entries.len() as u64, options)
             .map_err(|fault| fault.on(extent.line_of_highest))?;

@@ -8,19 +8,25 @@
 [6.0, 6.0, 4.0]
 
 Every function takes a numpy array of any layout and real dtype, nested lists, a scipy sparse
-matrix, or a networkx graph. These keywords say what the input means:
+matrix, a networkx graph, or a pandas DataFrame that is a table or a list of edges. These keywords
+say what the input means:
 
 kind
-    ``"matrix"`` (the default for arrays), ``"arcs"`` (the default for graphs: cell ``(i, j)`` is
-    the weight of the arc i → j) or ``"rates"`` (from state i to state j).
+    ``"matrix"`` (the default for arrays and tables), ``"arcs"`` (the default for graphs and lists
+    of edges: cell ``(i, j)`` is the weight of the arc i → j) or ``"rates"`` (from state i to j).
 root
-    For arcs, the vertex that is the root. Otherwise a vertex to join to the root with weight 1.
+    For arcs, the vertex that is the root, by default 0. Otherwise a vertex to join to the root
+    with weight 1.
 dt
     For rates, take the matrix I + Λ·dt.
 weight
-    The edge attribute of a graph that holds the number; an edge without it has 1.
+    The edge attribute or the column that holds the number, a function of ``(u, v, attributes)``
+    that gives it, or ``None`` for 1. An edge without the attribute has 1.
+undirected
+    Make each arc stand for both directions.
 
-Indices count from 0, and a graph's vertices go by their names. ``memory`` is a budget in bytes,
+Indices count from 0, and labelled vertices go by their labels. A guess about the input is an
+``InputWarning``. ``memory`` is a budget in bytes,
 2 GiB by default. Long calls release the GIL and honour Ctrl-C.
 """
 
@@ -28,8 +34,9 @@ from . import _native
 from ._curves import Curve, Forecast, curve, curves, forecast
 from ._determinants import det, det_pentadiagonal, det_tridiagonal, merge, minor, part, slogdet
 from ._networks import Trajectory, equilibrium, evolve, inverse, inverse_entry
-from ._numbers import AccuracyWarning, Determinant, Extended
+from ._numbers import Determinant, Extended
 from ._ranking import Arborescence, arborescences, top
+from ._warnings import AccuracyWarning, InputWarning
 
 __version__ = _native.VERSION
 __all__ = [
@@ -39,6 +46,7 @@ __all__ = [
     "Determinant",
     "Extended",
     "Forecast",
+    "InputWarning",
     "Trajectory",
     "arborescences",
     "curve",

@@ -6,17 +6,21 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Final
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import _cluster, _native
-from ._inputs import Reading, count, digraph, settings
-from ._numbers import Arrays, Determinant, Extended, determinant, floats, logarithms, optional, warn
+from ._inputs import Reading, digraph
+from ._numbers import Arrays, Determinant, Extended, determinant, floats, logarithms, optional
+from ._settings import settings
+from ._warnings import warn
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
+
+_COLUMNS: Final = ("sum", "error", "error_vs_lu", "bound", "forecast_k", "forecast_bound")
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,10 +39,13 @@ class Curve:
     """The chart."""
     _columns: list[Arrays] = field(repr=False)
 
+    def _column(self, name: str) -> Arrays:
+        return self._columns[_COLUMNS.index(name)]
+
     @property
     def sums(self) -> list[Extended]:
         """The sum at each point."""
-        mantissas, exponents = self._columns[0]
+        mantissas, exponents = self._column("sum")
         return [
             Extended(*parts) for parts in zip(mantissas.tolist(), exponents.tolist(), strict=True)
         ]
@@ -46,27 +53,27 @@ class Curve:
     @property
     def error(self) -> NDArray[np.float64]:
         """Each sum's relative distance from the reference."""
-        return floats(self._columns[1], "use sums")
+        return floats(self._column("error"), "use sums")
 
     @property
     def error_vs_lu(self) -> NDArray[np.float64] | None:
         """Each sum's relative distance from LU's result, unless that is zero."""
-        return floats(self._columns[2], "use sums") if self.lu else None
+        return floats(self._column("error_vs_lu"), "use sums") if self.lu else None
 
     @property
     def bound(self) -> NDArray[np.float64]:
         """The proven bound on each sum's relative error."""
-        return floats(self._columns[3], "the terms cancel too far for a useful bound")
+        return floats(self._column("bound"), "the terms cancel too far for a useful bound")
 
     @property
     def forecast_log10_k(self) -> NDArray[np.float64]:
         """The decimal logarithms of the counts of the forecast, if one was asked for."""
-        return logarithms(self._columns[4]) / math.log(10)
+        return logarithms(self._column("forecast_k")) / math.log(10)
 
     @property
     def forecast_bound(self) -> NDArray[np.float64]:
         """The estimate of the bound at those counts."""
-        return floats(self._columns[5], "the terms cancel too far for a useful bound")
+        return floats(self._column("forecast_bound"), "the terms cancel too far for a useful bound")
 
     def _repr_svg_(self) -> str:
         return self.svg
@@ -86,11 +93,17 @@ def curve(
     **reading: Unpack[Reading],
 ) -> Curve:
     """The error of the truncated sum up to `k` (by default 10,000; math.inf is all) or `tol`."""
-    graph, names = digraph(a, **reading)
+    source = digraph(a, **reading)
     chosen = settings(method, k, tol, ranker, max_arborescences, memory)
-    counts, columns, reports, lu, svg = _native.curve(graph, chosen, forecast, name)
-    last, reference = determinant(reports[0], names), determinant(reports[1], names)
-    return Curve(np.array(counts, np.int64), last, reference, optional(lu), svg, columns)
+    found = _native.curve(source.graph, chosen, forecast, name)
+    return Curve(
+        np.array(found["k"], np.int64),
+        determinant(found["last"], source.labels),
+        determinant(found["reference"], source.labels),
+        optional(found["lu"]),
+        found["svg"],
+        [found[column] for column in _COLUMNS],
+    )
 
 
 def curves(
@@ -131,7 +144,6 @@ def forecast(
     a: Any, tol: float, *, memory: float | None = None, **reading: Unpack[Reading]
 ) -> Forecast:
     """Predict the k that proves the relative error `tol`, however large k is."""
-    k, at_least, total, counted = _native.forecast(
-        digraph(a, **reading)[0], tol, count(memory, "memory")
-    )
-    return Forecast(Extended(*k), Extended(*at_least), Extended(*total), counted)
+    found = _native.forecast(digraph(a, **reading).graph, tol, settings(memory=memory))
+    k, at_least, total = found["k"], found["at_least"], found["total"]
+    return Forecast(Extended(*k), Extended(*at_least), Extended(*total), found["counted"])

@@ -10,8 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _cluster, _native
-from ._inputs import Reading, count, digraph, places, real_array, settings
+from ._arrays import fits_doubles, real_array
+from ._inputs import Reading, digraph, of_diagonals
 from ._numbers import Determinant, determinant
+from ._settings import IN_DOUBLES, count, settings
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -36,10 +38,10 @@ def det(
     or "exact". With a dask.distributed `client`, an enumeration is divided into `shards` (by
     default eight for each worker), and gives the same bits as a local one.
     """
-    graph, names = digraph(a, **reading)
+    source = digraph(a, **reading)
     if client is None and shards is None:
         chosen = settings(method, k, tol, ranker, max_arborescences, memory)
-        return determinant(_native.det(graph, chosen), names)
+        return determinant(_native.det(source.graph, chosen), source.labels)
     if client is None or method not in ("auto", "enumerate") or k is not None or tol is not None:
         raise ValueError('a client and its shards go with method="enumerate", and no k or tol')
     shards = count(shards, "shards") or 8 * _cluster.workers(client)
@@ -55,28 +57,33 @@ def slogdet(
     a: Any, *, method: str = "auto", memory: float | None = None, **reading: Unpack[Reading]
 ) -> tuple[float, float]:
     """The sign and the natural logarithm of the magnitude, as from numpy.linalg.slogdet."""
-    chosen = settings(method, None, None, None, None, memory)
-    result = determinant(_native.det(digraph(a, **reading)[0], chosen))
+    chosen = IN_DOUBLES
+    if method != "auto" or memory is not None:
+        chosen = _native.Settings(method, memory=count(memory, "memory"), exact_integers=False)
+    result = determinant(_native.det(digraph(a, **reading).graph, chosen))
     return float(result.sign), result.ln_abs
 
 
-def _band(*diagonals: ArrayLike) -> tuple[tuple[float, int], dict[str, Any]]:
-    def doubles(diagonal: Any) -> Any:
-        if (
-            type(diagonal) is np.ndarray
-            and diagonal.dtype == np.float64
-            and diagonal.ndim == 1
-            and diagonal.flags.carray
-        ):
-            return diagonal
-        return np.require(real_array(diagonal, 1), np.float64, ["C", "A"])
+def _band(*diagonals: Any) -> Determinant:
+    if not all(type(d) is np.ndarray and d.dtype == np.float64 for d in diagonals):
+        diagonals = tuple(real_array(diagonal, 1) for diagonal in diagonals)
+        if not all(map(fits_doubles, diagonals)):
+            _native.check_band([np.zeros(len(diagonal)) for diagonal in diagonals])
+            return determinant(_native.det(of_diagonals(diagonals), settings()))
+    doubles = [
+        d if d.ndim == 1 and d.flags.carray and d.dtype == np.float64 else _as_doubles(d)
+        for d in diagonals
+    ]
+    return determinant(_native.band(doubles))
 
-    return _native.band([doubles(diagonal) for diagonal in diagonals])
+
+def _as_doubles(diagonal: Any) -> Any:
+    return np.require(real_array(diagonal, 1), np.float64, ["C", "A"])
 
 
 def det_tridiagonal(lower: ArrayLike, diagonal: ArrayLike, upper: ArrayLike) -> Determinant:
-    """The determinant from diagonals of n − 1, n and n − 1 floats, in linear time."""
-    return determinant(_band(lower, diagonal, upper))
+    """The determinant from diagonals of n − 1, n and n − 1 numbers, in linear time."""
+    return _band(lower, diagonal, upper)
 
 
 def det_pentadiagonal(
@@ -86,8 +93,8 @@ def det_pentadiagonal(
     upper: ArrayLike,
     second_upper: ArrayLike,
 ) -> Determinant:
-    """The determinant from five diagonals of floats, the lowest first, in linear time."""
-    return determinant(_band(second_lower, lower, diagonal, upper, second_upper))
+    """The determinant from five diagonals, the lowest first, in linear time."""
+    return _band(second_lower, lower, diagonal, upper, second_upper)
 
 
 def minor(
@@ -107,12 +114,10 @@ def minor(
 
     For ascending indices, the ordinary minor is this times (−1)**(sum(rows) + sum(cols)).
     """
-    graph, names = digraph(a, **reading)
-    p, q = (places(vertices, graph.size(), names) for vertices in (rows, cols))
-    return determinant(
-        _native.minor(graph, p, q, settings(method, k, tol, ranker, max_arborescences, memory)),
-        names,
-    )
+    source = digraph(a, **reading, _needs_root=False)
+    chosen = settings(method, k, tol, ranker, max_arborescences, memory)
+    found = _native.minor(source.graph, source.places(rows), source.places(cols), chosen)
+    return determinant(found, source.labels)
 
 
 def part(
@@ -125,8 +130,8 @@ def part(
     **reading: Unpack[Reading],
 ) -> str:
     """The part file of shard `index` of an enumeration, counted from 0."""
-    chosen = settings("enumerate", None, None, None, max_arborescences, memory)
-    return _native.part(digraph(a, **reading)[0], index, shards, chosen)
+    chosen = settings("enumerate", limit=max_arborescences, memory=memory)
+    return _native.part(digraph(a, **reading).graph, index, shards, chosen)
 
 
 def merge(parts: Iterable[str]) -> Determinant:

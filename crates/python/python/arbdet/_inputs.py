@@ -1,22 +1,35 @@
-"""Arrays, sparse matrices and networkx graphs as native digraphs."""
+"""Any input as a native digraph or network. The rules that decide its meaning are in Rust."""
 
 from __future__ import annotations
 
 import numbers
 import operator
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass
-from decimal import Decimal
+from dataclasses import replace
+from functools import cached_property
 from typing import Any, TypedDict
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ._native import Graph
+from . import _frames
+from ._arrays import exact, fits_doubles, real_array, text
+from ._native import Graph, Interpretation
+from ._triples import (
+    USUAL_WEIGHT,
+    Triples,
+    Weight,
+    is_graph,
+    is_sparse,
+    of_array,
+    of_graph,
+    of_sparse,
+    square,
+)
+from ._warnings import InputWarning, warn
 
-Settings = tuple[str, int | None, float | None, str | None, int | None, int | None]
-Names = Sequence[Hashable] | None
 _DOUBLE = np.dtype(np.float64)
+_MATRIX = Interpretation("matrix")
 
 
 class Reading(TypedDict, total=False):
@@ -25,197 +38,199 @@ class Reading(TypedDict, total=False):
     kind: str | None
     root: Hashable | None
     dt: float | None
-    weight: str
+    weight: Weight
+    undirected: bool
 
 
-def count(value: float | None, name: str) -> int | None:
-    """A whole number that may be written as 1e6."""
-    if value is None:
-        return None
-    if not (value >= 1 and (value == float("inf") or value == int(value))):
-        raise ValueError(f"{name} must be a whole number of at least 1, not {value}")
-    return int(min(value, 2**64 - 1))
+class Vertices:
+    """What the caller calls the vertices of an input."""
+
+    def __init__(self, labels: Sequence[Hashable], has_positions: bool = True) -> None:
+        self.labels = labels
+        self.has_positions = has_positions
+
+    @cached_property
+    def _known(self) -> dict[Hashable, int]:
+        return {label: place for place, label in enumerate(self.labels)}
+
+    def texts(self) -> list[str] | None:
+        """Distinct labels for messages, unless they are just the indices."""
+        if isinstance(self.labels, range):
+            return None
+        texts = [str(label) for label in self.labels]
+        if len(set(texts)) < len(texts):
+            texts = [f"{label!r}" for label in self.labels]
+        if len(set(texts)) < len(texts):
+            texts = [f"{label} (number {place})" for place, label in enumerate(texts)]
+        return texts
+
+    def has(self, vertex: Any) -> bool:
+        """Whether this is a vertex's label."""
+        if isinstance(self.labels, range):
+            return isinstance(vertex, numbers.Integral) and 0 <= int(vertex) < len(self.labels)
+        try:
+            return vertex in self._known
+        except TypeError:
+            return False
+
+    def find(self, vertex: Any) -> int:
+        """The vertex with this label, or in a table the one at this position if none has it."""
+        if isinstance(self.labels, range) and self.has(vertex):
+            return int(vertex)
+        if self.has(vertex):
+            return self._known[vertex]
+        is_position = self.has_positions and hasattr(vertex, "__index__")
+        if not (is_position and 0 <= operator.index(vertex) < len(self.labels)):
+            raise ValueError(f"there is no vertex {vertex!r} among these {len(self.labels)}")
+        place = operator.index(vertex)
+        if not isinstance(self.labels, range) and any(str(x).isdigit() for x in self.labels):
+            said = f"no vertex has the label {place}, so it was taken as a position"
+            warn([f"{said}: that of {self.labels[place]!r}"], InputWarning)
+        return place
 
 
-def settings(
-    method: str,
-    k: float | None,
-    tol: float | None,
-    ranker: str | None,
-    limit: float | None,
-    memory: float | None,
-) -> Settings:
-    if k is None and limit is None and memory is None:
-        return method, None, tol, ranker, None, None
-    return (
-        method,
-        count(k, "k"),
-        tol,
-        ranker,
-        count(limit, "max_arborescences"),
-        count(memory, "memory"),
-    )
+class Source:
+    """A native digraph or network, with the caller's names for its vertices."""
+
+    triples: Triples | None = None
+    """What it was made from, if its arcs were tracked."""
+
+    def __init__(self, graph: Graph, vertices: Vertices | None = None) -> None:
+        self.graph = graph
+        if vertices is not None:
+            self.vertices = vertices
+
+    @cached_property
+    def vertices(self) -> Vertices:
+        """Those of the input, among which one may have become the root."""
+        return Vertices(range(self.graph.size))
+
+    @property
+    def labels(self) -> Sequence[Hashable]:
+        """The label of each of the digraph's vertices."""
+        labels, root = self.vertices.labels, self.graph.root
+        return labels if root is None else [*labels[:root], *labels[root + 1 :]]
+
+    def has_all(self, vertices: Iterable[Any]) -> bool:
+        return all(map(self.vertices.has, vertices))
+
+    def place(self, vertex: Any) -> int | None:
+        """A vertex's index in the digraph; None if it is the root."""
+        place, root = self.vertices.find(vertex), self.graph.root
+        return place if root is None or place < root else None if place == root else place - 1
+
+    def places(self, vertices: Iterable[Any]) -> list[int]:
+        """The indices of vertices, none of which may be the root."""
+        found = []
+        for vertex in vertices:
+            place = self.place(vertex)
+            if place is None:
+                raise ValueError(f"there is no vertex {vertex!r} but the root, which has no row")
+            found.append(place)
+        return found
+
+    def by_vertex(self, values: NDArray[Any]) -> Any:
+        """An array where the caller knows the order of the vertices, and otherwise a dict."""
+        if self.vertices.has_positions:
+            return values
+        return dict(zip(self.labels, values.tolist(), strict=True))
 
 
-def is_graph(a: Any) -> bool:
-    return hasattr(a, "is_multigraph")
-
-
-def real_array(a: Any, dimensions: int) -> NDArray[Any]:
-    if np.ma.is_masked(a):
-        raise ValueError("the array has masked entries")
-    array = np.asarray(a)
-    if array.dtype.kind not in "biufO":
-        raise TypeError(f"expected real numbers, not {array.dtype}")
-    if array.ndim != dimensions:
-        raise ValueError(
-            f"expected an array of {dimensions} dimensions, not of shape {array.shape}"
-        )
-    return array
-
-
-def _text(value: Any) -> str:
-    if isinstance(value, numbers.Rational):
-        return f"{int(value.numerator)}/{int(value.denominator)}"
-    if isinstance(value, Decimal | np.longdouble):
-        return str(value)
-    if isinstance(value, numbers.Real | np.bool_):
-        return str(Decimal(float(value)))
-    raise TypeError(f"expected a real number, not {value!r}")
-
-
-def _exact(values: NDArray[Any]) -> NDArray[Any] | list[str]:
-    """The values in a form that rounds none of them."""
-    if values.dtype.kind == "f" and values.itemsize <= 8:
-        return np.require(values, np.float64, ["C", "A"])
-    if np.can_cast(values.dtype, np.int64):
-        return np.require(values, np.int64, ["C", "A"])
-    return [_text(value) for value in values]
-
-
-@dataclass
-class Triples:
-    """The (i, j, x) of an input. A graph also has names, and each triple's edge."""
-
-    n: int
-    rows: NDArray[np.int64]
-    columns: NDArray[np.int64]
-    values: NDArray[Any]
-    names: list[Hashable] | None = None
-    edges: list[tuple[Hashable, ...]] | None = None
-
-    def graph(self, kind: str, root: int | None = None) -> Graph:
-        labels = [str(name) for name in self.names] if self.names is not None else None
-        if labels is not None and len(set(labels)) < self.n:
-            labels = None
-        return Graph.sparse(
-            kind, self.n, (self.rows, self.columns), _exact(self.values), labels, root
-        )
-
-
-def _square(shape: tuple[int, ...]) -> int:
-    if len(shape) != 2 or shape[0] != shape[1]:
-        raise ValueError(f"the matrix is not square: its shape is {shape}")
-    return shape[0]
-
-
-def triples(a: Any, weight: str = "weight", *, zeros: bool = False) -> Triples:
-    """`zeros` keeps the zeros of a dense array."""
+def _read(
+    a: Any, kind: str | None, weight: Weight, scored: bool
+) -> tuple[str, Triples | tuple[NDArray[Any], Sequence[Hashable]]]:
+    """The input's kind, and its triples or else a square array of doubles with its labels."""
     if is_graph(a):
-        graph = a if a.is_directed() else a.to_directed(as_view=True)
-        keys = {"keys": True} if graph.is_multigraph() else {}
-        edges = list(graph.edges(data=weight, default=1, **keys))
-        places = {name: place for place, name in enumerate(graph)}
-        rows, columns = (
-            np.array([places[edge[end]] for edge in edges], np.int64) for end in (0, 1)
-        )
-        values = real_array([edge[-1] for edge in edges], 1)
-        return Triples(
-            len(places), rows, columns, values, list(places), [edge[:-1] for edge in edges]
-        )
-    if hasattr(a, "tocoo"):
-        n, sparse = _square(a.shape), a.tocoo()
-        return Triples(
-            n, sparse.row.astype(np.int64), sparse.col.astype(np.int64), real_array(sparse.data, 1)
-        )
-    array = real_array(a, 2)
-    n = _square(array.shape)
-    kept = np.ones(array.shape, bool) if zeros else array != 0
-    rows, columns = (np.ascontiguousarray(index, np.int64) for index in np.nonzero(kept))
-    return Triples(n, rows, columns, array[kept])
+        return kind or "arcs", of_graph(a, kind or "arcs", weight)
+    if is_sparse(a):
+        return kind or "matrix", of_sparse(a)
+    if _frames.is_frame(a):
+        columns = _frames.list_columns(a, kind or "arcs", weight)
+        if columns is not None:
+            kind = kind or ("matrix" if columns["names_a_matrix"] else "arcs")
+            return kind, _frames.of_list(a, columns, kind, weight)
+        kind = kind or "matrix"
+        table = _frames.of_table(a, kind)
+        if kind == "arcs" or not fits_doubles(table.cells):
+            return kind, table.triples(zeros=scored)
+        return kind, (table.square(), table.labels)
+    kind, array = kind or "matrix", real_array(a, 2)
+    labels = range(square(array.shape))
+    if scored or not fits_doubles(array):
+        return kind, of_array(array, zeros=scored)
+    return kind, (array, labels)
 
 
-def places(vertices: Iterable[Hashable], n: int, names: Names) -> list[int]:
-    """The indices of vertices that are given by name, or else by index."""
-    known = {name: place for place, name in enumerate(names)} if names is not None else None
-    found = []
-    for vertex in vertices:
-        place = operator.index(vertex) if known is None else known.get(vertex, -1)  # type: ignore[arg-type]
-        if not 0 <= place < n:
-            raise ValueError(f"there is no vertex {vertex!r} among these {n}")
-        found.append(place)
-    return found
-
-
-def _build(a: Any, kind: str, weight: str) -> tuple[Graph, Names]:
-    if not is_graph(a) and not hasattr(a, "tocoo"):
-        a = real_array(a, 2)
-        small = a.dtype.kind in "biu" and (
-            a.size == 0 or -(2**53) <= int(a.min()) <= int(a.max()) <= 2**53
-        )
-        if small or (a.dtype.kind == "f" and a.itemsize <= 8):
-            doubles = np.require(a, np.float64, ["F" if a.flags.f_contiguous else "C", "A"])
-            return Graph.dense(doubles, kind == "rates"), None
-    found = triples(a, weight)
-    return found.graph(kind), found.names
-
-
-def network(a: Any, weight: str) -> tuple[Graph, Names]:
-    return _build(a, "rates", weight)
-
-
-def default_root(found: Triples) -> int | None:
-    """Vertex 0 is the root without being named, if no arc enters it."""
-    if found.n == 0 or (found.names is not None and 0 not in found.names):
-        return None
-    [root] = places([0], found.n, found.names)
-    return None if np.any((found.columns == root) & (found.rows != root)) else root
-
-
-def arcs_root(found: Triples, root: Hashable | None) -> int:
-    place = default_root(found) if root is None else places([root], found.n, found.names)[0]
-    if place is None:
-        raise ValueError("arcs need a root: name it with root=")
-    return place
-
-
-def digraph(
+def build(
     a: Any,
     kind: str | None = None,
     root: Hashable | None = None,
     dt: float | None = None,
-    weight: str = "weight",
-) -> tuple[Graph, Names]:
-    """The digraph of an input, and its vertices' names unless they are just its indices."""
-    if type(a) is np.ndarray and a.dtype is _DOUBLE and a.ndim == 2 and kind is root is dt is None:
-        flags = a.flags
-        if flags.forc and flags.aligned:
-            return Graph.dense(a, False), None
-    kind = kind or ("arcs" if is_graph(a) else "matrix")
-    if kind not in ("matrix", "arcs", "rates"):
-        raise ValueError(f"there is no kind {kind!r}; the choices are matrix, arcs, rates")
+    weight: Weight = USUAL_WEIGHT,
+    undirected: bool = False,
+    *,
+    _needs_root: bool = True,
+    _as_network: bool = False,
+    _any_root: bool = False,
+    _tracks_arcs: bool = False,
+    _scored: bool = False,
+) -> Source:
+    """The input as the keywords of `Reading` say. The others are for this package alone."""
+    kind, data = _read(a, kind, weight, _scored)
     if dt is not None and kind != "rates":
         raise ValueError('dt needs kind="rates"')
-    if kind == "arcs":
-        found = triples(a, weight)
-        place = arcs_root(found, root)
-        others = [name for v, name in enumerate(found.names or range(found.n)) if v != place]
-        return found.graph(kind, place), others
-    if kind == "rates" and root is None and dt is None:
-        raise ValueError("the matrix of a rate network is singular: give root= or dt=")
-    graph, names = _build(a, kind, weight)
-    if dt is not None:
-        graph = graph.step(dt)
-    if root is not None:
-        graph = graph.rooted_at(places([root], graph.size(), names)[0])
-    return graph, names
+    if isinstance(data, Triples):
+        vertices = Vertices(data.labels, data.has_positions)
+        undirected = undirected and not data.is_undirected
+    else:
+        vertices = Vertices(data[1])
+    interpretation = Interpretation(
+        kind,
+        root=None if root is None else vertices.find(root),
+        any_root=_any_root and kind == "arcs",
+        dt=dt if dt is None or isinstance(dt, float) else text(dt),
+        undirected=bool(undirected),
+        needs_root=_needs_root,
+        as_network=_as_network,
+        tracks_arcs=_tracks_arcs,
+    )
+    if isinstance(data, Triples):
+        if _scored:
+            data = data.only(~np.isinf(data.values.astype(float)))
+        values = np.ones(len(data.values)) if _scored else exact(data.values)
+        size = len(data.labels)
+        graph = Graph.sparse(
+            size, data.rows, data.columns, values, vertices.texts(), interpretation
+        )
+    else:
+        layout = "F" if data[0].flags.f_contiguous else "C"
+        doubles = np.require(data[0], np.float64, [layout, "A"])  # type: ignore[call-overload]
+        graph = Graph.dense(doubles, interpretation, vertices.texts())
+    warn(graph.warnings, InputWarning)
+    source = Source(graph, vertices)
+    if isinstance(data, Triples) and _tracks_arcs:
+        source.triples = replace(data, is_undirected=data.is_undirected or undirected)
+    return source
+
+
+def digraph(a: Any, **reading: Any) -> Source:
+    """`build`, with a short way for a plain matrix."""
+    if not reading and type(a) is np.ndarray and a.dtype is _DOUBLE and a.ndim == 2:
+        flags = a.flags
+        if flags.forc and flags.aligned:
+            return Source(Graph.dense(a, _MATRIX, None))
+    return build(a, **reading)
+
+
+def network(a: Any, weight: Weight, undirected: bool) -> Source:
+    return build(a, "rates", weight=weight, undirected=undirected, _as_network=True)
+
+
+def of_diagonals(diagonals: Sequence[NDArray[Any]]) -> Graph:
+    """The matrix with these diagonals, the lowest first, and with no number rounded."""
+    offsets = range(-(len(diagonals) // 2), len(diagonals) // 2 + 1)
+    steps = [np.arange(len(diagonal), dtype=np.int64) for diagonal in diagonals]
+    rows = np.concatenate([step + max(-k, 0) for step, k in zip(steps, offsets, strict=True)])
+    columns = np.concatenate([step + max(k, 0) for step, k in zip(steps, offsets, strict=True)])
+    values = [text(value) for diagonal in diagonals for value in diagonal]
+    return Graph.sparse(len(diagonals[len(diagonals) // 2]), rows, columns, values, None, _MATRIX)

@@ -1,17 +1,80 @@
-from collections.abc import Sequence
-from typing import Any, TypeAlias
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias, TypedDict
 
 import numpy as np
 from numpy.typing import NDArray
 from typing_extensions import Self
 
+# One extended-range number, and many: mantissas and powers of two.
 _Parts: TypeAlias = tuple[float, int]
 _Arrays: TypeAlias = tuple[NDArray[np.float64], NDArray[np.int64]]
-_Report: TypeAlias = tuple[_Parts, dict[str, Any]]
-_Tree: TypeAlias = tuple[_Parts, list[int]]
-_Settings: TypeAlias = tuple[str, int | None, float | None, str | None, int | None, int | None]
 
 VERSION: str
+MOST_LIST_COLUMNS: int
+
+class _Report(TypedDict):
+    value: _Parts
+    attributes: dict[str, Any]
+
+class _Trees(TypedDict):
+    weights: _Arrays
+    shares: _Arrays
+    arcs: NDArray[np.uint32]
+
+class _Top(TypedDict):
+    trees: _Trees
+    sum: _Report
+
+class _Curve(TypedDict):
+    k: list[int]
+    sum: _Arrays
+    error: _Arrays
+    error_vs_lu: _Arrays
+    bound: _Arrays
+    forecast_k: _Arrays
+    forecast_bound: _Arrays
+    last: _Report
+    reference: _Report
+    lu: _Parts | None
+    svg: str
+
+class _Forecast(TypedDict):
+    k: _Parts
+    at_least: _Parts
+    total: _Parts
+    counted: bool
+
+class _Inverse(TypedDict):
+    entries: _Arrays
+    warnings: list[str]
+
+class _InverseEntry(TypedDict):
+    value: _Parts
+    warnings: list[str]
+
+class _Trajectory(TypedDict):
+    times: list[float]
+    probabilities: _Arrays
+
+class _ListColumns(TypedDict):
+    source: int
+    target: int
+    value: int | None
+    names_a_matrix: bool
+    warnings: list[str]
+
+class _Vertices(TypedDict):
+    count: int
+    first: int
+    places: list[int]
+    warnings: list[str]
+
+class _Aligned(TypedDict):
+    height: int
+    columns: list[int]
+    is_labelled: bool
+    labelled_by_columns: bool
+    warnings: list[str]
 
 class Number:
     def __new__(cls, value: float, exponent: int = 0) -> Self: ...
@@ -27,56 +90,108 @@ class Number:
     def _text(self) -> str: ...
     def _combine(self, operation: str, other: Number) -> _Parts: ...
 
+class Settings:
+    def __new__(
+        cls,
+        method: str,
+        *,
+        k: int | None = None,
+        tol: float | None = None,
+        ranker: str | None = None,
+        limit: int | None = None,
+        memory: int | None = None,
+        exact_integers: bool = True,
+        bytes_kept_each: int = 0,
+    ) -> Self: ...
+
+class Interpretation:
+    def __new__(
+        cls,
+        kind: str,
+        *,
+        root: int | None = None,
+        any_root: bool = False,
+        dt: float | str | None = None,
+        undirected: bool = False,
+        needs_root: bool = True,
+        as_network: bool = False,
+        tracks_arcs: bool = False,
+    ) -> Self: ...
+
 class Graph:
+    size: int
+    root: int | None
+    has_any_root: bool
+    warnings: list[str]
     @staticmethod
-    def dense(array: NDArray[np.float64], rates: bool) -> Graph: ...
+    def dense(
+        array: NDArray[np.float64], interpretation: Interpretation, labels: list[str] | None
+    ) -> Graph: ...
     @staticmethod
     def sparse(
-        kind: str,
-        n: int,
-        places: tuple[NDArray[np.int64], NDArray[np.int64]],
+        size: int,
+        rows: NDArray[np.int64],
+        columns: NDArray[np.int64],
         values: NDArray[Any] | list[str],
         labels: list[str] | None,
-        root: int | None,
+        interpretation: Interpretation,
     ) -> Graph: ...
-    def rooted_at(self, vertex: int) -> Graph: ...
-    def step(self, dt: float) -> Graph: ...
-    def size(self) -> int: ...
-    def arcs(self) -> list[tuple[int | None, int, float]]: ...
+    def ends(self, arc: int) -> tuple[int, int]: ...
+    def arcs_between(self, source: int | None, target: int) -> list[int]: ...
+    def entry_of_each_arc(self) -> NDArray[np.int64]: ...
 
-class Ranking:
+class Order:
     def __new__(
         cls,
         graph: Graph,
-        algorithm: str | None,
-        scores: list[float] | None,
-        single_root_arc: bool,
+        *,
+        ranker: str | None,
+        scores: NDArray[np.float64] | None,
         required: list[int],
         forbidden: list[int],
     ) -> Self: ...
-    def take(self, count: int, memory: int | None) -> list[_Tree]: ...
+
+class Ranking:
+    def __new__(cls, graph: Graph, order: Order) -> Self: ...
+    def take(self, count: int, settings: Settings) -> _Trees: ...
+
+class Cluster:
+    def __new__(cls, states: list[int], share: float) -> Self: ...
+
+class Column:
+    def __new__(cls, name: str, holds_numbers: bool, holds_indices: bool) -> Self: ...
+
+class Axis:
+    def __new__(cls, labels: list[str], is_made_up: bool) -> Self: ...
 
 def set_threads(count: int) -> None: ...
-def det(graph: Graph, settings: _Settings) -> _Report: ...
-def minor(graph: Graph, rows: list[int], columns: list[int], settings: _Settings) -> _Report: ...
+def panic_in_engine(brief: bool) -> None: ...
+def edge_attribute(names: list[tuple[str, bool]], kind: str, weight: str | None) -> list[str]: ...
+def list_columns(
+    columns: list[Column], kind: str, weight: str | None, reads_weights: bool, is_square: bool
+) -> _ListColumns | None: ...
+def vertices(labels: list[str], kind: str) -> _Vertices: ...
+def align(
+    rows: Axis, columns: Axis, kind: str, cells: Callable[[], NDArray[np.float64]], notes: list[str]
+) -> _Aligned: ...
+def det(graph: Graph, settings: Settings) -> _Report: ...
+def minor(graph: Graph, rows: list[int], columns: list[int], settings: Settings) -> _Report: ...
 def band(diagonals: Sequence[NDArray[np.float64]]) -> _Report: ...
-def top(graph: Graph, settings: _Settings) -> tuple[list[tuple[_Tree, _Parts | None]], _Report]: ...
-def curve(
-    graph: Graph, settings: _Settings, forecast: bool, name: str
-) -> tuple[list[int], list[_Arrays], list[_Report], _Parts | None, str]: ...
-def forecast(
-    graph: Graph, tolerance: float, memory: int | None
-) -> tuple[_Parts, _Parts, _Parts, bool]: ...
-def inverse(graph: Graph, memory: int | None) -> tuple[_Arrays, list[str]]: ...
-def inverse_entry(graph: Graph, i: int, j: int, memory: int | None) -> tuple[_Parts, list[str]]: ...
-def equilibrium(
-    graph: Graph, clusters: list[tuple[list[int], float]], memory: int | None
-) -> _Arrays: ...
+def check_band(diagonals: Sequence[NDArray[np.float64]]) -> None: ...
+def top(graph: Graph, order: Order, settings: Settings) -> _Top: ...
+def curve(graph: Graph, settings: Settings, forecast: bool, name: str) -> _Curve: ...
+def forecast(graph: Graph, tolerance: float, settings: Settings) -> _Forecast: ...
+def inverse(graph: Graph, settings: Settings) -> _Inverse: ...
+def inverse_entry(graph: Graph, i: int, j: int, settings: Settings) -> _InverseEntry: ...
+def equilibrium(graph: Graph, clusters: list[Cluster], settings: Settings) -> _Arrays: ...
 def evolve(
     graph: Graph,
     start: list[tuple[int, float]],
-    schedule: tuple[float, int, float],
-    memory: int | None,
-) -> tuple[list[float], _Arrays]: ...
-def part(graph: Graph, index: int, shards: int, settings: _Settings) -> str: ...
+    *,
+    dt: float,
+    steps: int,
+    growth: float,
+    settings: Settings,
+) -> _Trajectory: ...
+def part(graph: Graph, index: int, shards: int, settings: Settings) -> str: ...
 def merge(parts: list[str]) -> _Report: ...

@@ -10,8 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
-from ._inputs import Reading, count, digraph, network, places, real_array
-from ._numbers import Arrays, Extended, floats, logarithms, warn
+from ._arrays import real_array
+from ._frames import is_series, is_unlabelled
+from ._inputs import Reading, Source, digraph, network
+from ._numbers import Arrays, Extended, floats, logarithms
+from ._settings import count, settings
+from ._triples import USUAL_WEIGHT, Weight
+from ._warnings import warn
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -22,24 +27,24 @@ def inverse(
 ) -> NDArray[np.float64]:
     """The inverse. With non-negative arc weights every entry has a small relative error.
 
-    A graph's rows and columns are in the order of its nodes, without the root. A singular matrix
-    raises numpy.linalg.LinAlgError.
+    Rows and columns are in the order of a graph's nodes or a frame's index, without the root. A
+    singular matrix raises numpy.linalg.LinAlgError.
     """
-    graph, _ = digraph(a, **reading)
-    entries, messages = _native.inverse(graph, count(memory, "memory"))
-    warn(messages)
-    return floats(entries, "inverse_entry gives them").reshape(graph.size(), graph.size())
+    graph = digraph(a, **reading).graph
+    found = _native.inverse(graph, settings(memory=memory))
+    warn(found["warnings"])
+    return floats(found["entries"], "inverse_entry gives them").reshape(graph.size, graph.size)
 
 
 def inverse_entry(
     a: Any, i: Hashable, j: Hashable, *, memory: float | None = None, **reading: Unpack[Reading]
 ) -> Extended:
     """One entry of the inverse, however tiny it is."""
-    graph, names = digraph(a, **reading)
-    row, column = places([i, j], graph.size(), names)
-    parts, messages = _native.inverse_entry(graph, row, column, count(memory, "memory"))
-    warn(messages)
-    return Extended(*parts)
+    source = digraph(a, **reading)
+    row, column = source.places([i, j])
+    found = _native.inverse_entry(source.graph, row, column, settings(memory=memory))
+    warn(found["warnings"])
+    return Extended(*found["value"])
 
 
 def equilibrium(
@@ -47,20 +52,20 @@ def equilibrium(
     *,
     clusters: Iterable[tuple[Iterable[Hashable], float]] = (),
     log: bool = False,
-    weight: str = "weight",
+    weight: Weight = USUAL_WEIGHT,
+    undirected: bool = False,
     memory: float | None = None,
 ) -> Any:
-    """The equilibrium probabilities: an array, or for a graph a dict by node.
+    """The equilibrium probabilities: an array, or for a graph or a list of edges a dict by node.
 
     rates[i, j] is the rate from state i to state j. The diagonal is ignored, so a generator or a
     row-stochastic matrix will do. Each of `clusters` is some states and their share, for a
     quasi-equilibrium. With `log` the result is natural logarithms, which hold any probability.
     """
-    graph, names = network(rates, weight)
-    groups = [(places(states, graph.size(), names), float(share)) for states, share in clusters]
-    found = _native.equilibrium(graph, groups, count(memory, "memory"))
-    values = logarithms(found) if log else floats(found, "give log=True")
-    return values if names is None else dict(zip(names, values.tolist(), strict=True))
+    source = network(rates, weight, undirected)
+    groups = [_native.Cluster(source.places(states), float(share)) for states, share in clusters]
+    found = _native.equilibrium(source.graph, groups, settings(memory=memory))
+    return source.by_vertex(logarithms(found) if log else floats(found, "give log=True"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,26 +95,37 @@ def evolve(
     start: Any,
     *,
     growth: float = 1.0,
-    weight: str = "weight",
+    weight: Weight = USUAL_WEIGHT,
+    undirected: bool = False,
     memory: float | None = None,
 ) -> Trajectory:
     """Implicit Euler steps, each `growth` times as long as the one before.
 
-    `start` is a state, a dict of states' probabilities, or an array of them all.
+    `start` is a state, a dict or a Series of states' probabilities, or an array of them all.
     """
-    graph, names = network(rates, weight)
-    n = graph.size()
-    if isinstance(start, Mapping):
-        shares = list(zip(places(start, n, names), map(float, start.values()), strict=True))
-    elif np.ndim(start) == 0 or (
-        names is not None and isinstance(start, Hashable) and start in names
-    ):
-        shares = [(places([start], n, names)[0], 1.0)]
-    else:
-        shares = list(enumerate(real_array(start, 1).astype(float).tolist()))
-        if len(shares) != n:
-            raise ValueError(f"start has {len(shares)} probabilities for {n} states")
-    times, values = _native.evolve(
-        graph, shares, (dt, count(steps, "steps") or 0, growth), count(memory, "memory")
+    source = network(rates, weight, undirected)
+    found = _native.evolve(
+        source.graph,
+        _shares(start, source),
+        dt=dt,
+        steps=count(steps, "steps") or 0,
+        growth=growth,
+        settings=settings(memory=memory),
     )
-    return Trajectory(list(names or range(n)), np.array(times), values)
+    return Trajectory(list(source.labels), np.array(found["times"]), found["probabilities"])
+
+
+def _shares(start: Any, source: Source) -> list[tuple[int, float]]:
+    """Each starting state's place and probability."""
+    n = source.graph.size
+    # A Series that was given no index has positions, unless those are the states' own labels.
+    if is_series(start) and not (is_unlabelled(start.index) and not source.has_all(start.index)):
+        return list(zip(source.places(start.index), map(float, start), strict=True))
+    if isinstance(start, Mapping):
+        return list(zip(source.places(start), map(float, start.values()), strict=True))
+    if source.has_all([start]) or np.ndim(start) == 0:
+        return [(source.places([start])[0], 1.0)]
+    shares = list(enumerate(real_array(start, 1).astype(float).tolist()))
+    if len(shares) != n:
+        raise ValueError(f"start has {len(shares)} probabilities for {n} states")
+    return shares

@@ -5,30 +5,43 @@ from __future__ import annotations
 import math
 import numbers
 import operator
-import warnings
 from collections.abc import Callable, Hashable, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
+from ._warnings import warn
+
+if TYPE_CHECKING:
+    from typing_extensions import Self
+
+    from ._native import _Report
 
 Arrays = tuple[NDArray[np.float64], NDArray[np.int64]]
+_MOST_BITS = 10**8
+"""No integer or fraction longer than this is formed."""
 
 
-class AccuracyWarning(RuntimeWarning):
-    """A result has few digits, is partial, or does not fit a float."""
+def _rounded(value: Fraction) -> Extended:
+    shift = value.numerator.bit_length() - value.denominator.bit_length()
+    return Extended(float(value / Fraction(2) ** shift), shift)
+
+
+def _exactly(value: Fraction) -> Extended:
+    number = _rounded(value)
+    number._exact = value
+    return number
 
 
 def _extended(value: object) -> Extended | None:
     if isinstance(value, Extended):
         return value
-    if isinstance(value, numbers.Integral):
-        shift = max(0, int(value).bit_length() - 1000)
-        return Extended(float(int(value) >> shift), shift)
+    if isinstance(value, numbers.Rational) and not -(2**53) < value < 2**53:  # type: ignore[operator]
+        return _rounded(Fraction(int(value.numerator), int(value.denominator)))
     return Extended(float(value)) if isinstance(value, numbers.Real) else None
 
 
@@ -60,8 +73,10 @@ class Extended(_native.Number):
 
     It adds, multiplies, compares and formats as a number does, and has ``sign``, ``ln_abs`` and
     ``log10_abs``. ``float()`` raises OverflowError where it would give infinity or lose digits
-    to underflow.
+    to underflow. ``int()``, ``round()`` and ``**`` start from the exact value, if there is one.
     """
+
+    _exact: tuple[str, str] | Fraction | None = None
 
     __add__, __radd__ = _arithmetic("+"), _arithmetic("+", swap=True)
     __sub__, __rsub__ = _arithmetic("-"), _arithmetic("-", swap=True)
@@ -89,14 +104,75 @@ class Extended(_native.Number):
     def __bool__(self) -> bool:
         return self.sign != 0
 
+    def _fraction(self) -> Fraction | None:
+        """The exact value, if it is known."""
+        if isinstance(self._exact, tuple):
+            # Through Decimal, because Python limits the digits that `int` reads.
+            return Fraction(*(int(Decimal(digits)) for digits in self._exact))
+        return self._exact
+
+    def _times_sign(self, sign: int) -> Extended:
+        exact = self._fraction()
+        return self * sign if exact is None else _exactly(exact * sign)
+
+    def __pos__(self) -> Self:
+        return self
+
     def __neg__(self) -> Extended:
-        return self * -1
+        return self._times_sign(-1)
 
     def __abs__(self) -> Extended:
-        return self * self.sign
+        return self._times_sign(self.sign)
+
+    def _to_integer(self, rounding: Callable[[Fraction], int]) -> int:
+        exact = self._fraction()
+        if exact is not None:
+            return rounding(exact)
+        mantissa, exponent = self.parts
+        if exponent > _MOST_BITS:
+            raise OverflowError(f"{self} is too large for an integer; use sign and ln_abs")
+        # Every number under a quarter rounds as a quarter does.
+        return rounding(Fraction(mantissa) * Fraction(2) ** max(exponent, -3))
+
+    def __int__(self) -> int:
+        return self._to_integer(math.trunc)
+
+    def __trunc__(self) -> int:
+        return self._to_integer(math.trunc)
+
+    def __floor__(self) -> int:
+        return self._to_integer(math.floor)
+
+    def __ceil__(self) -> int:
+        return self._to_integer(math.ceil)
 
     def __round__(self, digits: int | None = None) -> float:
-        return round(float(self), digits)
+        return self._to_integer(round) if digits is None else round(float(self), digits)
+
+    def __pow__(self, power: Any) -> Extended:
+        if not isinstance(power, numbers.Real | Extended):
+            return NotImplemented  # type: ignore[no-any-return]
+        ratio = Fraction(float(power))
+        exact = self._fraction()
+        if exact is not None and ratio.denominator == 1:
+            bits = max(exact.numerator.bit_length(), exact.denominator.bit_length())
+            if bits * abs(ratio) <= _MOST_BITS // 100:
+                return _exactly(exact**ratio.numerator)
+        if self.sign == 0:
+            return Extended(0.0 ** float(power))
+        if self.sign < 0 and ratio.denominator != 1:
+            raise ValueError("a negative number has no real power that is not whole")
+        mantissa, exponent = self.parts
+        octaves = ratio * exponent
+        if abs(ratio) > 1000:
+            mantissa, octaves = 1.0, octaves + ratio * Fraction(math.log2(abs(mantissa)))
+        whole = math.floor(octaves)
+        size = abs(mantissa) ** float(power) * 2.0 ** float(octaves - whole)
+        return Extended(-size if self.sign < 0 and ratio.numerator % 2 else size, whole)
+
+    def __rpow__(self, base: Any) -> Extended:
+        number = _extended(base)
+        return NotImplemented if number is None else number**self
 
     def to_decimal(self) -> Decimal:
         """The number to 17 digits."""
@@ -143,7 +219,6 @@ class Determinant(Extended):
     _captured: tuple[float, int] | None = None
     _lower: tuple[float, int] | None = None
     _upper: tuple[float, int] | None = None
-    _exact: tuple[str, str] | None = None
 
     @property
     def captured(self) -> Extended | None:
@@ -162,33 +237,29 @@ class Determinant(Extended):
 
     @property
     def exact(self) -> Fraction | None:
-        """The exact value, from the method "exact"."""
-        if self._exact is None:
-            return None
-        return Fraction(int(Decimal(self._exact[0])), int(Decimal(self._exact[1])))
+        """The exact value: from the method "exact", or where it is an integer that was proven."""
+        return self._fraction()
+
+    def _to_integer(self, rounding: Callable[[Fraction], int]) -> int:
+        if self._exact is None and self.parts[1] >= 53:
+            warn(['only the first digits of this integer are known; method="exact" gives them all'])
+        return super()._to_integer(rounding)
 
     def __repr__(self) -> str:
         return f"<Determinant {self} by {self.method}>"
 
 
-def warn(messages: Sequence[str], depth: int = 3) -> None:
-    for message in messages:
-        warnings.warn(message, AccuracyWarning, stacklevel=depth)
-
-
-def determinant(
-    report: tuple[tuple[float, int], dict[str, Any]], names: Sequence[Hashable] | None = None
-) -> Determinant:
-    parts, keys = report
-    result = Determinant(*parts)
-    result.__dict__ = keys
-    if names is not None and "unreachable" in keys:
-        result.unreachable = names[keys["unreachable"]]
+def determinant(report: _Report, labels: Sequence[Hashable] | None = None) -> Determinant:
+    """The result, with its warnings issued. `labels` has each vertex's."""
+    result = Determinant(*report["value"])
+    keys = result.__dict__ = report["attributes"]
+    if labels is not None and "unreachable" in keys:
+        result.unreachable = labels[keys["unreachable"]]
     if "status" in keys:
         partial = f"the sum is partial ({result.status}) after {result.arborescences} arborescences"
         result.warnings = [*result.warnings, partial]
     if "warnings" in keys:
-        warn(result.warnings, 4)
+        warn(result.warnings)
     return result
 
 
@@ -197,7 +268,7 @@ def floats(arrays: Arrays, advice: str) -> NDArray[np.float64]:
     mantissas, exponents = arrays
     misfits = np.count_nonzero((exponents < -1022) | (exponents > 1023))
     if misfits:
-        warn([f"{misfits} values are outside the range of a float; {advice}"], 4)
+        warn([f"{misfits} values are outside the range of a float; {advice}"])
     with np.errstate(over="ignore", under="ignore"):
         values: NDArray[np.float64] = np.ldexp(
             mantissas, exponents.clip(-9999, 9999).astype(np.intc)

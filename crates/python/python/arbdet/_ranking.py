@@ -4,29 +4,30 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from . import _native
-from ._inputs import (
-    Reading,
-    Triples,
-    arcs_root,
-    count,
-    digraph,
-    is_graph,
-    places,
-    settings,
-    triples,
-)
-from ._numbers import Extended, determinant, optional
+from ._inputs import Reading, Source, build
+from ._numbers import Arrays, Extended, determinant
+from ._settings import count, settings
+from ._triples import is_graph
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
+    from ._native import _Trees
+
 Edge = tuple[Hashable, ...]
+
+_BYTES_PER_TREE = 640
+"""What an Arborescence and its two numbers take, apart from its arcs."""
+_BYTES_PER_ARC = 16
+"""A place in its list, and twice one in the native array while that grows."""
+_ARCS_PER_BATCH = 8192
 
 
 @dataclass(frozen=True)
@@ -43,110 +44,137 @@ class Arborescence:
     score: float | None = None
     """The sum of its arcs' scores, if it is ranked by them."""
     share: Extended | None = None
-    """From `top`: its absolute weight over that of all arborescences."""
+    """From `top`, by weight: its absolute weight over that of all arborescences."""
 
 
-@dataclass
-class _Problem:
-    """A native digraph, with what each of its arcs stands for."""
+class Edges(dict[int, Edge]):
+    """The caller's name for each of a digraph's arcs, made when it is first needed."""
 
-    graph: _native.Graph
-    edges: list[Edge]
-    root: Hashable | None = None
-    any_root: bool = False
-    scores: list[float] | None = None
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        root = source.graph.root
+        self.root = None if root is None else source.vertices.labels[root]
+        self._labels = [*source.labels, self.root]
+        self._keys = None if source.triples is None else source.triples.keys
+        self._triple_of = source.graph.entry_of_each_arc() if self._keys else None
 
-    def tree(
-        self,
-        rank: int,
-        weight: tuple[float, int],
-        indices: list[int],
-        share: Extended | None = None,
-    ) -> Arborescence:
-        arcs, root = [self.edges[index] for index in indices], self.root
-        if self.any_root:
-            root = arcs.pop(next(at for at, arc in enumerate(arcs) if arc[0] is None))[1]
-        if self.scores is None:
-            return Arborescence(rank, arcs, root, Extended(*weight), share=share)
-        return Arborescence(
-            rank, arcs, root, None, math.fsum(self.scores[index] for index in indices)
+    def __missing__(self, arc: int) -> Edge:
+        source, target = self.source.graph.ends(arc)
+        edge: Edge = (self._labels[source], self._labels[target])
+        if self._keys and self._triple_of is not None and self._triple_of[arc] >= 0:
+            edge = (*edge, self._keys[self._triple_of[arc] % len(self._keys)])
+        self[arc] = edge
+        return edge
+
+    def named(self, edge: Edge) -> list[int]:
+        """The arcs that an edge names: without a key, all from its source to its target."""
+        if len(edge) not in (2, 3):
+            raise ValueError(f"expected (source, target) or (source, target, key), not {edge!r}")
+        source = None if edge[0] is None else self.source.place(edge[0])
+        target = self.source.place(edge[1])
+        arcs = [] if target is None else self.source.graph.arcs_between(source, target)
+        return [arc for arc in arcs if len(edge) == 2 or self[arc][2:] == edge[2:]]
+
+
+def _extended(arrays: Arrays) -> Iterator[Extended]:
+    return map(Extended, arrays[0].tolist(), arrays[1].tolist())
+
+
+def _sum(scores: list[float]) -> float:
+    try:
+        return math.fsum(scores)
+    except OverflowError:
+        return sum(scores)
+
+
+class Problem:
+    """A digraph, and the way from the native half's trees to the caller's."""
+
+    def __init__(self, a: Any, reading: Reading, score: str | None, *, any_root: bool) -> None:
+        if score not in (None, "max", "min"):
+            raise ValueError(f'score must be "max" or "min", not {score!r}')
+        if score is not None and reading.get("kind") not in (None, "arcs"):
+            raise ValueError('scores belong to arcs: leave out kind, or give kind="arcs"')
+        if score is not None:
+            reading = {**reading, "kind": "arcs"}
+        scored = score is not None
+        source = build(a, **reading, _any_root=any_root, _tracks_arcs=True, _scored=scored)
+        self.graph = source.graph
+        self.edges = Edges(source)
+        self._is_undirected = bool(reading.get("undirected")) or (
+            is_graph(a) and not a.is_directed()
+        )
+        self._sign = -1.0 if score == "min" else 1.0
+        self._scores: NDArray[np.float64] | None = None
+        if scored and source.triples is not None:
+            given = source.triples.values.astype(float)
+            triple_of = self.graph.entry_of_each_arc()
+            self._scores = np.zeros(len(triple_of))
+            self._scores[triple_of >= 0] = given[triple_of[triple_of >= 0] % max(len(given), 1)]
+
+    def order(
+        self, require: Iterable[Edge], forbid: Iterable[Edge], ranker: str | None
+    ) -> _native.Order:
+        required = []
+        for edge in map(tuple, require):
+            arcs = self.edges.named(edge)
+            if len(arcs) != 1:
+                why = "names several arcs" if arcs else "is no arc that an arborescence could have"
+                raise ValueError(f"{edge!r} {why}")
+            required += arcs
+        forbidden = [tuple(edge) for edge in forbid]
+        if self._is_undirected:
+            forbidden += [(v, u, *key) for u, v, *key in forbidden if u is not None]
+        return _native.Order(
+            self.graph,
+            ranker=ranker,
+            scores=None if self._scores is None else self._sign * self._scores,
+            required=required,
+            forbidden=[arc for edge in forbidden for arc in self.edges.named(edge)],
         )
 
-    def indices(self, arcs: Iterable[Edge]) -> list[int]:
-        wanted = [tuple(arc) for arc in arcs]
-        known = {edge: index for index, edge in enumerate(self.edges)} if wanted else {}
-        for arc in wanted:
-            if arc not in known:
-                raise ValueError(f"{arc!r} is no arc that an arborescence could have")
-        return [known[arc] for arc in wanted]
-
-
-def _of_arcs(found: Triples, root: int | None, *, scored: bool) -> _Problem:
-    """Under `root`, or else under any one vertex."""
-    names = list(found.names or range(found.n))
-    edges: list[Edge] = found.edges or list(
-        zip(found.rows.tolist(), found.columns.tolist(), strict=True)
-    )
-    top, name = (found.n, None) if root is None else (root, names[root])
-    if root is None:
-        every = np.arange(found.n, dtype=np.int64)
-        edges = [*edges, *((None, vertex) for vertex in names)]
-        found = Triples(
-            found.n + 1,
-            np.append(found.rows, np.full_like(every, top)),
-            np.append(found.columns, every),
-            np.append(found.values, np.full(found.n, not scored, found.values.dtype)),
-        )
-    # The same digraph with each arc's position as its weight tells which arc is which.
-    kept = ~np.isinf(found.values.astype(float)) if scored else found.values != 0
-    positions = replace(found, values=np.arange(1.0, len(edges) + 1) * kept).graph("arcs", top)
-    order = [int(position) - 1 for _, _, position in positions.arcs()]
-    edges = [edges[position] for position in order]
-    if scored:
-        return _Problem(
-            positions, edges, name, root is None, found.values.astype(float)[order].tolist()
-        )
-    return _Problem(found.graph("arcs", top), edges, name, root is None)
-
-
-def _problem(a: Any, reading: Reading, *, any_root: bool = False, scored: bool = False) -> _Problem:
-    kind, root = (
-        reading.get("kind") or ("arcs" if scored or is_graph(a) else "matrix"),
-        reading.get("root"),
-    )
-    if (
-        kind == "arcs"
-        and reading.get("dt") is None
-        and not reading.keys() - Reading.__annotations__
-    ):
-        found = triples(a, reading.get("weight", "weight"), zeros=scored)
-        if root is None:
-            return _of_arcs(found, None if any_root else arcs_root(found, None), scored=scored)
-        return _of_arcs(found, places([root], found.n, found.names)[0], scored=scored)
-    graph, names = digraph(a, **reading)
-    if scored:
-        raise ValueError('scores belong to arcs: leave out kind, or give kind="arcs"')
-    label = names or range(graph.size())
-    return _Problem(
-        graph, [(None if u is None else label[u], label[v]) for u, v, _ in graph.arcs()]
-    )
+    def trees(self, found: _Trees, first_rank: int) -> Iterator[Arborescence]:
+        rows = found["arcs"].reshape(len(found["weights"][0]), self.graph.size)
+        shares = _extended(found["shares"])
+        for rank, (row, weight) in enumerate(
+            zip(rows, _extended(found["weights"]), strict=True), first_rank
+        ):
+            arcs, root = list(map(self.edges.__getitem__, row.tolist())), self.edges.root
+            if self.graph.has_any_root and arcs:
+                root = arcs.pop(next(at for at, arc in enumerate(arcs) if arc[0] is None))[1]
+            if self._scores is None:
+                yield Arborescence(rank, arcs, root, weight, share=next(shares, None))
+            else:
+                yield Arborescence(rank, arcs, root, None, _sum(self._scores[row].tolist()))
 
 
 def top(
     a: Any,
     k: float,
     *,
+    score: str | None = None,
+    require: Iterable[Edge] = (),
+    forbid: Iterable[Edge] = (),
     ranker: str | None = None,
     memory: float | None = None,
     **reading: Unpack[Reading],
 ) -> list[Arborescence]:
-    """The `k` heaviest arborescences in order, each with its share of the total."""
-    problem = _problem(a, reading)
-    found, report = _native.top(problem.graph, settings("kbest", k, None, ranker, None, memory))
-    determinant(report)
-    return [
-        problem.tree(rank, *tree, optional(share)) for rank, (tree, share) in enumerate(found, 1)
-    ]
+    """The `k` heaviest arborescences in order, each with its share of the total.
+
+    `score`, `require` and `forbid` are as in `arborescences`. Shares stay those of all
+    arborescences. The list counts against `memory`, and is cut short with a warning if it must be.
+    """
+    problem = Problem(a, reading, score, any_root=score is not None)
+    chosen = _native.Settings(
+        "kbest",
+        k=count(k, "k"),
+        ranker=ranker,
+        memory=count(memory, "memory"),
+        bytes_kept_each=_BYTES_PER_TREE + _BYTES_PER_ARC * problem.graph.size,
+    )
+    found = _native.top(problem.graph, problem.order(require, forbid, ranker), chosen)
+    determinant(found["sum"])
+    return list(problem.trees(found["trees"], 1))
 
 
 def arborescences(
@@ -165,30 +193,18 @@ def arborescences(
     comes first. Cell (i, j) of an array is then the score of the arc i → j: zero is a score like
     any other, and an infinity means that there is no such arc.
 
-    Arcs are ranked under `root`, or without it under any root.
+    Arcs are ranked under `root`, or without it under any root. Each tree has every edge of
+    `require`, in that direction, and no edge of `forbid`: if the input is undirected, in neither.
     """
-    if score not in (None, "max", "min"):
-        raise ValueError(f'score must be "max" or "min", not {score!r}')
-    problem = _problem(a, reading, any_root=True, scored=score is not None)
-    scores = problem.scores
-    if scores is not None and score == "min":
-        scores = [-value for value in scores]
-    ranking = _native.Ranking(
-        problem.graph,
-        ranker,
-        scores,
-        problem.any_root,
-        problem.indices(require),
-        problem.indices(forbid),
-    )
-    return _stream(ranking, problem, count(memory, "memory"))
+    problem = Problem(a, reading, score, any_root=True)
+    ranking = _native.Ranking(problem.graph, problem.order(require, forbid, ranker))
+    return _stream(ranking, problem, settings(memory=memory))
 
 
 def _stream(
-    ranking: _native.Ranking, problem: _Problem, memory: int | None
+    ranking: _native.Ranking, problem: Problem, chosen: _native.Settings
 ) -> Iterator[Arborescence]:
-    rank, most = 0, 1 + 8192 // (problem.graph.size() + 1)
-    while batch := ranking.take(min(rank + 1, most), memory):
-        for tree in batch:
-            rank += 1
-            yield problem.tree(rank, *tree)
+    given, most = 0, 1 + _ARCS_PER_BATCH // (problem.graph.size + 1)
+    while batch := list(problem.trees(ranking.take(min(given + 1, most), chosen), given + 1)):
+        given += len(batch)
+        yield from batch
