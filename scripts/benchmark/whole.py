@@ -80,7 +80,7 @@ def bands(bench: Bench) -> None:
         "Bands",
         "Time for each row, from the diagonals. LAPACK is scipy's `dgttrf` or `dgbtrf` with its "
         "overwrite flags, on input that is already in its layout. Reading touches each cache line "
-        "once. Signed bands go to band LU, which also factors a twin to estimate its error.",
+        "once. Signed bands go to band LU, which also runs backwards to estimate its error.",
         bench.table(
             "bands",
             ["band", "n", "threads", "arbdet, s", "LAPACK, s", "reading alone, s", "times LAPACK"],

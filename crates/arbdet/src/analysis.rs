@@ -2,7 +2,7 @@
 
 use std::cell::OnceCell;
 
-use arbdet_core::engine::common_sign;
+use arbdet_core::engine::arcs::{span, weights};
 use arbdet_core::{Control, Digraph, Error, Extended, Result};
 use arbdet_eliminate::{Plan, exact_seconds};
 
@@ -71,4 +71,29 @@ impl<'a> Analysis<'a> {
     pub(crate) fn exact_seconds(&self) -> Result<f64> {
         once(&self.exact_seconds, || Ok(exact_seconds(self.plan()?))).copied()
     }
+}
+
+/// The sign that every arborescence has, where the arcs into each vertex agree in sign.
+///
+/// # Errors
+/// [`Error::NegativeWeight`], naming an arc, where they do not.
+pub(crate) fn common_sign(graph: &Digraph) -> Result<Extended> {
+    let mut sign = Extended::ONE;
+    for v in 0..graph.vertex_count() {
+        let weights = &weights(graph)[span(graph, v)];
+        let negative = weights.iter().filter(|weight| weight.is_sign_negative()).count();
+        if negative == 0 {
+            continue;
+        }
+        if negative < weights.len() {
+            let arc = graph.arcs_into(v).find(|arc| arc.weight < 0.0).expect("one was counted");
+            let source = arc.source.map_or(graph.root_label().into(), |u| graph.label(u));
+            let (target, weight) = (graph.label(v), arc.weight);
+            return Err(Error::NegativeWeight(format!(
+                "the arc {source} → {target} has the negative weight {weight:e}"
+            )));
+        }
+        sign = -sign;
+    }
+    Ok(sign)
 }

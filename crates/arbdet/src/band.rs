@@ -13,6 +13,7 @@ use crate::{Determinant, Method, Options, policy, whole};
 const BYTES_PER_ENTRY: u64 = 36;
 
 /// The determinant of a tridiagonal matrix, from its diagonals in LAPACK's order.
+/// It takes linear time, and is as accurate as [`det_band`].
 ///
 /// ```
 /// let det = arbdet::det_tridiagonal(&[-1.0, -1.0], &[2.0, 2.0, 2.0], &[-1.0, -1.0])?;
@@ -27,6 +28,14 @@ pub fn det_tridiagonal(lower: &[f64], diagonal: &[f64], upper: &[f64]) -> Result
 }
 
 /// The determinant of a pentadiagonal matrix, from its diagonals from the lowest to the highest.
+/// It takes linear time, and is as accurate as [`det_band`].
+///
+/// ```
+/// let (far, near) = ([-1.0], [-1.0, -1.0]);
+/// let det = arbdet::det_pentadiagonal(&far, &near, &[3.0, 3.0, 3.0], &near, &far)?;
+/// assert_eq!(det.value.to_f64(), Some(16.0));
+/// # Ok::<(), arbdet::Error>(())
+/// ```
 ///
 /// # Errors
 /// If a slice has the wrong length, or a number is not finite.

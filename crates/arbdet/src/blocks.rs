@@ -1,6 +1,8 @@
 //! The determinant of a block triangular matrix, as the product of those of its diagonal blocks.
 
-use arbdet_core::engine::{Components, LogError, ROUNDOFF, principal_part};
+use arbdet_core::engine::arcs::Components;
+use arbdet_core::engine::matrix::principal_part;
+use arbdet_core::engine::rounding::{LogError, ROUNDOFF};
 use arbdet_core::{Digraph, Extended, Result};
 
 use crate::{Determinant, Method, Warning};
@@ -80,7 +82,6 @@ impl Product {
 
     fn finish(self, n: usize) -> Determinant {
         // The product of exact values is rounded, so it is not reported as exact.
-
         let method =
             if self.method == 0 { Method::Eliminate } else { BY_FALLING_CERTAINTY[self.method] };
         let result = Determinant::new(n, method, self.value);

@@ -1,13 +1,13 @@
 //! The error of a truncated sum against the number of its terms.
 
-use arbdet_core::engine::ROUNDOFF;
+use arbdet_core::engine::rounding::ROUNDOFF;
 use arbdet_core::{Digraph, Error, Extended, Result};
 
 use crate::analysis::Analysis;
 use crate::ordered::Run;
 use crate::proof::PartialSum;
 use crate::saddle::Spectrum;
-use crate::{Determinant, Method, Options, Status, truncated, whole};
+use crate::{Determinant, Enclosure, Method, Options, Status, truncated, whole};
 
 /// Without a count or a tolerance, a curve has this many arborescences.
 const DEFAULT_COUNT: u64 = 10_000;
@@ -69,7 +69,15 @@ impl Curve {
 /// The accuracy curve, up to the count or the tolerance of `options` (by default 10,000).
 ///
 /// Up to a million arborescences are ranked in order. Beyond that they are summed above a
-/// threshold, in constant memory, and the curve may end at up to twice the count.
+/// threshold, in constant memory, and the curve may end at up to twice the count. The other
+/// options act as in [`det_with`](crate::det_with), and [`Options::forecast`] extends the bound.
+///
+/// ```
+/// # let graph = arbdet::Generator::new(arbdet::Family::Spread, 8).digraph()?;
+/// let curve = arbdet::curve(&graph, &arbdet::Options::new().count(100))?;
+/// assert!(curve.points.iter().all(|point| point.error <= point.bound));
+/// # Ok::<(), arbdet::Error>(())
+/// ```
 ///
 /// # Errors
 /// As [`det_with`](crate::det_with).
@@ -117,7 +125,8 @@ fn predictions(
     last: &Point,
     scale: Extended,
 ) -> Result<Vec<Prediction>> {
-    let rounding = run.proof.total * (run.proof.term_error + Extended::new(4.0 * ROUNDOFF));
+    let rounding =
+        run.proof.total * (run.proof.term_error + Extended::new(Enclosure::ROUNDINGS * ROUNDOFF));
     let mut predictions = vec![Prediction { k: Extended::new(last.k as f64), bound: last.bound }];
     for (k, share) in Spectrum::new(analysis)?.outline()? {
         let before = predictions[predictions.len() - 1];

@@ -1,6 +1,6 @@
 //! A determinant, with how it was found and how far it can be trusted.
 
-use arbdet_core::engine::{LogError, ROUNDOFF};
+use arbdet_core::engine::rounding::{LogError, ROUNDOFF};
 use arbdet_core::{Digraph, Extended};
 use arbdet_eliminate::Exact;
 use arbdet_enumerate::Total;
@@ -50,12 +50,14 @@ pub struct Enclosure {
 }
 
 impl Enclosure {
+    /// Lemma 7: the radius as it was computed, its sum with the margin, that with the value, and
+    /// printing to 17 digits each move an end by at most u·(|value| + radius).
+    pub(crate) const ROUNDINGS: f64 = 4.0;
+
     /// From `value - below` to `value + above`, widened for its own rounding and for printing.
     pub(crate) fn around(value: Extended, below: Extended, above: Extended) -> Self {
-        // Lemma 7: the radius as it was computed, its sum with the margin, that with the value, and
-        // printing to 17 digits each move an end by at most u·(|value| + radius).
-        const ROUNDINGS: f64 = 4.0;
-        let widen = |radius: Extended| radius + (value.abs() + radius) * (ROUNDINGS * ROUNDOFF);
+        let widen =
+            |radius: Extended| radius + (value.abs() + radius) * (Self::ROUNDINGS * ROUNDOFF);
         Self { lower: value - widen(below), upper: value + widen(above) }
     }
 

@@ -1,6 +1,7 @@
 //! Matrices that have no negative arc weight once they are transposed, or signs are changed.
 
-use arbdet_core::engine::{Signs, column, weights, with_entries_changed};
+use arbdet_core::engine::arcs::weights;
+use arbdet_core::engine::matrix::{Signs, column, with_entries_changed};
 use arbdet_core::{Control, Digraph, Extended, Number};
 
 /// Rounding can make a dominant diagonal entry seem smaller than the others' sum, by this share.

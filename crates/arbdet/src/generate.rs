@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use arbdet_core::engine::by_name;
+use arbdet_core::engine::text::by_name;
 use arbdet_core::{Control, Digraph, Entries, Error, Result};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};

@@ -2,7 +2,8 @@
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use arbdet_core::engine::{has_path, has_rounded_entries, reduced};
+use arbdet_core::engine::arcs::{sources, span};
+use arbdet_core::engine::matrix::{has_rounded_entries, reduced};
 use arbdet_core::{Control, Digraph, Error, Extended, Result};
 use arbdet_eliminate::{Estimated, Plan, checked_lu, exact, lu_solve};
 use rayon::prelude::*;
@@ -242,4 +243,17 @@ impl Selection<'_> {
 
 fn exactly_singular() -> Error {
     Error::Singular("its exact determinant is 0".into())
+}
+
+/// Whether arcs lead from one vertex to another, or the two are the same.
+fn has_path(graph: &Digraph, from: usize, to: usize) -> bool {
+    let mut seen = vec![false; graph.vertex_count() + 1];
+    seen[graph.vertex_count()] = true;
+    let mut stack = vec![to];
+    while let Some(v) = stack.pop() {
+        if !std::mem::replace(&mut seen[v], true) {
+            stack.extend(sources(graph)[span(graph, v)].iter().map(|&u| u as usize));
+        }
+    }
+    seen[from]
 }

@@ -1,7 +1,8 @@
 //! Each whole method on one digraph, with its proof or its estimate.
 
 use arbdet_banded::{OwnedBand, log_error, pivoted_lu, recursion};
-use arbdet_core::engine::{Components, LogError, ROUNDOFF, subnormal_error, weight_error, weights};
+use arbdet_core::engine::arcs::{Components, weights};
+use arbdet_core::engine::rounding::{LogError, ROUNDOFF, subnormal_error, weight_error};
 use arbdet_core::{Extended, Result};
 use arbdet_eliminate::{checked_lu, with_second_try};
 use arbdet_enumerate::Enumeration;

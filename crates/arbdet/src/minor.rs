@@ -1,10 +1,10 @@
 //! The determinant of a reduced matrix, by any method.
 
-use arbdet_core::engine::{common_sign, has_whole_weights};
+use arbdet_core::engine::matrix::has_whole_weights;
 use arbdet_core::{Digraph, Error, Extended, Result};
 use arbdet_forest::{Forests, Minor};
 
-use crate::analysis::Analysis;
+use crate::analysis::{Analysis, common_sign};
 use crate::policy::{self, Route};
 use crate::proof::Proof;
 use crate::{Determinant, Method, Options, ordered, whole};

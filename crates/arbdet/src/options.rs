@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use arbdet_core::engine::by_name;
+use arbdet_core::engine::text::by_name;
 use arbdet_core::{Control, Error, Result};
 use arbdet_enumerate::Enumeration;
 use arbdet_kbest::Ranker;

@@ -1,7 +1,7 @@
 //! Summing terms in order of falling |weight|, to a count or a tolerance.
 
 use arbdet_core::Extended;
-use arbdet_core::engine::Sum;
+use arbdet_core::engine::rounding::Sum;
 use arbdet_forest::Forests;
 use arbdet_kbest::Ranking;
 

@@ -6,7 +6,7 @@
 use std::cell::Cell;
 
 use arbdet_banded::MAX_HALF_WIDTH;
-use arbdet_core::engine::{half_widths, has_whole_weights};
+use arbdet_core::engine::matrix::{half_widths, has_whole_weights};
 use arbdet_core::{Digraph, Extended, Result};
 use arbdet_eliminate::least_exact_seconds;
 use arbdet_eliminate::policy::poor_error;

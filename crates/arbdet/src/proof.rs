@@ -1,10 +1,10 @@
 //! The proof of a truncated sum: what is left out weighs at most the total less what was taken.
 
-use arbdet_core::engine::{LogError, ROUNDOFF, common_sign, weight_error};
+use arbdet_core::engine::rounding::{LogError, ROUNDOFF, weight_error};
 use arbdet_core::{Control, Digraph, Extended, Result};
 use arbdet_forest::Minor;
 
-use crate::analysis::Analysis;
+use crate::analysis::{Analysis, common_sign};
 use crate::determinant::ratio;
 use crate::{Determinant, Enclosure, Method};
 

@@ -3,12 +3,15 @@
 //! Z(β), the sum of |weight|^β, is one elimination. Its logarithm K is the cumulant generating
 //! function of ln|weight|: from β = 0 counting arborescences, and from β = 1 weighing them. So one
 //! saddle point β, at the threshold K′(β), gives both the count above it and the weight below it.
+//!
+//! Source: Barndorff-Nielsen (1986), *Inference on full or partial parameters based on the
+//! standardized signed log likelihood ratio*.
 
-use arbdet_core::engine::{span, weights};
+use arbdet_core::engine::rounding::ROUNDOFF;
 use arbdet_core::{Control, Digraph, Extended, Result};
 use arbdet_eliminate::Plan;
 use arbdet_kbest::RankOptions;
-use arbdet_kbest::engine::{CostGraph, Relaxation};
+use arbdet_kbest::engine::{CostGraph, Relaxation, losses};
 
 use crate::analysis::Analysis;
 
@@ -22,10 +25,19 @@ pub(crate) struct Spectrum<'g> {
     control: &'g Control,
     /// Each arc's ln|weight|, less the largest into its target.
     logs: Vec<f64>,
-    /// Each arc's power of two that no β changes, and the one that this gives an arborescence.
-    penalties: Option<(Vec<i64>, i64)>,
+    penalties: Option<Penalties>,
     /// Every Z(β) so far; the first two are Z(0) and Z(1).
     sums: Vec<(f64, Extended)>,
+}
+
+/// Factors that suppress the arborescences which enter a costly cycle more than once. They multiply
+/// the weights after those are raised to the power β.
+#[derive(Clone)]
+struct Penalties {
+    /// The power of two for each arc.
+    of_arcs: Vec<i64>,
+    /// Their sum over an arborescence that enters each such cycle once, which is divided out again.
+    unavoidable: i64,
 }
 
 /// The weights tilted by a power β.
@@ -57,12 +69,7 @@ fn normal_quantile(probability: f64) -> f64 {
 impl<'g> Spectrum<'g> {
     pub(crate) fn new<'a: 'g>(analysis: &'g Analysis<'a>) -> Result<Self> {
         let Analysis { graph, control, .. } = *analysis;
-        let mut logs: Vec<f64> = weights(graph).iter().map(|weight| weight.abs().ln()).collect();
-        for v in 0..graph.vertex_count() {
-            let logs = &mut logs[span(graph, v)];
-            let largest = logs.iter().copied().fold(f64::MIN, f64::max);
-            logs.iter_mut().for_each(|log| *log -= largest);
-        }
+        let logs = losses(graph).into_iter().map(|loss| -loss).collect();
         let mut spectrum = Self {
             graph,
             plan: analysis.plan()?,
@@ -81,12 +88,12 @@ impl<'g> Spectrum<'g> {
         let mut weights: Vec<Extended> =
             self.logs.iter().map(|log| Extended::from_ln(power * log)).collect();
         let mut shift = 0;
-        if let Some((each, all)) = &self.penalties {
+        if let Some(Penalties { of_arcs, unavoidable }) = &self.penalties {
             weights
                 .iter_mut()
-                .zip(each)
+                .zip(of_arcs)
                 .for_each(|(weight, &penalty)| *weight = weight.times_power_of_two(penalty));
-            shift = -all;
+            shift = -unavoidable;
         }
         let sum = self.plan.total_with(&weights, self.control)?.times_power_of_two(shift);
         self.sums.push((power, sum));
@@ -107,11 +114,9 @@ impl<'g> Spectrum<'g> {
         else {
             return Ok(None);
         };
-        let cost = |cycle: usize| duals.dual[cycle] as f64 / graph.scale;
+        let cost = |cycle: usize| duals.reentry_cost(cycle) as f64 / graph.scale;
         for least in (0..8).map(|round| (2.0 - share.ln()).max(6.0) * 1.5_f64.powi(round)) {
-            let cycles = (graph.vertex_count() + 1..duals.dual.len())
-                .filter(|&cycle| cost(cycle) > least)
-                .count();
+            let cycles = duals.cycles().filter(|&cycle| cost(cycle) > least).count();
             if cycles == 0 || cycles * graph.arcs.len() > 1 << 26 {
                 continue;
             }
@@ -125,7 +130,10 @@ impl<'g> Spectrum<'g> {
                 }
             }
             let mut main = Self {
-                penalties: Some((penalties, PENALTY * cycles as i64)),
+                penalties: Some(Penalties {
+                    of_arcs: penalties,
+                    unavoidable: PENALTY * cycles as i64,
+                }),
                 sums: Vec::new(),
                 ..self.clone()
             };
@@ -140,7 +148,8 @@ impl<'g> Spectrum<'g> {
         Ok(None)
     }
 
-    /// By central differences, with a step that suits a deviation of about `expected`.
+    /// The mean and deviation at a power, by central differences of ln Z. The step suits a deviation
+    /// of about `expected`, and is corrected if that proves far off.
     fn tilt(&mut self, power: f64, expected: f64) -> Result<Tilt> {
         let (sum, mut expected) = (self.sum(power)?, expected.max(EQUAL));
         for attempt in 0.. {
@@ -239,6 +248,8 @@ impl<'g> Spectrum<'g> {
     /// By Hölder's inequality k terms sum to at most k^(1−1/β)·Z(β)^(1/β) for β > 1. For β < 1 it
     /// bounds Z(β) by k^(1−β)·Z(1)^β for those taken, and Z(0)^(1−β)·rest^β for the others.
     pub(crate) fn floor(&mut self, share: f64) -> Result<Extended> {
+        // Lemma 11: ln Z(β) − β·ln Z(1) is off by at most (1 + β)·(2·error + ROUNDINGS·u·size).
+        const ROUNDINGS: f64 = 16.0;
         if share >= 1.0 {
             return Ok(Extended::ONE);
         }
@@ -247,8 +258,7 @@ impl<'g> Spectrum<'g> {
         let [all, total] = [0, 1].map(|index| self.sums[index].1.ln_abs());
         let size = self.logs.len() as f64 * spread + all;
         let ln_floor = |(power, sum): (f64, Extended)| {
-            // Logarithms and their multiples are rounded, by more the larger they are.
-            let slack = (1.0 + power.abs()) * (2.0 * error + 8.0 * f64::EPSILON * size);
+            let slack = (1.0 + power.abs()) * (2.0 * error + ROUNDINGS * ROUNDOFF * size);
             let excess = sum.ln_abs() - power * total;
             if power > 1.0 {
                 (power * (-share).ln_1p() - excess - slack) / (power - 1.0)

@@ -23,6 +23,15 @@ pub struct Ranked {
 
 /// The `k` heaviest arborescences in order, or all if there are fewer.
 ///
+/// It takes one elimination for the shares, and then one contraction of a small part of the digraph
+/// for each arborescence. Weights that agree to about 15 digits may come in either order.
+///
+/// ```
+/// let graph = arbdet::Digraph::from_arcs(1, [(None, 0, 1.0), (None, 0, 3.0)])?;
+/// assert_eq!(arbdet::top(&graph, 1)?[0].share.and_then(|share| share.to_f64()), Some(0.75));
+/// # Ok::<(), arbdet::Error>(())
+/// ```
+///
 /// # Errors
 /// If `k` is 0, or ranking them takes more than the default memory budget.
 pub fn top(graph: &Digraph, k: u64) -> Result<Vec<Ranked>> {

@@ -3,7 +3,7 @@
 //! A short run is ranked in order. A long one starts in order too, is then checked against its
 //! limits, and goes on with whichever of the queue and the threshold search is the faster.
 
-use arbdet_core::engine::ROUNDOFF;
+use arbdet_core::engine::rounding::ROUNDOFF;
 use arbdet_core::{Error, Extended, Result};
 use arbdet_enumerate::{Goal, Level, Levels, Threshold};
 use arbdet_kbest::engine::LEAST_BYTES_EACH;

@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use arbdet_core::engine::{describe_count, swallowed_root_arc, swallowed_row_sum};
+use arbdet_core::engine::matrix::{swallowed_root_arc, swallowed_row_sum};
+use arbdet_core::engine::text::describe_count;
 use arbdet_core::{Digraph, Extended};
 
 /// A relative error above this draws a warning.

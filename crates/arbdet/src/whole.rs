@@ -1,6 +1,8 @@
 //! A whole determinant: choose a method, run it, and keep an integer whole.
 
-use arbdet_core::engine::{Components, LogError, has_whole_weights};
+use arbdet_core::engine::arcs::Components;
+use arbdet_core::engine::matrix::has_whole_weights;
+use arbdet_core::engine::rounding::LogError;
 use arbdet_core::{Error, Extended, Result};
 use arbdet_eliminate::Exact;
 

@@ -75,44 +75,42 @@ fn no_error_is_over_ten_times_its_estimate_or_large_without_a_warning() {
 
 #[test]
 fn minors_and_inverses_are_as_honest() {
-    let underflowing = [1684, 15_560, 61_770, 90_057, 129_672];
-    (0..oracle::quick_or_long(1500, 150_000)).into_par_iter().chain(underflowing).for_each(
-        |round| {
-            let mut random = Random::new(round);
-            let (n, half_width) = size_and_half_width(&mut random, 0);
-            let rows = random.hostile(n, half_width);
-            let (exact, i, j) = (oracle::exact_rows(&rows), random.below(n), random.below(n));
-            let graph = Digraph::from_rows(&rows).unwrap();
-            let cofactor = oracle::reduced_matrix_det(&exact, &[j], &[i]);
-            let minor =
-                arbdet::minor(&graph, &[j], &[i], &Options::new().method(Method::Lu)).unwrap();
-            assert_honest(&minor, &cofactor, &rows);
+    // In these rounds an unknown underflows, or cancels to zero.
+    let vanishing = [1684, 15_560, 61_770, 72_437, 90_057, 129_672];
+    (0..oracle::quick_or_long(1500, 150_000)).into_par_iter().chain(vanishing).for_each(|round| {
+        let mut random = Random::new(round);
+        let (n, half_width) = size_and_half_width(&mut random, 0);
+        let rows = random.hostile(n, half_width);
+        let (exact, i, j) = (oracle::exact_rows(&rows), random.below(n), random.below(n));
+        let graph = Digraph::from_rows(&rows).unwrap();
+        let cofactor = oracle::reduced_matrix_det(&exact, &[j], &[i]);
+        let minor = arbdet::minor(&graph, &[j], &[i], &Options::new().method(Method::Lu)).unwrap();
+        assert_honest(&minor, &cofactor, &rows);
 
-            // The public inverse would be exact at this size, so LU is asked directly.
-            let det = oracle::matrix_det(&exact);
-            let all: Vec<usize> = (0..n).collect();
-            for graph in [graph, padded(&rows)] {
-                let [entry, column] = [&[i][..], &all]
-                    .map(|rows| arbdet_eliminate::lu_solve(&graph, rows, &[j], CONTROL).unwrap());
-                if det.is_zero() {
-                    assert!(entry.det_error > 0.01 && column.det_error > 0.01, "{rows:?}");
-                    continue;
-                }
-                for (solution, place) in [(entry, 0), (column, i)]
-                    .into_iter()
-                    .filter(|(s, _)| s.error < 0.01 && s.det_error < 0.01)
-                {
-                    let size = solution.entries.iter().map(|x| x.abs()).max().unwrap();
-                    let error = (oracle::exact(solution.entries[place]) - &cofactor / &det)
-                        / oracle::exact(size);
-                    assert!(
-                        error.to_f64().value().abs() <= 10.0 * solution.error,
-                        "({i}, {j}) of {rows:?}"
-                    );
-                }
+        // The public inverse would be exact at this size, so LU is asked directly.
+        let det = oracle::matrix_det(&exact);
+        let all: Vec<usize> = (0..n).collect();
+        for graph in [graph, padded(&rows)] {
+            let [entry, column] = [&[i][..], &all]
+                .map(|rows| arbdet_eliminate::lu_solve(&graph, rows, &[j], CONTROL).unwrap());
+            if det.is_zero() {
+                assert!(entry.det_error > 0.01 && column.det_error > 0.01, "{rows:?}");
+                continue;
             }
-        },
-    );
+            for (solution, place) in [(entry, 0), (column, i)]
+                .into_iter()
+                .filter(|(s, _)| s.error < 0.01 && s.det_error < 0.01)
+            {
+                let size = solution.entries.iter().map(|x| x.abs()).max().unwrap();
+                let error = (oracle::exact(solution.entries[place]) - &cofactor / &det)
+                    / oracle::exact(size);
+                assert!(
+                    error.to_f64().value().abs() <= 10.0 * solution.error,
+                    "({i}, {j}) of {rows:?}"
+                );
+            }
+        }
+    });
 }
 
 #[test]

@@ -213,7 +213,8 @@ fn rankings_and_enumerations() {
         };
         let mut listed = Vec::new();
         let list = |ranked: arbdet::Ranked| {
-            ControlFlow::Continue(listed.push(ranked.arborescence.weight().abs()))
+            listed.push(ranked.arborescence.weight().abs());
+            ControlFlow::Continue(())
         };
         assert_eq!(
             arbdet::top_each(graph, &Options::new().count(30), list).unwrap().status,

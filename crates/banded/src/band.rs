@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use arbdet_core::engine::exact_sum;
+use arbdet_core::engine::rounding::exact_sum;
 use arbdet_core::{Digraph, Error, Result};
 
 /// A banded matrix, borrowed as its diagonals or as the weights of its arcs.

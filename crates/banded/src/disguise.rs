@@ -1,6 +1,6 @@
 //! Bands that have no negative arc weight once they are transposed, or signs are changed.
 
-use arbdet_core::engine::Signs;
+use arbdet_core::engine::matrix::Signs;
 use arbdet_core::{Control, Extended, Result};
 
 use crate::{Band, subtraction_free};

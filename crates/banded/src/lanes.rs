@@ -11,12 +11,12 @@ use pulp::{Arch, Simd, WithSimd};
 use crate::Band;
 use crate::recurrence::{Lanes, Recurrence};
 
-/// The chunks of a block, and the steps of a tile.
+/// How many chunks make a batch. A tile has as many steps, so that it is square.
 pub(crate) const CHUNKS: usize = 8;
 /// Rescaling puts a column's largest entry at this power of two.
 const TOP: i64 = 500;
 /// A root arc that is summed on the lanes may be off by this many units of roundoff, beside its
-/// last two roundings. A block with a worse one is left to exact sums.
+/// last two roundings. A batch with a worse one is left to exact sums.
 pub(crate) const ROOT_DOUBT: f64 = 4.0;
 
 /// `columns[j][i] · 2^exponents[j]` is what entry j of the state adds to entry i.
@@ -26,19 +26,19 @@ pub(crate) struct Transfer<const N: usize> {
     pub(crate) exponents: [i64; N],
 }
 
-/// Why a block has no transfer matrices.
+/// Why a batch has no transfer matrices.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Unfit {
+pub(crate) enum BatchFailure {
     Negative,
     /// Doubles may not be enough for some product or some root arc.
-    Range,
+    NeedsWide,
 }
 
-pub(crate) type Transfers<const N: usize> = Result<[Transfer<N>; CHUNKS], Unfit>;
+pub(crate) type Transfers<const N: usize> = Result<[Transfer<N>; CHUNKS], BatchFailure>;
 
 /// The eight chunks of `length` vertices from `first`, none within `W` of an end of the band.
 /// `length` is a multiple of eight. The state is rescaled every `PERIOD` steps: 1 or 8.
-pub(crate) struct Block<'a, R, const W: usize, const N: usize, const PERIOD: usize> {
+pub(crate) struct Batch<'a, R, const W: usize, const N: usize, const PERIOD: usize> {
     pub(crate) band: &'a Band<'a>,
     pub(crate) first: usize,
     pub(crate) length: usize,
@@ -75,8 +75,9 @@ struct Least<V> {
 #[repr(align(64))]
 struct Aligned<T>(T);
 
-/// The lesser of `least` and the double just short of `x`, unless `x` is zero. One less than the
-/// bits of zero is a NaN, which the minimum passes over; where it does not, the block is unfit.
+/// A running minimum that skips zeros without a branch. Subtracting 1 from the bits of `x` turns
+/// zero into a NaN, which the minimum ignores, and changes any other number by one last place. On a
+/// processor whose minimum keeps the NaN, the batch is redone in extended range.
 #[inline(always)]
 fn least_non_zero<S: Simd>(simd: S, least: S::f64s, x: S::f64s) -> S::f64s {
     simd.min_f64s(
@@ -91,7 +92,7 @@ fn load<S: Simd>(entries: &[f64], at: usize) -> S::f64s {
 }
 
 impl<R: Recurrence<W, N>, const W: usize, const N: usize, const PERIOD: usize> WithSimd
-    for Block<'_, R, W, N, PERIOD>
+    for Batch<'_, R, W, N, PERIOD>
 {
     type Output = Transfers<N>;
 
@@ -111,7 +112,7 @@ impl<R: Recurrence<W, N>, const W: usize, const N: usize, const PERIOD: usize> W
 }
 
 impl<'a, R: Recurrence<W, N>, const W: usize, const N: usize, const PERIOD: usize>
-    Block<'a, R, W, N, PERIOD>
+    Batch<'a, R, W, N, PERIOD>
 {
     #[inline(always)]
     fn run<S: Simd, const ENTRIES: bool>(
@@ -119,9 +120,11 @@ impl<'a, R: Recurrence<W, N>, const W: usize, const N: usize, const PERIOD: usiz
         simd: S,
         first: usize,
         out: &mut [Transfer<N>],
-    ) -> Result<(), Unfit> {
-        let (zero, top) =
-            (simd.splat_f64s(0.0), simd.splat_f64s(arbdet_core::engine::power_of_two(TOP)));
+    ) -> Result<(), BatchFailure> {
+        let (zero, top) = (
+            simd.splat_f64s(0.0),
+            simd.splat_f64s(arbdet_core::engine::rounding::power_of_two(TOP)),
+        );
         let columns = &mut Aligned([[zero; N]; N]).0;
         (0..N).for_each(|j| columns[j][j] = top);
         let exponents = &mut Aligned([simd.splat_u64s(0); N]).0;
@@ -133,16 +136,7 @@ impl<'a, R: Recurrence<W, N>, const W: usize, const N: usize, const PERIOD: usiz
             forward: [[zero; CHUNKS]; W],
             backward: [[zero; CHUNKS]; W],
         };
-        // Slices of one length share their bounds checks.
-        let window = |entries: &'a [f64], back: usize| {
-            &entries[first - back..][..S::F64_LANES * self.length]
-        };
-        let windows = Windows {
-            centre: window(self.band.centre, 0),
-            above: std::array::from_fn(|k| window(self.band.upper[k], k + 1)),
-            left: std::array::from_fn(|k| window(self.band.lower[k], k + 1)),
-            below: std::array::from_fn(|k| window(self.band.lower[k], 0)),
-        };
+        let windows = self.windows(first, S::F64_LANES);
         let is_long = self.band.size() > 1 << 15;
         for offset in (0..self.length).step_by(CHUNKS) {
             self.load_tile::<S, ENTRIES>(simd, &windows, offset, &mut tile, &mut least);
@@ -174,19 +168,8 @@ impl<'a, R: Recurrence<W, N>, const W: usize, const N: usize, const PERIOD: usiz
                 *pair = states;
             }
         }
-        if simd.reduce_min_f64s(least.root_margin) < 0.0 {
-            return Err(Unfit::Range);
-        }
-        let least_weight = simd.reduce_min_f64s(
-            simd.min_f64s(least.root, simd.min_f64s(least.forward, least.backward)),
-        );
-        if least_weight < 0.0 {
-            return Err(Unfit::Negative);
-        }
-        // Between two rescalings an entry is multiplied by at most PERIOD + W weights.
-        let least_product =
-            simd.reduce_min_f64s(least_entry).log2() + (PERIOD + W) as f64 * least_weight.log2();
-        let mut fits = least_product > -1020.0;
+        Self::check(simd, &least, least_entry)?;
+        let mut fits = true;
         let rescalings = (self.length / PERIOD) as i64;
         for (lane, transfer) in out.iter_mut().enumerate() {
             for j in 0..N {
@@ -198,7 +181,43 @@ impl<'a, R: Recurrence<W, N>, const W: usize, const N: usize, const PERIOD: usiz
                 }
             }
         }
-        if fits { Ok(()) } else { Err(Unfit::Range) }
+        if fits { Ok(()) } else { Err(BatchFailure::NeedsWide) }
+    }
+
+    /// The band's entries for `chunks` chunks from vertex `first`.
+    #[inline(always)]
+    fn windows(&self, first: usize, chunks: usize) -> Windows<'a, W> {
+        // Slices of one length share their bounds checks.
+        let window =
+            |entries: &'a [f64], back: usize| &entries[first - back..][..chunks * self.length];
+        Windows {
+            centre: window(self.band.centre, 0),
+            above: std::array::from_fn(|k| window(self.band.upper[k], k + 1)),
+            left: std::array::from_fn(|k| window(self.band.lower[k], k + 1)),
+            below: std::array::from_fn(|k| window(self.band.lower[k], 0)),
+        }
+    }
+
+    /// Whether the weights were non-negative and accurate, and no product can have underflowed.
+    #[inline(always)]
+    fn check<S: Simd>(
+        simd: S,
+        least: &Least<S::f64s>,
+        least_entry: S::f64s,
+    ) -> Result<(), BatchFailure> {
+        if simd.reduce_min_f64s(least.root_margin) < 0.0 {
+            return Err(BatchFailure::NeedsWide);
+        }
+        let least_weight = simd.reduce_min_f64s(
+            simd.min_f64s(least.root, simd.min_f64s(least.forward, least.backward)),
+        );
+        if least_weight < 0.0 {
+            return Err(BatchFailure::Negative);
+        }
+        // Between two rescalings an entry is multiplied by at most PERIOD + W weights.
+        let least_product =
+            simd.reduce_min_f64s(least_entry).log2() + (PERIOD + W) as f64 * least_weight.log2();
+        if least_product > -1020.0 { Ok(()) } else { Err(BatchFailure::NeedsWide) }
     }
 
     #[inline(always)]
@@ -261,7 +280,7 @@ impl<'a, R: Recurrence<W, N>, const W: usize, const N: usize, const PERIOD: usiz
         }
     }
 
-    /// The chunks are too many short streams for the processor to predict, so the next block is
+    /// The chunks are too many short streams for the processor to predict, so the next batch is
     /// fetched as one.
     #[inline(always)]
     #[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
@@ -297,7 +316,7 @@ fn rescale<S: Simd, const N: usize>(
     exponents: &mut S::u64s,
     least: &mut S::f64s,
 ) {
-    let floor = simd.splat_f64s(arbdet_core::engine::power_of_two(TOP - 1000));
+    let floor = simd.splat_f64s(arbdet_core::engine::rounding::power_of_two(TOP - 1000));
     let (mut largest, mut smallest) = (floor, simd.splat_f64s(f64::MAX));
     for &[a, b] in state.as_chunks::<2>().0 {
         largest = simd.max_f64s(largest, simd.max_f64s(a, b));

@@ -13,12 +13,13 @@
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
-use arbdet_core::engine::{ROUNDOFF, vectorized};
+use arbdet_core::engine::rounding::ROUNDOFF;
+use arbdet_core::engine::vector::vectorized;
 use arbdet_core::{Control, Extended, Result};
 use pulp::Arch;
 
 use crate::Band;
-use crate::scalar::{Scalar, Stop, either};
+use crate::scalar::{PassFailure, Scalar, plain_or_wide};
 use crate::subtraction::{Shaken, Subtraction, Watched};
 
 /// A stretch records about this many numbers, which then stay in cache.
@@ -33,20 +34,21 @@ const STRETCH_NUMBERS: usize = 1 << 15;
 /// If a number is not finite, or `control` cancels or its memory budget is too small.
 pub fn pivoted_lu(band: &Band<'_>, control: &Control) -> Result<(Extended, f64)> {
     let most = band.size().saturating_sub(1);
-    let shape = Shape { below: band.lower.len().min(most), above: band.upper.len().min(most) };
+    let widths = Widths { below: band.lower.len().min(most), above: band.upper.len().min(most) };
     let mut watched = Watched::default();
-    let (det, error) = in_either_range(band, shape, &mut watched, control)?;
+    let (det, error) = factor_plain_or_wide(band, widths, &mut watched, control)?;
     if !watched.has_cancelled() || error >= 1.0 {
         return Ok((det, error));
     }
-    let (shaken_det, shaken_error) = in_either_range(band, shape, &mut Shaken::default(), control)?;
+    let (shaken_det, shaken_error) =
+        factor_plain_or_wide(band, widths, &mut Shaken::default(), control)?;
     let change = ((shaken_det - det) / det).abs().to_f64_lossy();
     Ok((det, error.max(shaken_error).max(change)))
 }
 
-fn in_either_range<S: Subtraction>(
+fn factor_plain_or_wide<S: Subtraction>(
     band: &Band<'_>,
-    shape: Shape,
+    widths: Widths,
     how: &mut S,
     control: &Control,
 ) -> Result<(Extended, f64)> {
@@ -54,14 +56,14 @@ fn in_either_range<S: Subtraction>(
     let plain = vectorized(
         Arch::new(),
         #[inline(always)]
-        || match (shape.below, shape.above) {
-            (1, 1) => factor(band, Shape { below: 1, above: 1 }, [0.0; 6], how, control),
-            (2, 2) => factor(band, Shape { below: 2, above: 2 }, [0.0; 15], how, control),
-            _ => factor(band, shape, vec![0.0; shape.window()], how, control),
+        || match (widths.below, widths.above) {
+            (1, 1) => factor(band, Widths { below: 1, above: 1 }, [0.0; 6], how, control),
+            (2, 2) => factor(band, Widths { below: 2, above: 2 }, [0.0; 15], how, control),
+            _ => factor(band, widths, vec![0.0; widths.window()], how, control),
         },
     );
-    let wide = || factor(band, shape, vec![Extended::ZERO; shape.window()], how, control);
-    Ok(either(plain, wide)?.unwrap_or((Extended::ZERO, f64::INFINITY)))
+    let wide = || factor(band, widths, vec![Extended::ZERO; widths.window()], how, control);
+    Ok(plain_or_wide(plain, wide)?.unwrap_or((Extended::ZERO, f64::INFINITY)))
 }
 
 /// The diagonals below and above the main one.
@@ -69,12 +71,12 @@ fn in_either_range<S: Subtraction>(
 /// The *window* has a row for each candidate pivot, from the current column on. Its first row is
 /// free between steps. A step's *record* is its pivot row, its multipliers, and the pivot's row.
 #[derive(Clone, Copy)]
-struct Shape {
+struct Widths {
     below: usize,
     above: usize,
 }
 
-impl Shape {
+impl Widths {
     #[inline(always)]
     fn width(self) -> usize {
         self.below + self.above + 1
@@ -107,22 +109,22 @@ struct Tape<T> {
 #[inline(always)]
 fn factor<T: Scalar, W: AsMut<[T]> + Clone>(
     band: &Band<'_>,
-    shape: Shape,
+    widths: Widths,
     zeros: W,
     how: &mut impl Subtraction,
     control: &Control,
-) -> Result<(Extended, f64), Stop> {
+) -> Result<(Extended, f64), PassFailure> {
     let n = band.size();
-    let length = (STRETCH_NUMBERS / shape.record()).max((n * shape.below).isqrt()).min(n).max(1);
+    let length = (STRETCH_NUMBERS / widths.record()).max((n * widths.below).isqrt()).min(n).max(1);
     let stretches = n.div_ceil(length);
     let stretch = |index: usize| index * length..n.min((index + 1) * length);
-    let numbers = (stretches + 2) * shape.window() + length * (shape.record() + 1);
+    let numbers = (stretches + 2) * widths.window() + length * (widths.record() + 1);
     control.check_memory("band LU", (size_of::<T>() * numbers) as f64)?;
     let mut tape =
-        Tape { numbers: vec![T::default(); length * shape.record()], pivot_rows: vec![0; length] };
+        Tape { numbers: vec![T::default(); length * widths.record()], pivot_rows: vec![0; length] };
 
     let mut window = zeros.clone();
-    for (i, row) in window.as_mut().chunks_exact_mut(shape.width()).skip(1).enumerate() {
+    for (i, row) in window.as_mut().chunks_exact_mut(widths.width()).skip(1).enumerate() {
         load(band, i, 0, row)?;
     }
     let mut checkpoints = Vec::with_capacity(stretches);
@@ -132,9 +134,9 @@ fn factor<T: Scalar, W: AsMut<[T]> + Clone>(
             control.report("factoring", stretch(index).start as u64, Some(n as u64))?;
         }
         checkpoints.push(window.clone());
-        det *= forward(band, shape, stretch(index), window.as_mut(), &mut tape, how)?;
+        det *= forward(band, widths, stretch(index), window.as_mut(), &mut tape, how)?;
         if det.is_zero() {
-            return band.check_finite().map(|()| (det, f64::INFINITY)).map_err(Stop::from);
+            return band.check_finite().map(|()| (det, f64::INFINITY)).map_err(PassFailure::from);
         }
     }
 
@@ -146,9 +148,9 @@ fn factor<T: Scalar, W: AsMut<[T]> + Clone>(
             control.report("estimating the error", (n - index * length) as u64, Some(n as u64))?;
         }
         if index + 1 < stretches {
-            forward(band, shape, stretch(index), window.as_mut(), &mut tape, how)?;
+            forward(band, widths, stretch(index), window.as_mut(), &mut tape, how)?;
         }
-        units += backward(n, shape, stretch(index), derivatives.as_mut(), &tape, how)?;
+        units += backward(n, widths, stretch(index), derivatives.as_mut(), &tape, how)?;
     }
     Ok((det, units * ROUNDOFF))
 }
@@ -157,23 +159,23 @@ fn factor<T: Scalar, W: AsMut<[T]> + Clone>(
 #[inline(always)]
 fn forward<T: Scalar>(
     band: &Band<'_>,
-    shape: Shape,
+    widths: Widths,
     steps: Range<usize>,
     window: &mut [T],
     tape: &mut Tape<T>,
     how: &mut impl Subtraction,
-) -> Result<Extended, Stop> {
-    let width = shape.width();
-    let records = tape.numbers.chunks_exact_mut(shape.record()).zip(&mut tape.pivot_rows);
+) -> Result<Extended, PassFailure> {
+    let width = widths.width();
+    let records = tape.numbers.chunks_exact_mut(widths.record()).zip(&mut tape.pivot_rows);
     let mut product = Extended::ONE;
     for (k, (record, chosen)) in steps.zip(records) {
         how.begin_step(k);
-        let pivot = match shape.rows_gone(k, band.size()) {
+        let pivot = match widths.rows_gone(k, band.size()) {
             0 => {
                 // The newest row takes the free first place, which passes it over all the others.
-                load(band, k + shape.below, k, &mut window[..width])?;
+                load(band, k + widths.below, k, &mut window[..width])?;
                 let pivot = eliminate(window, width, record, chosen, how)?;
-                if shape.below % 2 == 1 { T::default() - pivot } else { pivot }
+                if widths.below % 2 == 1 { T::default() - pivot } else { pivot }
             }
             gone => eliminate(&mut window[gone * width..], width, record, chosen, how)?,
         };
@@ -194,7 +196,7 @@ fn eliminate<T: Scalar>(
     record: &mut [T],
     chosen: &mut u32,
     how: &mut impl Subtraction,
-) -> Result<T, Stop> {
+) -> Result<T, PassFailure> {
     let mut largest = (window[0].magnitude(), 0);
     for (row, number) in window.chunks_exact(width).zip(0..).skip(1) {
         let size = row[0].magnitude();
@@ -221,7 +223,7 @@ fn eliminate<T: Scalar>(
         row[width - 1] = T::default();
     }
     let signed = select_unpredictable(*chosen == 0, pivot, T::default() - pivot);
-    if fits { Ok(signed) } else { Err(Stop::Range) }
+    if fits { Ok(signed) } else { Err(PassFailure::NeedsWide) }
 }
 
 /// Exchanges the first row with row number `chosen`, where `others` are numbered from 1.
@@ -245,18 +247,18 @@ fn exchange<T: Scalar>(first: &mut [T], others: &mut [T], chosen: u32) {
 #[inline(always)]
 fn backward<T: Scalar>(
     n: usize,
-    shape: Shape,
+    widths: Widths,
     steps: Range<usize>,
     derivatives: &mut [T],
     tape: &Tape<T>,
     how: &mut impl Subtraction,
-) -> Result<f64, Stop> {
-    let width = shape.width();
-    let records = tape.numbers.chunks_exact(shape.record()).zip(&tape.pivot_rows);
+) -> Result<f64, PassFailure> {
+    let width = widths.width();
+    let records = tape.numbers.chunks_exact(widths.record()).zip(&tape.pivot_rows);
     let mut units = T::default();
     for (k, (record, &chosen)) in steps.zip(records).rev() {
         how.begin_step(n + k);
-        let step_units = match shape.rows_gone(k, n) {
+        let step_units = match widths.rows_gone(k, n) {
             0 => take_back(derivatives, width, record, chosen, how),
             gone => take_back(&mut derivatives[gone * width..], width, record, chosen, how),
         };
@@ -264,7 +266,7 @@ fn backward<T: Scalar>(
     }
     match units.is_zero_or_moderate() {
         true => Ok(units.to_extended().to_f64_lossy()),
-        false => Err(Stop::Range),
+        false => Err(PassFailure::NeedsWide),
     }
 }
 
@@ -306,7 +308,12 @@ fn take_back<T: Scalar>(
 
 /// Fills `row` with row `i` of the matrix, from column `first` on.
 #[inline(always)]
-fn load<T: Scalar>(band: &Band<'_>, i: usize, first: usize, row: &mut [T]) -> Result<(), Stop> {
+fn load<T: Scalar>(
+    band: &Band<'_>,
+    i: usize,
+    first: usize,
+    row: &mut [T],
+) -> Result<(), PassFailure> {
     for (entry, j) in row.iter_mut().zip(first..) {
         let value = band.entry(i, j);
         if !value.is_finite() {

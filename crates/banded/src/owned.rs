@@ -1,6 +1,7 @@
 //! The band of a digraph.
 
-use arbdet_core::engine::{column, half_widths, sources, span, weights};
+use arbdet_core::engine::arcs::{sources, span, weights};
+use arbdet_core::engine::matrix::{column, half_widths};
 use arbdet_core::{Control, Digraph, Error, Result};
 
 use crate::Band;

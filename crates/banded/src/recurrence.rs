@@ -1,7 +1,7 @@
 //! The paper's recurrences, written once for vector lanes and for extended range.
 
 use arbdet_core::Extended;
-use arbdet_core::engine::multiply_add;
+use arbdet_core::engine::rounding::multiply_add;
 use pulp::Simd;
 
 /// The operations that the recurrences need. Subtraction is not among them.

@@ -73,27 +73,27 @@ impl Scalar for Extended {
 }
 
 /// Why a pass stopped early.
-pub(crate) enum Stop {
+pub(crate) enum PassFailure {
     /// A double is too narrow.
-    Range,
+    NeedsWide,
     Negative,
     Failed(arbdet_core::Error),
 }
 
-impl From<arbdet_core::Error> for Stop {
+impl From<arbdet_core::Error> for PassFailure {
     fn from(error: arbdet_core::Error) -> Self {
         Self::Failed(error)
     }
 }
 
 /// The outcome in doubles, or else in extended range; `None` for a negative weight.
-pub(crate) fn either<T>(
-    plain: Result<T, Stop>,
-    wide: impl FnOnce() -> Result<T, Stop>,
+pub(crate) fn plain_or_wide<T>(
+    plain: Result<T, PassFailure>,
+    wide: impl FnOnce() -> Result<T, PassFailure>,
 ) -> arbdet_core::Result<Option<T>> {
-    match if matches!(plain, Err(Stop::Range)) { wide() } else { plain } {
+    match if matches!(plain, Err(PassFailure::NeedsWide)) { wide() } else { plain } {
         Ok(value) => Ok(Some(value)),
-        Err(Stop::Failed(error)) => Err(error),
-        Err(Stop::Negative | Stop::Range) => Ok(None),
+        Err(PassFailure::Failed(error)) => Err(error),
+        Err(PassFailure::Negative | PassFailure::NeedsWide) => Ok(None),
     }
 }

@@ -1,6 +1,6 @@
 //! The two ways in which band LU subtracts: plainly while watching for cancellation, or shaken.
 
-use arbdet_core::engine::ROUNDOFF;
+use arbdet_core::engine::rounding::ROUNDOFF;
 
 use crate::scalar::Scalar;
 

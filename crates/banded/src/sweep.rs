@@ -1,21 +1,21 @@
-//! One pass of a recurrence over a band, in blocks on threads.
+//! One pass of a recurrence over a band, in batches on threads.
 
 use std::marker::PhantomData;
 use std::ops::Range;
 
-use arbdet_core::engine::{LogError, multiply_add};
+use arbdet_core::engine::rounding::{LogError, multiply_add};
 use arbdet_core::{Control, Error, Extended, Result};
 use pulp::Arch;
 use rayon::prelude::*;
 
-use crate::lanes::{Block, CHUNKS, ROOT_DOUBT, Transfer, Transfers, Unfit};
+use crate::lanes::{Batch, BatchFailure, CHUNKS, ROOT_DOUBT, Transfer, Transfers};
 use crate::recurrence::{Pentadiagonal, Recurrence, Tridiagonal, Wide};
 use crate::{Band, window};
 
-/// The vertices of a chunk. It is no multiple of a page, which would make the chunks of a block
+/// The vertices of a chunk. It is no multiple of a page, which would make the chunks of a batch
 /// compete for the same cache sets.
 const CHUNK: usize = 1032;
-/// Threads work on this many blocks before their transfer matrices are applied.
+/// Threads work on this many batches before their transfer matrices are applied.
 const WAVE: usize = 512;
 
 /// The determinant of a band with no negative arc weight, or `None` if it has one.
@@ -137,15 +137,15 @@ fn sweep<R: Recurrence<W, N>, const W: usize, const N: usize>(
     // Starting on a cache line of the usual allocation keeps most loads from straddling two.
     let start = n.min(CHUNKS);
     let end = start + n.saturating_sub(start + W) / TILE * TILE;
-    let block = |index: usize| {
+    let batch = |index: usize| {
         start + index * CHUNKS * CHUNK..end.min(start + (index + 1) * CHUNKS * CHUNK)
     };
     let transfers = |index: usize| -> Transfers<N> {
         let (first, length, recurrence) =
-            (block(index).start, block(index).len() / CHUNKS, PhantomData::<R>);
-        match arch.dispatch(Block::<R, W, N, 8> { band, first, length, arch, recurrence }) {
-            Err(Unfit::Range) => {
-                arch.dispatch(Block::<R, W, N, 1> { band, first, length, arch, recurrence })
+            (batch(index).start, batch(index).len() / CHUNKS, PhantomData::<R>);
+        match arch.dispatch(Batch::<R, W, N, 8> { band, first, length, arch, recurrence }) {
+            Err(BatchFailure::NeedsWide) => {
+                arch.dispatch(Batch::<R, W, N, 1> { band, first, length, arch, recurrence })
             }
             outcome => outcome,
         }
@@ -154,15 +154,15 @@ fn sweep<R: Recurrence<W, N>, const W: usize, const N: usize>(
     if !advance::<R, W, N>(band, 0..start, &mut state)? {
         return Ok(None);
     }
-    let (blocks, mut wave) = ((end - start).div_ceil(CHUNKS * CHUNK), Vec::new());
-    for first in (0..blocks).step_by(WAVE) {
-        let indices = first..blocks.min(first + WAVE);
+    let (batches, mut wave) = ((end - start).div_ceil(CHUNKS * CHUNK), Vec::new());
+    for first in (0..batches).step_by(WAVE) {
+        let indices = first..batches.min(first + WAVE);
         if indices.len() >= 16 && rayon::current_num_threads() > 1 {
-            control.report("sweeping the band", block(first).start as u64, Some(n as u64))?;
+            control.report("sweeping the band", batch(first).start as u64, Some(n as u64))?;
             indices.into_par_iter().with_max_len(32).map(transfers).collect_into_vec(&mut wave);
         } else {
             if first > 0 {
-                control.report("sweeping the band", block(first).start as u64, Some(n as u64))?;
+                control.report("sweeping the band", batch(first).start as u64, Some(n as u64))?;
             }
             wave.extend(indices.map(transfers));
         }
@@ -171,7 +171,8 @@ fn sweep<R: Recurrence<W, N>, const W: usize, const N: usize>(
                 Ok(transfers) => {
                     transfers.iter().for_each(|transfer| state = apply(transfer, state))
                 }
-                Err(Unfit::Range) if advance::<R, W, N>(band, block(index), &mut state)? => {}
+                Err(BatchFailure::NeedsWide)
+                    if advance::<R, W, N>(band, batch(index), &mut state)? => {}
                 Err(_) => return Ok(None),
             }
         }
@@ -203,7 +204,7 @@ mod tests {
             )
             .unwrap();
             let owned = OwnedBand::of_arcs(&graph, &control).unwrap();
-            for arch in arbdet_core::engine::instruction_sets() {
+            for arch in arbdet_core::engine::vector::instruction_sets() {
                 let det = subtraction_free_on(arch, &owned.band(), &control).unwrap().unwrap();
                 assert!(!det.is_zero());
                 assert_close(det, recursion(&owned.band()).unwrap(), 1e-12);

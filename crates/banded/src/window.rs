@@ -1,11 +1,11 @@
 //! Subtraction-free elimination in band storage, through a window of columns that slides along.
 
-use arbdet_core::engine::vectorized;
+use arbdet_core::engine::vector::vectorized;
 use arbdet_core::{Control, Extended, Result};
 use pulp::Arch;
 
 use crate::Band;
-use crate::scalar::{Scalar, Stop, either};
+use crate::scalar::{PassFailure, Scalar, plain_or_wide};
 
 pub(crate) fn eliminate(
     band: &Band<'_>,
@@ -17,7 +17,7 @@ pub(crate) fn eliminate(
         #[inline(always)]
         || pass::<f64>(band, control),
     );
-    either(plain, || {
+    plain_or_wide(plain, || {
         vectorized(
             arch,
             #[inline(always)]
@@ -27,7 +27,7 @@ pub(crate) fn eliminate(
 }
 
 #[inline(always)]
-fn pass<T: Scalar>(band: &Band<'_>, control: &Control) -> Result<Extended, Stop> {
+fn pass<T: Scalar>(band: &Band<'_>, control: &Control) -> Result<Extended, PassFailure> {
     let (n, below, above) = (band.size(), band.lower.len(), band.upper.len());
     // Column j holds rows j - above to j + below, and then its root arc.
     let (height, zero) = (above + below + 2, T::default());
@@ -46,7 +46,7 @@ fn pass<T: Scalar>(band: &Band<'_>, control: &Control) -> Result<Extended, Stop>
         let column = &window[v % (above + 1) * height + above + 1..][..below + 1];
         let pivot = column.iter().fold(zero, |sum, &weight| sum + weight);
         if !column.iter().fold(true, |fits, weight| fits & weight.is_zero_or_moderate()) {
-            return Err(Stop::Range);
+            return Err(PassFailure::NeedsWide);
         }
         det *= pivot.to_extended();
         if pivot == zero {
@@ -63,7 +63,7 @@ fn pass<T: Scalar>(band: &Band<'_>, control: &Control) -> Result<Extended, Stop>
                 window[slot * height..][..height].split_last_mut().expect("the root's row");
             let out = rows[above - k];
             if !out.is_zero_or_moderate() {
-                return Err(Stop::Range);
+                return Err(PassFailure::NeedsWide);
             }
             *root_arc = *root_arc + multipliers[below] * out;
             for (weight, &multiplier) in rows[above - k + 1..].iter_mut().zip(&multipliers[..below])
@@ -76,7 +76,7 @@ fn pass<T: Scalar>(band: &Band<'_>, control: &Control) -> Result<Extended, Stop>
 }
 
 #[inline(always)]
-fn load<T: Scalar>(band: &Band<'_>, j: usize, column: &mut [T]) -> Result<(), Stop> {
+fn load<T: Scalar>(band: &Band<'_>, j: usize, column: &mut [T]) -> Result<(), PassFailure> {
     let last = column.len() - 1;
     for (row, entry) in column.iter_mut().enumerate() {
         let weight = match (j + row).checked_sub(band.upper.len()) {
@@ -88,7 +88,7 @@ fn load<T: Scalar>(band: &Band<'_>, j: usize, column: &mut [T]) -> Result<(), St
             return Err(band.not_finite().into());
         }
         if weight < 0.0 {
-            return Err(Stop::Negative);
+            return Err(PassFailure::Negative);
         }
         *entry = T::from_f64(weight);
     }

@@ -3,7 +3,7 @@
 use arbdet_banded::{
     Band, OwnedBand, continuant, error_bound, pivoted_lu, recursion, subtraction_free,
 };
-use arbdet_core::engine::ROUNDOFF;
+use arbdet_core::engine::rounding::ROUNDOFF;
 use arbdet_core::{Control, Digraph, Error, Extended};
 use arbdet_oracle::{self as oracle, Random, assert_close};
 

@@ -57,19 +57,7 @@ pub fn accuracy_chart(curves: &[(&str, &Curve)]) -> String {
             let (error, method) = (significant(error, 2), curve.reference.method);
             plot.notes.push(format!("{name}: LU is wrong, with a relative error of {error}. The reference is \"{method}\"."));
         }
-        if curve.points.is_empty() {
-            plot.notes.push(format!("{name}: there is no arborescence, so the determinant is 0."));
-        } else if curve.reference.value.is_zero() {
-            plot.notes.push(format!(
-                "{name}: the determinant is 0, so errors are relative to the total |weight|."
-            ));
-        }
-        if curve.reference.estimated_error.is_some_and(|error| error > 1e-6) {
-            plot.notes.push(format!("{name}: the reference is LU, which keeps few digits here."));
-        }
-        if matches!(curve.sum.status, Status::Interrupted | Status::OutOfMemory) {
-            plot.notes.push(format!("{name}: the run ended early, and the curve is partial."));
-        }
+        plot.notes.extend(caveats(&name, curve));
     }
     if curves.iter().any(|(_, curve)| !curve.forecast.is_empty()) {
         plot.legend[1].push((FORECAST, "forecast (an estimate)".into()));
@@ -85,4 +73,23 @@ pub fn accuracy_chart(curves: &[(&str, &Curve)]) -> String {
         ));
     }
     plot.to_svg()
+}
+
+/// What a reader must know to read this curve.
+fn caveats(name: &str, curve: &Curve) -> Vec<String> {
+    let mut notes = Vec::new();
+    if curve.points.is_empty() {
+        notes.push(format!("{name}: there is no arborescence, so the determinant is 0."));
+    } else if curve.reference.value.is_zero() {
+        notes.push(format!(
+            "{name}: the determinant is 0, so errors are relative to the total |weight|."
+        ));
+    }
+    if curve.reference.estimated_error.is_some_and(|error| error > 1e-6) {
+        notes.push(format!("{name}: the reference is LU, which keeps few digits here."));
+    }
+    if matches!(curve.sum.status, Status::Interrupted | Status::OutOfMemory) {
+        notes.push(format!("{name}: the run ended early, and the curve is partial."));
+    }
+    notes
 }

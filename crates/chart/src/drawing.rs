@@ -197,6 +197,10 @@ impl<'g> Drawing<'g> {
             );
             canvas.text((x, y + 4.0), 11.0, "middle", &text, &[("fill", &colour)]);
         }
+        self.draw_vertices(canvas, tree, layout);
+    }
+
+    fn draw_vertices(&self, canvas: &mut Canvas, tree: &Tree, layout: &Layout) {
         for v in self.vertices() {
             let ((x, y), is_root) = (layout.places[v], v == self.graph.vertex_count());
             for ring in [3.5, 0.0].into_iter().skip(usize::from(!self.is_sink(tree, v))) {

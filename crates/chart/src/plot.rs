@@ -56,8 +56,7 @@ impl Plot {
             true,
         )
         .padded();
-        let across = |value: f64| LEFT + x.fraction(value) * (RIGHT - LEFT);
-        let down = |value: f64| BOTTOM - y.fraction(value) * (BOTTOM - TOP);
+        let (across, down) = (across(&x), down(&y));
 
         let (mut keys, mut at) = (Vec::new(), (LEFT, BOTTOM + 50.0));
         for group in self.legend.iter().filter(|group| !group.is_empty()) {
@@ -74,6 +73,37 @@ impl Plot {
         }
         let mut canvas = Canvas::new((WIDTH, at.1 + ROW * self.notes.len() as f64 + 20.0));
         canvas.text((LEFT, 28.0), 15.0, "start", self.title, &[("font-weight", &"bold")]);
+        self.draw_axes(&mut canvas, &x, &y);
+        for (pen, level) in &self.levels {
+            pen.draw(&mut canvas, [(LEFT, down(*level)), (RIGHT, down(*level))]);
+        }
+        for (pen, points) in &self.lines {
+            pen.draw(&mut canvas, points.iter().map(|&(x, y)| (across(x), down(y))));
+        }
+        for (colour, (x, y)) in &self.dots {
+            canvas.shape(
+                "circle",
+                &[("cx", &px(across(*x))), ("cy", &px(down(*y))), ("r", &3), ("fill", colour)],
+            );
+        }
+        for ((x, y), pen, label) in keys {
+            pen.draw(&mut canvas, [(x, y - 4.0), (x + 28.0, y - 4.0)]);
+            canvas.text((x + 34.0, y), 12.5, "start", &label, &[]);
+        }
+        for (note, row) in self.notes.iter().zip(1..) {
+            canvas.text(
+                (LEFT, at.1 + 3.0 + ROW * f64::from(row)),
+                12.0,
+                "start",
+                note,
+                &[("fill", &MUTED)],
+            );
+        }
+        canvas.finish()
+    }
+
+    fn draw_axes(&self, canvas: &mut Canvas, x: &Axis, y: &Axis) {
+        let (across, down) = (across(x), down(y));
         for (value, text, raised) in x.ticks() {
             canvas.line([(across(value), TOP), (across(value), BOTTOM)], "#e4e4e4", 0.8, "none");
             canvas.line([(across(value), BOTTOM), (across(value), BOTTOM + 5.0)], INK, 0.9, "none");
@@ -106,32 +136,15 @@ impl Plot {
             self.y_label,
             &[("transform", &"rotate(-90)")],
         );
-
-        for (pen, level) in &self.levels {
-            pen.draw(&mut canvas, [(LEFT, down(*level)), (RIGHT, down(*level))]);
-        }
-        for (pen, points) in &self.lines {
-            pen.draw(&mut canvas, points.iter().map(|&(x, y)| (across(x), down(y))));
-        }
-        for (colour, (x, y)) in &self.dots {
-            canvas.shape(
-                "circle",
-                &[("cx", &px(across(*x))), ("cy", &px(down(*y))), ("r", &3), ("fill", colour)],
-            );
-        }
-        for ((x, y), pen, label) in keys {
-            pen.draw(&mut canvas, [(x, y - 4.0), (x + 28.0, y - 4.0)]);
-            canvas.text((x + 34.0, y), 12.5, "start", &label, &[]);
-        }
-        for (note, row) in self.notes.iter().zip(1..) {
-            canvas.text(
-                (LEFT, at.1 + 3.0 + ROW * f64::from(row)),
-                12.0,
-                "start",
-                note,
-                &[("fill", &MUTED)],
-            );
-        }
-        canvas.finish()
     }
+}
+
+/// From a value on the x axis to its place on the canvas.
+fn across(x: &Axis) -> impl Fn(f64) -> f64 {
+    |value| LEFT + x.fraction(value) * (RIGHT - LEFT)
+}
+
+/// The same for the y axis.
+fn down(y: &Axis) -> impl Fn(f64) -> f64 {
+    |value| BOTTOM - y.fraction(value) * (BOTTOM - TOP)
 }

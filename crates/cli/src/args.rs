@@ -162,7 +162,7 @@ pub struct Source {
 
 /// Where a sum of arborescences stops.
 #[derive(Debug, Args)]
-pub struct Stop {
+pub struct StopArgs {
     /// Sum the N heaviest arborescences; beside --tol, a budget
     #[arg(short, value_name = "N", value_parser = count)]
     pub k: Option<u64>,
@@ -187,7 +187,7 @@ pub struct Choice {
     #[arg(long, default_value = "auto", value_parser = named(Method::ALL, Method::name))]
     pub method: Method,
     #[command(flatten)]
-    pub stop: Stop,
+    pub stop: StopArgs,
     /// Show faer's LU beside the result, with the difference and both times
     #[arg(long)]
     pub compare: bool,
@@ -235,7 +235,7 @@ pub struct Curve {
     #[arg(long, default_value = "auto", value_parser = named(&[Method::Auto, Method::KBest, Method::Threshold], Method::name), hide_possible_values = true)]
     pub method: Method,
     #[command(flatten)]
-    pub stop: Stop,
+    pub stop: StopArgs,
     /// Go on to the last arborescence [default: the first 10000]
     #[arg(long, conflicts_with_all = ["k", "tol"])]
     pub all: bool,
@@ -345,7 +345,7 @@ pub struct Evolve {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
-pub enum Layout {
+pub enum OutputFormat {
     /// Matrix Market
     Mtx,
     /// Lines of `i j value`
@@ -374,7 +374,7 @@ pub struct Generate {
     pub column_sum: Option<f64>,
     /// The layout of the text [default: as the file's name says, or mtx]
     #[arg(long)]
-    pub format: Option<Layout>,
+    pub format: Option<OutputFormat>,
     /// Write to this file: .mtx, .csv, .tsv, .npy or .npz, with or without .gz
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,

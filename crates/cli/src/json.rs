@@ -90,16 +90,16 @@ pub fn rows(rows: &[Vec<Extended>]) -> impl Serialize {
 }
 
 /// What a [`Stream`] gives its items to. It breaks once nothing more can be written.
-pub type Sink<'a, T> = &'a mut dyn FnMut(T) -> ControlFlow<()>;
+pub type Destination<'a, T> = &'a mut dyn FnMut(T) -> ControlFlow<()>;
 
-type Producer<'a, T> = Box<dyn FnOnce(Sink<'_, T>) -> bool + 'a>;
+type Producer<'a, T> = Box<dyn FnOnce(Destination<'_, T>) -> bool + 'a>;
 
 /// A list whose items are worked out as it is written, once.
 pub struct Stream<'a, T>(Cell<Option<Producer<'a, T>>>);
 
 impl<'a, T> Stream<'a, T> {
     /// If `produce` returns false, the document is abandoned.
-    pub fn new(produce: impl FnOnce(Sink<'_, T>) -> bool + 'a) -> Self {
+    pub fn new(produce: impl FnOnce(Destination<'_, T>) -> bool + 'a) -> Self {
         Self(Cell::new(Some(Box::new(produce))))
     }
 }

@@ -11,7 +11,7 @@ use serde::{Serialize, Serializer};
 
 use crate::failure::Outcome;
 use crate::files;
-use crate::json::{Later, Lines, List, Sink, Stream, Wide};
+use crate::json::{Destination, Later, Lines, List, Stream, Wide};
 use crate::report::labels;
 use crate::session::Session;
 
@@ -81,7 +81,7 @@ impl Serialize for Item<'_> {
 pub fn heaviest(
     graph: &Digraph,
     options: &Options,
-    sink: Sink<'_, Tree>,
+    sink: Destination<'_, Tree>,
 ) -> arbdet::Result<Determinant> {
     arbdet::top_each(graph, options, |Ranked { rank, share, arborescence, .. }| {
         sink(Tree { rank, share, path: Vec::new(), arborescence })
@@ -120,13 +120,13 @@ impl<'a> Listing<'a> {
     pub fn write<R, After: Serialize>(
         &self,
         before: impl Serialize,
-        produce: impl FnOnce(Sink<'_, Tree>) -> arbdet::Result<R>,
+        produce: impl FnOnce(Destination<'_, Tree>) -> arbdet::Result<R>,
         after: impl Fn(&R) -> After,
         session: &mut Session,
     ) -> Outcome<R> {
         let mut drawn = Vec::new();
         let mut count = 0;
-        let produce = |sink: Sink<'_, Tree>| {
+        let produce = |sink: Destination<'_, Tree>| {
             produce(&mut |tree| {
                 count += 1;
                 if self.folder.is_some() && drawn.len() < MOST_DRAWN {
@@ -146,7 +146,7 @@ impl<'a> Listing<'a> {
     fn as_json<R, After: Serialize>(
         &self,
         before: impl Serialize,
-        produce: impl FnOnce(Sink<'_, Tree>) -> arbdet::Result<R>,
+        produce: impl FnOnce(Destination<'_, Tree>) -> arbdet::Result<R>,
         after: impl Fn(&R) -> After,
         session: &mut Session,
     ) -> Outcome<R> {
@@ -170,7 +170,7 @@ impl<'a> Listing<'a> {
 
     fn as_text<R>(
         &self,
-        produce: impl FnOnce(Sink<'_, Tree>) -> arbdet::Result<R>,
+        produce: impl FnOnce(Destination<'_, Tree>) -> arbdet::Result<R>,
         session: &mut Session,
     ) -> Outcome<R> {
         let mut written = Ok(());

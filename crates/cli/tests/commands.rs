@@ -1,67 +1,13 @@
 //! The command as a user meets it: keys, exit statuses, files and signals.
 
+mod common;
+
 use std::fs;
 use std::io::{BufRead, BufReader};
-use std::process::{Command, Output, Stdio};
+use std::process::Command;
 
+use common::{Folder, assert_near, streams};
 use serde_json::{Value, json};
-
-struct Folder(tempfile::TempDir);
-
-impl Folder {
-    fn new() -> Self {
-        let folder = Self(tempfile::tempdir().unwrap());
-        folder.write("paper.csv", ",1,2,3\n1,4,-1,-1\n2,-1,4,-3\n3,-1,-2,5\n");
-        folder.write("rates.csv", "from,to,rate\n=a,b\u{1b}\u{9b},1\nb\u{1b}\u{9b},=a,3\n");
-        folder.run("generate uniform -n 14 -o dense.mtx", 0);
-        folder
-    }
-
-    fn write(&self, name: &str, text: &str) {
-        fs::write(self.0.path().join(name), text).unwrap();
-    }
-
-    fn read(&self, name: &str) -> String {
-        fs::read_to_string(self.0.path().join(name)).unwrap()
-    }
-
-    fn command(&self, arguments: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_arbdet"));
-        command
-            .args(arguments.split(' '))
-            .current_dir(&self.0)
-            .stdin(Stdio::null())
-            .stdout(Stdio::piped())
-            .stderr(Stdio::piped());
-        command
-    }
-
-    /// Standard output and standard error, after checking the exit status.
-    #[track_caller]
-    fn run(&self, arguments: &str, status: i32) -> (String, String) {
-        streams(self.command(arguments).output().unwrap(), status)
-    }
-
-    #[track_caller]
-    fn json(&self, arguments: &str) -> Value {
-        serde_json::from_str(&self.run(&format!("{arguments} --json"), 0).0).unwrap()
-    }
-}
-
-#[track_caller]
-fn streams(output: Output, status: i32) -> (String, String) {
-    let [out, errors] =
-        [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-    assert_eq!(output.status.code(), Some(status), "{errors}");
-    assert!(!out.chars().chain(errors.chars()).any(|c| c.is_control() && c != '\n'));
-    (out, errors)
-}
-
-#[track_caller]
-fn assert_near(value: &Value, expected: f64) {
-    let found: f64 = value.as_str().unwrap().parse().unwrap();
-    assert!((found / expected - 1.0).abs() < 1e-13, "{found} is not {expected}");
-}
 
 #[test]
 fn each_command_gives_the_paper_s_numbers() {
@@ -194,12 +140,23 @@ fn a_closed_pipe_ends_quietly() {
 #[cfg(unix)]
 #[test]
 fn ctrl_c_leaves_valid_json_marked_as_partial() {
+    interrupt_with("INT");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_time_limit_s_signal_acts_as_ctrl_c_does() {
+    interrupt_with("TERM");
+}
+
+#[cfg(unix)]
+fn interrupt_with(signal: &str) {
     let folder = Folder::new();
     let mut child = folder.command("top dense.mtx -k 1e9 --json").spawn().unwrap();
     let mut out = BufReader::new(child.stdout.take().unwrap());
     // Output shows that the run is under way.
     out.fill_buf().unwrap();
-    Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
+    Command::new("sh").args(["-c", &format!("kill -{signal} {}", child.id())]).status().unwrap();
     let result: Value = serde_json::from_reader(out).unwrap();
     assert_eq!((&result["partial"], &result["status"]), (&json!(true), &json!("interrupted")));
     assert!(streams(child.wait_with_output().unwrap(), 130).1.contains("partial"));

@@ -121,16 +121,3 @@ pub fn longest_two_way_path(graph: &Digraph) -> usize {
     });
     lengths.max().unwrap_or(0)
 }
-
-/// Whether arcs lead from one vertex to another, or the two are the same.
-pub fn has_path(graph: &Digraph, from: usize, to: usize) -> bool {
-    let mut seen = vec![false; graph.vertex_count() + 1];
-    seen[graph.vertex_count()] = true;
-    let mut stack = vec![to];
-    while let Some(v) = stack.pop() {
-        if !std::mem::replace(&mut seen[v], true) {
-            stack.extend(graph.sources[span(graph, v)].iter().map(|&u| u as usize));
-        }
-    }
-    seen[from]
-}

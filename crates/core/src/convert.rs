@@ -1,6 +1,6 @@
 //! Giving [`Entries`] their meaning: as a matrix, as arcs or as rates.
 
-use crate::group::{Meaning, group};
+use crate::group::{EntryKind, group};
 use crate::{Digraph, Entries, Error, Network, Result};
 
 impl Entries {
@@ -23,14 +23,14 @@ impl Entries {
     /// If `root` is out of range.
     pub fn into_arcs(self, root: Option<usize>) -> Result<Digraph> {
         let size = self.size;
-        let Some(root) = root else { return group(self, size, Meaning::Arcs) };
+        let Some(root) = root else { return group(self, size, EntryKind::Arcs) };
         if root >= size {
             return Err(Error::Invalid(format!("root {root} is out of range for {size} vertices")));
         }
         let labels = self.labels.without(root, size);
         let place = |v: usize| if v == root { size - 1 } else { v - usize::from(v > root) };
         let moved = self.renumbered(size, |i, j| (place(i), place(j)))?;
-        group(Self { labels, ..moved }, size - 1, Meaning::Arcs)
+        group(Self { labels, ..moved }, size - 1, EntryKind::Arcs)
     }
 
     /// Reads `(i, j, x)` as the rate from state i to state j. The diagonal is ignored.
@@ -46,7 +46,7 @@ impl Entries {
 /// [`Entries::into_matrix`], with indices in its errors.
 pub fn matrix_of_entries(entries: Entries) -> Result<Digraph> {
     let n = entries.size;
-    group(entries, n, Meaning::Matrix)
+    group(entries, n, EntryKind::Matrix)
 }
 
 /// [`Entries::into_rates`], with indices in its errors.

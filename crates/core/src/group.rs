@@ -13,26 +13,29 @@ use crate::{Digraph, Entries, Error, Number, Result};
 const RUN: usize = 1 << 16;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Meaning {
+pub(crate) enum EntryKind {
     Matrix,
     Arcs,
 }
 
 /// Groups the entries of the first `n` columns. Row `n`, if there is one, is the root.
-pub(crate) fn group(entries: Entries, n: usize, meaning: Meaning) -> Result<Digraph> {
+pub(crate) fn group(entries: Entries, n: usize, meaning: EntryKind) -> Result<Digraph> {
     if entries.size.max(entries.len()) > MAX_SIZE {
         return Err(Error::Invalid(format!("over the limit of {MAX_SIZE} vertices or entries")));
     }
     let Entries { size, rows, columns, numbers, labels } = entries;
     // Each column of a matrix gets a spare slot, for its root arc.
-    let spare = u32::from(meaning == Meaning::Matrix);
+    let spare = u32::from(meaning == EntryKind::Matrix);
     let mut starts = starts(&columns, size, spare);
     let slots = starts[size] as usize;
     let Numbers { values, tags, table } = numbers;
     let in_order = columns.is_sorted();
     let places = if in_order { Vec::new() } else { places(columns, &starts) };
-    let order =
-        if in_order { Order::Sorted { starts: &starts, spare } } else { Order::Places(&places) };
+    let order = if in_order {
+        Placement::Sorted { starts: &starts, spare }
+    } else {
+        Placement::Places(&places)
+    };
     let place_ids = || {
         // The tags take over the rows' old memory, which keeps the peak down.
         let (sources, spent) = order.apply(rows, Vec::new(), slots);
@@ -57,42 +60,15 @@ pub(crate) fn group(entries: Entries, n: usize, meaning: Meaning) -> Result<Digr
         runs.into_iter().map(|run| context.finish(run)).collect()
     };
 
-    let mut diagonal = Numbers::default();
-    let mut new_tags = Vec::new();
-    let (mut column, mut length, mut moves) = (0, 0, Vec::new());
-    for run in finished {
-        let mut run = run.map_err(|column| Error::Overflow { column })?;
-        let from = starts[column] as usize;
-        let kept = from..from + run.lengths.iter().sum::<u32>() as usize;
-        moves.push((kept, length));
-        new_tags.extend(run.new_tags.iter().map(|&(place, tag)| (length + place, tag)));
-        for arcs in run.lengths {
-            starts[column] = length as u32;
-            (column, length) = (column + 1, length + arcs as usize);
-        }
-        diagonal.append(&mut run.diagonal);
-    }
-    starts.truncate(n);
-    starts.push(length as u32);
-    let mut close_ids = || {
-        [&mut sources, &mut tags].into_iter().for_each(|items| close_gaps(items, &moves, length))
-    };
-    if slots > RUN {
-        rayon::join(close_ids, || close_gaps(&mut values, &moves, length));
-    } else {
-        close_ids();
-        close_gaps(&mut values, &moves, length);
-    }
-    for (place, tag) in new_tags {
-        tags.resize(length, DOUBLE);
-        tags[place] = tag;
-    }
+    let finished = finished.into_iter().collect::<std::result::Result<Vec<_>, _>>();
+    let finished = finished.map_err(|column| Error::Overflow { column })?;
+    let diagonal = join(finished, &mut starts, &mut sources, &mut values, &mut tags);
     let table = grown.into_inner().expect("no holder of the lock panics");
     Ok(Digraph {
         starts,
         sources,
         weights: Numbers { values, tags, table },
-        diagonal: (meaning == Meaning::Matrix).then_some(diagonal),
+        diagonal: (meaning == EntryKind::Matrix).then_some(diagonal),
         labels,
     })
 }
@@ -129,9 +105,49 @@ fn places(mut columns: Vec<u32>, starts: &[u32]) -> Vec<u32> {
     columns
 }
 
+/// Moves the finished runs together, renumbers `starts` to match, and returns the diagonal.
+fn join(
+    finished: Vec<Finished>,
+    starts: &mut Vec<u32>,
+    sources: &mut Vec<u32>,
+    values: &mut Vec<f64>,
+    tags: &mut Vec<u32>,
+) -> Numbers {
+    let mut diagonal = Numbers::default();
+    let mut new_tags = Vec::new();
+    let (mut column, mut length, mut moves) = (0, 0, Vec::new());
+    for mut run in finished {
+        let from = starts[column] as usize;
+        let kept = from..from + run.lengths.iter().sum::<u32>() as usize;
+        moves.push((kept, length));
+        new_tags.extend(run.new_tags.iter().map(|&(place, tag)| (length + place, tag)));
+        for arcs in run.lengths {
+            starts[column] = length as u32;
+            (column, length) = (column + 1, length + arcs as usize);
+        }
+        diagonal.append(&mut run.diagonal);
+    }
+    starts.truncate(column);
+    starts.push(length as u32);
+    let mut close_ids = || {
+        [&mut *sources, &mut *tags].into_iter().for_each(|items| close_gaps(items, &moves, length))
+    };
+    if length > RUN {
+        rayon::join(close_ids, || close_gaps(values, &moves, length));
+    } else {
+        close_ids();
+        close_gaps(values, &moves, length);
+    }
+    for (place, tag) in new_tags {
+        tags.resize(length, DOUBLE);
+        tags[place] = tag;
+    }
+    diagonal
+}
+
 /// How entries come to their slots.
 #[derive(Clone, Copy)]
-enum Order<'a> {
+enum Placement<'a> {
     /// They are in the order of their columns, and only move apart.
     Sorted {
         starts: &'a [u32],
@@ -140,7 +156,7 @@ enum Order<'a> {
     Places(&'a [u32]),
 }
 
-impl Order<'_> {
+impl Placement<'_> {
     /// The items in their slots, and memory that is now free. `room` is used if it is enough.
     /// No items give no slots.
     fn apply<T: Copy + Default>(
@@ -173,7 +189,7 @@ impl Order<'_> {
 }
 
 /// The slots of some neighbouring columns.
-struct Run<'a> {
+struct ColumnRun<'a> {
     columns: std::ops::Range<usize>,
     sources: &'a mut [u32],
     values: &'a mut [f64],
@@ -185,12 +201,12 @@ fn split<'a>(
     mut sources: &'a mut [u32],
     mut values: &'a mut [f64],
     mut tags: &'a mut [u32],
-) -> Vec<Run<'a>> {
+) -> Vec<ColumnRun<'a>> {
     let (mut runs, mut first) = (Vec::new(), 0);
     for end in 1..starts.len() {
         let length = (starts[end] - starts[first]) as usize;
         if length >= RUN || end + 1 == starts.len() {
-            runs.push(Run {
+            runs.push(ColumnRun {
                 columns: first..end,
                 sources: sources.split_off_mut(..length).unwrap_or_default(),
                 values: values.split_off_mut(..length).unwrap_or_default(),
@@ -204,7 +220,7 @@ fn split<'a>(
 
 struct Context<'a> {
     n: usize,
-    meaning: Meaning,
+    meaning: EntryKind,
     starts: &'a [u32],
     table: &'a SideTable,
     /// `table`, and then the sums of repeated entries.
@@ -229,14 +245,14 @@ struct Slot {
 impl Context<'_> {
     /// Turns each column into arcs, packed at the run's start. The error is a column whose sum no
     /// double holds.
-    fn finish(&self, run: Run<'_>) -> Result<Finished, usize> {
+    fn finish(&self, run: ColumnRun<'_>) -> Result<Finished, usize> {
         let mut finished = Finished::default();
         let (mut slots, mut numbers) = (Vec::new(), Vec::new());
         let base = self.starts[run.columns.start] as usize;
         let mut length = 0;
         for column in run.columns {
             let end =
-                self.starts[column + 1] as usize - usize::from(self.meaning == Meaning::Matrix);
+                self.starts[column + 1] as usize - usize::from(self.meaning == EntryKind::Matrix);
             slots.clear();
             slots.extend((self.starts[column] as usize - base..end - base).map(|at| Slot {
                 source: run.sources[at],
@@ -244,7 +260,7 @@ impl Context<'_> {
                 value: run.values[at],
             }));
             slots.sort_by_key(|slot| slot.source);
-            if self.meaning == Meaning::Matrix {
+            if self.meaning == EntryKind::Matrix {
                 let diagonal = self.entries_to_arcs(column, &mut slots, &mut numbers);
                 finished.diagonal.push(&diagonal.ok_or(column)?);
             }

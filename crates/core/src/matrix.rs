@@ -4,7 +4,7 @@ use dashu_ratio::RBig;
 
 use crate::digraph::span;
 use crate::rounding::{LogError, ROUNDOFF};
-use crate::{Digraph, Error, Extended, Number, Result};
+use crate::{Digraph, Number};
 
 impl Digraph {
     /// The dense matrix of this digraph. An entry too large for a double is infinite.
@@ -138,31 +138,6 @@ pub fn half_widths(graph: &Digraph) -> (usize, usize) {
         let last = rows.next_back().unwrap_or(first);
         (below.max(last.saturating_sub(j)), above.max(j.saturating_sub(first)))
     })
-}
-
-/// The sign that every arborescence has, where the arcs into each vertex agree in sign.
-///
-/// # Errors
-/// [`Error::NegativeWeight`], naming an arc, where they do not.
-pub fn common_sign(graph: &Digraph) -> Result<Extended> {
-    let mut sign = Extended::ONE;
-    for v in 0..graph.vertex_count() {
-        let weights = &graph.weights.values[span(graph, v)];
-        let negative = weights.iter().filter(|weight| weight.is_sign_negative()).count();
-        if negative == 0 {
-            continue;
-        }
-        if negative < weights.len() {
-            let arc = graph.arcs_into(v).find(|arc| arc.weight < 0.0).expect("one was counted");
-            let source = arc.source.map_or(graph.root_label().into(), |u| graph.label(u));
-            let (target, weight) = (graph.label(v), arc.weight);
-            return Err(Error::NegativeWeight(format!(
-                "the arc {source} → {target} has the negative weight {weight:e}"
-            )));
-        }
-        sign = -sign;
-    }
-    Ok(sign)
 }
 
 /// A bound on the change in any arborescence's weight from storing its arcs as doubles (lemma 2).

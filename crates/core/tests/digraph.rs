@@ -1,6 +1,6 @@
 //! Building digraphs and reading them back.
 
-use arbdet_core::engine::swallowed_root_arc;
+use arbdet_core::engine::matrix::swallowed_root_arc;
 use arbdet_core::{Digraph, Network};
 use arbdet_oracle::{Random, arborescences, paper_example};
 

@@ -1,6 +1,7 @@
 //! Extended-range and as-written numbers against exact arithmetic.
 
-use arbdet_core::engine::{exact_column, exact_sum};
+use arbdet_core::engine::matrix::exact_column;
+use arbdet_core::engine::rounding::exact_sum;
 use arbdet_core::{Entries, Extended, Number, ParseNumberError};
 use arbdet_oracle::{RBig, Random, error, exact};
 use dashu_base::Abs;

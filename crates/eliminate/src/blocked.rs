@@ -4,7 +4,7 @@
 //! update adds numbers of one sign. The one difference is the pivot: it is the sum of the column
 //! below it, and what the updates leave on the diagonal is never read.
 
-use arbdet_core::engine::vectorized;
+use arbdet_core::engine::vector::vectorized;
 use arbdet_core::{Control, Error};
 use faer::linalg::matmul::matmul;
 use faer::linalg::triangular_solve::solve_unit_lower_triangular_in_place;
@@ -21,8 +21,8 @@ const LANES: usize = 16;
 const LEAST: f64 = 4.0 * f64::MIN_POSITIVE;
 
 /// Why the elimination stopped, with the front spoiled.
-pub(crate) enum Stop {
-    Underflow,
+pub(crate) enum FrontFailure {
+    NeedsWide,
     Cancelled(Error),
 }
 
@@ -31,7 +31,7 @@ pub(crate) fn eliminate(
     mut front: MatMut<'_, f64>,
     pivots: usize,
     (control, done, total): (&Control, usize, usize),
-) -> Result<(), Stop> {
+) -> Result<(), FrontFailure> {
     let mut state = State { arch: Arch::new(), least: vec![0.0; 2 * pivots], control, done, total };
     state.panel(front.rb_mut().subcols_mut(0, pivots), 0)?;
     state.update(front, 0, pivots)
@@ -39,7 +39,7 @@ pub(crate) fn eliminate(
 
 struct State<'a> {
     arch: Arch,
-    /// The least non-zero multiplier of each pivot, and then as much scratch space.
+    /// The first half has each pivot's least non-zero multiplier. The second is scratch space.
     least: Vec<f64>,
     control: &'a Control,
     done: usize,
@@ -48,7 +48,7 @@ struct State<'a> {
 
 impl State<'_> {
     /// Eliminates all columns of `a`, whose first is pivot number `first`.
-    fn panel(&mut self, mut a: MatMut<'_, f64>, first: usize) -> Result<(), Stop> {
+    fn panel(&mut self, mut a: MatMut<'_, f64>, first: usize) -> Result<(), FrontFailure> {
         let width = a.ncols();
         if width <= PANEL {
             let least = &mut self.least[first..first + width];
@@ -63,13 +63,18 @@ impl State<'_> {
         self.update(a.rb_mut(), first, half)?;
         if width >= 128 {
             let (done, total) = ((self.done + first + half) as u64, Some(self.total as u64));
-            self.control.report("eliminating", done, total).map_err(Stop::Cancelled)?;
+            self.control.report("eliminating", done, total).map_err(FrontFailure::Cancelled)?;
         }
         self.panel(a.get_mut(half.., half..), first + half)
     }
 
     /// Applies the `pivots` eliminated columns at the left of `a` to the rest.
-    fn update(&mut self, a: MatMut<'_, f64>, first: usize, pivots: usize) -> Result<(), Stop> {
+    fn update(
+        &mut self,
+        a: MatMut<'_, f64>,
+        first: usize,
+        pivots: usize,
+    ) -> Result<(), FrontFailure> {
         if a.ncols() == pivots {
             return Ok(());
         }
@@ -85,7 +90,7 @@ impl State<'_> {
             || products_are_safe(rows.rb(), &least[first..first + pivots], &mut scratch[..pivots]),
         );
         if !safe {
-            return Err(Stop::Underflow);
+            return Err(FrontFailure::NeedsWide);
         }
         let par = parallelism(pivots * rest.nrows() * rest.ncols());
         matmul(rest, Accum::Add, multipliers.rb(), rows.rb(), -1.0, par);
@@ -137,7 +142,7 @@ fn sum_and_least(entries: &[f64]) -> (f64, f64) {
 }
 
 #[inline(always)]
-fn narrow_panel(mut a: MatMut<'_, f64>, least: &mut [f64]) -> Result<(), Stop> {
+fn narrow_panel(mut a: MatMut<'_, f64>, least: &mut [f64]) -> Result<(), FrontFailure> {
     for j in 0..a.ncols() {
         let (mut earlier, rest) = a.rb_mut().split_at_col_mut(j);
         let column = column_of(rest, 0);
@@ -147,7 +152,7 @@ fn narrow_panel(mut a: MatMut<'_, f64>, least: &mut [f64]) -> Result<(), Stop> {
                 continue;
             }
             if -entry * least[k] < LEAST {
-                return Err(Stop::Underflow);
+                return Err(FrontFailure::NeedsWide);
             }
             let multipliers = &column_of(earlier.rb_mut(), k)[k + 1..];
             column[k + 1..].iter_mut().zip(multipliers).for_each(|(x, l)| *x -= l * entry);
@@ -159,7 +164,7 @@ fn narrow_panel(mut a: MatMut<'_, f64>, least: &mut [f64]) -> Result<(), Stop> {
             let inverse = pivot.recip();
             least[j] = smallest * inverse;
             if least[j] < LEAST {
-                return Err(Stop::Underflow);
+                return Err(FrontFailure::NeedsWide);
             }
             column[j + 1..].iter_mut().for_each(|x| *x *= inverse);
         }

@@ -3,7 +3,8 @@
 use std::fmt;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use arbdet_core::engine::{exact_column, round_ratio};
+use arbdet_core::engine::matrix::exact_column;
+use arbdet_core::engine::rounding::round_ratio;
 use arbdet_core::{Control, Error, Extended, Result};
 use dashu_base::{BitTest, Gcd};
 use dashu_int::{IBig, UBig};
@@ -11,7 +12,7 @@ use dashu_ratio::RBig;
 use rayon::prelude::*;
 
 use crate::Plan;
-use crate::modular::{Echelon, PRIME_BITS, Row, entry, invert, multiply, primes};
+use crate::modular::{Echelon, PRIME_BITS, ResidueRow, entry, invert, multiply, primes};
 
 /// Work of more than an hour of processor time is refused.
 const MAX_SECONDS: f64 = 3600.0;
@@ -51,7 +52,7 @@ impl fmt::Display for Exact {
 
 /// A column times its common denominator, as a row of the transposed matrix.
 struct IntegerColumn {
-    entries: Row,
+    entries: ResidueRow,
     denominator: UBig,
     /// At least the binary logarithm of its Euclidean length.
     bits: f64,
@@ -68,7 +69,7 @@ impl IntegerColumn {
         let integer = |(i, x): (usize, RBig)| {
             entry(plan.places[i], x.numerator() * (&denominator / x.denominator()))
         };
-        let entries: Row = column.into_iter().map(integer).collect();
+        let entries: ResidueRow = column.into_iter().map(integer).collect();
         let square: UBig = entries.iter().map(|(_, _, size)| size.sqr()).sum();
         let bits = if square.is_zero() { 0.0 } else { (square - 1_u8).bit_len() as f64 / 2.0 };
         Self { entries, denominator, bits }
@@ -121,7 +122,7 @@ pub fn exact(plan: &Plan<'_>, control: &Control) -> Result<Exact> {
         let bytes = 8.0 * plan.fill() * rayon::current_num_threads() as f64;
         control.check_memory("exact arithmetic", bytes + 40.0 * plan.graph.arc_count() as f64)?;
     }
-    let (mut rows, mut denominators, mut bits) = (vec![Row::new(); n], Vec::new(), 0.0);
+    let (mut rows, mut denominators, mut bits) = (vec![ResidueRow::new(); n], Vec::new(), 0.0);
     for j in 0..n {
         let column = IntegerColumn::new(plan, j);
         rows[plan.places[j] as usize] = column.entries;

@@ -1,85 +1,77 @@
 //! Multifrontal elimination: each front gathers its arcs and its children's remainders.
+//!
+//! Source: Duff and Reid (1983), *The multifrontal solution of indefinite sparse symmetric linear
+//! equations*.
 
-use std::ops::Range;
-
-use arbdet_core::engine::{extend, sources, span, vectorized};
+use arbdet_core::engine::arcs::weights;
 use arbdet_core::{Control, Error, Extended, Result};
 use faer::MatMut;
-use pulp::Arch;
-use rayon::prelude::*;
 
-use crate::blocked::{self, Stop};
+use crate::assembly::{Assembly, Remainder, height};
+use crate::blocked::{self, FrontFailure};
 use crate::order::Front;
 use crate::plan::Plan;
-use crate::solve::Link;
-use crate::weight::{Weight, column_shift};
-use crate::{Factors, wide};
+use crate::solve::Factors;
+use crate::storage::Storage;
+use crate::weight::Weight;
+use crate::wide;
 
-/// The columns that one thread fills at a time.
-const STRIP: usize = 64;
-
-/// A column-major block: negated weights in doubles, or weights in extended range.
-#[derive(Clone, Debug)]
-pub(crate) enum Block {
-    Plain(Vec<f64>),
-    Wide(Vec<Extended>),
-}
-
-impl Block {
-    /// The magnitude of an entry.
-    #[inline]
-    pub(crate) fn get(&self, index: usize) -> Extended {
-        match self {
-            Self::Plain(entries) => extend(entries[index].abs()),
-            Self::Wide(entries) => entries[index],
-        }
+impl Plan<'_> {
+    /// The sum of |weight| over all arborescences: the determinant, if no weight is negative.
+    ///
+    /// # Errors
+    /// If `control` cancels, or its memory budget is too small.
+    pub fn total_weight(&self, control: &Control) -> Result<Extended> {
+        Ok(eliminate(self, weights(self.graph), Keep::Nothing, control)?.det())
     }
 
-    /// Copies these rows of these columns, in doubles if they all fit.
-    fn part(&self, height: usize, rows: Range<usize>, columns: Range<usize>) -> Self {
-        let span = columns.start * height..columns.end * height;
-        fn copy<T: Copy>(all: &[T], height: usize, rows: Range<usize>) -> Vec<T> {
-            let mut part = Vec::with_capacity(all.len() / height * rows.len());
-            all.chunks(height).for_each(|column| part.extend_from_slice(&column[rows.clone()]));
-            part
-        }
-        match self {
-            Self::Plain(entries) => Self::Plain(copy(&entries[span], height, rows)),
-            Self::Wide(entries) => {
-                let part = copy(&entries[span], height, rows);
-                let plain: Option<Vec<f64>> = part.iter().map(|x| (-*x).to_f64()).collect();
-                plain.map_or(Self::Wide(part), Self::Plain)
-            }
-        }
+    /// The sum over all arborescences with these weights, one for each arc, in place of the
+    /// digraph's. Signs are ignored and weights may be zero.
+    ///
+    /// # Errors
+    /// As [`Self::total_weight`].
+    pub fn total_with(&self, weights: &[Extended], control: &Control) -> Result<Extended> {
+        Ok(eliminate(self, weights, Keep::Nothing, control)?.det())
     }
 
-    fn truncate(&mut self, length: usize) {
-        fn cut<T>(entries: &mut Vec<T>, length: usize) {
-            entries.truncate(length);
-            entries.shrink_to_fit();
-        }
-        match self {
-            Self::Plain(entries) => cut(entries, length),
-            Self::Wide(entries) => cut(entries, length),
-        }
+    /// The number of arborescences, to within [`Self::error_bound`].
+    ///
+    /// # Errors
+    /// As [`Self::total_weight`].
+    pub fn count(&self, control: &Control) -> Result<Extended> {
+        Ok(eliminate(self, &vec![1.0; self.graph.arc_count()], Keep::Nothing, control)?.det())
     }
-}
 
-/// The arcs that an eliminated front leaves among its boundary and the root.
-struct Remainder<'p> {
-    boundary: &'p [u32],
-    block: Block,
-}
+    /// Factors the matrix of the digraph's |weights|.
+    ///
+    /// # Errors
+    /// As [`Self::total_weight`].
+    pub fn factor(&self, control: &Control) -> Result<Factors> {
+        eliminate(self, weights(self.graph), Keep::All, control)
+    }
 
-/// The distance between the columns of a front: whole cache lines, and no multiple of a page.
-fn height(front: &Front) -> usize {
-    let rows = front.size() + 1;
-    if rows < 32 { rows } else { rows.next_multiple_of(8) | 8 }
+    /// For a strongly connected digraph with no root arc, a positive x with A·x = 0.
+    ///
+    /// # Errors
+    /// As [`Self::total_weight`].
+    pub fn null_vector(&self, control: &Control) -> Result<Vec<Extended>> {
+        let mut x = vec![Extended::ZERO; self.places.len()];
+        eliminate(self, weights(self.graph), Keep::Upper, control)?.solve_with(&mut x, false);
+        Ok(x)
+    }
+
+    /// Factors the matrix of these |weights|, one for each arc.
+    ///
+    /// # Errors
+    /// As [`Self::total_weight`].
+    pub fn factor_with(&self, weights: &[Extended], control: &Control) -> Result<Factors> {
+        eliminate(self, weights, Keep::All, control)
+    }
 }
 
 /// How much of the factors outlasts the elimination, beside the pivots.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Keep {
+enum Keep {
     Nothing,
     /// Enough for back substitution.
     Upper,
@@ -87,7 +79,7 @@ pub(crate) enum Keep {
 }
 
 /// Eliminates every vertex.
-pub(crate) fn eliminate<W: Weight>(
+fn eliminate<W: Weight>(
     plan: &Plan<'_>,
     weights: &[W],
     keep: Keep,
@@ -118,25 +110,9 @@ pub(crate) fn eliminate<W: Weight>(
             control.report("eliminating", front.pivots.start as u64, Some(n as u64))?;
         }
         assembly.enter(front);
-        let mut plain = assembly.plain(index, &children);
-        if let Some(entries) = &mut plain {
-            let view = MatMut::from_column_major_slice_mut(entries, height, size);
-            match blocked::eliminate(view.subrows_mut(0, size + 1), pivots, progress) {
-                Ok(()) => {}
-                Err(Stop::Underflow) => plain = None,
-                Err(Stop::Cancelled(error)) => return Err(error),
-            }
-        }
-        let mut block = match plain {
-            Some(entries) => Block::Plain(entries),
-            None => {
-                let bytes = kept + 16.0 * copies * (size * size) as f64;
-                control.check_memory("elimination in extended range", bytes)?;
-                let mut entries = assembly.wide(index, &children);
-                wide::eliminate(&mut entries, height, pivots, progress)?;
-                Block::Wide(entries)
-            }
-        };
+        let wide_bytes = kept + 16.0 * copies * (size * size) as f64;
+        let mut block =
+            eliminate_front(&assembly, (index, front), &children, wide_bytes, progress)?;
         factors.pivots.extend((0..pivots).map(|k| block.get(k * height + k)));
         if let Some(&next) = front.boundary.first() {
             let block = block.part(height, pivots..size + 1, pivots..size);
@@ -159,190 +135,26 @@ pub(crate) fn eliminate<W: Weight>(
     Ok(factors)
 }
 
-/// Fills fronts with their entries.
-struct Assembly<'p, W> {
-    plan: &'p Plan<'p>,
-    weights: &'p [W],
-    /// The power of two that scales each vertex's column.
-    shifts: Vec<i64>,
-    /// Whether every scaled weight fits a double.
-    fits: bool,
-    /// The front of each place.
-    front_of: Vec<u32>,
-    /// Each front's `(arc, target)` pairs, unless there is only one front.
-    arcs: Vec<(u32, u32)>,
-    arc_starts: Vec<usize>,
-    /// Each place's row in the current front; the last is the root's.
-    local: Vec<u32>,
-}
-
-impl<'p, W: Weight> Assembly<'p, W> {
-    fn new(plan: &'p Plan<'p>, weights: &'p [W]) -> Self {
-        let (graph, n) = (plan.graph, plan.places.len());
-        let (mut front_of, mut arcs, mut arc_starts) = (Vec::new(), Vec::new(), Vec::new());
-        if plan.fronts.len() > 1 {
-            for (index, front) in plan.fronts.iter().enumerate() {
-                front_of.resize(front.pivots.end, index as u32);
-            }
-            // An arc belongs to the front of whichever end goes first.
-            let owner = |arc: usize, v: usize| {
-                let source = plan.places.get(plan.source(arc, v));
-                front_of[plan.places[v].min(*source.unwrap_or(&u32::MAX)) as usize] as usize
-            };
-            let all = || (0..n).flat_map(|v| span(graph, v).map(move |arc| (arc, v)));
-            arc_starts = vec![0; plan.fronts.len() + 2];
-            all().for_each(|(arc, v)| arc_starts[owner(arc, v) + 2] += 1);
-            (1..arc_starts.len()).for_each(|index| arc_starts[index] += arc_starts[index - 1]);
-            arcs = vec![(0, 0); graph.arc_count()];
-            all().for_each(|(arc, v)| {
-                let next = &mut arc_starts[owner(arc, v) + 1];
-                arcs[*next] = (arc as u32, v as u32);
-                *next += 1;
-            });
-        }
-        let (mut shifts, mut fits) = (vec![0; n], true);
-        vectorized(
-            Arch::new(),
-            #[inline(always)]
-            || {
-                for (v, shift) in shifts.iter_mut().enumerate() {
-                    let column = column_shift(&weights[span(graph, v)]);
-                    (*shift, fits) = (column.0, fits && column.1);
-                }
-            },
-        );
-        Self { plan, weights, shifts, fits, front_of, arcs, arc_starts, local: vec![0; n + 1] }
-    }
-
-    /// The arcs between components, by the places of their targets.
-    fn links(&self) -> Vec<Link> {
-        let Plan { graph, places, components, .. } = self.plan;
-        let mut links = Vec::new();
-        for v in (0..places.len()).filter(|_| components.is_some()) {
-            for arc in span(graph, v) {
-                let u = sources(graph)[arc] as usize;
-                if u < places.len() && !self.plan.is_inner(u, v) {
-                    let weight = self.weights[arc].magnitude().times_power_of_two(self.shifts[v]);
-                    links.push(Link { source: places[u], target: places[v], weight });
-                }
-            }
-        }
-        links.sort_by_key(|link| link.target);
-        links
-    }
-
-    fn enter(&mut self, front: &Front) {
-        let root = self.local.len() - 1;
-        front.vertices().chain([root]).zip(0..).for_each(|(place, row)| self.local[place] = row);
-    }
-
-    /// The row of a vertex, or of the root, in the current front.
-    #[inline]
-    fn row(&self, vertex: usize) -> usize {
-        self.local[self.plan.places.get(vertex).map_or(vertex, |&place| place as usize)] as usize
-    }
-
-    /// Gives `add` the index, weight and column shift of each of a front's own arcs.
-    fn own_arcs(&self, index: usize, mut add: impl FnMut(usize, W, i64)) {
-        let (graph, height) = (self.plan.graph, height(&self.plan.fronts[index]));
-        let mut visit = |arc: usize, v: usize| {
-            let at = self.row(v) * height + self.row(self.plan.source(arc, v));
-            add(at, self.weights[arc], self.shifts[v]);
-        };
-        match self.arc_starts.get(index..index + 2) {
-            Some(ends) => self.arcs[ends[0]..ends[1]]
-                .iter()
-                .for_each(|&(arc, v)| visit(arc as usize, v as usize)),
-            None => {
-                (0..self.shifts.len()).for_each(|v| span(graph, v).for_each(|arc| visit(arc, v)))
-            }
+/// Assembles and eliminates one front: in doubles if they suffice, and otherwise in extended range,
+/// where the whole elimination needs `wide_bytes`.
+fn eliminate_front<W: Weight>(
+    assembly: &Assembly<'_, W>,
+    (index, front): (usize, &Front),
+    children: &[Remainder<'_>],
+    wide_bytes: f64,
+    progress @ (control, ..): (&Control, usize, usize),
+) -> Result<Storage> {
+    let (pivots, size, height) = (front.pivots.len(), front.size(), height(front));
+    if let Some(mut entries) = assembly.plain(index, children) {
+        let view = MatMut::from_column_major_slice_mut(&mut entries, height, size);
+        match blocked::eliminate(view.subrows_mut(0, size + 1), pivots, progress) {
+            Ok(()) => return Ok(Storage::Plain(entries)),
+            Err(FrontFailure::NeedsWide) => {}
+            Err(FrontFailure::Cancelled(error)) => return Err(error),
         }
     }
-
-    /// Gives `add` each entry's index in the current front and in a child's remainder.
-    fn extend(&self, child: &Remainder<'_>, height: usize, mut add: impl FnMut(usize, usize)) {
-        let root = self.local.len() as u32 - 1;
-        let rows: Vec<usize> = child
-            .boundary
-            .iter()
-            .chain([&root])
-            .map(|&place| self.local[place as usize] as usize)
-            .collect();
-        for (j, column) in rows[..rows.len() - 1].iter().enumerate() {
-            rows.iter()
-                .enumerate()
-                .for_each(|(i, row)| add(column * height + row, j * rows.len() + i));
-        }
-    }
-
-    /// The front in doubles, if all its entries fit them.
-    fn plain(&self, index: usize, children: &[Remainder<'_>]) -> Option<Vec<f64>> {
-        if !self.fits {
-            return None;
-        }
-        let front = &self.plan.fronts[index];
-        let height = height(front);
-        let mut entries = vec![0.0; height * front.size()];
-        if self.plan.fronts.len() == 1 && self.plan.places.is_sorted() {
-            // Most of the time goes to the first touch of each page, which threads can share.
-            let fill = |(strip, entries): (usize, &mut [f64])| {
-                vectorized(
-                    Arch::new(),
-                    #[inline(always)]
-                    || self.columns(strip * STRIP, entries, height),
-                );
-            };
-            if front.size() >= 8 * STRIP {
-                entries.par_chunks_mut(STRIP * height).enumerate().for_each(fill);
-            } else {
-                fill((0, &mut entries));
-            }
-            return Some(entries);
-        }
-        self.own_arcs(index, |at, weight, shift| entries[at] -= weight.scaled(shift));
-        for child in children {
-            let Block::Plain(block) = &child.block else { return None };
-            self.extend(child, height, |to, from| entries[to] += block[from]);
-        }
-        Some(entries)
-    }
-
-    /// Fills the columns from `first` on of the one front of a digraph in its own order.
-    #[inline(always)]
-    fn columns(&self, first: usize, entries: &mut [f64], height: usize) {
-        let graph = self.plan.graph;
-        for (column, v) in entries.chunks_mut(height).zip(first..) {
-            let (sources, weights) =
-                (&sources(graph)[span(graph, v)], &self.weights[span(graph, v)]);
-            let (shift, above) = (self.shifts[v], sources.partition_point(|&u| (u as usize) < v));
-            for part in [0..above, above..sources.len()] {
-                let (sources, weights) = (&sources[part.clone()], &weights[part]);
-                let Some(&first) = sources.first() else { continue };
-                if sources
-                    .iter()
-                    .zip(first..u32::MAX)
-                    .fold(true, |full, (&u, next)| full & (u == next))
-                {
-                    let run = column[first as usize..].iter_mut();
-                    run.zip(weights).for_each(|(entry, weight)| *entry = -weight.scaled(shift));
-                } else {
-                    let arcs = sources.iter().zip(weights);
-                    arcs.for_each(|(&u, weight)| column[u as usize] -= weight.scaled(shift));
-                }
-            }
-        }
-    }
-
-    fn wide(&self, index: usize, children: &[Remainder<'_>]) -> Vec<Extended> {
-        let front = &self.plan.fronts[index];
-        let height = height(front);
-        let mut entries = vec![Extended::ZERO; height * front.size()];
-        self.own_arcs(index, |at, weight, shift| {
-            entries[at] += weight.magnitude().times_power_of_two(shift)
-        });
-        for child in children {
-            self.extend(child, height, |to, from| entries[to] += child.block.get(from));
-        }
-        entries
-    }
+    control.check_memory("elimination in extended range", wide_bytes)?;
+    let mut entries = assembly.wide(index, children);
+    wide::eliminate(&mut entries, height, pivots, progress)?;
+    Ok(Storage::Wide(entries))
 }

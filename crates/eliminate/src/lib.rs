@@ -17,6 +17,7 @@
 //! # Ok::<(), arbdet_core::Error>(())
 //! ```
 
+mod assembly;
 mod blocked;
 mod exact;
 mod frontal;
@@ -26,6 +27,7 @@ mod order;
 mod plan;
 pub mod policy;
 mod solve;
+mod storage;
 mod weight;
 mod wide;
 

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::sync::{Mutex, PoisonError};
 
-use arbdet_core::engine::permutation_sign;
+use arbdet_core::engine::matrix::permutation_sign;
 use dashu_base::{Sign, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 
@@ -12,7 +12,7 @@ use dashu_int::{IBig, UBig};
 pub(crate) const PRIME_BITS: f64 = 51.99;
 
 /// A sparse row: `(column, entry)`, with the sign apart so that residues are quick to take.
-pub(crate) type Row = Vec<(u32, bool, UBig)>;
+pub(crate) type ResidueRow = Vec<(u32, bool, UBig)>;
 
 pub(crate) fn entry(column: u32, value: IBig) -> (u32, bool, UBig) {
     (column, value.sign() == Sign::Negative, value.unsigned_abs())
@@ -76,7 +76,7 @@ pub(crate) struct Echelon {
 
 impl Echelon {
     /// Reduces one row after another. Each takes its first free non-zero column as its pivot.
-    pub(crate) fn det(&mut self, rows: &[Row], prime: u64) -> u64 {
+    pub(crate) fn det(&mut self, rows: &[ResidueRow], prime: u64) -> u64 {
         let Self { sums, pending, pivots, entries } = self;
         sums.resize(rows.len(), 0);
         pivots.clear();

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use arbdet_core::engine::{Components, sources, span};
+use arbdet_core::engine::arcs::{Components, sources, span};
 use arbdet_core::{Digraph, Error, Result};
 use faer::Side;
 use faer::sparse::SymbolicSparseColMat;

@@ -2,13 +2,10 @@
 
 use std::sync::Arc;
 
-use arbdet_core::engine::{
-    Components, LogError, longest_two_way_path, sources, weight_error, weights,
-};
-use arbdet_core::{Control, Digraph, Extended, Result};
+use arbdet_core::engine::arcs::{Components, longest_two_way_path, sources};
+use arbdet_core::engine::rounding::{LogError, weight_error};
+use arbdet_core::{Digraph, Result};
 
-use crate::Factors;
-use crate::frontal::{Keep, eliminate};
 use crate::order::{Front, fill_reducing_order};
 
 /// A fill-reducing order for subtraction-free elimination, good for any weights on one digraph.
@@ -21,6 +18,9 @@ use crate::order::{Front, fill_reducing_order};
 /// A dense digraph is one front and takes 2n³/3 operations in 8n² bytes. A sparse one is ordered
 /// by approximate minimum degree, and its fronts grow as the remainder fills in. Strongly connected
 /// components are eliminated apart, so an acyclic digraph takes linear time.
+///
+/// Source: Grassmann, Taksar and Heyman (1985), *Regenerative analysis and steady state
+/// distributions for Markov chains*.
 #[derive(Clone, Debug)]
 pub struct Plan<'g> {
     pub(crate) graph: &'g Digraph,
@@ -71,57 +71,6 @@ impl<'g> Plan<'g> {
     pub(crate) fn source(&self, arc: usize, target: usize) -> usize {
         let source = sources(self.graph)[arc] as usize;
         if self.is_inner(source, target) { source } else { self.places.len() }
-    }
-
-    /// The sum of |weight| over all arborescences: the determinant, if no weight is negative.
-    ///
-    /// # Errors
-    /// If `control` cancels, or its memory budget is too small.
-    pub fn total_weight(&self, control: &Control) -> Result<Extended> {
-        Ok(eliminate(self, weights(self.graph), Keep::Nothing, control)?.det())
-    }
-
-    /// The sum over all arborescences with these weights, one for each arc, in place of the
-    /// digraph's. Signs are ignored and weights may be zero.
-    ///
-    /// # Errors
-    /// As [`Self::total_weight`].
-    pub fn total_with(&self, weights: &[Extended], control: &Control) -> Result<Extended> {
-        Ok(eliminate(self, weights, Keep::Nothing, control)?.det())
-    }
-
-    /// The number of arborescences, to within [`Self::error_bound`].
-    ///
-    /// # Errors
-    /// As [`Self::total_weight`].
-    pub fn count(&self, control: &Control) -> Result<Extended> {
-        Ok(eliminate(self, &vec![1.0; self.graph.arc_count()], Keep::Nothing, control)?.det())
-    }
-
-    /// Factors the matrix of the digraph's |weights|.
-    ///
-    /// # Errors
-    /// As [`Self::total_weight`].
-    pub fn factor(&self, control: &Control) -> Result<Factors> {
-        eliminate(self, weights(self.graph), Keep::All, control)
-    }
-
-    /// For a strongly connected digraph with no root arc, a positive x with A·x = 0.
-    ///
-    /// # Errors
-    /// As [`Self::total_weight`].
-    pub fn null_vector(&self, control: &Control) -> Result<Vec<Extended>> {
-        let mut x = vec![Extended::ZERO; self.places.len()];
-        eliminate(self, weights(self.graph), Keep::Upper, control)?.solve_with(&mut x, false);
-        Ok(x)
-    }
-
-    /// Factors the matrix of these |weights|, one for each arc.
-    ///
-    /// # Errors
-    /// As [`Self::total_weight`].
-    pub fn factor_with(&self, weights: &[Extended], control: &Control) -> Result<Factors> {
-        eliminate(self, weights, Keep::All, control)
     }
 
     /// A proven bound on the relative error of [`Self::total_weight`], from the input as written.

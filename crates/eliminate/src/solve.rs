@@ -4,12 +4,13 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use arbdet_core::Extended;
-use arbdet_core::engine::{extend, vectorized};
+use arbdet_core::engine::rounding::extend;
+use arbdet_core::engine::vector::vectorized;
 use pulp::Arch;
 
-use crate::frontal::Block;
 use crate::order::Front;
 use crate::plan::Plan;
+use crate::storage::Storage;
 use crate::wide::add_multiple;
 
 /// The factors of a matrix with non-negative arc weights, from [`Plan::factor`].
@@ -23,14 +24,14 @@ pub struct Factors {
     pub(crate) pivots: Vec<Extended>,
     /// The power of two by which each vertex's column was scaled.
     pub(crate) shifts: Vec<i64>,
-    /// Each front's pivot columns with the distance between them, and its pivot rows over the boundary.
-    pub(crate) blocks: Vec<(Block, usize, Block)>,
-    pub(crate) links: Vec<Link>,
+    /// For each front: its pivot columns, the stride of those, and the rest of its pivot rows.
+    pub(crate) blocks: Vec<(Storage, usize, Storage)>,
+    pub(crate) links: Vec<CrossArc>,
 }
 
 /// An arc between two strongly connected components, which the factors leave out.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Link {
+pub(crate) struct CrossArc {
     pub(crate) source: u32,
     pub(crate) target: u32,
     /// Scaled as its target's column is.
@@ -132,11 +133,11 @@ impl Factors {
 
 /// Adds `factor` times the magnitudes of the block's entries from `first` on.
 #[inline(always)]
-fn add_column(sums: &mut [Extended], block: &Block, first: usize, factor: Extended) {
+fn add_column(sums: &mut [Extended], block: &Storage, first: usize, factor: Extended) {
     match block {
-        Block::Plain(entries) => {
+        Storage::Plain(entries) => {
             add_multiple(sums, entries[first..].iter().map(|x| extend(x.abs())), factor)
         }
-        Block::Wide(entries) => add_multiple(sums, entries[first..].iter().copied(), factor),
+        Storage::Wide(entries) => add_multiple(sums, entries[first..].iter().copied(), factor),
     }
 }

@@ -4,9 +4,9 @@
 //! column near 2^960 leaves 1,980 octaves below it before a product underflows.
 
 use arbdet_core::Extended;
-use arbdet_core::engine::power_of_two;
+use arbdet_core::engine::rounding::power_of_two;
 
-/// The power of two of a scaled column's largest entry, with room for 2^31 of them to add.
+/// A column's largest entry is scaled to this power of two, so that 2^31 of them can still be added.
 const TOP: i64 = 960;
 
 /// A double or an extended-range number, used by its magnitude.

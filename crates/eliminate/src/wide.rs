@@ -1,6 +1,7 @@
 //! Subtraction-free elimination of a dense front in extended range.
 
-use arbdet_core::engine::{multiply_add, vectorized};
+use arbdet_core::engine::rounding::multiply_add;
+use arbdet_core::engine::vector::vectorized;
 use arbdet_core::{Control, Extended, Result};
 use pulp::Arch;
 use rayon::prelude::*;

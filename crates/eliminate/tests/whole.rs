@@ -1,6 +1,6 @@
 //! Elimination, LU and exact arithmetic against independent references.
 
-use arbdet_core::engine::ROUNDOFF;
+use arbdet_core::engine::rounding::ROUNDOFF;
 use arbdet_core::{Control, Digraph, Error, Extended};
 use arbdet_eliminate::{Plan, checked_lu, exact, lu, lu_solve};
 use arbdet_oracle::{self as oracle, Random, assert_close};

@@ -16,21 +16,10 @@
 //! # Ok::<(), arbdet_core::Error>(())
 //! ```
 
-mod block;
-mod bound;
 mod exhaustive;
-mod heaviest;
-mod histogram;
-mod part;
-mod pieces;
-mod tail;
 mod threshold;
 mod visit;
-mod walk;
-mod walker;
 
-pub use exhaustive::{Enumeration, Total};
-pub use heaviest::{Goal, Level, Levels};
-pub use part::{Part, merge};
-pub use threshold::Threshold;
+pub use exhaustive::{Enumeration, Part, Total, merge};
+pub use threshold::{Goal, Level, Levels, Threshold};
 pub use visit::Visit;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use arbdet_core::engine::{arborescence, arc_id, sources};
+use arbdet_core::engine::arcs::{arborescence, arc_id, sources};
 use arbdet_core::{Arborescence, ArcId, Digraph, Extended, Result};
 use arbdet_kbest::engine::Kernel;
 

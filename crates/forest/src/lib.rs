@@ -14,18 +14,10 @@
 //! # Ok::<(), arbdet_core::Error>(())
 //! ```
 
-mod branchings;
-mod classes;
-mod equilibrium;
-mod evolve;
-mod forests;
-mod minor;
-mod paths;
-mod pathways;
+mod minors;
+mod networks;
 
-pub use branchings::Branchings;
-pub use equilibrium::{Cluster, draining_into, equilibrium};
-pub use evolve::{Propagator, Schedule, Trajectory, evolve};
-pub use forests::Forests;
-pub use minor::Minor;
-pub use pathways::{Pathway, pathways};
+pub use minors::{Forests, Minor, Pathway, pathways};
+pub use networks::{
+    Branchings, Cluster, Propagator, Schedule, Trajectory, draining_into, equilibrium, evolve,
+};

@@ -1,6 +1,7 @@
 //! The limits on input, all far above real use.
 
-use arbdet_core::engine::{MAX_SIZE, describe_excess};
+use arbdet_core::engine::arcs::MAX_SIZE;
+use arbdet_core::engine::text::describe_excess;
 
 use crate::error::{Fault, Outcome};
 use crate::options::ReadOptions;

@@ -3,7 +3,7 @@
 use std::io::{self, Cursor, Write};
 
 use arbdet_core::Digraph;
-use arbdet_core::engine::column;
+use arbdet_core::engine::matrix::column;
 use dashu_int::IBig;
 use npyz::{AutoSerialize, WriteOptions, WriterBuilder};
 use zip::ZipWriter;

@@ -47,6 +47,13 @@ fn no_mutation_panics() {
         ["from,to,rate\na,b,1\nb,a,2\n", "1", "1 2\n3 4", "a b\nb c", "0 1 2\n0 2 1\n1 2 3"]
             .map(Vec::from),
     );
+    seeds.extend(
+        ["a b {'weight': 2.0}\nb a {}\n", "a -> b 2\nb -> c 1\n", ",x,y,Total\nx,,1,1\nz,2,3,5\n"]
+            .map(Vec::from),
+    );
+    let (identity, mut archive) = (arbdet_core::Digraph::from_rows(&[[1.0]]).unwrap(), Vec::new());
+    arbdet_io::write_npz(&identity, &mut archive).unwrap();
+    seeds.push(archive);
     for _ in 0..rounds {
         let mut file = seeds[random.below(seeds.len())].clone();
         for _ in 0..=random.below(4) {

@@ -6,28 +6,7 @@ use arbdet_io::{
     DecimalMark, Format, Meaning, ReadOptions, read, write_arcs, write_market, write_whole,
 };
 use arbdet_oracle::Random;
-use common::{gzip, matrices, npy};
-
-/// The non-zero entries as `label→label=value`, sorted, and the warnings.
-fn shown(file: impl AsRef<[u8]>, options: &ReadOptions) -> (String, String) {
-    let input = read(file.as_ref(), "f", options)
-        .unwrap_or_else(|error| panic!("{error} in {:?}", String::from_utf8_lossy(file.as_ref())));
-    let entries = &input.entries;
-    let mut list: Vec<String> = entries
-        .iter()
-        .filter(|entry| entry.2 != 0.0)
-        .map(|(i, j, x)| format!("{}→{}={x}", entries.label(i), entries.label(j)))
-        .collect();
-    list.sort();
-    (list.join(" "), input.warnings.join("; "))
-}
-
-fn refusal(file: impl AsRef<[u8]>, meaning: Meaning) -> String {
-    match read(file.as_ref(), "f", &ReadOptions::new().meaning(meaning)) {
-        Ok(input) => format!("accepted as {input:?}"),
-        Err(error) => error.to_string(),
-    }
-}
+use common::{gzip, matrices, npy, refusal, shown};
 
 #[test]
 fn every_saved_form_gives_the_same_matrix() {

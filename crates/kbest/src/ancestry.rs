@@ -2,7 +2,7 @@
 
 use crate::contraction::Node;
 
-/// With the root, this many vertices fit the bits of a word.
+/// A tree is small if its vertices and the root each get one bit of a word.
 const IN_A_WORD: usize = 63;
 
 /// Answers by walking up the tree, until the walks have cost as much as a table would.
@@ -12,7 +12,7 @@ pub(crate) struct Ancestry {
     tabled: bool,
     /// The table of a small tree: one bit for each vertex's ancestors and itself.
     ancestors: [u64; IN_A_WORD + 1],
-    /// That of a large one: each vertex's place in preorder and the size of its subtree.
+    /// The table of a large tree: each vertex's place in preorder and the size of its subtree.
     ranges: Vec<(u32, u32)>,
     order: Vec<u32>,
     children: Vec<u32>,
@@ -62,7 +62,7 @@ impl Ancestry {
         (first..first + size).contains(&self.ranges[vertex as usize].0)
     }
 
-    /// Each round at least doubles how far up every vertex has looked.
+    /// Fills the small table by pointer jumping, in a logarithmic number of rounds.
     fn mask(&mut self, nodes: &[Node]) {
         let (n, ancestors) = (nodes.len(), &mut self.ancestors);
         let mut above = [n as u8; IN_A_WORD + 1];

@@ -5,6 +5,8 @@
 //! sorted, so a vertex's candidates are a cursor, and a cycle's are a heap of its vertices.
 //! Only a changed pick can close a cycle that the unconstrained picks did not have, so the search
 //! for cycles starts from those alone.
+//!
+//! Sources: Edmonds (1967), *Optimum branchings*; Tarjan (1977), *Finding optimum branchings*.
 
 use crate::costs::CostGraph;
 use crate::pairing::Heaps;
@@ -24,13 +26,13 @@ pub(crate) struct Node {
     pub(crate) from: u32,
     /// The end of a vertex's usable arcs.
     pub(crate) end: u32,
-    /// Towards the outermost cycle around it, for union–find.
+    /// Its union–find parent. Following these leads to the outermost cycle around it.
     set: u32,
     /// The cycle directly around it.
     pub(crate) up: u32,
-    /// The walk that first came to it, or 0.
+    /// The number of the search for cycles that first visited it, or 0 if none has.
     pub(crate) mark: u32,
-    /// At least how much more its next choice costs.
+    /// Its *gap*: a lower bound on how much more its second choice costs than its pick.
     pub(crate) gap: i64,
 }
 
@@ -55,16 +57,17 @@ pub struct Contraction {
     pub(crate) nodes: Vec<Node>,
     pub(crate) members: Vec<Member>,
     heaps: Heaps,
-    /// The vertices and the root with no constraints, and with the current ones.
+    /// The nodes before any contraction: once with no constraints, once with the current ones.
     free: Vec<Node>,
     constrained: Vec<Node>,
-    /// The sum of the picks' costs in each; `None` if some vertex has no arc.
+    /// The total cost of the picks in each of those two lists; `None` if some vertex has no arc.
     free_cost: Option<i64>,
     cost: Option<i64>,
-    /// A vertex of each unconstrained cycle, and then the vertices whose pick has changed.
+    /// Where the search for cycles starts: one vertex of each cycle that the unconstrained picks
+    /// form, and then each vertex whose pick a constraint has changed.
     seeds: Vec<u32>,
     free_seeds: usize,
-    /// An arc is forbidden if it holds the current round.
+    /// For each arc, the round in which it was last forbidden. A new round thus frees them all.
     bans: Vec<u64>,
     round: u64,
 }
@@ -263,7 +266,8 @@ impl Contraction {
         })
     }
 
-    /// Puts `vertex` in `heap` under its next arc from outside, if `arc` has the given key.
+    /// Adds `vertex` to `heap`, keyed by its next arc from outside the cycle after `arc`, whose
+    /// own key is given.
     #[inline(always)]
     fn offer(
         &mut self,
@@ -327,7 +331,8 @@ impl Contraction {
         None
     }
 
-    /// From the outermost cycle in, lets each entering arc replace the picks that it meets.
+    /// Undoes the contractions, outermost first. The arc that enters a cycle replaces the pick of
+    /// the member that it enters.
     fn expand(&mut self, graph: &CostGraph) {
         for cycle in (self.free.len()..self.nodes.len()).rev() {
             let Node { arc, from, mark, .. } = self.nodes[cycle];

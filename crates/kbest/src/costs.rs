@@ -6,22 +6,22 @@
 
 use std::ops::Range;
 
-use arbdet_core::engine::{sources, span, weights};
+use arbdet_core::engine::arcs::{sources, span, weights};
 use arbdet_core::{Digraph, Error, Extended, Result};
 
 use crate::RankOptions;
 
 /// No arborescence costs more, which leaves room to add and subtract a few totals.
 const MAX_TOTAL: f64 = (1_u64 << 59) as f64;
-/// Logarithms of doubles are no finer than this many units to 1.
+/// The most units of cost for a difference of 1 in logarithm. More would only resolve rounding.
 const MAX_LOG_SCALE: f64 = (1_u64 << 54) as f64;
 
 /// An arc of a [`CostGraph`].
 #[derive(Clone, Copy, Debug)]
 pub struct CostArc {
-    /// Never negative.
+    /// Its cost, which is never negative.
     pub cost: i64,
-    /// The root is the number of vertices.
+    /// The vertex that it leaves. Among n vertices, the root is number n.
     pub source: u32,
     /// The vertex that it enters.
     pub target: u32,
@@ -42,7 +42,7 @@ pub struct CostGraph {
 }
 
 impl CostGraph {
-    /// No vertices yet.
+    /// A digraph with no vertices, to which [`Self::push_vertex`] adds.
     pub fn empty(scale: f64) -> Self {
         Self { starts: vec![0], arcs: Vec::new(), ids: Vec::new(), scale, ceiling: i64::MAX / 2 }
     }
@@ -65,8 +65,8 @@ impl CostGraph {
         Self::from_losses(graph, &vec![0.0; arcs], &vec![true; arcs], false, 1.0)
     }
 
-    /// From how much worse each arc is than the best into its target, on the finest scale that
-    /// holds the worst total and is no finer than `most_scale`.
+    /// Rounds `losses`, which say how much worse each arc is than the best into its target. The
+    /// scale is the largest, up to `most_scale`, at which no arborescence's cost overflows.
     pub(crate) fn from_losses(
         graph: &Digraph,
         losses: &[f64],
@@ -123,7 +123,7 @@ impl CostGraph {
 }
 
 /// The logarithm of how much lighter each arc is than the heaviest into its target.
-fn losses(graph: &Digraph) -> Vec<f64> {
+pub fn losses(graph: &Digraph) -> Vec<f64> {
     let mut losses = Vec::with_capacity(graph.arc_count());
     for weights in (0..graph.vertex_count()).map(|v| &weights(graph)[span(graph, v)]) {
         let best = Extended::new(weights.iter().fold(0.0, |best, weight| weight.abs().max(best)));

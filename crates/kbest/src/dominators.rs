@@ -2,6 +2,8 @@
 //!
 //! An arc into a vertex from one that it dominates is in no arborescence, and every other arc is
 //! in some arborescence.
+//!
+//! Source: Georgiadis, Tarjan and Werneck (2006), *Finding dominators in practice*.
 
 use crate::NONE;
 use crate::costs::CostGraph;
@@ -11,12 +13,13 @@ use crate::costs::CostGraph;
 pub struct Dominators {
     /// Each vertex's number in depth-first order.
     number: Vec<u32>,
-    /// By that number: the start and the size of its subtree.
+    /// The start and the size of each vertex's subtree, indexed by its depth-first number.
     ranges: Vec<(u32, u32)>,
 }
 
 impl Dominators {
-    /// By the semi-NCA algorithm, over the `active` arcs, through which the root must reach all.
+    /// Builds the tree by the semi-NCA algorithm. Only the `active` arcs count, and the root must
+    /// reach every vertex through them.
     pub fn new(graph: &CostGraph, active: impl Fn(usize) -> bool) -> Self {
         let (number, vertices, parent) = depth_first(graph, &active);
         let count = vertices.len();
@@ -63,7 +66,8 @@ impl Dominators {
     }
 }
 
-/// Each vertex's number, and by that number the vertex and its parent's number.
+/// A depth-first search. Returns each vertex's number, and for each number its vertex and the
+/// number of its parent.
 fn depth_first(
     graph: &CostGraph,
     active: impl Fn(usize) -> bool,

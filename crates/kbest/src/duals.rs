@@ -2,6 +2,8 @@
 //!
 //! An arborescence costs the optimum, plus the reduced costs of its arcs, plus a cycle's dual for
 //! each time after the first that it enters that cycle. All of these terms are non-negative.
+//!
+//! Source: Edmonds (1967), *Optimum branchings*.
 
 use crate::NONE;
 use crate::contraction::Contraction;
@@ -10,14 +12,15 @@ use crate::costs::CostGraph;
 /// The duals of an unconstrained solve. Nodes are the vertices, the root, and then the cycles.
 #[derive(Clone, Debug)]
 pub struct Duals {
+    vertices: usize,
     /// What each arc costs beyond the duals of the nodes that it enters.
-    pub reduced: Vec<i64>,
+    reduced: Vec<i64>,
     /// Each node's dual.
-    pub dual: Vec<i64>,
+    dual: Vec<i64>,
     /// The cycle directly around each node; the last node stands for the whole digraph.
     up: Vec<u32>,
     /// The smallest cycle around both ends of each arc. Inner cycles have lower numbers.
-    pub meet: Vec<u32>,
+    meet: Vec<u32>,
 }
 
 impl Duals {
@@ -32,8 +35,10 @@ impl Duals {
         (n + 1..top).for_each(|cycle| dual[cycle] = solved.members[cycle].dual);
 
         // Skew-binary jump pointers reach any ancestor in O(log n) steps.
-        let (mut paid, mut depth, mut jump) =
-            (vec![0; top + 1], vec![0_u32; top + 1], vec![top; top + 1]);
+        let mut jump = vec![top; top + 1];
+        let mut depth = vec![0_u32; top + 1];
+        // The sum of the duals of each node and of the cycles around it.
+        let mut paid = vec![0; top + 1];
         for node in (0..top).rev() {
             let parent = up[node] as usize;
             (paid[node], depth[node]) = (paid[parent] + dual[node], depth[parent] + 1);
@@ -65,7 +70,35 @@ impl Duals {
         let arcs = graph.arcs.iter().zip(&meet);
         let reduced =
             arcs.map(|(arc, &meet)| arc.cost - paid[arc.target as usize] + paid[meet as usize]);
-        Self { reduced: reduced.collect(), dual, up, meet }
+        Self { vertices: n, reduced: reduced.collect(), dual, up, meet }
+    }
+
+    /// The least that an arc adds to the cost of the cheapest arborescence.
+    #[inline]
+    pub fn reduced_cost(&self, arc: usize) -> i64 {
+        self.reduced[arc]
+    }
+
+    /// The reduced costs that are not zero, in the order of the arcs.
+    pub fn positive_costs(&self) -> Vec<i64> {
+        self.reduced.iter().copied().filter(|&cost| cost > 0).collect()
+    }
+
+    /// The node numbers of the cycles.
+    pub fn cycles(&self) -> std::ops::Range<usize> {
+        self.vertices + 1..self.dual.len()
+    }
+
+    /// What an arborescence pays for each time after the first that it enters a cycle.
+    #[inline]
+    pub fn reentry_cost(&self, cycle: usize) -> i64 {
+        self.dual[cycle]
+    }
+
+    /// The smallest cycle around both ends of an arc. Inner cycles have lower numbers.
+    #[inline]
+    pub fn smallest_cycle_around(&self, arc: usize) -> usize {
+        self.meet[arc] as usize
     }
 
     /// The cycles that an arc into `target` enters, the innermost first.
@@ -75,8 +108,9 @@ impl Duals {
         around.take_while(move |&node| node != self.meet[arc]).map(|node| node as usize)
     }
 
-    /// The first `n` nodes, in an order that keeps each cycle together and its largest part first.
-    pub fn nested_order(&self, n: usize) -> Vec<u32> {
+    /// The vertices, in an order that keeps each cycle together and its largest part first.
+    pub fn nested_order(&self) -> Vec<u32> {
+        let n = self.vertices;
         let top = self.up.len() - 1;
         let mut size = vec![0_u32; top + 1];
         size[..n].fill(1);

@@ -44,7 +44,7 @@ impl Relaxation {
     /// The kernel that has every arborescence within `slack` of the cheapest.
     pub fn kernel(&self, slack: i64) -> Kernel {
         let (whole, n) = (&self.graph, self.graph.vertex_count());
-        let active = |arc: usize| self.duals.reduced[arc] <= slack;
+        let active = |arc: usize| self.duals.reduced_cost(arc) <= slack;
         let dominators = Dominators::new(whole, active);
         let useful = |v: usize| {
             let dominators = &dominators;
@@ -90,7 +90,7 @@ impl Kernel {
 
     /// For each vertex of the whole digraph, its fixed arc; a kernel vertex has a placeholder.
     pub fn skeleton(&self) -> Vec<arbdet_core::ArcId> {
-        self.fixed.iter().map(|&arc| arbdet_core::engine::arc_id(arc as usize)).collect()
+        self.fixed.iter().map(|&arc| arbdet_core::engine::arcs::arc_id(arc as usize)).collect()
     }
 
     /// The same kernel with vertex `order[k]` numbered `k`.

@@ -23,6 +23,7 @@
 //! so the time for one arborescence depends on how many are ranked and hardly on the digraph.
 
 mod ancestry;
+mod contract;
 mod contraction;
 mod costs;
 mod dominators;
@@ -48,7 +49,7 @@ pub use ranking::Ranking;
 #[doc(hidden)]
 pub mod engine {
     pub use crate::contraction::Contraction;
-    pub use crate::costs::{CostArc, CostGraph};
+    pub use crate::costs::{CostArc, CostGraph, losses};
     pub use crate::dominators::Dominators;
     pub use crate::duals::Duals;
     pub use crate::kernel::{Kernel, Relaxation};

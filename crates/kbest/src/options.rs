@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use arbdet_core::engine::by_name;
+use arbdet_core::engine::text::by_name;
 use arbdet_core::{ArcId, Error};
 
 /// The algorithm that finds each next arborescence. Both give the same weights in the same order.

@@ -1,10 +1,12 @@
 //! Pairing heaps of vertices, in which one step adds a constant to every key.
+//!
+//! Source: Fredman, Sedgewick, Sleator and Tarjan (1986), *The pairing heap*.
 
 use crate::{NONE, scratch};
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Item {
-    /// A root's key, or how much more than its parent's.
+    /// The key itself at the top of a heap; elsewhere, its excess over the parent's key.
     key: i64,
     child: u32,
     next: u32,

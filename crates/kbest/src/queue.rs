@@ -1,25 +1,25 @@
 //! A priority queue that gives out its front in sorted runs.
 //!
-//! It is a quicksort that is put off: items lie unsorted in parts between pivots, and only the
-//! first part is ever split and sorted. Unlike a heap it moves through memory in order, and its
+//! It is a lazy quicksort: items lie unsorted in segments between pivots, and only the
+//! first segment is ever split and sorted. Unlike a heap it moves through memory in order, and its
 //! blocks of one size are reused, so it never holds much more memory than its items fill.
 
-/// The items of a block.
+/// How many items one block of memory holds.
 const BLOCK: usize = 128;
 
 /// What an item is ordered by.
-pub(crate) trait Ranked {
+pub(crate) trait Queued {
     fn rank(&self) -> i128;
 }
 
 /// Full blocks, and one that is being filled.
 #[derive(Debug)]
-struct Part<T> {
+struct Segment<T> {
     full: Vec<Vec<T>>,
     open: Vec<T>,
 }
 
-impl<T: Copy> Part<T> {
+impl<T: Copy> Segment<T> {
     fn new(spare: &mut Vec<Vec<T>>) -> Self {
         Self { full: Vec::new(), open: spare.pop().unwrap_or_default() }
     }
@@ -48,17 +48,17 @@ impl<T: Copy> Part<T> {
 
 #[derive(Debug)]
 pub(crate) struct Queue<T> {
-    /// The last part is the first in order.
-    parts: Vec<Part<T>>,
-    /// Every item of a part ranks under its ceiling, and at or over the next part's.
+    /// The last segment is the first in order.
+    segments: Vec<Segment<T>>,
+    /// Every item of a segment ranks under its ceiling, and at or over the next segment's.
     ceilings: Vec<i128>,
     spare: Vec<Vec<T>>,
     len: usize,
 }
 
-impl<T: Ranked + Copy> Queue<T> {
+impl<T: Queued + Copy> Queue<T> {
     pub(crate) fn new() -> Self {
-        Self { parts: Vec::new(), ceilings: Vec::new(), spare: Vec::new(), len: 0 }
+        Self { segments: Vec::new(), ceilings: Vec::new(), spare: Vec::new(), len: 0 }
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -67,41 +67,44 @@ impl<T: Ranked + Copy> Queue<T> {
 
     #[inline]
     pub(crate) fn push(&mut self, item: T) {
-        if self.parts.is_empty() {
-            self.parts.push(Part::new(&mut self.spare));
+        if self.segments.is_empty() {
+            self.segments.push(Segment::new(&mut self.spare));
             self.ceilings.push(i128::MAX);
         }
         let rank = item.rank();
         let index = self.ceilings.partition_point(|&ceiling| ceiling > rank) - 1;
-        self.parts[index].push(item, &mut self.spare);
+        self.segments[index].push(item, &mut self.spare);
         self.len += 1;
     }
 
     /// Fills the empty `run` with about `most` or fewer of the first items, the very first last.
     pub(crate) fn take_front(&mut self, most: usize, run: &mut Vec<T>) {
-        while let Some(part) = self.parts.pop() {
-            let length = part.len();
+        while let Some(segment) = self.segments.pop() {
+            let length = segment.len();
             let mut sample = [0; 15];
             let sample = &mut sample[..length.min(15)];
             let stride = length / sample.len().max(1);
-            sample.iter_mut().enumerate().for_each(|(k, rank)| *rank = part.get(k * stride).rank());
+            sample
+                .iter_mut()
+                .enumerate()
+                .for_each(|(k, rank)| *rank = segment.get(k * stride).rank());
             sample.sort_unstable();
             if let Some(&pivot) =
                 sample.get(sample.len() / 2).filter(|&&pivot| length > most && pivot > sample[0])
             {
-                let mut halves = [Part::new(&mut self.spare), Part::new(&mut self.spare)];
-                for mut block in part.into_blocks() {
+                let mut halves = [Segment::new(&mut self.spare), Segment::new(&mut self.spare)];
+                for mut block in segment.into_blocks() {
                     block.drain(..).for_each(|item| {
                         halves[usize::from(item.rank() < pivot)].push(item, &mut self.spare)
                     });
                     self.spare.push(block);
                 }
-                self.parts.extend(halves);
+                self.segments.extend(halves);
                 self.ceilings.push(pivot);
                 continue;
             }
             self.ceilings.pop();
-            for mut block in part.into_blocks() {
+            for mut block in segment.into_blocks() {
                 run.append(&mut block);
                 self.spare.push(block);
             }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use arbdet_core::engine::arborescence;
+use arbdet_core::engine::arcs::arborescence;
 use arbdet_core::{Arborescence, Digraph, Extended, Result};
 
 use crate::RankOptions;

@@ -1,17 +1,21 @@
 //! The search over subproblems, and the stages in which its kernel grows.
+//!
+//! Sources: Camerini, Fratta and Maffioli (1980), *The k best spanning arborescences of a network*;
+//! Sörensen and Janssens (2005), *An algorithm to generate all spanning trees of a graph in order of
+//! increasing cost*.
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 use std::sync::Mutex;
 
-use arbdet_core::engine::arc_id;
+use arbdet_core::engine::arcs::arc_id;
 use arbdet_core::{ArcId, Digraph, Extended};
 use bumpalo::Bump;
 use rayon::prelude::*;
 
 use crate::Ranker;
 use crate::kernel::Relaxation;
-use crate::queue::{Queue, Ranked};
+use crate::queue::{Queue, Queued};
 use crate::solver::Solver;
 use crate::split::{KEPT, Splits};
 use crate::subproblem::{Link, Outcome, Stage, Step, Subproblem};
@@ -47,14 +51,14 @@ impl<'a> Entry<'a> {
     }
 }
 
-impl Ranked for Entry<'_> {
+impl Queued for Entry<'_> {
     #[inline(always)]
     fn rank(&self) -> i128 {
         i128::from(self.keys[0]) << 64 | i128::from(self.age)
     }
 }
 
-/// The greatest entry is the one to take first.
+/// Entries compare in reverse, so that a max-heap gives the cheapest first.
 impl Ord for Entry<'_> {
     #[inline]
     fn cmp(&self, other: &Self) -> Ordering {
@@ -91,8 +95,8 @@ pub(crate) struct Search<'a> {
     solvers: Vec<Solver>,
     queue: Queue<Entry<'a>>,
     run: Vec<Entry<'a>>,
-    /// Entries from the front of the queue that are already solved, the first last, and newer ones
-    /// that fall among them. All take effect in the queue's order, so the ranking does not depend
+    /// Entries that were taken from the queue and solved ahead of their turn, with the next at the
+    /// end; and newer entries that are due before the last of those. All take effect in the queue's order, so the ranking does not depend
     /// on the number of threads.
     batch: Vec<(Entry<'a>, Outcome)>,
     overtakers: BinaryHeap<Entry<'a>>,
@@ -105,7 +109,7 @@ pub(crate) struct Search<'a> {
 
 impl<'a> Search<'a> {
     pub(crate) fn new(graph: &Digraph, relaxation: Relaxation, ranker: Ranker) -> Self {
-        let unreached = relaxation.duals.reduced.iter().copied().filter(|&cost| cost > 0).collect();
+        let unreached = relaxation.duals.positive_costs();
         Self {
             stage: Stage::new(graph, &relaxation.kernel(0), -1),
             relaxation,
@@ -136,7 +140,7 @@ impl<'a> Search<'a> {
             let mut subproblem = entry.subproblem();
             if let Some(arc) = entry.splits().arc() {
                 if arena.chunk_capacity() < size_of::<Link<'_>>() {
-                    // Left alone, each chunk would be as large as all before it.
+                    // The arena would double with each allocation, and overshoot the memory budget.
                     arena.set_allocation_limit(Some(arena.allocated_bytes() * 5 / 4 + (1 << 14)));
                 }
                 let link = Some(&*arena.alloc(subproblem.divide(arc)));
@@ -212,7 +216,7 @@ impl<'a> Search<'a> {
     }
 
     fn solve_batch(&mut self) {
-        // A small share of the work so far, so that few new entries overtake it.
+        // The batch is kept small beside the work so far, so that few new entries overtake it.
         self.queue.take_front((self.links / 16).clamp(1, BATCH), &mut self.run);
         self.batch.extend(self.run.drain(..).map(|entry| (entry, Outcome::default())));
         share(

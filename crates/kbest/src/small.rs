@@ -7,12 +7,13 @@
 
 use std::hint::select_unpredictable as select;
 
+use crate::contract::Contract;
 use crate::costs::CostGraph;
-use crate::solver::Engine;
 use crate::split::Splits;
 
 const MOST_ARCS: usize = 32;
-/// The cost at place 32, where the count of trailing zeros of an empty word points.
+/// The cost of having no arc. It is stored at place 32, which is what counting the trailing zeros
+/// of an empty word gives.
 const NO_ARC: i64 = 1 << 61;
 
 #[derive(Clone, Debug)]
@@ -41,7 +42,7 @@ struct Cycle<const N: usize> {
     /// The vertex and the place of the arc that it picked.
     entry: u8,
     place: u8,
-    /// The duals that an arc into it pays at each vertex.
+    /// For each of its vertices, the duals that an arc pays when it enters there.
     paid: [i64; N],
 }
 
@@ -71,7 +72,7 @@ fn members(mut set: u16) -> impl Iterator<Item = usize> {
     })
 }
 
-/// Hangs `set` below `source`, given the vertices below each.
+/// Updates each vertex's set of descendants, now that `set` hangs below `source`.
 #[inline(always)]
 fn hang<const N: usize>(below: &mut [u16; N], source: u16, set: u16) {
     for below in below {
@@ -127,7 +128,7 @@ impl<const N: usize> Small<N> {
     }
 }
 
-impl<const N: usize> Engine for Small<N> {
+impl<const N: usize> Contract for Small<N> {
     #[inline(always)]
     fn constrain(&mut self, _: &CostGraph, constraints: impl Iterator<Item = (u32, bool)>) {
         self.allowed = self.all;

@@ -2,26 +2,13 @@
 
 use arbdet_core::Extended;
 
+use crate::contract::Contract;
 use crate::contraction::Contraction;
 use crate::costs::CostGraph;
 use crate::small::Small;
 use crate::split::{Splits, Splitter};
 use crate::subproblem::{Outcome, Stage, Step, Subproblem};
 use crate::{Ranker, scratch};
-
-/// Edmonds' contraction of one kernel. What it finds must not depend on the constraints' order.
-pub(crate) trait Engine {
-    /// Drops all constraints and sets these: arcs, and whether each is required or forbidden.
-    fn constrain(&mut self, graph: &CostGraph, constraints: impl Iterator<Item = (u32, bool)>);
-    fn forbid(&mut self, graph: &CostGraph, arc: u32);
-    /// The cost of the cheapest arborescence, with one more arc required for this solve alone.
-    fn solve(&mut self, graph: &CostGraph, required: Option<u32>) -> Option<i64>;
-    /// The last solve's best splits that lose at most `slack`, with their losses as keys.
-    /// Unless `exact`, the losses are only cheap lower bounds.
-    fn split(&mut self, graph: &CostGraph, slack: i64, exact: bool) -> Splits;
-    /// The last solve's arc into each vertex.
-    fn tree(&self) -> impl Iterator<Item = u32>;
-}
 
 /// The contraction for a kernel of any size.
 #[derive(Debug)]
@@ -33,10 +20,11 @@ pub(crate) struct General {
     forbidden: Vec<u32>,
 }
 
-impl Engine for General {
+impl Contract for General {
     #[inline]
     fn constrain(&mut self, graph: &CostGraph, constraints: impl Iterator<Item = (u32, bool)>) {
-        // Which side a link is on cannot be foreseen, so both lists take the arc and one keeps it.
+        // A branch here would be mispredicted, so the arc is written to both lists and only the
+        // right one grows.
         let (mut required, mut forbidden) = (0, 0);
         for (arc, requires) in constraints {
             (self.required[required], self.forbidden[forbidden]) = (arc, arc);
@@ -98,8 +86,8 @@ impl Solver {
             .unwrap_or_else(|| Self::Any(Worker::new(general(), n, ranker)))
     }
 
-    /// The step of a subproblem that the last stage set aside. A listed one has a single cheapest
-    /// arborescence, since any tie would have been listed before that stage ended.
+    /// Resumes a subproblem that the last stage set aside. If its cheapest arborescence was listed,
+    /// no other ties with it, since any tie would have been listed before that stage ended.
     pub(crate) fn resume(
         &mut self,
         stage: &Stage,
@@ -150,7 +138,7 @@ pub(crate) struct Worker<E> {
     other_tree: Vec<u32>,
 }
 
-impl<E: Engine> Worker<E> {
+impl<E: Contract> Worker<E> {
     fn new(engine: E, n: usize, ranker: Ranker) -> Box<Self> {
         Box::new(Self { engine, exact: ranker == Ranker::Camerini, other_tree: scratch(0, n) })
     }

@@ -14,11 +14,11 @@ use crate::{NONE, scratch};
 /// How many splits are kept from one solve. Most subproblems never need more.
 pub(crate) const KEPT: usize = 3;
 
-/// In place of an arc: there is no other split within the stage's limit.
+/// A marker in place of an arc: there is no other split within the stage's limit.
 const DONE: u32 = NONE;
-/// There may be more, which takes another solve to tell.
+/// A marker in place of an arc: there may be more splits, and only another solve can tell.
 const UNKNOWN: u32 = NONE - 1;
-/// The subproblem's best is not listed yet, and costs the key.
+/// A marker in place of an arc: the subproblem's best is still to be listed, and the key is its cost.
 const WHOLE: u32 = NONE - 2;
 
 /// The arcs on which a subproblem is to be divided in turn, each with a lower bound on the cost
@@ -47,7 +47,7 @@ impl Splits {
         Some(self.arcs[0]).filter(|&arc| arc < WHOLE)
     }
 
-    /// Those after the first, if they are known.
+    /// The splits after the first, if they are known.
     #[inline]
     pub(crate) fn rest(&self) -> Option<Self> {
         let (mut keys, mut arcs) = (self.keys, [UNKNOWN; KEPT]);
@@ -56,7 +56,7 @@ impl Splits {
         (arcs[0] != UNKNOWN).then_some(Self { keys, arcs })
     }
 
-    /// No split yet, and room only for those that lose at most `slack`.
+    /// An empty list, which accepts only splits that add at most `slack` to the cost.
     #[inline(always)]
     pub(crate) fn within(slack: i64) -> Self {
         Self { keys: [slack + 1; KEPT], arcs: [DONE; KEPT] }
@@ -81,7 +81,7 @@ pub(crate) struct Splitter {
     stack: Vec<(u32, i64)>,
     /// The vertices of one cycle, each with all the duals that an arc into the cycle pays there.
     vertices: Vec<(u32, i64)>,
-    /// A vertex is in that cycle if it holds the current round.
+    /// For each vertex, the last round in which it was in that cycle.
     inside: Vec<u64>,
     round: u64,
     ancestry: Ancestry,

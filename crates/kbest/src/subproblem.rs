@@ -1,6 +1,6 @@
 //! Subproblems as links to their parents, and what comes of solving one.
 
-use arbdet_core::engine::{weight_of, weights};
+use arbdet_core::engine::arcs::{weight_of, weights};
 use arbdet_core::{Digraph, Extended};
 
 use crate::kernel::Kernel;
@@ -64,7 +64,7 @@ pub(crate) enum Step {
 }
 
 impl From<Splits> for Step {
-    /// For a subproblem whose best is listed.
+    /// The next step of a subproblem whose best arborescence has been listed.
     #[inline]
     fn from(splits: Splits) -> Self {
         splits.arc().map_or(Self::Listed, |_| Self::Queued(splits))

@@ -6,7 +6,8 @@
 //! next tier takes more arcs on a coarser scale, and passes over what was listed already.
 //! Scores of like size make a single tier.
 
-use arbdet_core::engine::{span, two_sum};
+use arbdet_core::engine::arcs::span;
+use arbdet_core::engine::rounding::two_sum;
 use arbdet_core::{ArcId, Digraph, Error, Extended, Result};
 
 use crate::RankOptions;
@@ -192,7 +193,7 @@ impl Tiers {
         let Relaxation { graph: costs, duals, best, .. } = &relaxation;
         let loss = |arc: usize| (losses[costs.ids[arc] as usize] * costs.scale).round() as i64;
         let best_loss: i64 = best.iter().map(|&arc| loss(arc as usize)).sum();
-        let least_excess = |arc: usize| duals.reduced[arc].max(loss(arc) - best_loss);
+        let least_excess = |arc: usize| duals.reduced_cost(arc).max(loss(arc) - best_loss);
         Some(Attempt {
             least_excess: (0..costs.arcs.len()).map(least_excess).collect(),
             unit,

@@ -29,7 +29,7 @@ mod _native {
     #[pymodule_export]
     use crate::networks::{Cluster, equilibrium, evolve};
     #[pymodule_export]
-    use crate::number::Number;
+    use crate::number::ExtendedBase;
     #[pymodule_export]
     use crate::pools::set_threads;
     #[pymodule_export]

@@ -5,11 +5,11 @@ use pyo3::exceptions::{PyValueError, PyZeroDivisionError};
 use pyo3::prelude::*;
 
 /// The base of `arbdet.Extended`.
-#[pyclass(frozen, subclass, module = "arbdet._native")]
-pub struct Number(Extended);
+#[pyclass(frozen, subclass, name = "Number", module = "arbdet._native")]
+pub struct ExtendedBase(Extended);
 
 #[pymethods]
-impl Number {
+impl ExtendedBase {
     #[new]
     #[pyo3(signature = (value, exponent = 0))]
     fn new(value: f64, exponent: i64) -> PyResult<Self> {

@@ -81,6 +81,5 @@ def test_spanning_trees_and_equilibria_by_node_name():
     assert arbdet.det(nx.petersen_graph(), root=3, method="exact").exact == 2000
     chain = nx.DiGraph([("x", "y", {"rate": 1}), ("y", "x", {"rate": 3})])
     assert arbdet.equilibrium(chain, weight="rate") == pytest.approx({"x": 0.75, "y": 0.25})
-    with pytest.raises(ValueError, match="root="):
-        with pytest.warns(arbdet.InputWarning, match="rate"):
-            arbdet.det(chain)
+    with pytest.raises(ValueError, match="root="), pytest.warns(arbdet.InputWarning, match="rate"):
+        arbdet.det(chain)

@@ -7,7 +7,7 @@ use arbdet::io::{write_arcs, write_csv, write_market, write_npy, write_npz, writ
 use arbdet::{Digraph, Generator, Warning};
 use serde::Serialize;
 
-use crate::args::{Generate, Layout};
+use crate::args::{Generate, OutputFormat};
 use crate::failure::{Failure, Outcome};
 use crate::files;
 use crate::json::List;
@@ -27,7 +27,7 @@ fn extension(path: &Path) -> String {
     name.trim_end_matches(".gz").rsplit_once('.').map_or("", |(_, extension)| extension).into()
 }
 
-fn writer(layout: Option<Layout>, extension: &str) -> Outcome<Writer> {
+fn writer(layout: Option<OutputFormat>, extension: &str) -> Outcome<Writer> {
     Ok(match (layout, extension) {
         (None, "npy") => write_npy,
         (None, "npz") => write_npz,
@@ -41,11 +41,11 @@ fn writer(layout: Option<Layout>, extension: &str) -> Outcome<Writer> {
                 "cannot write .{extension}; give --output a name in .mtx, .csv, .tsv, .npy or .npz, with or without .gz"
             )));
         }
-        (None | Some(Layout::List), "csv") => |graph, out| write_csv(graph, ',', out),
-        (None | Some(Layout::List), "tsv") => |graph, out| write_csv(graph, '\t', out),
-        (None | Some(Layout::Mtx), _) => write_market,
-        (Some(Layout::List), _) => write_triplets,
-        (Some(Layout::Arcs), _) => write_arcs,
+        (None | Some(OutputFormat::List), "csv") => |graph, out| write_csv(graph, ',', out),
+        (None | Some(OutputFormat::List), "tsv") => |graph, out| write_csv(graph, '\t', out),
+        (None | Some(OutputFormat::Mtx), _) => write_market,
+        (Some(OutputFormat::List), _) => write_triplets,
+        (Some(OutputFormat::Arcs), _) => write_arcs,
     })
 }
 

@@ -9,7 +9,7 @@ use serde_json::json;
 
 use crate::args::Inverse;
 use crate::failure::{Failure, Outcome};
-use crate::json::{Sink, Wide};
+use crate::json::{Destination, Wide};
 use crate::listing::{Arrows, Listing};
 use crate::report::{Facts, digits, labels, table};
 use crate::session::Session;
@@ -100,7 +100,7 @@ fn one_entry(args: &Inverse, entry: &str, graph: &Digraph, session: &mut Session
         writeln!(session.out(), "{line}")?;
     }
     let rooted = graph.rooted_at(i)?;
-    let produce = |sink: Sink<'_, Tree>| {
+    let produce = |sink: Destination<'_, Tree>| {
         let mut trees = pathways.into_iter().zip(1..).map(|(pathway, rank)| Tree {
             rank,
             share: Some(pathway.share),

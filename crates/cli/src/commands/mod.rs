@@ -15,7 +15,7 @@ use std::io::Write;
 use arbdet::{Method, Options};
 use clap::CommandFactory;
 
-use crate::args::{Cli, Command, Stop};
+use crate::args::{Cli, Command, StopArgs};
 use crate::failure::{Failure, Outcome};
 use crate::session::Session;
 
@@ -43,7 +43,7 @@ pub fn run(command: Command, session: &mut Session) -> Outcome {
     }
 }
 
-fn options(method: Method, stop: &Stop, session: &Session) -> Outcome<Options> {
+fn options(method: Method, stop: &StopArgs, session: &Session) -> Outcome<Options> {
     if !method.can_truncate() && (stop.k.is_some() || stop.tol.is_some()) {
         return Err(Failure::usage(format!(
             "--method {method} gives the whole determinant, and takes no -k or --tol"

@@ -1,6 +1,7 @@
 //! A digraph's matrix as LU takes it: scaled, and in block triangular order.
 
-use arbdet_core::engine::{Components, column, permutation_sign};
+use arbdet_core::engine::arcs::Components;
+use arbdet_core::engine::matrix::{column, permutation_sign};
 use arbdet_core::{Digraph, Extended, Result};
 
 use super::matching::Matching;

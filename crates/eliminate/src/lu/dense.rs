@@ -1,6 +1,8 @@
 //! faer's dense LU with partial pivoting, and the error of its determinant.
 
-use arbdet_core::engine::{ROUNDOFF, permutation_sign, vectorized};
+use arbdet_core::engine::matrix::permutation_sign;
+use arbdet_core::engine::rounding::ROUNDOFF;
+use arbdet_core::engine::vector::vectorized;
 use arbdet_core::{Control, Result};
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::lu::partial_pivoting::factor;

@@ -1,6 +1,6 @@
 //! One factorisation, dense or sparse.
 
-use arbdet_core::engine::{ROUNDOFF, subnormal_error};
+use arbdet_core::engine::rounding::{ROUNDOFF, subnormal_error};
 use arbdet_core::{Control, Digraph, Error, Extended, Result};
 use faer::MatMut;
 

@@ -1,8 +1,8 @@
 //! The largest product of entries, one from each row and column, and the scaling that it gives.
 //!
-//! The duals of this assignment problem scale the matched entries to 1 and all others to at most
-//! 1. That undoes any bad scaling of rows and columns, which scaling by the largest entries does
-//! not do for a sparse or banded matrix.
+//! The duals of this assignment problem scale the matched entries to 1 and no other above 1. That
+//! undoes any bad scaling of rows and columns, which scaling by the largest entries does not do
+//! for a sparse or banded matrix.
 //!
 //! Source: Duff and Koster (2001), *On algorithms for permuting large entries to the diagonal of a
 //! sparse matrix*.
@@ -10,7 +10,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use arbdet_core::engine::column;
+use arbdet_core::engine::matrix::column;
 use arbdet_core::{Control, Digraph, Result};
 
 use super::scaling::Scaling;

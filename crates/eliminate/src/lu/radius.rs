@@ -9,7 +9,7 @@
 //! (1942), *Einschließungssatz für die charakteristischen Zahlen von Matrizen*; Bauer (1963),
 //! *Optimally scaled matrices*.
 
-use arbdet_core::engine::ROUNDOFF;
+use arbdet_core::engine::rounding::ROUNDOFF;
 use faer::MatMut;
 
 use super::error::{UNDERFLOW, probed_length, probes};

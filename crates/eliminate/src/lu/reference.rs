@@ -1,6 +1,6 @@
 //! faer's LU and nothing else, for comparisons.
 
-use arbdet_core::engine::permutation_sign;
+use arbdet_core::engine::matrix::permutation_sign;
 use arbdet_core::{Control, Digraph, Error, Extended, Result};
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::perm::{Perm, PermRef};

@@ -1,6 +1,7 @@
 //! Powers of two for the rows and columns, which bring a matrix into range and change no digit.
 
-use arbdet_core::engine::{column, power_of_two};
+use arbdet_core::engine::matrix::column;
+use arbdet_core::engine::rounding::power_of_two;
 use arbdet_core::{Digraph, Error, Extended, Result};
 
 /// Rows whose largest entries lie within this many octaves of each other are left unscaled, so

@@ -1,6 +1,6 @@
 //! Parts of an inverse by LU, with an estimate of their error.
 
-use arbdet_core::engine::ROUNDOFF;
+use arbdet_core::engine::rounding::ROUNDOFF;
 use arbdet_core::{Control, Digraph, Extended, Result};
 use faer::Mat;
 
@@ -56,7 +56,7 @@ pub fn lu_solve(
         if det.is_zero() {
             return Ok(Solution::singular());
         }
-        let solved = Solver::new(&matrix, &factors).solve(rows, columns, control)?;
+        let solved = LuSolver::new(&matrix, &factors).solve(rows, columns, control)?;
         Ok(solved.map_or(Solution::singular(), |(entries, error)| Solution {
             entries,
             error,
@@ -66,7 +66,7 @@ pub fn lu_solve(
 }
 
 /// Translates between the digraph's indices and the order of the pivots.
-struct Solver<'a> {
+struct LuSolver<'a> {
     matrix: &'a Arranged<'a>,
     factors: &'a Factored,
     /// The number of the pivot in each of the digraph's rows, and in each of its columns.
@@ -74,7 +74,7 @@ struct Solver<'a> {
     pivot_in_column: Vec<usize>,
 }
 
-impl<'a> Solver<'a> {
+impl<'a> LuSolver<'a> {
     fn new(matrix: &'a Arranged<'a>, factors: &'a Factored) -> Self {
         let mut pivot_at_place = vec![0; matrix.size()];
         let mut pivot_in_column = vec![0; matrix.size()];
@@ -103,8 +103,8 @@ impl<'a> Solver<'a> {
         let mut entries = Vec::with_capacity(rows.len() * columns.len());
         // For each unknown, the largest that it is in any column, over that column's size.
         let mut envelope = vec![Extended::ZERO; n];
-        // The same for any unknown or right-hand side.
-        let mut largest = Extended::ZERO;
+        // The same for the 1 on a right-hand side.
+        let mut one = Extended::ZERO;
         for (panel, done) in columns.chunks(PANEL).zip((0..).step_by(PANEL)) {
             control.report("solving", done, Some(columns.len() as u64))?;
             let mut x =
@@ -123,37 +123,44 @@ impl<'a> Solver<'a> {
                     entries.resize(rows.len() * columns.len(), Extended::ZERO);
                     return Ok(Some((entries, f64::INFINITY)));
                 }
-                largest = largest.max(Extended::ONE / size);
+                one = one.max(Extended::ONE / size);
                 let shares = x.iter().map(|x| Extended::new(x.abs()) / size);
                 envelope.iter_mut().zip(shares).for_each(|(most, share)| *most = share.max(*most));
             }
         }
-        let largest = envelope.iter().copied().fold(largest, Extended::max);
-        Ok(Some((entries, self.error(rows, &envelope, largest))))
+        Ok(Some((entries, self.error(rows, &envelope, one))))
     }
 
     /// To first order a solution x has the error X·E·x, where |E| is about u·|L||U|. So solving for
     /// u·|L||U|·|x| with random signs gives errors of the right size, for all columns at once.
-    /// Whatever underflows adds an error that is tiny beside the `largest` number, not beside itself.
-    fn error(&self, rows: &[usize], envelope: &[Extended], largest: Extended) -> f64 {
+    /// Whatever underflows adds an error that is tiny beside `one`, but not beside itself.
+    fn error(&self, rows: &[usize], envelope: &[Extended], one: Extended) -> f64 {
         // The largest size is brought to this power of two, which leaves room on both sides.
-        const LARGEST: i32 = 400;
-        if largest.is_zero() {
+        const LARGEST: i64 = 400;
+        let unit = envelope.iter().copied().fold(one, Extended::max).times_power_of_two(-LARGEST);
+        if unit.is_zero() {
             return 0.0;
         }
-        let unit = largest.times_power_of_two((-LARGEST).into());
-        let lost = UNDERFLOW * 2_f64.powi(LARGEST);
-        let sizes = Vec::from_iter(envelope.iter().map(|&x| (x / unit).to_f64_lossy() + lost));
-        let mut residuals = self.factors.magnitudes_times(&sizes);
-        residuals.iter_mut().for_each(|residual| *residual += lost);
-        let mut errors = probes(&residuals, PROBES);
-        self.factors.solve(errors.as_mut());
-        let error = |&i: &usize| match probed_length(errors.as_ref(), self.pivot_in_column[i]) {
+        let lost = (one / unit * f64::MIN_POSITIVE).to_f64_lossy() + UNDERFLOW;
+        let mut sizes = Vec::from_iter(envelope.iter().map(|&x| (x / unit).to_f64_lossy() + lost));
+        // An unknown that cancelled to zero may be as large as its error, hence the second round.
+        let first_errors = self.errors_of_unknowns(&sizes, lost);
+        sizes.iter_mut().zip(first_errors).for_each(|(size, error)| *size += error);
+        let errors = self.errors_of_unknowns(&sizes, lost);
+        let error = |&i: &usize| match errors[self.pivot_in_column[i]] {
             f64::INFINITY => f64::INFINITY,
-            length => {
-                (self.unscaled(i, length + lost) * unit * (ROUNDINGS * ROUNDOFF)).to_f64_lossy()
-            }
+            error => (self.unscaled(i, error) * unit).to_f64_lossy(),
         };
         rows.iter().map(error).fold(ROUNDOFF, f64::max)
+    }
+
+    /// The error of each unknown, where they have these sizes and each sum may lose `lost` more.
+    fn errors_of_unknowns(&self, sizes: &[f64], lost: f64) -> Vec<f64> {
+        let mut residuals = self.factors.magnitudes_times(sizes);
+        residuals.iter_mut().for_each(|residual| *residual += lost);
+        let mut solutions = probes(&residuals, PROBES);
+        self.factors.solve(solutions.as_mut());
+        let error = |k| (probed_length(solutions.as_ref(), k) + lost) * (ROUNDINGS * ROUNDOFF);
+        (0..sizes.len()).map(error).collect()
     }
 }

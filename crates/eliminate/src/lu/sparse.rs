@@ -9,7 +9,7 @@
 
 use std::ops::Range;
 
-use arbdet_core::engine::permutation_sign;
+use arbdet_core::engine::matrix::permutation_sign;
 use arbdet_core::{Control, Error, Result};
 use faer::MatMut;
 use faer::dyn_stack::{MemBuffer, MemStack};

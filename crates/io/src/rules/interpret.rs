@@ -1,7 +1,8 @@
 //! From numbers and what they mean to a digraph or a network.
 
-use arbdet_core::engine::{
-    arc_id, matrix_of_dense, matrix_of_entries, network_of_dense, network_of_entries, sources, span,
+use arbdet_core::engine::arcs::{arc_id, sources, span};
+use arbdet_core::engine::matrix::{
+    matrix_of_dense, matrix_of_entries, network_of_dense, network_of_entries,
 };
 use arbdet_core::{ArcId, Digraph, Entries, Error, Network, Number, Result};
 use faer::MatRef;

@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use arbdet_core::Error;
-use arbdet_core::engine::by_name;
+use arbdet_core::engine::text::by_name;
 
 /// What a line `i j x`, or the cell (i, j) of a table, stands for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

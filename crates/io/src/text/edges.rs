@@ -1,6 +1,6 @@
 //! Lists that have no columns: `a -> b 2`, and networkx's `a b {'weight': 2}`.
 
-use arbdet_core::engine::MAX_SIZE;
+use arbdet_core::engine::arcs::MAX_SIZE;
 use arbdet_core::{Entries, Number};
 use rustc_hash::{FxHashMap, FxHashSet};
 

@@ -121,13 +121,13 @@ fn is_decimal(word: &str) -> bool {
     !word.starts_with(',') && !word.ends_with(',') && is_numeric(word)
 }
 
-pub(crate) struct Splitter {
+pub(crate) struct FieldSplitter {
     separator: Separator,
     csv: Reader,
     buffer: Vec<u8>,
 }
 
-impl Splitter {
+impl FieldSplitter {
     pub(crate) fn new(separator: Separator) -> Self {
         let delimiter = if let Separator::Byte(byte) = separator { byte } else { b' ' };
         Self {

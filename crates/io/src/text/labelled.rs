@@ -3,7 +3,7 @@
 //! The labels say where each cell belongs, so such a table need not be square. It may have empty
 //! cells, totals and a column of notes.
 
-use arbdet_core::engine::MAX_SIZE;
+use arbdet_core::engine::arcs::MAX_SIZE;
 use arbdet_core::{Entries, Error};
 use rustc_hash::FxHashSet;
 

@@ -1,6 +1,6 @@
 //! Lists with one `i j x` on each line.
 
-use arbdet_core::engine::MAX_SIZE;
+use arbdet_core::engine::arcs::MAX_SIZE;
 use arbdet_core::{Entries, Number};
 use rustc_hash::FxHashMap;
 

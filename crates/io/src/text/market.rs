@@ -1,6 +1,6 @@
 //! Matrix Market files. Coordinate files are parsed in parallel, a few blocks at a time.
 
-use arbdet_core::engine::{parse_prefix, read_digits};
+use arbdet_core::engine::text::{parse_prefix, read_digits};
 use arbdet_core::{Entries, Number};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
@@ -164,7 +164,7 @@ struct Body<'a> {
 
 /// A block of lines and what they hold.
 #[derive(Default)]
-struct Block {
+struct LineRun {
     text: Vec<u8>,
     entries: Entries,
     lines: u64,
@@ -221,15 +221,15 @@ impl Body<'_> {
 
     fn coordinates(&self, mut lines: Lines<'_>, declared: u64, stored: u64) -> Outcome<Entries> {
         let mut entries = Entries::new(self.n);
-        let batch = || -> Vec<Block> {
+        let batch = || -> Vec<LineRun> {
             (0..4 * rayon::current_num_threads().min(8))
-                .map(|_| Block { entries: Entries::new(self.n), ..Block::default() })
+                .map(|_| LineRun { entries: Entries::new(self.n), ..LineRun::default() })
                 .collect()
         };
         let (mut parsing, mut other) = (batch(), batch());
         let (mut line, mut count, mut above, mut filler) = (lines.number, 0, Vec::new(), 0);
         // While one batch is parsed, the other is emptied into the result and read again.
-        let mut recycle = |blocks: &mut [Block]| {
+        let mut recycle = |blocks: &mut [LineRun]| {
             for block in blocks.iter_mut() {
                 if let Some(fault) = block.fault.take() {
                     return Err(fault.on(line + block.lines));
@@ -283,8 +283,8 @@ impl Body<'_> {
     }
 
     /// Parses up to `most` entries. A fault stops it, with `lines` at the faulty line.
-    fn parse(&self, block: &mut Block, most: u64) {
-        let Block { text, entries, above, .. } = block;
+    fn parse(&self, block: &mut LineRun, most: u64) {
+        let LineRun { text, entries, above, .. } = block;
         let (mut at, mut lines, mut count) = (0, 0, 0);
         let mut run = || {
             while at < text.len() && count < most {

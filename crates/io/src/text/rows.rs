@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::cells::{Cells, is_finite, is_numeric};
-use super::fields::{Row, Separator, Splitter};
+use super::fields::{FieldSplitter, Row, Separator};
 use super::lines::{Line, Lines, is_space, too_much_filler};
 use super::pasted;
 use crate::error::{Fault, Outcome};
@@ -19,7 +19,7 @@ const SAMPLE_BYTES: usize = 64 << 10;
 pub(crate) struct Rows<'a> {
     lines: Lines<'a>,
     line: Line,
-    splitter: Splitter,
+    splitter: FieldSplitter,
     /// Empty columns at the left of every row.
     margin: usize,
     /// The rows that were read ahead, and whether they are all there is.
@@ -38,46 +38,59 @@ fn is_filler(text: &str) -> bool {
     text.starts_with("```") || text.chars().all(|c| is_space(c) || ",;|\"-=_+:*~".contains(c))
 }
 
+/// What the first lines of a file show.
+struct Preview {
+    separator: Separator,
+    /// The last comment before the data.
+    header: Option<Line>,
+    /// How many lines of data were seen.
+    data: usize,
+}
+
+/// Reads ahead and puts the lines back. A pasted literal is put back as rows of tabbed fields.
+fn preview(lines: &mut Lines<'_>) -> Outcome<Preview> {
+    let (mut ahead, mut bytes, mut data) = (Vec::new(), 0, 0);
+    while data < SAMPLE_LINES && (bytes < SAMPLE_BYTES || data < 8) && ahead.len() < 1 << 20 {
+        let Some(line) = lines.next()? else { break };
+        bytes += line.text.len();
+        data += usize::from(line.comment().is_none() && !is_filler(&line.text));
+        ahead.push(line);
+    }
+    let is_data = |line: &&Line| line.comment().is_none() && !is_filler(&line.text);
+    if data == 1
+        && ahead
+            .iter()
+            .find(is_data)
+            .is_some_and(|line| !line.text.contains('[') && pasted::is_bare(&line.text))
+    {
+        ahead.retain(|line| is_data(&line));
+        ahead[0].text = format!("[{}]", ahead[0].text);
+    }
+    let mut candidates = ahead.iter().enumerate().filter(|(_, line)| is_data(line)).take(4);
+    let opening = candidates.find_map(|(index, line)| Some((index, pasted::opening(&line.text)?)));
+    let texts: Vec<&str> = ahead.iter().filter(is_data).map(|line| line.text.as_str()).collect();
+    let mut separator = Separator::detect(&texts);
+    let header = ahead.iter().take_while(|line| !is_data(line)).last();
+    let header =
+        header.and_then(|line| Some(Line { number: line.number, text: line.comment()?.into() }));
+    if let Some((index, at)) = opening {
+        ahead[index].text.drain(..at);
+        lines.put_back(ahead.drain(index..));
+        (ahead, separator) = (pasted::rows(lines)?, Separator::Byte(b'\t'));
+        data = ahead.len().min(SAMPLE_LINES);
+    }
+    lines.put_back(ahead.into_iter());
+
+    Ok(Preview { separator, header, data })
+}
+
 impl<'a> Rows<'a> {
     pub(crate) fn new(mut lines: Lines<'a>, options: &ReadOptions) -> Outcome<Self> {
-        let (mut ahead, mut bytes, mut data) = (Vec::new(), 0, 0);
-        while data < SAMPLE_LINES && (bytes < SAMPLE_BYTES || data < 8) && ahead.len() < 1 << 20 {
-            let Some(line) = lines.next()? else { break };
-            bytes += line.text.len();
-            data += usize::from(line.comment().is_none() && !is_filler(&line.text));
-            ahead.push(line);
-        }
-        let is_data = |line: &&Line| line.comment().is_none() && !is_filler(&line.text);
-        if data == 1
-            && ahead
-                .iter()
-                .find(is_data)
-                .is_some_and(|line| !line.text.contains('[') && pasted::is_bare(&line.text))
-        {
-            ahead.retain(|line| is_data(&line));
-            ahead[0].text = format!("[{}]", ahead[0].text);
-        }
-        let mut candidates = ahead.iter().enumerate().filter(|(_, line)| is_data(line)).take(4);
-        let opening =
-            candidates.find_map(|(index, line)| Some((index, pasted::opening(&line.text)?)));
-        let texts: Vec<&str> =
-            ahead.iter().filter(is_data).map(|line| line.text.as_str()).collect();
-        let mut separator = Separator::detect(&texts);
-        let header = ahead.iter().take_while(|line| !is_data(line)).last();
-        let header = header
-            .and_then(|line| Some(Line { number: line.number, text: line.comment()?.into() }));
-        if let Some((index, at)) = opening {
-            ahead[index].text.drain(..at);
-            lines.put_back(ahead.drain(index..));
-            (ahead, separator) = (pasted::rows(&mut lines)?, Separator::Byte(b'\t'));
-            data = ahead.len().min(SAMPLE_LINES);
-        }
-        lines.put_back(ahead.into_iter());
-
+        let Preview { separator, header, data } = preview(&mut lines)?;
         let mut rows = Self {
             lines,
             line: Line::default(),
-            splitter: Splitter::new(separator),
+            splitter: FieldSplitter::new(separator),
             margin: 0,
             sample: VecDeque::new(),
             is_whole: false,

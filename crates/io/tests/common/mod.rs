@@ -1,6 +1,10 @@
 //! The same small inputs, in the forms in which people save them.
 
+#![allow(dead_code, reason = "each test file uses a part of this")]
+
 use std::io::Write;
+
+use arbdet_io::{Meaning, ReadOptions, read};
 
 /// Each holds the matrix [[2.5, -1, 0, 3], [-0.5, 4, 1, 0], [0, 2, 6, -1.25], [1, 0, -3, 7]].
 pub fn matrices() -> Vec<Vec<u8>> {
@@ -123,4 +127,25 @@ pub fn gzip(bytes: &[u8]) -> Vec<u8> {
     let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
     encoder.write_all(bytes).unwrap();
     encoder.finish().unwrap()
+}
+
+/// The non-zero entries as `label→label=value`, sorted, and the warnings.
+pub fn shown(file: impl AsRef<[u8]>, options: &ReadOptions) -> (String, String) {
+    let input = read(file.as_ref(), "f", options)
+        .unwrap_or_else(|error| panic!("{error} in {:?}", String::from_utf8_lossy(file.as_ref())));
+    let entries = &input.entries;
+    let mut list: Vec<String> = entries
+        .iter()
+        .filter(|entry| entry.2 != 0.0)
+        .map(|(i, j, x)| format!("{}→{}={x}", entries.label(i), entries.label(j)))
+        .collect();
+    list.sort();
+    (list.join(" "), input.warnings.join("; "))
+}
+
+pub fn refusal(file: impl AsRef<[u8]>, meaning: Meaning) -> String {
+    match read(file.as_ref(), "f", &ReadOptions::new().meaning(meaning)) {
+        Ok(input) => format!("accepted as {input:?}"),
+        Err(error) => error.to_string(),
+    }
 }

@@ -1,0 +1,58 @@
+//! What the other arbdet crates need of this one. It is no public API and may change at any time.
+
+/// A digraph's arcs as flat arrays, and its components.
+pub mod arcs {
+    pub use crate::arborescence::{arborescence, weight_of};
+    pub use crate::components::{Components, longest_two_way_path};
+    pub use crate::digraph::{arc_id, sources, span, weights};
+    pub use crate::entries::MAX_SIZE;
+}
+
+/// A digraph as its matrix: reading it, building it, and deriving others from it.
+pub mod matrix {
+    pub use crate::construct::{matrix_of_dense, network_of_dense};
+    pub use crate::convert::{matrix_of_entries, network_of_entries};
+    pub use crate::derive::{principal_part, reduced, restricted, with_entries_changed};
+    pub use crate::matrix::{
+        column, exact_column, half_widths, has_rounded_entries, has_whole_weights,
+    };
+    pub use crate::permutation::permutation_sign;
+    pub use crate::signs::Signs;
+    pub use crate::swallowed::{swallowed_root_arc, swallowed_row_sum};
+}
+
+/// Arithmetic that loses little, and bounds on what it loses.
+pub mod rounding {
+    pub use crate::extended::{extend, multiply_add, power_of_two};
+    pub use crate::matrix::{subnormal_error, weight_error};
+    pub use crate::number::{round_ratio, sum_as_written};
+    pub use crate::rounding::{LogError, ROUNDOFF};
+    pub use crate::sum::{Sum, exact_sum, two_sum};
+}
+
+/// Reading numbers and names, and writing quantities in messages.
+pub mod text {
+    pub use crate::error::{by_name, describe_count, describe_excess};
+    pub use crate::parse::{parse_prefix, read_digits};
+}
+
+/// Choosing vector instructions at run time.
+pub mod vector {
+    /// Runs `work` compiled for an instruction set. It and all that it calls in its hot loops must
+    /// be `#[inline(always)]`. The `FnOnce` bound matters: without it the closure is called through
+    /// a shim, which is compiled for the baseline processor.
+    #[inline(always)]
+    pub fn vectorized<R>(arch: pulp::Arch, work: impl FnOnce() -> R) -> R {
+        arch.dispatch(work)
+    }
+
+    /// Every vector instruction set that this processor has, the portable one first.
+    pub fn instruction_sets() -> Vec<pulp::Arch> {
+        let mut sets = vec![pulp::Arch::Scalar];
+        #[cfg(target_arch = "x86_64")]
+        sets.extend(pulp::x86::V3::try_new().map(pulp::Arch::V3));
+        sets.push(pulp::Arch::new());
+        sets.dedup_by_key(|set| std::mem::discriminant(set));
+        sets
+    }
+}

@@ -1,0 +1,216 @@
+//! Filling a front with its own arcs and its children's remainders.
+
+use arbdet_core::Extended;
+use arbdet_core::engine::arcs::{sources, span};
+use arbdet_core::engine::vector::vectorized;
+use pulp::Arch;
+use rayon::prelude::*;
+
+use crate::order::Front;
+use crate::plan::Plan;
+use crate::solve::CrossArc;
+use crate::storage::Storage;
+use crate::weight::{Weight, column_shift};
+
+/// The columns that one thread fills at a time.
+const STRIP: usize = 64;
+
+/// The arcs that an eliminated front leaves among its boundary and the root.
+pub(crate) struct Remainder<'p> {
+    pub(crate) boundary: &'p [u32],
+    pub(crate) block: Storage,
+}
+
+/// The distance between the columns of a front: whole cache lines, and no multiple of a page.
+pub(crate) fn height(front: &Front) -> usize {
+    let rows = front.size() + 1;
+    if rows < 32 { rows } else { rows.next_multiple_of(8) | 8 }
+}
+
+/// Fills fronts with their entries.
+pub(crate) struct Assembly<'p, W> {
+    plan: &'p Plan<'p>,
+    weights: &'p [W],
+    /// The power of two that scales each vertex's column.
+    pub(crate) shifts: Vec<i64>,
+    /// Whether every scaled weight fits a double.
+    fits: bool,
+    /// The front of each place.
+    pub(crate) front_of: Vec<u32>,
+    /// Each front's `(arc, target)` pairs, unless there is only one front.
+    arcs: Vec<(u32, u32)>,
+    arc_starts: Vec<usize>,
+    /// Each place's row in the current front; the last is the root's.
+    local: Vec<u32>,
+}
+
+impl<'p, W: Weight> Assembly<'p, W> {
+    pub(crate) fn new(plan: &'p Plan<'p>, weights: &'p [W]) -> Self {
+        let (graph, n) = (plan.graph, plan.places.len());
+        let (mut front_of, mut arcs, mut arc_starts) = (Vec::new(), Vec::new(), Vec::new());
+        if plan.fronts.len() > 1 {
+            for (index, front) in plan.fronts.iter().enumerate() {
+                front_of.resize(front.pivots.end, index as u32);
+            }
+            // An arc belongs to the front of whichever end goes first.
+            let owner = |arc: usize, v: usize| {
+                let source = plan.places.get(plan.source(arc, v));
+                front_of[plan.places[v].min(*source.unwrap_or(&u32::MAX)) as usize] as usize
+            };
+            let all = || (0..n).flat_map(|v| span(graph, v).map(move |arc| (arc, v)));
+            arc_starts = vec![0; plan.fronts.len() + 2];
+            all().for_each(|(arc, v)| arc_starts[owner(arc, v) + 2] += 1);
+            (1..arc_starts.len()).for_each(|index| arc_starts[index] += arc_starts[index - 1]);
+            arcs = vec![(0, 0); graph.arc_count()];
+            all().for_each(|(arc, v)| {
+                let next = &mut arc_starts[owner(arc, v) + 1];
+                arcs[*next] = (arc as u32, v as u32);
+                *next += 1;
+            });
+        }
+        let (mut shifts, mut fits) = (vec![0; n], true);
+        vectorized(
+            Arch::new(),
+            #[inline(always)]
+            || {
+                for (v, shift) in shifts.iter_mut().enumerate() {
+                    let column = column_shift(&weights[span(graph, v)]);
+                    (*shift, fits) = (column.0, fits && column.1);
+                }
+            },
+        );
+        Self { plan, weights, shifts, fits, front_of, arcs, arc_starts, local: vec![0; n + 1] }
+    }
+
+    /// The arcs between components, by the places of their targets.
+    pub(crate) fn links(&self) -> Vec<CrossArc> {
+        let Plan { graph, places, components, .. } = self.plan;
+        let mut links = Vec::new();
+        for v in (0..places.len()).filter(|_| components.is_some()) {
+            for arc in span(graph, v) {
+                let u = sources(graph)[arc] as usize;
+                if u < places.len() && !self.plan.is_inner(u, v) {
+                    let weight = self.weights[arc].magnitude().times_power_of_two(self.shifts[v]);
+                    links.push(CrossArc { source: places[u], target: places[v], weight });
+                }
+            }
+        }
+        links.sort_by_key(|link| link.target);
+        links
+    }
+
+    pub(crate) fn enter(&mut self, front: &Front) {
+        let root = self.local.len() - 1;
+        front.vertices().chain([root]).zip(0..).for_each(|(place, row)| self.local[place] = row);
+    }
+
+    /// The row of a vertex, or of the root, in the current front.
+    #[inline]
+    fn row(&self, vertex: usize) -> usize {
+        self.local[self.plan.places.get(vertex).map_or(vertex, |&place| place as usize)] as usize
+    }
+
+    /// Gives `add` the index, weight and column shift of each of a front's own arcs.
+    fn own_arcs(&self, index: usize, mut add: impl FnMut(usize, W, i64)) {
+        let (graph, height) = (self.plan.graph, height(&self.plan.fronts[index]));
+        let mut visit = |arc: usize, v: usize| {
+            let at = self.row(v) * height + self.row(self.plan.source(arc, v));
+            add(at, self.weights[arc], self.shifts[v]);
+        };
+        match self.arc_starts.get(index..index + 2) {
+            Some(ends) => self.arcs[ends[0]..ends[1]]
+                .iter()
+                .for_each(|&(arc, v)| visit(arc as usize, v as usize)),
+            None => {
+                (0..self.shifts.len()).for_each(|v| span(graph, v).for_each(|arc| visit(arc, v)))
+            }
+        }
+    }
+
+    /// Gives `add` each entry's index in the current front and in a child's remainder.
+    fn extend(&self, child: &Remainder<'_>, height: usize, mut add: impl FnMut(usize, usize)) {
+        let root = self.local.len() as u32 - 1;
+        let rows: Vec<usize> = child
+            .boundary
+            .iter()
+            .chain([&root])
+            .map(|&place| self.local[place as usize] as usize)
+            .collect();
+        for (j, column) in rows[..rows.len() - 1].iter().enumerate() {
+            rows.iter()
+                .enumerate()
+                .for_each(|(i, row)| add(column * height + row, j * rows.len() + i));
+        }
+    }
+
+    /// The front in doubles, if all its entries fit them.
+    pub(crate) fn plain(&self, index: usize, children: &[Remainder<'_>]) -> Option<Vec<f64>> {
+        if !self.fits {
+            return None;
+        }
+        let front = &self.plan.fronts[index];
+        let height = height(front);
+        let mut entries = vec![0.0; height * front.size()];
+        if self.plan.fronts.len() == 1 && self.plan.places.is_sorted() {
+            // Most of the time goes to the first touch of each page, which threads can share.
+            let fill = |(strip, entries): (usize, &mut [f64])| {
+                vectorized(
+                    Arch::new(),
+                    #[inline(always)]
+                    || self.columns(strip * STRIP, entries, height),
+                );
+            };
+            if front.size() >= 8 * STRIP {
+                entries.par_chunks_mut(STRIP * height).enumerate().for_each(fill);
+            } else {
+                fill((0, &mut entries));
+            }
+            return Some(entries);
+        }
+        self.own_arcs(index, |at, weight, shift| entries[at] -= weight.scaled(shift));
+        for child in children {
+            let Storage::Plain(block) = &child.block else { return None };
+            self.extend(child, height, |to, from| entries[to] += block[from]);
+        }
+        Some(entries)
+    }
+
+    /// Fills the columns from `first` on of the one front of a digraph in its own order.
+    #[inline(always)]
+    fn columns(&self, first: usize, entries: &mut [f64], height: usize) {
+        let graph = self.plan.graph;
+        for (column, v) in entries.chunks_mut(height).zip(first..) {
+            let (sources, weights) =
+                (&sources(graph)[span(graph, v)], &self.weights[span(graph, v)]);
+            let (shift, above) = (self.shifts[v], sources.partition_point(|&u| (u as usize) < v));
+            for part in [0..above, above..sources.len()] {
+                let (sources, weights) = (&sources[part.clone()], &weights[part]);
+                let Some(&first) = sources.first() else { continue };
+                if sources
+                    .iter()
+                    .zip(first..u32::MAX)
+                    .fold(true, |full, (&u, next)| full & (u == next))
+                {
+                    let run = column[first as usize..].iter_mut();
+                    run.zip(weights).for_each(|(entry, weight)| *entry = -weight.scaled(shift));
+                } else {
+                    let arcs = sources.iter().zip(weights);
+                    arcs.for_each(|(&u, weight)| column[u as usize] -= weight.scaled(shift));
+                }
+            }
+        }
+    }
+
+    pub(crate) fn wide(&self, index: usize, children: &[Remainder<'_>]) -> Vec<Extended> {
+        let front = &self.plan.fronts[index];
+        let height = height(front);
+        let mut entries = vec![Extended::ZERO; height * front.size()];
+        self.own_arcs(index, |at, weight, shift| {
+            entries[at] += weight.magnitude().times_power_of_two(shift)
+        });
+        for child in children {
+            self.extend(child, height, |to, from| entries[to] += child.block.get(from));
+        }
+        entries
+    }
+}

@@ -1,0 +1,294 @@
+//! Visiting every arborescence.
+
+use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+
+use arbdet_core::engine::rounding::{LogError, ROUNDOFF, Sum, weight_error};
+use arbdet_core::{Control, Digraph, Error, Extended, Result};
+use arbdet_eliminate::Plan;
+use pulp::Arch;
+use rayon::prelude::*;
+
+use super::inner::{InnerLevels, InnerLoops, PLAIN_ADDITIONS};
+use super::part::{Part, PieceSum, input_hash, plan_hash};
+use super::pieces::{Piece, divide, shard};
+use super::total::Total;
+use super::walk::{Space, Walk};
+use crate::visit::{Visit, reduce};
+
+/// A digraph's arborescences, counted and divided into pieces for threads or machines.
+///
+/// The count comes from one elimination. The pieces come from splitting on one vertex's in-arc
+/// after another, wherever a piece is still large, so any digraph divides evenly. Memory does not
+/// grow with the count. The time is proportional to it, and the sum has a proven bound on its error.
+/// By the paper's matrix-tree theorem, that sum is the determinant.
+#[derive(Clone, Debug)]
+pub struct Enumeration<'g> {
+    graph: &'g Digraph,
+    control: Control,
+    count: u64,
+    total_weight: Extended,
+    space: Option<Space>,
+    pieces: Vec<Piece>,
+    arch: Arch,
+}
+
+/// Progress over all threads.
+struct Meter<'a> {
+    control: &'a Control,
+    total: u64,
+    done: AtomicU64,
+    stopped: AtomicBool,
+}
+
+impl Meter<'_> {
+    fn add(&self, count: u64) -> ControlFlow<()> {
+        let done = self.done.fetch_add(count, Relaxed) + count;
+        if self.stopped.load(Relaxed)
+            || self.control.report("enumerating", done, Some(self.total)).is_err()
+        {
+            self.stopped.store(true, Relaxed);
+            return ControlFlow::Break(());
+        }
+        ControlFlow::Continue(())
+    }
+}
+
+impl<'g> Enumeration<'g> {
+    /// The most arborescences that [`Self::new`] accepts: 1e12, a few minutes of one core.
+    pub const DEFAULT_LIMIT: u64 = 1_000_000_000_000;
+
+    /// Prepares to enumerate `graph`.
+    ///
+    /// # Errors
+    /// [`Error::TooManyArborescences`] above [`Self::DEFAULT_LIMIT`], or if `control` stops it.
+    pub fn new(graph: &'g Digraph, control: &Control) -> Result<Self> {
+        Self::with_limit(graph, Self::DEFAULT_LIMIT, control)
+    }
+
+    /// As [`Self::new`], accepting up to `limit` arborescences.
+    ///
+    /// # Errors
+    /// As [`Self::new`].
+    pub fn with_limit(graph: &'g Digraph, limit: u64, control: &Control) -> Result<Self> {
+        let plan = Plan::new(graph)?;
+        let count = plan.count(control)?;
+        if count.to_f64_lossy().round() > limit as f64 {
+            return Err(Error::TooManyArborescences { count, limit });
+        }
+        let count = count.to_f64_lossy().round() as u64;
+        let total_weight = plan.total_weight(control)? * plan.log_error().ceiling();
+        let space = Space::new(graph);
+        let pieces =
+            space.as_ref().map_or(Ok(Vec::new()), |space| divide(space, count, control))?;
+        Ok(Self {
+            graph,
+            control: control.clone(),
+            count,
+            total_weight,
+            space,
+            pieces,
+            arch: Arch::new(),
+        })
+    }
+
+    /// The number of arborescences: exact up to about 1e13, and to 13 digits beyond.
+    pub fn count(&self) -> u64 {
+        self.count
+    }
+
+    /// Forms the weight of every arborescence and sums them.
+    pub fn sum(&self) -> Total {
+        let (sums, complete) = self.sum_pieces(&(0..self.pieces.len()).collect::<Vec<_>>());
+        Total { complete, ..self.empty_total().with(&sums) }
+    }
+
+    /// Sums shard `index` of `shards`, counted from 0. The shards are fixed, disjoint and roughly
+    /// equal, and [`merge`](crate::merge) joins them to the same bits as [`Self::sum`].
+    ///
+    /// # Errors
+    /// If `index` is not under `shards`, or [`Error::Cancelled`].
+    pub fn part(&self, index: usize, shards: usize) -> Result<Part> {
+        if index >= shards {
+            return Err(Error::Invalid(format!(
+                "there is no shard {index} among {shards}, counted from 0"
+            )));
+        }
+        let (sums, complete) = self.sum_pieces(&shard(&self.pieces, index, shards));
+        let hashes = (input_hash(self.graph), plan_hash(&self.pieces));
+        let part = Part::new(hashes, (index, shards), self.pieces.len(), self.empty_total(), sums);
+        complete.then_some(part).ok_or(Error::Cancelled)
+    }
+
+    /// Folds every arborescence into an accumulator.
+    ///
+    /// Each piece starts from `init()` and is given to `visit` on one thread. The pieces are then
+    /// merged in a fixed order, so the result does not depend on the number of threads.
+    ///
+    /// ```
+    /// # use arbdet_core::{Control, Digraph};
+    /// # let graph = Digraph::from_rows(&[[4.0, -1.0, -1.0], [-1.0, 4.0, -3.0], [-1.0, -2.0, 5.0]])?;
+    /// let all = arbdet_enumerate::Enumeration::new(&graph, &Control::new())?;
+    /// let rooted_at_first =
+    ///     all.fold(|| 0, |count, tree| *count += u64::from(tree.parent(0).is_none()), |a, b| a + b)?;
+    /// assert_eq!(rooted_at_first, 8);
+    /// # Ok::<(), arbdet_core::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::Cancelled`].
+    pub fn fold<T: Send>(
+        &self,
+        init: impl Fn() -> T + Sync,
+        visit: impl Fn(&mut T, &Visit<'_>) + Sync,
+        merge: impl Fn(T, T) -> T + Sync,
+    ) -> Result<T> {
+        let Some(space) = &self.space else { return Ok(init()) };
+        let meter = self.meter(self.count);
+        let run = |piece: usize| {
+            let (mut accumulator, mut tree) = (init(), Visit::new(self.graph, &space.kernel));
+            let flow = each(space, &self.pieces[piece], &meter, |walk, changed| {
+                tree.set(changed, walk.chosen[changed..].iter().copied());
+                tree.weight = walk.weight();
+                visit(&mut accumulator, &tree);
+            });
+            flow.is_continue().then_some(accumulator).ok_or(Error::Cancelled)
+        };
+        Ok(reduce(0..self.pieces.len(), &run, &merge)?.unwrap_or_else(init))
+    }
+
+    fn meter(&self, total: u64) -> Meter<'_> {
+        Meter {
+            control: &self.control,
+            total,
+            done: AtomicU64::new(0),
+            stopped: AtomicBool::new(false),
+        }
+    }
+
+    /// The total of `count` of the arborescences, summed by a [`Self::fold`] with compensation,
+    /// whose |weights| come to at most `total_weight`.
+    #[doc(hidden)]
+    pub fn total_of(&self, count: u64, sum: Extended, total_weight: Extended) -> Total {
+        // Lemma 9: with k the lengths of the compensated sums together, and in units of
+        // u·total_weight,
+        //
+        //     error ≤ (n + GROUP_PRODUCTS) + PLAIN_ADDITIONS + 2·NESTED_SUMS + k²·u.
+        //
+        // A fold has no plain additions in the inner loops, and fewer in merging its pieces.
+        const GROUP_PRODUCTS: usize = 2;
+        // Within a vector lane, over the lanes, over a piece, and over the pieces.
+        const NESTED_SUMS: usize = 4;
+        let n = self.graph.vertex_count();
+        let longest_piece = self.pieces.first().map_or(0.0, |piece| piece.count as f64);
+        let terms = 2.0 * longest_piece + self.pieces.len() as f64;
+        let first_order = n + GROUP_PRODUCTS + PLAIN_ADDITIONS + 2 * NESTED_SUMS;
+        let error = LogError::roundings(first_order as f64 + terms * terms * ROUNDOFF);
+        let rounding = total_weight * (error + weight_error(self.graph)).relative();
+        Total { n, count, sum, total_weight, rounding, complete: true }
+    }
+
+    fn empty_total(&self) -> Total {
+        self.total_of(0, Extended::ZERO, self.total_weight)
+    }
+
+    fn sum_pieces(&self, pieces: &[usize]) -> (Vec<PieceSum>, bool) {
+        let Some(space) = &self.space else { return (Vec::new(), true) };
+        let levels = InnerLevels::new(space);
+        let meter = self.meter(
+            pieces.iter().fold(0, |total, &piece| self.pieces[piece].count.saturating_add(total)),
+        );
+        let next = AtomicU64::new(0);
+        let work = |_| {
+            let mut loops = InnerLoops::default();
+            let take = || {
+                pieces
+                    .get(next.fetch_add(1, Relaxed) as usize)
+                    .filter(|_| !meter.stopped.load(Relaxed))
+            };
+            let sum_piece = |&piece: &usize| {
+                let (count, sum) = match &levels {
+                    Some(levels) => self.sum_on_lanes(space, piece, levels, &mut loops, &meter),
+                    None => sum_one_by_one(space, &self.pieces[piece], &meter),
+                };
+                PieceSum { piece, count, sum: sum.value() }
+            };
+            std::iter::from_fn(take).map(sum_piece).collect::<Vec<_>>()
+        };
+        let mut sums: Vec<PieceSum> =
+            (0..rayon::current_num_threads()).into_par_iter().flat_map_iter(work).collect();
+        sums.sort_by_key(|sum| sum.piece);
+        (sums, !meter.stopped.into_inner())
+    }
+
+    /// A piece's count and sum. If the meter stops it, they are those of the terms so far.
+    fn sum_on_lanes(
+        &self,
+        space: &Space,
+        piece: usize,
+        levels: &InnerLevels,
+        loops: &mut InnerLoops,
+        meter: &Meter<'_>,
+    ) -> (u64, Sum) {
+        const BETWEEN_REPORTS: u64 = 1 << 16;
+        let (mut count, mut sum) = (0, Sum::default());
+        let mut reported = 0;
+        let flow = Walk::new(space, &self.pieces[piece].prefix).descend(levels.start, |walk, _| {
+            let (more, weight) = loops.sum(levels, walk, self.arch);
+            count += more;
+            sum.add(weight);
+            if count < reported + BETWEEN_REPORTS {
+                return ControlFlow::Continue(());
+            }
+            meter.add(count - std::mem::replace(&mut reported, count))
+        });
+        if flow.is_continue() {
+            let _ = meter.add(count - reported);
+        }
+        (count, sum)
+    }
+}
+
+/// As [`Enumeration::sum_on_lanes`], for weights that are too widely spread for doubles.
+fn sum_one_by_one(space: &Space, piece: &Piece, meter: &Meter<'_>) -> (u64, Sum) {
+    let (mut count, mut sum) = (0, Sum::default());
+    let _ = each(space, piece, meter, |walk, _| {
+        count += 1;
+        sum.add(walk.weight());
+    });
+    (count, sum)
+}
+
+/// Visits a piece's arborescences one by one.
+#[inline]
+fn each(
+    space: &Space,
+    piece: &Piece,
+    meter: &Meter<'_>,
+    mut visit: impl FnMut(&Walk<'_>, usize),
+) -> ControlFlow<()> {
+    const STRIDE: u64 = 1 << 14;
+    let mut count = 0;
+    meter.add(0)?;
+    Walk::new(space, &piece.prefix).descend(space.levels(), |walk, changed| {
+        visit(walk, changed);
+        count += 1;
+        if count % STRIDE == 0 { meter.add(STRIDE) } else { ControlFlow::Continue(()) }
+    })?;
+    meter.add(count % STRIDE)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_instruction_set_gives_the_same_bits() {
+        let graph =
+            arbdet_oracle::Random::new(1).band(8, 8, |random| random.sign() * random.unit());
+        let all = Enumeration::new(&graph, &Control::new()).unwrap();
+        for arch in arbdet_core::engine::vector::instruction_sets() {
+            assert_eq!(Enumeration { arch, ..all.clone() }.sum(), all.sum());
+        }
+    }
+}

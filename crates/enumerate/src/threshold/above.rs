@@ -1,0 +1,219 @@
+//! Visiting the arborescences above a weight.
+
+use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use arbdet_core::engine::arcs::weight_of;
+use arbdet_core::{Control, Digraph, Error, Extended, Result};
+use arbdet_kbest::RankOptions;
+use arbdet_kbest::engine::{CostGraph, Relaxation};
+use pulp::Arch;
+
+use super::descent::{Descent, NODES_BETWEEN_PAUSES, Sink, bits};
+use super::tree::{Head, SearchTree};
+use crate::visit::{Visit, reduce};
+
+/// The heavy arborescences of a digraph, found in no order by parallel branch and bound.
+///
+/// Edmonds' duals bound each branch, so the time is about proportional to the number found, and
+/// the memory is under 20 MB beyond the digraph's costs.
+#[derive(Clone, Debug)]
+pub struct Threshold<'g> {
+    pub(crate) graph: &'g Digraph,
+    pub(crate) control: Control,
+    pub(crate) relaxation: Option<Relaxation>,
+    pub(crate) arch: Arch,
+}
+
+impl<'g> Threshold<'g> {
+    /// Finds the heaviest arborescence of `graph`, and the bounds for the rest.
+    pub fn new(graph: &'g Digraph, control: &Control) -> Self {
+        let costs =
+            CostGraph::new(graph, &RankOptions::new()).expect("the default options are valid");
+        Self {
+            graph,
+            control: control.clone(),
+            relaxation: Relaxation::new(costs),
+            arch: Arch::new(),
+        }
+    }
+
+    /// The largest |weight| of any arborescence, or zero if there is none.
+    pub fn heaviest(&self) -> Extended {
+        self.relaxation.as_ref().map_or(Extended::ZERO, |Relaxation { graph, best, .. }| {
+            weight_of(self.graph, best.iter().map(|&arc| graph.ids[arc as usize])).abs()
+        })
+    }
+
+    /// The cost above the optimum within which every |weight| of at least `weight` lies.
+    fn slack_to(&self, relaxation: &Relaxation, weight: Extended) -> i64 {
+        if weight.sign() <= 0 {
+            return widest_slack(relaxation);
+        }
+        // Costs are rounded, so the search goes a little further and the weight decides (lemma 10):
+        //
+        //     |cost − scale·ln(heaviest / weight)| ≤ n + LOG_ERROR·(cost + optimum + n·scale).
+        const LOG_ERROR: f64 = 1e-14;
+        let (scale, n) = (relaxation.graph.scale, self.graph.vertex_count() as f64);
+        let margin = 2.0 * n + LOG_ERROR * (relaxation.optimum as f64 + n * scale);
+        let slack = (self.heaviest() / weight).ln_abs() * scale;
+        widest_slack(relaxation).min((slack * (1.0 + LOG_ERROR) + margin).floor() as i64)
+    }
+
+    /// Whether a short trial above `weight` finds arborescences faster than ranking them would.
+    /// It does not where cycles nest hundreds deep, and a wrong choice shows only far below it.
+    #[doc(hidden)]
+    pub fn beats_ranking(&self, weight: Extended) -> bool {
+        const WANTED: u32 = 4096;
+        let Some(relaxation) = &self.relaxation else { return true };
+        let limit = self.slack_to(relaxation, weight).max(0);
+        let search = SearchTree::new(self.graph, relaxation, limit, self.arch);
+        // Ranking one takes about as long as eight nodes of this search for each vertex.
+        let pauses = 2 + WANTED as usize * 8 * search.choices.len() / NODES_BETWEEN_PAUSES;
+        let mut trial = Trial { search: &search, limit, wanted: WANTED, pauses };
+        Descent::new(&search).run(&[], &mut trial).is_continue() || trial.wanted == 0
+    }
+
+    /// Folds every arborescence whose |weight| is at least `weight`, as
+    /// [`Enumeration::fold`](crate::Enumeration::fold) folds all.
+    ///
+    /// # Errors
+    /// [`Error::Cancelled`].
+    pub fn fold_above<T: Send>(
+        &self,
+        weight: Extended,
+        init: impl Fn() -> T + Sync,
+        visit: impl Fn(&mut T, &Visit<'_>) + Sync,
+        merge: impl Fn(T, T) -> T + Sync,
+    ) -> Result<T> {
+        let Some(relaxation) = &self.relaxation else { return Ok(init()) };
+        let limit = self.slack_to(relaxation, weight);
+        if limit < 0 {
+            return Ok(init());
+        }
+        let search = SearchTree::new(self.graph, relaxation, limit, self.arch);
+        let (tasks, done) = (search.tasks(), AtomicU64::new(0));
+        let report = |found| {
+            self.control.report("enumerating", done.fetch_add(found, Relaxed) + found, None)
+        };
+        let run = |task: usize| {
+            let mut accumulator = init();
+            let tree = Visit::new(self.graph, &search.kernel);
+            let visit = |tree: &Visit<'_>| visit(&mut accumulator, tree);
+            let mut sink = Visiting {
+                search: &search,
+                limit,
+                least: weight,
+                tree,
+                visit,
+                report: &report,
+                found: 0,
+            };
+            if sink.pause().is_break()
+                || Descent::new(&search).run(&tasks[task], &mut sink).is_break()
+            {
+                return Err(Error::Cancelled);
+            }
+            report(sink.found).map(|()| accumulator)
+        };
+        Ok(reduce(0..tasks.len(), &run, &merge)?.unwrap_or_else(init))
+    }
+}
+
+/// No arborescence costs more than this above the optimum.
+pub(crate) fn widest_slack(Relaxation { graph, optimum, .. }: &Relaxation) -> i64 {
+    (0..graph.vertex_count()).map(|v| graph.arcs[graph.span(v).end - 1].cost).sum::<i64>() - optimum
+}
+
+/// Counts down arborescences and pauses, and stops when either runs out.
+struct Trial<'a> {
+    search: &'a SearchTree,
+    limit: i64,
+    wanted: u32,
+    pauses: usize,
+}
+
+impl Sink for Trial<'_> {
+    fn limit(&self) -> i64 {
+        self.limit
+    }
+
+    fn take(&mut self, head: &Head, _: &[u32], first: usize, rows: u64) -> ControlFlow<(), bool> {
+        let found = bits(rows)
+            .filter(|bit| head.cost + self.search.tail.rows[first + bit].cost <= self.limit)
+            .count();
+        self.wanted = self.wanted.saturating_sub(found as u32);
+        if self.wanted == 0 { ControlFlow::Break(()) } else { ControlFlow::Continue(found > 0) }
+    }
+
+    fn pause(&mut self) -> ControlFlow<()> {
+        self.pauses -= 1;
+        if self.pauses == 0 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+}
+
+struct Visiting<'a, V, R> {
+    search: &'a SearchTree,
+    limit: i64,
+    least: Extended,
+    tree: Visit<'a>,
+    visit: V,
+    report: &'a R,
+    found: u64,
+}
+
+impl<V: FnMut(&Visit<'_>), R: Fn(u64) -> Result<()>> Sink for Visiting<'_, V, R> {
+    fn limit(&self) -> i64 {
+        self.limit
+    }
+
+    fn take(
+        &mut self,
+        head: &Head,
+        arcs: &[u32],
+        first: usize,
+        rows: u64,
+    ) -> ControlFlow<(), bool> {
+        let SearchTree { tail, choices, depth, .. } = self.search;
+        let before = self.found;
+        self.tree.set(0, arcs.iter().copied());
+        for index in bits(rows).map(|bit| first + bit) {
+            let chosen = choices[*depth..]
+                .iter()
+                .zip(tail.choices[index])
+                .map(|(choices, k)| &choices[k as usize]);
+            self.tree.weight =
+                chosen.clone().fold(head.weight, |weight, choice| weight * choice.weight);
+            if self.tree.weight.abs() >= self.least {
+                self.tree.set(*depth, chosen.map(|choice| choice.arc));
+                (self.visit)(&self.tree);
+                self.found += 1;
+            }
+        }
+        ControlFlow::Continue(self.found > before)
+    }
+
+    fn pause(&mut self) -> ControlFlow<()> {
+        match (self.report)(std::mem::take(&mut self.found)) {
+            Ok(()) => ControlFlow::Continue(()),
+            Err(_) => ControlFlow::Break(()),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Goal;
+
+    #[test]
+    fn every_instruction_set_finds_the_same_arborescences() {
+        let graph =
+            arbdet_oracle::Random::new(1).band(22, 22, |random| random.sign() * random.unit());
+        let heavy = Threshold::new(&graph, &Control::new());
+        for arch in arbdet_core::engine::vector::instruction_sets() {
+            let other = Threshold { arch, ..heavy.clone() };
+            assert_eq!(other.sum(Goal::count(200_000)), heavy.sum(Goal::count(200_000)));
+        }
+    }
+}

@@ -1,0 +1,139 @@
+//! A rate network's probabilities over many implicit Euler steps.
+
+use arbdet_core::{Control, Error, Extended, Network, Result};
+use arbdet_eliminate::Plan;
+
+use super::equilibrium::no_state;
+use super::propagator::{Propagator, check_step};
+
+/// The lengths of the steps of [`evolve`].
+#[derive(Clone, Copy, Debug)]
+pub struct Schedule {
+    dt: f64,
+    steps: usize,
+    growth: f64,
+}
+
+impl Schedule {
+    /// `steps` steps of length `dt`.
+    pub fn new(dt: f64, steps: usize) -> Self {
+        Self { dt, steps, growth: 1.0 }
+    }
+
+    /// Makes each step `factor` times as long as the one before.
+    #[must_use]
+    pub fn growth(self, factor: f64) -> Self {
+        Self { growth: factor, ..self }
+    }
+
+    fn check(&self) -> Result<()> {
+        check_step(self.dt)?;
+        let last = self.dt(self.steps.saturating_sub(1));
+        if !(self.growth > 0.0 && last > 0.0 && (last.max(self.dt) * self.steps as f64).is_finite())
+        {
+            let growth = self.growth;
+            return Err(Error::Invalid(format!(
+                "with a growth of {growth}, the times do not stay positive and finite"
+            )));
+        }
+        Ok(())
+    }
+
+    fn dt(&self, step: usize) -> f64 {
+        // In two halves, so that a tiny first step can grow by more than a double's range.
+        self.dt * self.growth.powf((step / 2) as f64) * self.growth.powf(step.div_ceil(2) as f64)
+    }
+}
+
+/// A network's probabilities over time.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Trajectory {
+    /// The times, from 0.
+    pub times: Vec<f64>,
+    /// One row for each time, with one probability for each state.
+    pub probabilities: Vec<Vec<Extended>>,
+    /// False if the hook stopped it before the last step.
+    pub complete: bool,
+}
+
+/// Takes implicit Euler steps from `start`, a list of `(state, probability)` that sums to 1.
+///
+/// Equal steps are factored once, and growing steps once each. Every probability keeps a small
+/// relative error, but the scheme itself is only first-order accurate in the step.
+///
+/// ```
+/// use arbdet_core::{Control, Network};
+/// use arbdet_forest::{Schedule, evolve};
+///
+/// let decay = Network::from_rates(2, [(0, 1, 1.0)])?;
+/// let trajectory = evolve(&decay, &[(0, 1.0)], Schedule::new(1.0, 3), &Control::new())?;
+/// assert_eq!(trajectory.probabilities[3][0].to_f64(), Some(0.125));
+/// # Ok::<(), arbdet_core::Error>(())
+/// ```
+///
+/// # Errors
+/// If `start` or the schedule is not valid, or the memory budget is too small.
+pub fn evolve(
+    network: &Network,
+    start: &[(usize, f64)],
+    schedule: Schedule,
+    control: &Control,
+) -> Result<Trajectory> {
+    let (n, steps) = (network.state_count(), schedule.steps);
+    control.check_memory("the trajectory", (steps as f64 + 1.0) * (16.0 * n as f64 + 32.0))?;
+    schedule.check()?;
+    let mut probabilities = starting_probabilities(network, start)?;
+    let unit = network.step_digraph(1)?;
+    let (plan, mut propagator) = (Plan::new(&unit)?, None);
+    let mut trajectory =
+        Trajectory { times: vec![0.0], probabilities: vec![probabilities.clone()], complete: true };
+    let outcome = (0..steps).try_for_each(|step| {
+        control.report("evolving", step as u64, Some(steps as u64))?;
+        let (dt, equal) = (schedule.dt(step), schedule.growth == 1.0);
+        let current = match propagator.take().filter(|_| equal) {
+            Some(current) => current,
+            None => Propagator::with_plan(&unit, &plan, dt, control)?,
+        };
+        propagator.insert(current).factors.solve(&mut probabilities);
+        normalise(&mut probabilities);
+        trajectory.times.push(if equal {
+            dt * (step + 1) as f64
+        } else {
+            trajectory.times[step] + dt
+        });
+        trajectory.probabilities.push(probabilities.clone());
+        Ok(())
+    });
+    match outcome {
+        Err(Error::Cancelled) => Ok(Trajectory { complete: false, ..trajectory }),
+        other => other.map(|()| trajectory),
+    }
+}
+
+fn starting_probabilities(network: &Network, start: &[(usize, f64)]) -> Result<Vec<Extended>> {
+    let mut probabilities = vec![Extended::ZERO; network.state_count()];
+    for &(state, probability) in start {
+        let slot = probabilities.get_mut(state).ok_or_else(|| no_state(state, network))?;
+        if !(0.0..=1.0).contains(&probability) {
+            let label = network.digraph().label(state);
+            return Err(Error::Invalid(format!(
+                "state {label} starts at {probability}, which is no probability"
+            )));
+        }
+        *slot += Extended::new(probability);
+    }
+    let sum = probabilities.iter().copied().sum::<Extended>().to_f64_lossy();
+    if (sum - 1.0).abs() > 1e-6 {
+        return Err(Error::Invalid(format!(
+            "the starting probabilities sum to {sum}, and must sum to 1"
+        )));
+    }
+    normalise(&mut probabilities);
+    Ok(probabilities)
+}
+
+fn normalise(probabilities: &mut [Extended]) {
+    let sum: Extended = probabilities.iter().copied().sum();
+    probabilities.iter_mut().for_each(|probability| *probability = *probability / sum);
+}
