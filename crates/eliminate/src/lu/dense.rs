@@ -27,7 +27,7 @@ const PANEL: usize = 256;
 
 pub(super) struct DenseLu {
     /// U, and below it L without its unit diagonal.
-    factors: Mat<f64>,
+    pub(super) factors: Mat<f64>,
     /// The place of the row that gave each pivot.
     pivot_rows: Vec<u32>,
 }

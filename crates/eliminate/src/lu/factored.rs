@@ -113,6 +113,29 @@ impl Factored {
         }
     }
 
+    pub(super) fn pivot(&self, k: usize) -> f64 {
+        match self {
+            Self::Dense(lu) => lu.factors[(k, k)],
+            Self::Sparse(lu) => lu.pivot(k),
+        }
+    }
+
+    /// Gives `visit` the row and value of each stored entry of L below pivot `k`.
+    pub(super) fn lower_column(&self, k: usize, mut visit: impl FnMut(usize, f64)) {
+        match self {
+            Self::Dense(lu) => (k + 1..lu.factors.nrows()).for_each(|i| visit(i, lu.factors[(i, k)])),
+            Self::Sparse(lu) => lu.lower_column(k).for_each(|(i, entry)| visit(i, entry)),
+        }
+    }
+
+    /// The same for U above it.
+    pub(super) fn upper_column(&self, k: usize, mut visit: impl FnMut(usize, f64)) {
+        match self {
+            Self::Dense(lu) => (0..k).for_each(|i| visit(i, lu.factors[(i, k)])),
+            Self::Sparse(lu) => lu.upper_column(k).for_each(|(i, entry)| visit(i, entry)),
+        }
+    }
+
     /// Overwrites `b` with (LU)⁻¹·b. Both are in the order of the pivots.
     pub(super) fn solve(&self, b: MatMut<'_, f64>) {
         match self {

@@ -15,6 +15,7 @@ mod retry;
 mod scaling;
 mod solve;
 mod sparse;
+mod wide;
 
 use arbdet_core::{Control, Digraph, Extended, Result};
 

@@ -269,6 +269,18 @@ impl SparseLu {
         }
     }
 
+    pub(super) fn pivot(&self, k: usize) -> f64 {
+        self.pivots[k]
+    }
+
+    pub(super) fn lower_column(&self, k: usize) -> impl Iterator<Item = (usize, f64)> + '_ {
+        self.lower.column(k)
+    }
+
+    pub(super) fn upper_column(&self, k: usize) -> impl Iterator<Item = (usize, f64)> + '_ {
+        self.upper.column(k)
+    }
+
     pub(super) fn pivot_rows(&self) -> &[u32] {
         &self.pivot_rows
     }

@@ -16,7 +16,7 @@ pub(crate) fn is_numeric(text: &str) -> bool {
 
 /// Whether a cell is a finite number. As a label, "Inf" or "Nan" is a name.
 pub(crate) fn is_finite(text: &str) -> bool {
-    is_numeric(text) && text.contains(|c: char| c.is_ascii_digit())
+    is_numeric(text) && text.contains(char::is_numeric)
 }
 
 /// The text with a decimal point, a leading sign and no grouping; `None` if its marks do not fit.

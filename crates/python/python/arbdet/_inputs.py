@@ -7,7 +7,7 @@ import operator
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, TypedDict
+from typing import Any, Literal, TypedDict
 
 import numpy as np
 from numpy.typing import NDArray
@@ -203,8 +203,8 @@ def build(
             size, data.rows, data.columns, values, vertices.texts(), interpretation
         )
     else:
-        layout = "F" if data[0].flags.f_contiguous else "C"
-        doubles = np.require(data[0], np.float64, [layout, "A"])  # type: ignore[call-overload]
+        layout: Literal["F", "C"] = "F" if data[0].flags.f_contiguous else "C"
+        doubles = np.require(data[0], np.float64, [layout, "A"])
         graph = Graph.dense(doubles, interpretation, vertices.texts())
     warn(graph.warnings, InputWarning)
     source = Source(graph, vertices)

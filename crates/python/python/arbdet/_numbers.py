@@ -151,7 +151,7 @@ class Extended(_native.Number):
 
     def __pow__(self, power: Any) -> Extended:
         if not isinstance(power, numbers.Real | Extended):
-            return NotImplemented  # type: ignore[no-any-return]
+            return NotImplemented
         ratio = Fraction(float(power))
         exact = self._fraction()
         if exact is not None and ratio.denominator == 1:

@@ -26,7 +26,7 @@ def settings(
     limit: float | None = None,
     memory: float | None = None,
 ) -> Settings:
-    if method == "auto" and k is tol is ranker is limit is memory is None:
+    if method == "auto" and (k, tol, ranker, limit, memory) == (None,) * 5:
         return _USUAL
     return Settings(
         method,
