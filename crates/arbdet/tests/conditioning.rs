@@ -76,7 +76,7 @@ fn no_error_is_over_ten_times_its_estimate_or_large_without_a_warning() {
 #[test]
 fn minors_and_inverses_are_as_honest() {
     // In these rounds an unknown underflows, or cancels to zero.
-    let vanishing = [1684, 15_560, 61_770, 72_437, 90_057, 129_672];
+    let vanishing = [1684, 15_560, 61_770, 72_437, 90_057, 107_712, 108_232, 108_815, 129_672];
     (0..oracle::quick_or_long(1500, 150_000)).into_par_iter().chain(vanishing).for_each(|round| {
         let mut random = Random::new(round);
         let (n, half_width) = size_and_half_width(&mut random, 0);

@@ -53,5 +53,9 @@ pub(super) fn probes(sizes: &[f64], count: usize) -> Mat<f64> {
 /// if they overflowed.
 pub(super) fn probed_length(solutions: MatRef<'_, f64>, i: usize) -> f64 {
     let row = solutions.row(i);
-    if row.is_all_finite() { row.norm_l2() / (row.ncols() as f64).sqrt() } else { f64::INFINITY }
+    if !row.is_all_finite() {
+        return f64::INFINITY;
+    }
+    // The squares themselves could leave the range of a double.
+    row.iter().fold(0.0, |length, x| x.hypot(length)) / (row.ncols() as f64).sqrt()
 }
