@@ -3,13 +3,17 @@
 use std::cell::OnceCell;
 
 use arbdet_core::engine::arcs::{span, weights};
+use arbdet_core::engine::rounding::{LogError, weight_error};
 use arbdet_core::{Control, Digraph, Error, Extended, Result};
 use arbdet_eliminate::{Plan, exact_seconds};
+use arbdet_explain::Weights;
 
 /// A digraph and the caller's [`Control`], with facts that are worked out when first needed.
 pub(crate) struct Analysis<'a> {
     pub(crate) graph: &'a Digraph,
     pub(crate) control: &'a Control,
+    /// The weights of an [`Ensemble`](crate::Ensemble) that is not plain.
+    pub(crate) weights: Option<&'a Weights<'a>>,
     sign: OnceCell<Result<Extended>>,
     plan: OnceCell<Plan<'a>>,
     total_weight: OnceCell<Extended>,
@@ -29,12 +33,44 @@ impl<'a> Analysis<'a> {
         Self {
             graph,
             control,
+            weights: None,
             sign: OnceCell::new(),
             plan: OnceCell::new(),
             total_weight: OnceCell::new(),
             count: OnceCell::new(),
             exact_seconds: OnceCell::new(),
         }
+    }
+
+    pub(crate) fn weighed_by(self, weights: Option<&'a Weights<'a>>) -> Self {
+        Self { weights, ..self }
+    }
+
+    /// Refuses weights whose sum no number can hold.
+    pub(crate) fn check_in_range(&self) -> Result<()> {
+        let Some(weights) = self.weights.filter(|weights| !weights.is_in_range()) else {
+            return Ok(());
+        };
+        Err(Error::Invalid(format!(
+            "every arborescence has a score over 1e13 in size, so their sum is out of range; its \
+             logarithm is {:e}",
+            weights.logarithm(self.total_weight()?)
+        )))
+    }
+
+    /// A bound on the change in any arborescence's weight from storing its arcs (lemma 2).
+    pub(crate) fn weight_error(&self) -> LogError {
+        // Reducing a score to a power of two and a rest takes two roundings, and its exponential two.
+        const ROUNDINGS_PER_SCORE: f64 = 4.0;
+        match self.weights.is_some_and(Weights::has_scores) {
+            true => LogError::roundings(ROUNDINGS_PER_SCORE * self.size() as f64),
+            false => weight_error(self.graph),
+        }
+    }
+
+    /// The sum of the arborescences that `weights` counts, with these values on the arcs.
+    fn total_of(&self, weights: &Weights<'_>, values: &[Extended]) -> Result<Extended> {
+        Ok(weights.settled(self.plan()?.total_with(values, self.control)?))
     }
 
     /// An error of LU's as the public functions give it, with labels in place of indices.
@@ -49,6 +85,9 @@ impl<'a> Analysis<'a> {
 
     /// The sign that every arborescence has, or the error that names an arc against it.
     pub(crate) fn sign(&self) -> Result<Extended> {
+        if self.weights.is_some_and(Weights::has_scores) {
+            return Ok(Extended::ONE);
+        }
         self.sign.get_or_init(|| common_sign(self.graph)).clone()
     }
 
@@ -59,12 +98,20 @@ impl<'a> Analysis<'a> {
 
     /// The sum of |weight| over all arborescences.
     pub(crate) fn total_weight(&self) -> Result<Extended> {
-        once(&self.total_weight, || self.plan()?.total_weight(self.control)).copied()
+        let total = || match self.weights {
+            Some(weights) => self.total_of(weights, weights.values()),
+            None => self.plan()?.total_weight(self.control),
+        };
+        once(&self.total_weight, total).copied()
     }
 
     /// The number of arborescences.
     pub(crate) fn count(&self) -> Result<Extended> {
-        once(&self.count, || self.plan()?.count(self.control)).copied()
+        let count = || match self.weights {
+            Some(weights) => self.total_of(weights, &weights.units()),
+            None => self.plan()?.count(self.control),
+        };
+        once(&self.count, count).copied()
     }
 
     /// About how long the exact determinant would take.

@@ -2,10 +2,12 @@
 
 use arbdet_core::engine::rounding::ROUNDOFF;
 use arbdet_core::{Digraph, Error, Extended, Result};
+use arbdet_explain::{RouteEnds, Weights};
 
 use crate::analysis::Analysis;
 use crate::ordered::Run;
 use crate::proof::PartialSum;
+use crate::routes::{self, RouteList};
 use crate::saddle::Spectrum;
 use crate::{Determinant, Enclosure, Method, Options, Status, truncated, whole};
 
@@ -31,6 +33,8 @@ pub struct Curve {
     pub lu_error: Option<Extended>,
     /// The forecast of the bound after the last point, if [`Options::forecast`] asks for it.
     pub forecast: Vec<Prediction>,
+    /// The heaviest routes, each with the share that is left after it, if [`Options::routes`] asks.
+    pub routes: Option<RouteList>,
 }
 
 /// The sum of the k heaviest arborescences.
@@ -82,16 +86,22 @@ impl Curve {
 /// # Errors
 /// As [`det_with`](crate::det_with).
 pub fn curve(graph: &Digraph, options: &Options) -> Result<Curve> {
+    of(&Analysis::new(graph, &options.control), options)
+}
+
+pub(crate) fn of(analysis: &Analysis<'_>, options: &Options) -> Result<Curve> {
+    let graph = analysis.graph;
     let count = options.count.or(options.tolerance.is_none().then_some(DEFAULT_COUNT));
     let options = options.clone().count(count);
     options.truncates()?;
-    let analysis = Analysis::new(graph, &options.control);
-    let reference = whole::best(&analysis)?;
-    let lu = match arbdet_eliminate::lu(graph, &options.control) {
-        Err(Error::OverMemoryBudget { .. } | Error::Overflow { .. }) => None,
-        lu => Some(lu?),
+    analysis.check_in_range()?;
+    let reference = whole::best(analysis)?;
+    let lu = match analysis.weights.is_none().then(|| arbdet_eliminate::lu(graph, &options.control))
+    {
+        None | Some(Err(Error::OverMemoryBudget { .. } | Error::Overflow { .. })) => None,
+        Some(lu) => Some(lu?),
     };
-    let run = truncated::sum(&analysis, &options)?;
+    let run = truncated::sum(analysis, &options)?;
     let scale = if reference.value.is_zero() { run.proof.total } else { reference.value.abs() };
     let point = |partial: &PartialSum| Point {
         k: partial.count,
@@ -105,13 +115,32 @@ pub fn curve(graph: &Digraph, options: &Options) -> Result<Curve> {
     let goes_on =
         options.forecast && run.result.status != Status::Interrupted && !run.last().exhausted;
     let forecast = match points.last() {
-        Some(last) if goes_on => predictions(&analysis, &run, last, scale)?,
+        Some(last) if goes_on => predictions(analysis, &run, last, scale)?,
         _ => Vec::new(),
     };
     let lu_error = lu
         .filter(|_| !matches!(reference.method, Method::Lu | Method::BandLu))
         .map(|lu| relative(lu - reference.value, scale));
-    Ok(Curve { points, sum: run.result.annotated(graph), reference, scale, lu, lu_error, forecast })
+    let routes = options.routes.map(|ends| routes_beside(analysis, ends, &options)).transpose()?;
+    Ok(Curve {
+        routes,
+        points,
+        sum: run.result.annotated(graph),
+        reference,
+        scale,
+        lu,
+        lu_error,
+        forecast,
+    })
+}
+
+fn routes_beside(analysis: &Analysis<'_>, ends: RouteEnds, options: &Options) -> Result<RouteList> {
+    const MOST_ROUTES: u64 = 1000;
+    let options = options.clone().count(options.count.unwrap_or(u64::MAX).min(MOST_ROUTES));
+    match analysis.weights {
+        Some(weights) => routes::heaviest(weights, ends, &options),
+        None => routes::heaviest(&Weights::new(analysis.graph, None, false)?, ends, &options),
+    }
 }
 
 fn relative(distance: Extended, scale: Extended) -> Extended {

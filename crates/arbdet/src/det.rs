@@ -44,12 +44,16 @@ pub fn det(graph: &Digraph) -> Result<Determinant> {
 /// # Errors
 /// If the method does not suit the matrix, or the work is over a limit.
 pub fn det_with(graph: &Digraph, options: &Options) -> Result<Determinant> {
-    let analysis = Analysis::new(graph, &options.control);
+    of(&Analysis::new(graph, &options.control), options)
+}
+
+pub(crate) fn of(analysis: &Analysis<'_>, options: &Options) -> Result<Determinant> {
+    analysis.check_in_range()?;
     let result = match options.truncates()? {
-        true => truncated::sum(&analysis, options)?.result,
-        false => whole::determinant(&analysis, options)?,
+        true => truncated::sum(analysis, options)?.result,
+        false => whole::determinant(analysis, options)?,
     };
-    Ok(result.annotated(graph))
+    Ok(result.annotated(analysis.graph))
 }
 
 /// faer's LU alone, with no check of its error, for comparisons. The pivots are multiplied in

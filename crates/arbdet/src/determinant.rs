@@ -93,6 +93,8 @@ pub enum Status {
     OutOfMemory,
     /// The hook stopped it.
     Interrupted,
+    /// A search for routes used up its steps, as it does where no few routes dominate.
+    OutOfSteps,
 }
 
 impl Status {
@@ -103,6 +105,7 @@ impl Status {
             Self::ToleranceNotMet => "tolerance-not-met",
             Self::OutOfMemory => "out-of-memory",
             Self::Interrupted => "interrupted",
+            Self::OutOfSteps => "out-of-steps",
         }
     }
 }

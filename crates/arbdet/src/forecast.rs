@@ -1,9 +1,10 @@
 //! How many arborescences a tolerance needs.
 
 use arbdet_core::{Control, Digraph, Error, Extended, Result};
-use arbdet_kbest::Ranking;
+use arbdet_kbest::RankOptions;
 
 use crate::analysis::Analysis;
+use crate::heaviest::Heaviest;
 use crate::needs::{Needs, surely_more_than};
 use crate::options::check_tolerance;
 use crate::proof::Proof;
@@ -39,17 +40,22 @@ pub struct Forecast {
 /// [`Error::ToleranceTooTight`] if rounding alone is larger than the tolerance; or if `control`
 /// cancels or its memory budget is too small.
 pub fn forecast(graph: &Digraph, tolerance: f64, control: &Control) -> Result<Forecast> {
+    of(&Analysis::new(graph, control), tolerance)
+}
+
+pub(crate) fn of(analysis: &Analysis<'_>, tolerance: f64) -> Result<Forecast> {
     check_tolerance(tolerance)?;
-    let analysis = Analysis::new(graph, control);
-    let proof = Proof::new(&analysis)?;
+    analysis.check_in_range()?;
+    let proof = Proof::new(analysis)?;
     let total = analysis.count()?;
     let total = match total.to_f64() {
         Some(total) if total < 1e15 => Extended::new(total.round()),
         _ => total,
     };
-    let options = Options::new().tolerance(tolerance).control(control.clone());
-    let most = if surely_more_than(COUNTED, graph, &proof, tolerance) { 1 } else { COUNTED };
-    let start = ordered::sum(&mut Ranking::new(graph), proof, most, &options, |_, _| true).result;
+    let options = Options::new().tolerance(tolerance).control(analysis.control.clone());
+    let most = if surely_more_than(COUNTED, analysis, &proof, tolerance) { 1 } else { COUNTED };
+    let mut ranking = Heaviest::new(analysis, RankOptions::new())?;
+    let start = ordered::sum(&mut ranking, proof, most, &options, |_, _| true).result;
     let ranked = Extended::new(start.arborescences.unwrap_or(0) as f64);
     match start.status {
         // The floor is lowered a little, so that its rounded logarithm is still one.
@@ -58,7 +64,7 @@ pub fn forecast(graph: &Digraph, tolerance: f64, control: &Control) -> Result<Fo
         }
         Status::Interrupted => Err(Error::Cancelled),
         _ => {
-            let needs = Needs::of(&analysis, &proof, tolerance)?;
+            let needs = Needs::of(analysis, &proof, tolerance)?;
             let [k, at_least] = [needs.estimate, needs.at_least].map(|k| k.min(total).max(ranked));
             Ok(Forecast { k, at_least, total, counted: false })
         }

@@ -19,6 +19,7 @@
 //! | a determinant, whole or truncated | [`det`], [`det_with`] |
 //! | that of a banded matrix | [`det_tridiagonal`], [`det_pentadiagonal`], [`det_band`] |
 //! | the heaviest arborescences | [`top`], [`top_each`], [`top_among`], [`Ranking`] |
+//! | marginals, routes or draws; scores or a single root | [`Ensemble`], [`ScoreBatch`] |
 //! | all of them, or those above a weight | [`Enumeration`], [`Threshold`] |
 //! | the error of a truncated sum against k | [`curve`], [`forecast`] |
 //! | a minor or an inverse | [`minor`], [`inverse`], [`inverse_entry`], [`pathways`] |
@@ -34,8 +35,10 @@ mod curve;
 mod det;
 mod determinant;
 mod disguise;
+mod ensemble;
 mod forecast;
 mod generate;
+mod heaviest;
 mod inverse;
 mod methods;
 mod minor;
@@ -44,6 +47,7 @@ mod options;
 mod ordered;
 mod policy;
 mod proof;
+mod routes;
 mod saddle;
 mod top;
 mod truncated;
@@ -57,6 +61,9 @@ pub use arbdet_core::{
 };
 pub use arbdet_eliminate::Exact;
 pub use arbdet_enumerate::{Enumeration, Part, Threshold, Total, Visit, merge};
+pub use arbdet_explain::{
+    Accuracy, Best, Marginals, Route, RouteEnds, Routes, Sampler, ScoreBatch,
+};
 pub use arbdet_forest::{
     Branchings, Cluster, Forests, Minor, Pathway, Propagator, Schedule, Trajectory, draining_into,
     equilibrium, evolve, pathways,
@@ -69,6 +76,7 @@ pub use band::{det_band, det_pentadiagonal, det_tridiagonal};
 pub use curve::{Curve, Point, Prediction, curve};
 pub use det::{det, det_with, faer_lu};
 pub use determinant::{Determinant, Enclosure, Status};
+pub use ensemble::Ensemble;
 /// The version of faer whose matrices [`Digraph::from_matrix`] takes.
 pub use faer;
 pub use forecast::{Forecast, forecast};
@@ -76,5 +84,6 @@ pub use generate::{Family, Generator};
 pub use inverse::{Inverse, InverseEntry, inverse, inverse_entry};
 pub use minor::minor;
 pub use options::{Method, Options};
+pub use routes::RouteList;
 pub use top::{Ranked, top, top_among, top_each};
 pub use warning::Warning;

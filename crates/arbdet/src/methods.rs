@@ -3,7 +3,7 @@
 use arbdet_banded::{OwnedBand, log_error, pivoted_lu, recursion};
 use arbdet_core::engine::arcs::{Components, weights};
 use arbdet_core::engine::rounding::{LogError, ROUNDOFF, subnormal_error, weight_error};
-use arbdet_core::{Extended, Result};
+use arbdet_core::{Error, Extended, Result};
 use arbdet_eliminate::{checked_lu, with_second_try};
 use arbdet_enumerate::Enumeration;
 
@@ -38,6 +38,24 @@ pub(crate) fn subtraction_free(analysis: &Analysis<'_>, sign: Extended) -> Resul
 pub(crate) fn eliminate(analysis: &Analysis<'_>, sign: Extended) -> Result<Determinant> {
     let value = analysis.total_weight()? * sign;
     Ok(proven(analysis, Method::Eliminate, value, analysis.plan()?.log_error()))
+}
+
+/// The sum over an ensemble that is not plain, which only elimination can give.
+pub(crate) fn weighed(analysis: &Analysis<'_>, method: Method) -> Result<Determinant> {
+    if !matches!(method, Method::Auto | Method::Eliminate) {
+        return Err(needs_plain_weights(method));
+    }
+    let sign = analysis.sign().map_err(|error| {
+        Error::Invalid(format!("a whole sum under a single root has no other method: {error}"))
+    })?;
+    let error = analysis.plan()?.log_error() + analysis.weight_error();
+    Ok(proven(analysis, Method::Eliminate, analysis.total_weight()? * sign, error))
+}
+
+pub(crate) fn needs_plain_weights(method: Method) -> Error {
+    Error::Invalid(format!(
+        "the method {method} takes neither scores nor a single root; auto, eliminate and kbest do"
+    ))
 }
 
 pub(crate) fn along_band(analysis: &Analysis<'_>, sign: Extended) -> Result<Determinant> {

@@ -1,9 +1,11 @@
 //! How many arborescences a tolerance needs: an estimate, and a proven floor.
 
-use arbdet_core::{Digraph, Error, Extended, Result};
-use arbdet_kbest::Ranking;
+use arbdet_core::{Error, Extended, Result};
+use arbdet_kbest::RankOptions;
 
 use crate::analysis::Analysis;
+use crate::heaviest::Heaviest;
+use crate::ordered::Terms;
 use crate::proof::Proof;
 use crate::saddle::Spectrum;
 use crate::whole;
@@ -22,9 +24,15 @@ pub(crate) struct Needs {
 }
 
 /// Whether `count` copies of the heaviest arborescence would still miss the tolerance.
-pub(crate) fn surely_more_than(count: u64, graph: &Digraph, proof: &Proof, tolerance: f64) -> bool {
-    Ranking::new(graph)
-        .next_weight()
+pub(crate) fn surely_more_than(
+    count: u64,
+    analysis: &Analysis<'_>,
+    proof: &Proof,
+    tolerance: f64,
+) -> bool {
+    Heaviest::new(analysis, RankOptions::new())
+        .ok()
+        .and_then(|mut ranking| ranking.next_weight())
         .is_some_and(|heaviest| heaviest.abs() * (count as f64) < proof.total * (1.0 - tolerance))
 }
 

@@ -6,6 +6,7 @@ use std::str::FromStr;
 use arbdet_core::engine::text::by_name;
 use arbdet_core::{Control, Error, Result};
 use arbdet_enumerate::Enumeration;
+use arbdet_explain::RouteEnds;
 use arbdet_kbest::Ranker;
 
 /// A way to compute a determinant.
@@ -103,6 +104,8 @@ pub struct Options {
     pub(crate) forecast: bool,
     pub(crate) exact_integers: bool,
     pub(crate) bytes_kept_each: u64,
+    pub(crate) steps: Option<u64>,
+    pub(crate) routes: Option<RouteEnds>,
     pub(crate) control: Control,
 }
 
@@ -124,6 +127,8 @@ impl Options {
             forecast: false,
             exact_integers: true,
             bytes_kept_each: 0,
+            steps: None,
+            routes: None,
             control: Control::new(),
         }
     }
@@ -181,6 +186,19 @@ impl Options {
     #[must_use]
     pub fn bytes_kept_each(self, bytes: u64) -> Self {
         Self { bytes_kept_each: bytes, ..self }
+    }
+
+    /// Ends a search for routes after this many steps, and not after some seconds' work.
+    #[must_use]
+    pub fn steps(self, steps: impl Into<Option<u64>>) -> Self {
+        Self { steps: steps.into(), ..self }
+    }
+
+    /// Makes a [`curve`](crate::curve()) also list the routes between these ends, to the same count or
+    /// tolerance, but at most a thousand.
+    #[must_use]
+    pub fn routes(self, ends: impl Into<Option<RouteEnds>>) -> Self {
+        Self { routes: ends.into(), ..self }
     }
 
     /// Sets the memory budget and the progress and cancel hook.

@@ -3,7 +3,6 @@
 use arbdet_core::Extended;
 use arbdet_core::engine::rounding::Sum;
 use arbdet_forest::Forests;
-use arbdet_kbest::Ranking;
 
 use crate::proof::{PartialSum, Proof};
 use crate::{Determinant, Method, Options, Status};
@@ -12,16 +11,6 @@ use crate::{Determinant, Method, Options, Status};
 pub(crate) trait Terms {
     fn next_weight(&mut self) -> Option<Extended>;
     fn memory_usage(&self) -> usize;
-}
-
-impl Terms for Ranking<'_> {
-    fn next_weight(&mut self) -> Option<Extended> {
-        self.next_weight()
-    }
-
-    fn memory_usage(&self) -> usize {
-        self.memory_usage()
-    }
 }
 
 impl Terms for Forests<'_> {

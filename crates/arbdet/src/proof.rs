@@ -1,7 +1,7 @@
 //! The proof of a truncated sum: what is left out weighs at most the total less what was taken.
 
 use arbdet_core::engine::rounding::{LogError, ROUNDOFF, weight_error};
-use arbdet_core::{Control, Digraph, Extended, Result};
+use arbdet_core::{Control, Extended, Result};
 use arbdet_forest::Minor;
 
 use crate::analysis::{Analysis, common_sign};
@@ -38,7 +38,11 @@ impl Proof {
     pub(crate) fn new(analysis: &Analysis<'_>) -> Result<Self> {
         let sign = analysis.sign().ok().map(Extended::sign);
         let total = analysis.total_weight()?;
-        Ok(Self::with_total(analysis.graph, total, analysis.plan()?.log_error(), sign))
+        let arc_error = analysis.weight_error();
+        // A plan's own bound allows for the digraph's weights, and not for any others.
+        let other_weights = analysis.weights.map_or(LogError::ZERO, |_| arc_error);
+        let error = analysis.plan()?.log_error() + other_weights;
+        Ok(Self::with_total(analysis.size(), arc_error, total, error, sign))
     }
 
     pub(crate) fn of_minor(minor: &Minor<'_>, control: &Control) -> Result<Self> {
@@ -46,21 +50,26 @@ impl Proof {
         let signs = minor.common_sign().zip(common_sign(graph).ok());
         let sign = signs.map(|(of_places, of_weights)| of_places * of_weights.sign());
         let (total, error) = minor.total_weight_and_log_error(control)?;
-        Ok(Self::with_total(graph, total, error, sign))
+        Ok(Self::with_total(graph.vertex_count(), weight_error(graph), total, error, sign))
     }
 
-    fn with_total(graph: &Digraph, total: Extended, error: LogError, sign: Option<i8>) -> Self {
+    fn with_total(
+        n: usize,
+        arc_error: LogError,
+        total: Extended,
+        error: LogError,
+        sign: Option<i8>,
+    ) -> Self {
         // A term's n weights are multiplied in up to three groups, and then the groups.
         const GROUP_PRODUCTS: usize = 2;
         // The four operations that form `rest` in `enclosure`, on numbers no larger than the total.
         const REST_ROUNDINGS: f64 = 4.0;
-        let n = graph.vertex_count();
         let products = LogError::roundings((n + GROUP_PRODUCTS) as f64);
         Self {
             n,
             total,
             total_error: (error + LogError::roundings(REST_ROUNDINGS)).relative(),
-            term_error: (weight_error(graph) + products).relative(),
+            term_error: (arc_error + products).relative(),
             sign,
         }
     }

@@ -10,7 +10,7 @@
 use arbdet_core::engine::rounding::ROUNDOFF;
 use arbdet_core::{Control, Digraph, Extended, Result};
 use arbdet_eliminate::Plan;
-use arbdet_kbest::RankOptions;
+use arbdet_explain::Weights;
 use arbdet_kbest::engine::{CostGraph, Relaxation, losses};
 
 use crate::analysis::Analysis;
@@ -23,15 +23,15 @@ pub(crate) struct Spectrum<'g> {
     graph: &'g Digraph,
     plan: &'g Plan<'g>,
     control: &'g Control,
-    /// Each arc's ln|weight|, less the largest into its target.
+    /// Each arc's ln|weight|, less the largest into its target; −∞ for a mask.
     logs: Vec<f64>,
     penalties: Option<Penalties>,
     /// Every Z(β) so far; the first two are Z(0) and Z(1).
     sums: Vec<(f64, Extended)>,
 }
 
-/// Factors that suppress the arborescences which enter a costly cycle more than once. They multiply
-/// the weights after those are raised to the power β.
+/// Factors that suppress the arborescences which enter a costly cycle more than once, or have a
+/// second root arc where only one is allowed. They multiply the weights after those are raised to the power β.
 #[derive(Clone)]
 struct Penalties {
     /// The power of two for each arc.
@@ -69,15 +69,18 @@ fn normal_quantile(probability: f64) -> f64 {
 impl<'g> Spectrum<'g> {
     pub(crate) fn new<'a: 'g>(analysis: &'g Analysis<'a>) -> Result<Self> {
         let Analysis { graph, control, .. } = *analysis;
-        let logs = losses(graph).into_iter().map(|loss| -loss).collect();
-        let mut spectrum = Self {
-            graph,
-            plan: analysis.plan()?,
-            control,
-            logs,
-            penalties: None,
-            sums: Vec::new(),
-        };
+        let losses = analysis.weights.map_or_else(|| losses(graph), Weights::losses);
+        let logs = losses.into_iter().map(|loss| -loss).collect();
+        let n = graph.vertex_count();
+        // No power of the weights makes up for this, and n of them still fit an exponent.
+        let on_root_arc = -((1 << 59) / (n as i64 + 1));
+        let penalties =
+            analysis.weights.filter(|weights| weights.is_single_root()).map(|_| Penalties {
+                of_arcs: graph.arcs().map(|arc| arc.source.map_or(on_root_arc, |_| 0)).collect(),
+                unavoidable: on_root_arc,
+            });
+        let mut spectrum =
+            Self { graph, plan: analysis.plan()?, control, logs, penalties, sums: Vec::new() };
         spectrum.sum(0.0)?;
         spectrum.sum(1.0)?;
         Ok(spectrum)
@@ -85,8 +88,13 @@ impl<'g> Spectrum<'g> {
 
     fn sum(&mut self, power: f64) -> Result<Extended> {
         self.control.report("forecasting", self.sums.len() as u64, None)?;
-        let mut weights: Vec<Extended> =
-            self.logs.iter().map(|log| Extended::from_ln(power * log)).collect();
+        // Only scores at extreme powers come near this limit, which keeps their products in range.
+        let limit = (4e16 / (self.graph.vertex_count() as f64 + 1.0).powi(2)).max(1e9);
+        let raised = |&log: &f64| match log {
+            f64::NEG_INFINITY => Extended::ZERO,
+            log => Extended::from_ln((power * log).clamp(-limit, limit)),
+        };
+        let mut weights: Vec<Extended> = self.logs.iter().map(raised).collect();
         let mut shift = 0;
         if let Some(Penalties { of_arcs, unavoidable }) = &self.penalties {
             weights
@@ -109,8 +117,9 @@ impl<'g> Spectrum<'g> {
     /// for all, and is taken out.
     fn main_mode(&self, share: f64) -> Result<Option<(Self, f64)>> {
         const PENALTY: i64 = -120;
-        let Some(Relaxation { graph, duals, .. }) =
-            Relaxation::new(CostGraph::new(self.graph, &RankOptions::new())?)
+        let losses: Vec<f64> = self.logs.iter().map(|log| -log).collect();
+        let relaxation = Relaxation::new(CostGraph::of_losses(self.graph, &losses));
+        let Some(Relaxation { graph, duals, .. }) = relaxation.filter(|_| self.penalties.is_none())
         else {
             return Ok(None);
         };
@@ -253,7 +262,11 @@ impl<'g> Spectrum<'g> {
         if share >= 1.0 {
             return Ok(Extended::ONE);
         }
-        let spread = self.logs.iter().fold(0.0_f64, |spread, log| spread.max(-log));
+        let spread = self
+            .logs
+            .iter()
+            .filter(|log| log.is_finite())
+            .fold(0.0_f64, |spread, log| spread.max(-log));
         let error = self.plan.error_bound();
         let [all, total] = [0, 1].map(|index| self.sums[index].1.ln_abs());
         let size = self.logs.len() as f64 * spread + all;

@@ -3,9 +3,11 @@
 use std::ops::ControlFlow;
 
 use arbdet_core::{Arborescence, Digraph, Error, Extended, Result};
-use arbdet_kbest::{RankOptions, Ranking};
+use arbdet_explain::Weights;
+use arbdet_kbest::RankOptions;
 
 use crate::analysis::Analysis;
+use crate::heaviest::Heaviest;
 use crate::proof::Proof;
 use crate::{Determinant, Method, Options, Status, Warning, ordered};
 
@@ -55,7 +57,7 @@ pub fn top(graph: &Digraph, k: u64) -> Result<Vec<Ranked>> {
 /// and returns their sum. It keeps none of them, so it needs no more memory than ranking does.
 ///
 /// It reads the count, the tolerance, the ranker, the bytes kept and the control. It costs one
-/// elimination for the shares, and what a [`Ranking`] does.
+/// elimination for the shares, and what a [`Ranking`](crate::Ranking) does.
 ///
 /// ```
 /// # let graph = arbdet::Generator::new(arbdet::Family::Spread, 8).digraph()?;
@@ -75,10 +77,18 @@ pub fn top_each(
     options: &Options,
     sink: impl FnMut(Ranked) -> ControlFlow<()>,
 ) -> Result<Determinant> {
+    each(&Analysis::new(graph, &options.control), options, sink)
+}
+
+pub(crate) fn each(
+    analysis: &Analysis<'_>,
+    options: &Options,
+    sink: impl FnMut(Ranked) -> ControlFlow<()>,
+) -> Result<Determinant> {
     options.truncates()?;
-    let proof = proof_if_it_fits(graph, options)?;
-    let mut ranking = Ranking::with_options(graph, &RankOptions::new().ranker(options.ranker))?;
-    let sum = list(&mut ranking, proof, options, sink);
+    let graph = analysis.graph;
+    let proof = proof_if_it_fits(analysis, options)?;
+    let sum = list(analysis, RankOptions::new().ranker(options.ranker), proof, options, sink)?;
     let sum = match proof {
         Some(_) => sum,
         None => Determinant { warnings: vec![Warning::NoShares], ..without_proof(sum, graph) },
@@ -112,46 +122,63 @@ pub fn top_among(
     options: &Options,
     sink: impl FnMut(Ranked) -> ControlFlow<()>,
 ) -> Result<Determinant> {
+    among(&Analysis::new(graph, &options.control), ranking, options, sink)
+}
+
+pub(crate) fn among(
+    analysis: &Analysis<'_>,
+    ranking: &RankOptions,
+    options: &Options,
+    sink: impl FnMut(Ranked) -> ControlFlow<()>,
+) -> Result<Determinant> {
+    let graph = analysis.graph;
     options.truncates()?;
     if options.tolerance.is_some() {
         return Err(Error::Invalid("only a sum of all arborescences has a tolerance".into()));
     }
-    let proof = if ranking.has_scores() { None } else { proof_if_it_fits(graph, options)? };
-    let sum = list(&mut Ranking::with_options(graph, ranking)?, proof, options, sink);
+    let proof = if ranking.has_scores() { None } else { proof_if_it_fits(analysis, options)? };
+    let sum = list(analysis, ranking.clone(), proof, options, sink)?;
     let warnings =
         Vec::from_iter((proof.is_none() && !ranking.has_scores()).then_some(Warning::NoShares));
     Ok(Determinant { warnings, ..without_proof(sum, graph) })
 }
 
 /// A listing can do without its shares, unless it is to stop at a tolerance.
-fn proof_if_it_fits(graph: &Digraph, options: &Options) -> Result<Option<Proof>> {
-    match Proof::new(&Analysis::new(graph, &options.control)) {
+fn proof_if_it_fits(analysis: &Analysis<'_>, options: &Options) -> Result<Option<Proof>> {
+    match Proof::new(analysis) {
         Err(Error::OverMemoryBudget { .. }) if options.tolerance.is_none() => Ok(None),
         proof => proof.map(Some),
     }
 }
 
 fn list(
-    ranking: &mut Ranking<'_>,
+    analysis: &Analysis<'_>,
+    ranking: RankOptions,
     proof: Option<Proof>,
     options: &Options,
     mut sink: impl FnMut(Ranked) -> ControlFlow<()>,
-) -> Determinant {
+) -> Result<Determinant> {
     let mut rank = 0;
-    let each = |ranking: &mut Ranking<'_>, weight| {
+    let least_share = analysis.weights.map_or(Extended::ZERO, Weights::least_share);
+    let each = |ranking: &mut Heaviest<'_>, weight| {
         rank += 1;
-        let share = proof.map(|proof| proof.share(weight));
+        let counted = |share| if share > least_share { share } else { Extended::ZERO };
+        let share = proof.map(|proof| counted(proof.share(weight)));
         let arborescence = ranking.current().expect("one was just ranked");
         sink(Ranked { rank, share, arborescence }).is_continue()
     };
-    ordered::sum(
-        ranking,
-        proof.unwrap_or_default(),
-        options.count.unwrap_or(u64::MAX),
-        options,
-        each,
-    )
-    .result
+    let mut ranking = Heaviest::new(analysis, ranking)?;
+    let count = options.count.unwrap_or(u64::MAX);
+    let sum = ordered::sum(&mut ranking, proof.unwrap_or_default(), count, options, each).result;
+    Ok(match analysis.weights.is_none_or(Weights::is_in_range) {
+        true => sum,
+        false => Determinant {
+            value: Extended::ZERO,
+            captured: sum.captured,
+            warnings: vec![Warning::WeightsOutOfRange],
+            ..without_proof(sum, analysis.graph)
+        },
+    })
 }
 
 fn without_proof(sum: Determinant, graph: &Digraph) -> Determinant {

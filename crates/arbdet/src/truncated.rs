@@ -6,10 +6,12 @@
 use arbdet_core::engine::rounding::ROUNDOFF;
 use arbdet_core::{Error, Extended, Result};
 use arbdet_enumerate::{Goal, Level, Levels, Threshold};
+use arbdet_kbest::RankOptions;
 use arbdet_kbest::engine::LEAST_BYTES_EACH;
-use arbdet_kbest::{RankOptions, Ranking};
 
 use crate::analysis::Analysis;
+use crate::heaviest::Heaviest;
+use crate::methods::needs_plain_weights;
 use crate::needs::{Needs, surely_more_than};
 use crate::ordered::{self, Run, is_far};
 use crate::proof::{PartialSum, Proof};
@@ -64,6 +66,10 @@ struct InOrder {
 impl<'a, 'g> Request<'a, 'g> {
     fn new(analysis: &'a Analysis<'g>, options: &'a Options) -> Result<Self> {
         let in_order = match options.method {
+            Method::Threshold if analysis.weights.is_some() => {
+                return Err(needs_plain_weights(options.method));
+            }
+            _ if analysis.weights.is_some() => true,
             Method::Auto => options.count.is_some_and(|count| count <= MOST_IN_ORDER),
             method => method == Method::KBest,
         };
@@ -80,7 +86,7 @@ impl<'a, 'g> Request<'a, 'g> {
 
     fn rank(&self, count: u64) -> Result<InOrder> {
         let options = RankOptions::new().ranker(self.options.ranker);
-        let mut ranking = Ranking::with_options(self.analysis.graph, &options)?;
+        let mut ranking = Heaviest::new(self.analysis, options)?;
         let mut lightest = Extended::ZERO;
         let run = ordered::sum(&mut ranking, self.proof, count, self.options, |_, weight| {
             lightest = weight.abs();
@@ -92,7 +98,7 @@ impl<'a, 'g> Request<'a, 'g> {
     /// How many to rank before planning: just one, if the run is sure to be refused.
     fn first_count(&self) -> u64 {
         let is_hopeless =
-            |tolerance| surely_more_than(self.limit, self.analysis.graph, &self.proof, tolerance);
+            |tolerance| surely_more_than(self.limit, self.analysis, &self.proof, tolerance);
         match self.options.count.is_none() && self.options.tolerance.is_some_and(is_hopeless) {
             true => 1,
             false => self.count.min(FIRST_IN_ORDER),

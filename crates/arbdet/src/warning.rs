@@ -29,6 +29,9 @@ pub enum Warning {
     /// As [`Self::SwallowedRootArcs`], for a matrix that is stored by rows: the row with this label
     /// leads only to rows whose sums are no larger than the rounding of their entries.
     SwallowedRowSums(String),
+    /// Every arborescence has a score over 1e13 in size. Weights and their sum are then given as 0,
+    /// and only scores and shares mean anything.
+    WeightsOutOfRange,
 }
 
 impl Warning {
@@ -56,6 +59,11 @@ impl fmt::Display for Warning {
                 f,
                 "rounding in the matrix has swallowed the row sums: those that row {label} leads to are \
                  as small as the last digits of the entries, and decide the result"
+            ),
+            Self::WeightsOutOfRange => write!(
+                f,
+                "every arborescence has a score over 1e13 in size, so weights are out of range and are \
+                 shown as 0; scores and shares still hold"
             ),
             Self::FewDigits(error) if *error >= NO_DIGIT => write!(
                 f,

@@ -13,6 +13,9 @@ use crate::{Determinant, Method, Options, Warning, blocks, methods};
 
 /// The determinant by the method of `options`, which must not be a truncated sum.
 pub(crate) fn determinant(analysis: &Analysis<'_>, options: &Options) -> Result<Determinant> {
+    if analysis.weights.is_some() {
+        return methods::weighed(analysis, options.method);
+    }
     if analysis.graph.unreachable_vertex().is_some() {
         return Ok(zero(analysis.size(), options.method));
     }

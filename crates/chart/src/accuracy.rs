@@ -13,6 +13,7 @@ const ERROR: Pen = Pen::new(MUTED, 1.8, "none");
 /// Broad and pale, because with non-negative weights the error lies right on it.
 const BOUND: Pen = Pen { opacity: 0.25, ..Pen::new(MUTED, 7.0, "none") };
 const FORECAST: Pen = Pen::new(MUTED, 1.6, "7 4");
+const ROUTES: Pen = Pen { width: 3.0, dashes: "10 3 2 3", ..ERROR };
 const LU: Pen = Pen::new(MUTED, 1.3, "12 3 2 3");
 
 fn height(error: Extended) -> f64 {
@@ -57,10 +58,20 @@ pub fn accuracy_chart(curves: &[(&str, &Curve)]) -> String {
             let (error, method) = (significant(error, 2), curve.reference.method);
             plot.notes.push(format!("{name}: LU is wrong, with a relative error of {error}. The reference is \"{method}\"."));
         }
+        if let Some(found) = &curve.routes {
+            let left =
+                |route: &arbdet::Route| ((route.rank as f64).log10(), height(route.uncaptured));
+            plot.dots.extend(found.routes.last().map(|last| (colour, left(last))));
+            plot.lines.push((Pen { colour, ..ROUTES }, found.routes.iter().map(left).collect()));
+        }
         plot.notes.extend(caveats(&name, curve));
     }
     if curves.iter().any(|(_, curve)| !curve.forecast.is_empty()) {
         plot.legend[1].push((FORECAST, "forecast (an estimate)".into()));
+    }
+    if curves.iter().any(|(_, curve)| curve.routes.is_some()) {
+        plot.x_label = "arborescences or routes summed, k";
+        plot.legend[1].push((ROUTES, "share left after k routes".into()));
     }
     if !plot.levels.is_empty() {
         plot.legend[1].push((LU, "error of faer's LU".into()));

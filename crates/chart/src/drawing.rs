@@ -6,12 +6,17 @@ use arbdet::{Arborescence, Arc, Digraph, Extended};
 
 use crate::canvas::{COLOURS, Canvas, INK, MUTED, Point, px};
 use crate::layout::{self, Layout, MOST_ON_CIRCLE};
+use crate::map::{self, Map, Stroke};
 use crate::text::{clipped, percent, printable, significant, width};
 
 const FAINT: &str = "#cfcfcf";
 const CAPTION: f64 = 30.0;
 /// Beyond this many arcs, the unused ones would only be a grey wash.
 const MOST_ARCS: usize = 5000;
+/// Beyond this many vertices, a tree with a row for each leaf is too tall to read, and a map is drawn.
+const MOST_IN_ROWS: usize = 60;
+/// The colour of an arc that the first arborescence does not have.
+const CHANGED: &str = COLOURS[2];
 
 /// An arborescence to draw.
 #[derive(Clone, Debug)]
@@ -29,13 +34,9 @@ pub struct Tree {
 impl Tree {
     fn caption(&self) -> String {
         let share = self.share.map_or(String::new(), |share| format!(", share {}", percent(share)));
-        format!("{}: weight {}{share}", self.rank, significant(self.arborescence.weight(), 4))
-    }
-
-    /// The colour of an arc, if this tree has it.
-    fn colour(&self, arc: &Arc) -> Option<&'static str> {
-        let on_path = self.path.get(1..).is_some_and(|rest| rest.contains(&arc.target));
-        (self.arborescence.arcs()[arc.target].id == arc.id).then_some(COLOURS[usize::from(on_path)])
+        let weight = self.arborescence.weight();
+        let weight = if weight.is_zero() { "out of range".into() } else { significant(weight, 4) };
+        format!("{}: weight {weight}{share}", self.rank)
     }
 }
 
@@ -47,6 +48,8 @@ pub struct Drawing<'g> {
     labels: Vec<String>,
     /// The half-width and half-height of a vertex.
     half: Point,
+    first: Option<Arborescence>,
+    scores: Option<&'g [f64]>,
 }
 
 impl<'g> Drawing<'g> {
@@ -59,15 +62,78 @@ impl<'g> Drawing<'g> {
         let labels: Vec<String> = names.map(|name| printable(&name)).collect();
         let widest =
             labels.iter().map(|label| 6.2 * width(&clipped(label, 16)) + 6.0).fold(13.0, f64::max);
-        Self { graph, flow, labels, half: (widest, 13.0) }
+        Self { graph, flow, labels, half: (widest, 13.0), first: None, scores: None }
+    }
+
+    /// Highlights the arcs in which an arborescence differs from `first`. Large ones are then all laid
+    /// out as `first` is.
+    #[must_use]
+    pub fn compared_with(self, first: &Arborescence) -> Self {
+        Self { first: Some(first.clone()), ..self }
+    }
+
+    /// Writes each arc's score on it, if there are scores, in place of its weight.
+    #[must_use]
+    pub fn scored(self, scores: Option<&'g [f64]>) -> Self {
+        Self { scores, ..self }
+    }
+
+    fn number(&self, arc: &Arc) -> Extended {
+        Extended::new(self.scores.map_or(arc.weight, |scores| scores[arc.id.index()]))
+    }
+
+    fn is_changed(&self, arc: &Arc) -> bool {
+        self.first.as_ref().is_some_and(|first| first.arcs()[arc.target].id != arc.id)
+    }
+
+    /// The colour of an arc, if the tree has it.
+    fn colour(&self, tree: &Tree, arc: &Arc) -> Option<&'static str> {
+        let on_path = tree.path.get(1..).is_some_and(|rest| rest.contains(&arc.target));
+        let usual =
+            if self.is_changed(arc) && !on_path { CHANGED } else { COLOURS[usize::from(on_path)] };
+        (tree.arborescence.arcs()[arc.target].id == arc.id).then_some(usual)
+    }
+
+    fn caption(&self, tree: &Tree) -> String {
+        match tree.arborescence.arcs().iter().filter(|arc| self.is_changed(arc)).count() {
+            0 => tree.caption(),
+            count => format!("{}; {count} changed (green)", tree.caption()),
+        }
+    }
+
+    fn map(&self, tree: &Tree) -> Option<Map> {
+        let around = self.first.as_ref().unwrap_or(&tree.arborescence);
+        (self.graph.vertex_count() > MOST_IN_ROWS).then(|| Map::new(around, !self.flow))
+    }
+
+    /// A large arborescence. Where it differs from the first, the arcs that they share are faint.
+    fn draw_on_map(&self, canvas: &mut Canvas, tree: &Tree, map: &Map) {
+        let arcs = tree.arborescence.arcs();
+        let (changed, shared): (Vec<&Arc>, Vec<&Arc>) =
+            arcs.iter().partition(|arc| self.is_changed(arc));
+        let bold = if changed.len() > 30 { 2.0 } else { 5.0 };
+        for arc in shared.iter().chain(&changed) {
+            let (Some(ends), Some(colour)) = (self.ends(arc), self.colour(tree, arc)) else {
+                continue;
+            };
+            let stroke = match colour == COLOURS[0] {
+                true => Stroke {
+                    colour,
+                    width: 1.2,
+                    opacity: if changed.is_empty() { 1.0 } else { 0.3 },
+                },
+                false => Stroke { colour, width: bold, opacity: 1.0 },
+            };
+            map.arrow(canvas, ends, stroke);
+        }
+        let noted = changed.iter().filter_map(|arc| self.ends(arc)).flat_map(<[usize; 2]>::from);
+        let noted: Vec<usize> = noted.take(40).chain(tree.path.iter().copied()).collect();
+        map.vertices(canvas, self.graph, !self.flow, &noted);
     }
 
     /// The ends of an arc, in the direction that it is drawn; `None` if it is not.
     fn ends(&self, arc: &Arc) -> Option<(usize, usize)> {
-        match (self.flow, arc.source) {
-            (true, source) => source.map(|source| (arc.target, source)),
-            (false, source) => Some((source.unwrap_or(self.graph.vertex_count()), arc.target)),
-        }
+        map::ends(arc, self.graph.vertex_count(), self.flow)
     }
 
     fn is_sink(&self, tree: &Tree, vertex: usize) -> bool {
@@ -85,7 +151,7 @@ impl<'g> Drawing<'g> {
         };
         let mut dot = format!(
             "digraph arborescence {{\n  label={};\n  edge [color=\"{FAINT}\", fontcolor=\"#909090\"];\n",
-            quoted(&tree.caption())
+            quoted(&self.caption(tree))
         );
         let mut line = |text: String| writeln!(dot, "  {text};").expect("a string takes any text");
         for v in self.vertices() {
@@ -94,12 +160,12 @@ impl<'g> Drawing<'g> {
         }
         for arc in self.graph.arcs() {
             let Some((from, to)) = self.ends(&arc) else { continue };
-            let style = tree.colour(&arc).map_or(String::new(), |colour| {
+            let style = self.colour(tree, &arc).map_or(String::new(), |colour| {
                 format!(", color=\"{colour}\", fontcolor=\"{colour}\", penwidth=2.5")
             });
             line(format!(
                 "v{from} -> v{to} [label=\"{}\"{style}]",
-                significant(Extended::new(arc.weight), 4)
+                significant(self.number(&arc), 4)
             ));
         }
         dot + "}\n"
@@ -118,7 +184,7 @@ impl<'g> Drawing<'g> {
         });
         let scale = if trees.len() > 1 { (900.0 / largest.0.max(largest.1)).min(1.0) } else { 1.0 };
         let caption =
-            trees.iter().map(|tree| 12.5 * width(&tree.caption()) + 12.0).fold(0.0, f64::max);
+            trees.iter().map(|tree| 12.5 * width(&self.caption(tree)) + 12.0).fold(0.0, f64::max);
         let cell = ((largest.0 * scale).max(caption), largest.1 * scale + CAPTION);
         let columns = ((trees.len() as f64).sqrt().ceil() as usize).max(1);
         let mut canvas = Canvas::new((
@@ -131,13 +197,16 @@ impl<'g> Drawing<'g> {
                 (corner.0 + cell.0 / 2.0, corner.1 + 22.0),
                 12.5,
                 "middle",
-                &tree.caption(),
+                &self.caption(tree),
                 &[],
             );
             let (x, y) =
                 (px(corner.0 + (cell.0 - layout.size.0 * scale) / 2.0), px(corner.1 + CAPTION));
             canvas.open("g", &[("transform", &format!("translate({x} {y}) scale({scale:.4})"))]);
-            self.draw(&mut canvas, tree, layout);
+            match self.map(tree) {
+                Some(map) => self.draw_on_map(&mut canvas, tree, &map),
+                None => self.draw(&mut canvas, tree, layout),
+            }
             canvas.close("g");
         }
         canvas.finish()
@@ -148,7 +217,9 @@ impl<'g> Drawing<'g> {
     }
 
     fn layout(&self, tree: &Tree) -> Layout {
-        if self.is_small() {
+        if let Some(map) = self.map(tree) {
+            Layout { places: Vec::new(), size: (map.side, map.side) }
+        } else if self.is_small() {
             layout::circle(self.graph.vertex_count(), !self.flow, self.half)
         } else {
             layout::tree(&tree.arborescence, !self.flow, self.half)
@@ -168,7 +239,7 @@ impl<'g> Drawing<'g> {
                 } else {
                     0.0
                 };
-                let colour = tree.colour(&arc);
+                let colour = self.colour(tree, &arc);
                 if colour.is_some() != bold {
                     continue;
                 }
@@ -177,8 +248,7 @@ impl<'g> Drawing<'g> {
                 let middle =
                     self.arrow(canvas, [layout.places[from], layout.places[to]], bend, colour);
                 weights.extend(
-                    colour
-                        .map(|colour| (middle, colour, significant(Extended::new(arc.weight), 3))),
+                    colour.map(|colour| (middle, colour, significant(self.number(&arc), 3))),
                 );
             }
         }

@@ -1,7 +1,8 @@
 //! Pictures for the `arbdet` command and the Python package, as SVG that needs no other program.
 //!
 //! [`accuracy_chart`] and [`evolution_chart`] plot results. A [`Drawing`] shows arborescences on
-//! their digraph, one by one, as a contact sheet, or as DOT for Graphviz.
+//! their digraph, one by one, as a contact sheet, or as DOT for Graphviz. [`routes_picture`] and
+//! [`marginals_picture`] show what dominates when no one arborescence does.
 //!
 //! ```
 //! let graph = arbdet::Generator::new(arbdet::Family::Spread, 6).digraph()?;
@@ -16,10 +17,15 @@ mod canvas;
 mod drawing;
 mod evolution;
 mod layout;
+mod map;
+mod marginals;
 mod plot;
+mod routes;
 mod text;
 
 pub use accuracy::accuracy_chart;
 pub use drawing::{Drawing, Tree};
 pub use evolution::evolution_chart;
+pub use marginals::marginals_picture;
+pub use routes::routes_picture;
 pub use text::{percent, printable, significant};

@@ -56,12 +56,12 @@ pub fn check<'a>(
 }
 
 /// Refuses a chart's name if it promises another format than SVG.
-pub fn check_chart(path: Option<&PathBuf>) -> Outcome {
+pub fn check_chart(path: Option<&PathBuf>, flag: &str) -> Outcome {
     let extension =
         path.and_then(|path| path.extension()).map(|extension| extension.to_ascii_lowercase());
     match extension {
         Some(extension) if extension != "svg" => {
-            Err(Failure::usage("--plot writes SVG: give a name that ends in .svg"))
+            Err(Failure::usage(format!("{flag} writes SVG: give a name that ends in .svg")))
         }
         _ => Ok(()),
     }

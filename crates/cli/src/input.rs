@@ -5,9 +5,9 @@ use std::path::Path;
 
 use arbdet::io::rules::{Data, Interpretation, Interpreted, Root, Spelling, find_label};
 use arbdet::io::{self, DecimalMark, Meaning, ReadOptions};
-use arbdet::{Digraph, Entries, Network};
+use arbdet::{Arc, Digraph, Ensemble, Entries, Network};
 
-use crate::args::{As, Decimal, Format, Reading, Source};
+use crate::args::{As, Decimal, Format, Reading, Source, WeighedSource};
 use crate::failure::{Failure, Outcome};
 use crate::session::Session;
 use crate::values::list;
@@ -21,6 +21,7 @@ fn meaning(meaning: As) -> Meaning {
         As::Matrix => Meaning::Matrix,
         As::Arcs => Meaning::Arcs,
         As::Rates => Meaning::Rates,
+        As::Scores => Meaning::Scores,
     }
 }
 
@@ -68,16 +69,16 @@ fn interpreted<T>(
     entries: Entries,
     interpret: impl FnOnce(Data<'_>) -> arbdet::Result<Interpreted<T>>,
     session: &mut Session,
-) -> Outcome<T> {
+) -> Outcome<Interpreted<T>> {
     let labels = entries.labels_only();
-    let Interpreted { built, remarks, .. } = interpret(Data::Read(entries)).map_err(|error| {
+    let found = interpret(Data::Read(entries)).map_err(|error| {
         let fault = error.describe(|vertex| labels.label(vertex).into_owned());
         Failure::refusal(format!("{}: {fault}{}", name(path), Spelling::FLAGS.advice(&error)))
     })?;
-    remarks.iter().for_each(|remark| {
+    found.remarks.iter().for_each(|remark| {
         session.warn(format!("{}: {}", name(path), remark.text(&Spelling::FLAGS)))
     });
-    Ok(built)
+    Ok(found)
 }
 
 pub fn network(path: &Path, reading: &Reading, session: &mut Session) -> Outcome<Network> {
@@ -86,17 +87,70 @@ pub fn network(path: &Path, reading: &Reading, session: &mut Session) -> Outcome
     }
     let rates = read(path, reading, Meaning::Rates, session)?;
     let interpretation = Interpretation::new(Meaning::Rates).undirected(reading.undirected);
-    interpreted(path, rates, |data| interpretation.network(data), session)
+    Ok(interpreted(path, rates, |data| interpretation.network(data), session)?.built)
 }
 
 /// The digraph for a determinant, which needs root arcs.
 pub fn rooted_digraph(path: &Path, source: &Source, session: &mut Session) -> Outcome<Digraph> {
-    digraph_with(path, source, true, session)
+    plain_digraph(path, source, true, session)
 }
 
 /// The digraph for a minor, which makes its own root arcs.
 pub fn digraph(path: &Path, source: &Source, session: &mut Session) -> Outcome<Digraph> {
-    digraph_with(path, source, false, session)
+    plain_digraph(path, source, false, session)
+}
+
+fn plain_digraph(
+    path: &Path,
+    source: &Source,
+    needs_root: bool,
+    session: &mut Session,
+) -> Outcome<Digraph> {
+    if source.reading.meaning == Some(As::Scores) {
+        return Err(Failure::usage(
+            "--as scores serves det without --shard, top, routes, marginals, sample, curve and forecast",
+        ));
+    }
+    Ok(digraph_with(path, source, needs_root, session)?.built)
+}
+
+/// A digraph, with the way that its arborescences are weighed.
+pub struct Weighed {
+    pub graph: Digraph,
+    pub scores: Option<Vec<f64>>,
+    pub is_rates: bool,
+    single_root: bool,
+}
+
+impl Weighed {
+    pub fn ensemble(&self) -> arbdet::Result<Ensemble<'_>> {
+        let all = Ensemble::new(&self.graph).single_root(self.single_root);
+        self.scores.as_deref().map_or(Ok(all), |scores| all.scores(scores))
+    }
+}
+
+/// An arc's weight, unless no double holds it, and its score if there are scores.
+pub fn numbers_of(arc: &Arc, scores: Option<&[f64]>) -> (Option<f64>, Option<f64>) {
+    match scores.map(|scores| scores[arc.id.index()]) {
+        Some(score) => (Some(score.exp()).filter(|weight| weight.is_normal()), Some(score)),
+        None => (Some(arc.weight), None),
+    }
+}
+
+pub fn weighed(path: &Path, source: &WeighedSource, session: &mut Session) -> Outcome<Weighed> {
+    weighed_with(path, source, true, session)
+}
+
+pub fn weighed_with(
+    path: &Path,
+    source: &WeighedSource,
+    needs_root: bool,
+    session: &mut Session,
+) -> Outcome<Weighed> {
+    let Interpreted { built, scores, .. } =
+        digraph_with(path, &source.source, needs_root, session)?;
+    let is_rates = source.source.reading.meaning == Some(As::Rates);
+    Ok(Weighed { graph: built, scores, is_rates, single_root: source.single_root })
 }
 
 fn digraph_with(
@@ -104,7 +158,7 @@ fn digraph_with(
     source: &Source,
     needs_root: bool,
     session: &mut Session,
-) -> Outcome<Digraph> {
+) -> Outcome<Interpreted<Digraph>> {
     let meaning = source.reading.meaning.map_or(Meaning::Matrix, meaning);
     if source.dt.is_some() && meaning != Meaning::Rates {
         return Err(Failure::usage("--dt needs --as rates"));

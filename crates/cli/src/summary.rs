@@ -5,6 +5,7 @@ use arbdet_chart::{percent, significant};
 use serde_json::{Value, json};
 
 use crate::failure::{BUDGET_ENDED, INTERRUPTED};
+use crate::input::Weighed;
 use crate::json::Wide;
 use crate::report::{Facts, at_most, digits, grouped};
 use crate::session::Session;
@@ -108,6 +109,25 @@ pub fn warn(warnings: &[Warning], session: &mut Session) {
             _ => "",
         };
         session.warn(format!("{warning}{advice}"));
+    }
+}
+
+/// The warnings for any explanation of this input.
+pub fn warn_of_input(input: &Weighed, session: &mut Session) {
+    warn(&Warning::for_result(&input.graph, None), session);
+    if input.graph.arcs().any(|arc| arc.weight < 0.0) {
+        session.note("some arc weights are negative, and shares are of the total |weight|");
+    }
+}
+
+/// Points to the commands that group arborescences, if those that were listed hold little.
+pub fn suggest_grouping(captured: Option<Extended>, session: &mut Session) {
+    if let Some(share) = captured.filter(|share| !session.json && share.to_f64_lossy() < 0.5) {
+        session.note(format!(
+            "these arborescences hold only {} of the weight; `arbdet routes` and `arbdet marginals` \
+             weigh all of them, grouped by route or by arc",
+            percent(share)
+        ));
     }
 }
 

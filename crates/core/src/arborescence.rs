@@ -1,5 +1,6 @@
 //! One term of a determinant.
 
+use crate::sum::exact_sum;
 use crate::{Arc, ArcId, Digraph, Extended};
 
 /// A spanning tree directed away from the root: one arc into each vertex, and no cycle.
@@ -34,6 +35,16 @@ impl Arborescence {
     /// The arc into each vertex, in the order of the vertices.
     pub fn arcs(&self) -> &[Arc] {
         &self.arcs
+    }
+
+    /// The sum of its arcs' scores, given one for each arc of the digraph at [`ArcId::index`]. It is
+    /// rounded once, and is infinite if it overflows.
+    ///
+    /// # Panics
+    /// If there are too few scores.
+    pub fn score(&self, scores: &[f64]) -> f64 {
+        let own = self.arcs.iter().map(|arc| scores[arc.id.index()]);
+        Some(exact_sum(own.clone())).filter(|sum| sum.is_finite()).unwrap_or_else(|| own.sum())
     }
 
     /// The vertices on the way to `vertex`, from the one that the root enters.

@@ -80,6 +80,9 @@ pub enum Error {
     /// The hook of a [`Control`](crate::Control) stopped a call that has no partial result.
     #[error("interrupted")]
     Cancelled,
+    /// A search ended at its budget, after this many steps.
+    #[error("the search ended at its budget, after {0} steps")]
+    TooManySteps(u64),
     /// A matrix or a table is not square.
     #[error("the matrix is not square: it is {rows} × {columns}")]
     NotSquare {
@@ -124,6 +127,9 @@ pub enum Error {
     /// A determinant of rates was asked for with neither a root nor a time step.
     #[error("the matrix of a rate network is singular")]
     NoRootOrStep,
+    /// A route among rates was asked for with no state to start from.
+    #[error("a route among rates needs a state to start from")]
+    NoStart,
     /// No column or attribute has the name that was given for the weights.
     #[error("there is no weight called {name:?}; {}", describe_names(known))]
     NoSuchWeight {

@@ -110,12 +110,13 @@ impl<'p, W: Weight> Assembly<'p, W> {
         self.local[self.plan.places.get(vertex).map_or(vertex, |&place| place as usize)] as usize
     }
 
-    /// Gives `add` the index, weight and column shift of each of a front's own arcs.
-    fn own_arcs(&self, index: usize, mut add: impl FnMut(usize, W, i64)) {
+    /// For each of a front's own arcs, gives `add` its place in the front, its index and the shift
+    /// of its column.
+    pub(crate) fn own_arcs(&self, index: usize, mut add: impl FnMut(usize, usize, i64)) {
         let (graph, height) = (self.plan.graph, height(&self.plan.fronts[index]));
         let mut visit = |arc: usize, v: usize| {
             let at = self.row(v) * height + self.row(self.plan.source(arc, v));
-            add(at, self.weights[arc], self.shifts[v]);
+            add(at, arc, self.shifts[v]);
         };
         match self.arc_starts.get(index..index + 2) {
             Some(ends) => self.arcs[ends[0]..ends[1]]
@@ -128,10 +129,14 @@ impl<'p, W: Weight> Assembly<'p, W> {
     }
 
     /// Gives `add` each entry's index in the current front and in a child's remainder.
-    fn extend(&self, child: &Remainder<'_>, height: usize, mut add: impl FnMut(usize, usize)) {
+    pub(crate) fn extend(
+        &self,
+        boundary: &[u32],
+        height: usize,
+        mut add: impl FnMut(usize, usize),
+    ) {
         let root = self.local.len() as u32 - 1;
-        let rows: Vec<usize> = child
-            .boundary
+        let rows: Vec<usize> = boundary
             .iter()
             .chain([&root])
             .map(|&place| self.local[place as usize] as usize)
@@ -167,10 +172,10 @@ impl<'p, W: Weight> Assembly<'p, W> {
             }
             return Some(entries);
         }
-        self.own_arcs(index, |at, weight, shift| entries[at] -= weight.scaled(shift));
+        self.own_arcs(index, |at, arc, shift| entries[at] -= self.weights[arc].scaled(shift));
         for child in children {
             let Storage::Plain(block) = &child.block else { return None };
-            self.extend(child, height, |to, from| entries[to] += block[from]);
+            self.extend(child.boundary, height, |to, from| entries[to] += block[from]);
         }
         Some(entries)
     }
@@ -205,11 +210,11 @@ impl<'p, W: Weight> Assembly<'p, W> {
         let front = &self.plan.fronts[index];
         let height = height(front);
         let mut entries = vec![Extended::ZERO; height * front.size()];
-        self.own_arcs(index, |at, weight, shift| {
-            entries[at] += weight.magnitude().times_power_of_two(shift)
+        self.own_arcs(index, |at, arc, shift| {
+            entries[at] += self.weights[arc].magnitude().times_power_of_two(shift)
         });
         for child in children {
-            self.extend(child, height, |to, from| entries[to] += child.block.get(from));
+            self.extend(child.boundary, height, |to, from| entries[to] += child.block.get(from));
         }
         entries
     }

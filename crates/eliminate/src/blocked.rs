@@ -18,7 +18,7 @@ use crate::parallelism;
 const PANEL: usize = 8;
 const LANES: usize = 16;
 /// The least product that is safe from underflow, with a margin for the rounding of the check.
-const LEAST: f64 = 4.0 * f64::MIN_POSITIVE;
+pub(crate) const LEAST: f64 = 4.0 * f64::MIN_POSITIVE;
 
 /// Why the elimination stopped, with the front spoiled.
 pub(crate) enum FrontFailure {

@@ -71,15 +71,17 @@ impl Plan<'_> {
 
 /// How much of the factors outlasts the elimination, beside the pivots.
 #[derive(Clone, Copy, PartialEq)]
-enum Keep {
+pub(crate) enum Keep {
     Nothing,
     /// Enough for back substitution.
     Upper,
     All,
+    /// All, but the last front is only assembled, in extended range.
+    LastFrontWhole,
 }
 
 /// Eliminates every vertex.
-fn eliminate<W: Weight>(
+pub(crate) fn eliminate<W: Weight>(
     plan: &Plan<'_>,
     weights: &[W],
     keep: Keep,
@@ -110,6 +112,11 @@ fn eliminate<W: Weight>(
             control.report("eliminating", front.pivots.start as u64, Some(n as u64))?;
         }
         assembly.enter(front);
+        if keep == Keep::LastFrontWhole && index + 1 == plan.fronts.len() {
+            let whole = Storage::Wide(assembly.wide(index, &children));
+            factors.blocks.push((whole, height, Storage::Plain(Vec::new())));
+            break;
+        }
         let wide_bytes = kept + 16.0 * copies * (size * size) as f64;
         let mut block =
             eliminate_front(&assembly, (index, front), &children, wide_bytes, progress)?;

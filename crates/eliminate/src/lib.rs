@@ -19,6 +19,7 @@
 
 mod assembly;
 mod blocked;
+mod escape;
 mod exact;
 mod frontal;
 mod lu;
@@ -26,6 +27,8 @@ mod modular;
 mod order;
 mod plan;
 pub mod policy;
+mod reduction;
+mod sensitivity;
 mod solve;
 mod storage;
 mod weight;
@@ -35,6 +38,15 @@ pub use exact::{Exact, exact, exact_seconds, least_exact_seconds};
 pub use lu::{Estimated, Matching, Scaling, Solution, checked_lu, lu, lu_solve, with_second_try};
 pub use plan::Plan;
 pub use solve::Factors;
+
+/// What the other arbdet crates need of this one. It is no public API and may change at any time.
+#[doc(hidden)]
+pub mod engine {
+    pub use crate::escape::{
+        LANES, Lanes, arc_escapes, front_escapes, lane_escapes, lane_log_totals,
+    };
+    pub use crate::reduction::{MOST_KEPT, Reducer, Reduction, first_of_two_ends};
+}
 
 /// faer's name for the caller's rayon pool, or for one thread where `work` multiplications are
 /// too few to share.

@@ -27,6 +27,12 @@ impl Front {
         self.pivots.len() + self.boundary.len()
     }
 
+    /// The multiplications that eliminating its pivots takes.
+    pub(crate) fn work(&self) -> f64 {
+        let cube = |size: usize| (size as f64).powi(3) / 3.0;
+        cube(self.size()) - cube(self.boundary.len())
+    }
+
     pub(crate) fn vertices(&self) -> impl Iterator<Item = usize> + '_ {
         self.pivots.clone().chain(self.boundary.iter().map(|&place| place as usize))
     }

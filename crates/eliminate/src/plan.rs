@@ -68,7 +68,8 @@ impl<'g> Plan<'g> {
 
     /// The vertex from which an arc into `target` counts as coming. The root is number n.
     #[inline]
-    pub(crate) fn source(&self, arc: usize, target: usize) -> usize {
+    #[doc(hidden)]
+    pub fn source(&self, arc: usize, target: usize) -> usize {
         let source = sources(self.graph)[arc] as usize;
         if self.is_inner(source, target) { source } else { self.places.len() }
     }
@@ -107,8 +108,7 @@ impl<'g> Plan<'g> {
 
     /// The multiplications of one elimination.
     pub fn work(&self) -> f64 {
-        let cube = |size: usize| (size as f64).powi(3) / 3.0;
-        self.fronts.iter().map(|front| cube(front.size()) - cube(front.boundary.len())).sum()
+        self.fronts.iter().map(Front::work).sum()
     }
 
     /// The entries of the factors.

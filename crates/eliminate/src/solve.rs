@@ -19,8 +19,8 @@ use crate::wide::add_multiple;
 /// small relative error however tiny it is.
 #[derive(Clone, Debug)]
 pub struct Factors {
-    places: Arc<[u32]>,
-    fronts: Arc<[Front]>,
+    pub(crate) places: Arc<[u32]>,
+    pub(crate) fronts: Arc<[Front]>,
     pub(crate) pivots: Vec<Extended>,
     /// The power of two by which each vertex's column was scaled.
     pub(crate) shifts: Vec<i64>,
@@ -55,6 +55,40 @@ impl Factors {
     pub fn det(&self) -> Extended {
         let scaled: Extended = self.pivots.iter().copied().product();
         scaled.times_power_of_two(-self.shifts.iter().sum::<i64>())
+    }
+
+    /// Each vertex's place in the order of elimination.
+    #[doc(hidden)]
+    pub fn places(&self) -> &[u32] {
+        &self.places
+    }
+
+    /// Gives `visit` each `(i, j, x)` of the factors off the diagonal, by place, with the root at n.
+    /// For i > j, x is the share of the arc i → j in pivot j; for i < j, it is the weight that the
+    /// arc i → j had when i was eliminated. Entries come in the order of the lesser of i and j.
+    #[doc(hidden)]
+    pub fn for_each_entry(&self, mut visit: impl FnMut(usize, usize, Extended)) {
+        let n = self.places.len();
+        let mut shift_at = vec![0; n];
+        self.places
+            .iter()
+            .zip(&self.shifts)
+            .for_each(|(&at, &shift)| shift_at[at as usize] = shift);
+        let mut visit = |i, j, x: Extended| (!x.is_zero()).then(|| visit(i, j, x));
+        for (front, (columns, stride, rows)) in self.fronts.iter().zip(&self.blocks) {
+            let pivots = front.pivots.len();
+            for (k, pivot) in front.pivots.clone().enumerate() {
+                for (at, other) in front.vertices().enumerate().skip(k + 1) {
+                    visit(other, pivot, columns.get(k * stride + at));
+                    let weight = match at.checked_sub(pivots) {
+                        None => columns.get(at * stride + k),
+                        Some(j) => rows.get(j * pivots + k),
+                    };
+                    visit(pivot, other, weight.times_power_of_two(-shift_at[other]));
+                }
+                visit(n, pivot, columns.get(k * stride + front.size()));
+            }
+        }
     }
 
     /// Overwrites a non-negative `b` with the solution of A·x = b.

@@ -5,6 +5,8 @@ use std::ops::Range;
 use arbdet_core::Extended;
 use arbdet_core::engine::rounding::extend;
 
+use crate::wide::dot;
+
 /// Column-major entries: negated weights in doubles, or weights in extended range.
 #[derive(Clone, Debug)]
 pub(crate) enum Storage {
@@ -19,6 +21,15 @@ impl Storage {
         match self {
             Self::Plain(entries) => extend(entries[index].abs()),
             Self::Wide(entries) => entries[index],
+        }
+    }
+
+    /// The sum of each of `values` times the magnitude of an entry, from entry `first` on.
+    #[inline]
+    pub(crate) fn dot(&self, first: usize, values: &[Extended]) -> Extended {
+        match self {
+            Self::Plain(entries) => dot(entries[first..].iter().map(|x| extend(x.abs())), values),
+            Self::Wide(entries) => dot(entries[first..].iter().copied(), values),
         }
     }
 

@@ -1,6 +1,6 @@
 //! Subtraction-free elimination of a dense front in extended range.
 
-use arbdet_core::engine::rounding::multiply_add;
+use arbdet_core::engine::rounding::{multiply_add, power_of_two};
 use arbdet_core::engine::vector::vectorized;
 use arbdet_core::{Control, Extended, Result};
 use pulp::Arch;
@@ -66,4 +66,21 @@ pub(crate) fn add_multiple(
             *sum = multiply_add(term, factor, *sum);
         }
     }
+}
+
+/// The sum of the products of non-negative numbers. Aligning them all to the largest avoids the
+/// long chain of dependent steps that adding them one by one would be.
+#[inline(always)]
+pub(crate) fn dot(
+    factors: impl Iterator<Item = Extended> + Clone,
+    values: &[Extended],
+) -> Extended {
+    const NEGLIGIBLE: i64 = -200;
+    let products = factors.zip(values).map(|(a, b)| {
+        let ((a, a_exponent), (b, b_exponent)) = (a.parts(), b.parts());
+        (a * b, if a * b == 0.0 { i64::MIN / 2 } else { a_exponent + b_exponent })
+    });
+    let top = products.clone().fold(i64::MIN / 2, |top, (_, exponent)| top.max(exponent));
+    let aligned = products.map(|(x, exponent)| x * power_of_two((exponent - top).max(NEGLIGIBLE)));
+    Extended::from_parts(aligned.sum(), top)
 }

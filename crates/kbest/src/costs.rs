@@ -59,6 +59,15 @@ impl CostGraph {
         ))
     }
 
+    /// Every arc, from the logarithm of how much lighter it is than the heaviest into its target.
+    /// An arc that loses infinitely much is left out.
+    pub fn of_losses(graph: &Digraph, losses: &[f64]) -> Self {
+        let allowed: Vec<bool> = losses.iter().map(|loss| loss.is_finite()).collect();
+        let finite =
+            Vec::from_iter(losses.iter().map(|&loss| if loss.is_finite() { loss } else { 0.0 }));
+        Self::from_losses(graph, &finite, &allowed, false, MAX_LOG_SCALE)
+    }
+
     /// Every arc, at no cost.
     pub fn free(graph: &Digraph) -> Self {
         let arcs = graph.arc_count();

@@ -1,9 +1,10 @@
 //! Accuracy curves and forecasts.
 
-use arbdet::Extended;
+use arbdet::{Extended, RouteEnds};
 use pyo3::prelude::*;
 
 use crate::convert::{Arrays, Parts, Report, arrays, report};
+use crate::explaining::Routes;
 use crate::graph::Graph;
 use crate::settings::Settings;
 
@@ -20,6 +21,7 @@ pub struct Curve<'py> {
     reference: Report<'py>,
     lu: Option<Parts>,
     svg: String,
+    routes: Option<Routes>,
 }
 
 #[pyfunction]
@@ -29,9 +31,12 @@ pub fn curve<'py>(
     settings: &Settings,
     forecast: bool,
     name: &str,
+    routes: Option<usize>,
 ) -> PyResult<Curve<'py>> {
     let (curve, svg) = settings.run_with_options(py, false, |options| {
-        let curve = arbdet::curve(graph.digraph(), &options.forecast(forecast))?;
+        let curve = graph
+            .ensemble()?
+            .curve(&options.forecast(forecast).routes(routes.map(RouteEnds::To)))?;
         let svg = arbdet_chart::accuracy_chart(&[(name, &curve)]);
         Ok((curve, svg))
     })?;
@@ -48,6 +53,7 @@ pub fn curve<'py>(
         reference: report(py, &curve.reference)?,
         lu: curve.lu.map(Extended::parts),
         svg,
+        routes: curve.routes.clone().map(Routes::from),
     })
 }
 
@@ -66,8 +72,7 @@ pub fn forecast(
     tolerance: f64,
     settings: &Settings,
 ) -> PyResult<Forecast> {
-    let found =
-        settings.run(py, |control| arbdet::forecast(graph.digraph(), tolerance, control))?;
+    let found = settings.run(py, |control| graph.ensemble()?.forecast(tolerance, control))?;
     Ok(Forecast {
         k: found.k.parts(),
         at_least: found.at_least.parts(),

@@ -19,11 +19,12 @@ const BRIEF_BAND: usize = 50_000;
 
 #[pyfunction]
 pub fn det<'py>(py: Python<'py>, graph: &Graph, settings: &Settings) -> PyResult<Report<'py>> {
+    let ensemble = graph.ensemble().map_err(raise)?;
     let graph = graph.digraph();
     let brief = settings.is_whole
         && graph.vertex_count() <= BRIEF_VERTICES
         && graph.arc_count() <= BRIEF_ARCS;
-    report(py, &settings.run_with_options(py, brief, |options| arbdet::det_with(graph, &options))?)
+    report(py, &settings.run_with_options(py, brief, |options| ensemble.det(&options))?)
 }
 
 #[pyfunction]

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use arbdet::faer::MatRef;
 use arbdet::io::rules::{self, Data, Interpreted, Root};
-use arbdet::{ArcId, Digraph, Entries, Error, Network, Number};
+use arbdet::{ArcId, Digraph, Ensemble, Entries, Error, Network, Number};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::exceptions::{PyIndexError, PyValueError};
 use pyo3::prelude::*;
@@ -62,12 +62,13 @@ pub struct Interpretation {
     rules: rules::Interpretation,
     as_network: bool,
     has_any_root: bool,
+    single_root: bool,
 }
 
 #[pymethods]
 impl Interpretation {
     #[new]
-    #[pyo3(signature = (kind, *, root=None, any_root=false, dt=None, undirected=false, needs_root=true, as_network=false, tracks_arcs=false))]
+    #[pyo3(signature = (kind, *, root=None, any_root=false, dt=None, undirected=false, single_root=false, needs_root=true, as_network=false, tracks_arcs=false))]
     #[expect(clippy::too_many_arguments, reason = "they are Python's keywords")]
     fn new(
         kind: &str,
@@ -75,6 +76,7 @@ impl Interpretation {
         any_root: bool,
         dt: Option<Value>,
         undirected: bool,
+        single_root: bool,
         needs_root: bool,
         as_network: bool,
         tracks_arcs: bool,
@@ -90,7 +92,7 @@ impl Interpretation {
             .undirected(undirected)
             .needs_root(needs_root)
             .tracks_arcs(tracks_arcs);
-        Ok(Self { rules, as_network, has_any_root: root == Root::Any })
+        Ok(Self { rules, as_network, has_any_root: root == Root::Any, single_root })
     }
 }
 
@@ -108,6 +110,8 @@ pub struct Graph {
     built: Arc<Built>,
     /// The arc that each entry became, if they were tracked.
     arcs: Vec<Option<ArcId>>,
+    pub scores: Option<Vec<f64>>,
+    pub single_root: bool,
     /// The vertex of the input that became the root.
     #[pyo3(get)]
     root: Option<usize>,
@@ -133,6 +137,8 @@ impl Graph {
         Self {
             built: Arc::new(found.built),
             arcs: found.arcs,
+            scores: found.scores,
+            single_root: interpretation.single_root,
             root: found.root,
             has_any_root,
             warnings,
@@ -141,6 +147,11 @@ impl Graph {
 
     pub fn digraph(&self) -> &Digraph {
         self.built.digraph()
+    }
+
+    pub fn ensemble(&self) -> arbdet::Result<Ensemble<'_>> {
+        let all = Ensemble::new(self.digraph()).single_root(self.single_root);
+        self.scores.as_deref().map_or(Ok(all), |scores| all.scores(scores))
     }
 
     pub fn network(&self) -> arbdet::Result<&Network> {
@@ -247,6 +258,11 @@ impl Graph {
             .filter(|arc| arc.source == source)
             .map(|arc| arc.id.index())
             .collect()
+    }
+
+    /// Each arc's score, if the input was scores.
+    fn scores<'py>(&self, py: Python<'py>) -> Option<Bound<'py, PyArray1<f64>>> {
+        self.scores.as_ref().map(|scores| PyArray1::from_slice(py, scores))
     }
 
     /// The entry that each arc came from, or −1.

@@ -7,6 +7,7 @@
 mod convert;
 mod curves;
 mod determinants;
+mod explaining;
 mod graph;
 mod networks;
 mod number;
@@ -14,6 +15,7 @@ mod pools;
 mod ranking;
 mod rules;
 mod run;
+mod scores;
 mod settings;
 
 use pyo3::prelude::*;
@@ -24,6 +26,8 @@ mod _native {
     use crate::curves::{curve, forecast};
     #[pymodule_export]
     use crate::determinants::{band, check_band, det, inverse, inverse_entry, merge, minor, part};
+    #[pymodule_export]
+    use crate::explaining::{marginals, routes, sample};
     #[pymodule_export]
     use crate::graph::{Graph, Interpretation};
     #[pymodule_export]
@@ -38,6 +42,8 @@ mod _native {
     use crate::rules::{Axis, Column, align, edge_attribute, list_columns, vertices};
     #[pymodule_export]
     use crate::run::panic_in_engine;
+    #[pymodule_export]
+    use crate::scores::{Question, ask_batch};
     #[pymodule_export]
     use crate::settings::Settings;
 

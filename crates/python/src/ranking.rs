@@ -37,7 +37,7 @@ impl Order {
         };
         let mut options = RankOptions::new()
             .ranker(self::ranker(ranker)?)
-            .single_root_arc(graph.has_any_root)
+            .single_root_arc(graph.has_any_root || graph.single_root)
             .require(ids(required)?)
             .forbid(ids(forbidden)?);
         if let Some(scores) = scores {
@@ -99,8 +99,8 @@ pub fn top<'py>(
         ControlFlow::Continue(())
     };
     let mut sum = settings.run_with_options(py, false, |options| match order.is_plain {
-        true => arbdet::top_each(graph.digraph(), &options, keep),
-        false => arbdet::top_among(graph.digraph(), &order.options, &options, keep),
+        true => graph.ensemble()?.top_each(&options, keep),
+        false => graph.ensemble()?.top_among(&order.options, &options, keep),
     })?;
     // The caller gets the terms, whose digits no cancellation in their sum touches.
     sum.warnings.retain(|warning| !matches!(warning, Warning::FewDigits(_)));
@@ -123,9 +123,12 @@ impl Ranking {
     #[new]
     fn new(py: Python<'_>, graph: &Graph, order: &Order) -> PyResult<Self> {
         let start = |_| {
-            Owned::try_new(graph.shared(), |built| {
-                Lazy::with_options(built.digraph(), &order.options)
-            })
+            let options = order.options.clone();
+            let options = match &graph.scores {
+                Some(scores) => options.scores(scores.iter().copied()),
+                None => options,
+            };
+            Owned::try_new(graph.shared(), |built| Lazy::with_options(built.digraph(), &options))
         };
         run(py, false, None, start).map(|owned| Self(Mutex::new(owned)))
     }

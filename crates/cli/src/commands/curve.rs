@@ -2,11 +2,12 @@
 
 use std::io::{self, Write};
 
-use arbdet::{Curve, Digraph, Extended, Point, Status};
+use arbdet::{Curve, Digraph, Extended, Point, Route, RouteEnds, Status};
 use arbdet_chart::{accuracy_chart, printable, significant};
 use serde_json::{Value, json};
 
 use crate::failure::Outcome;
+use crate::input::Weighed;
 use crate::json::Wide;
 use crate::report::{at_most, digits, grouped, table};
 use crate::session::Session;
@@ -17,16 +18,22 @@ pub fn run(args: &args::Curve, session: &mut Session) -> Outcome {
     if args.all {
         options = options.count(u64::MAX);
     }
-    files::check_chart(args.plot.as_ref())?;
+    files::check_chart(args.plot.as_ref(), "--plot")?;
     files::check([&args.csv, &args.plot], &args.files, session.json)?;
-    let graphs: Vec<Digraph> = args
+    let inputs: Vec<Weighed> = args
         .files
         .iter()
-        .map(|path| input::rooted_digraph(path, &args.source, session))
+        .map(|path| input::weighed(path, &args.source, session))
         .collect::<Outcome<_>>()?;
     let (names, mut curves) = (names(args), Vec::new());
-    for graph in &graphs {
-        let curve = arbdet::curve(graph, &options)?;
+    let graphs: Vec<&Digraph> = inputs.iter().map(|input| &input.graph).collect();
+    for input in &inputs {
+        let graph = &input.graph;
+        let end = args.routes.as_ref().map(|label| input::vertex(graph, label, "--routes"));
+        let curve = input
+            .ensemble()?
+            .curve(&options.clone().routes(end.transpose()?.map(RouteEnds::To)))?;
+        curve.routes.iter().for_each(|found| super::routes::conclude(found, session));
         summary::warn(&curve.reference.warnings, session);
         summary::conclude(&curve.sum, Some(graph), session);
         curves.push(curve);
@@ -98,7 +105,14 @@ fn csv_rows(name: &str, curve: &Curve) -> Vec<Vec<String>> {
         .iter()
         .skip(1)
         .map(|p| row("forecast", format!("{:.3}", p.k), [None, None, None, Some(p.bound)]));
-    measured.chain(forecast).collect()
+    let routes = routes(curve).map(|route| {
+        row("routes", route.rank.to_string(), [None, None, Some(route.uncaptured), None])
+    });
+    measured.chain(forecast).chain(routes).collect()
+}
+
+fn routes(curve: &Curve) -> impl Iterator<Item = &Route> {
+    curve.routes.iter().flat_map(|found| &found.routes)
 }
 
 fn json(name: &str, curve: &Curve, graph: &Digraph) -> Value {
@@ -107,6 +121,7 @@ fn json(name: &str, curve: &Curve, graph: &Digraph) -> Value {
         .forecast
         .iter()
         .map(|p| json!({ "log10_k": p.k.log10_abs(), "bound": Wide(p.bound) }));
+    let route = |route: &Route| json!({ "k": route.rank, "uncaptured": Wide(route.uncaptured) });
     json!({
         "file": name,
         "n": curve.sum.n,
@@ -121,6 +136,7 @@ fn json(name: &str, curve: &Curve, graph: &Digraph) -> Value {
         "sum": summary::json(&curve.sum, Some(graph)),
         "points": curve.points.iter().map(point).collect::<Value>(),
         "forecast": forecast.collect::<Value>(),
+        "routes": routes(curve).map(route).collect::<Value>(),
     })
 }
 
@@ -162,6 +178,12 @@ fn report(curve: &Curve, graph: &Digraph, out: &mut impl Write) -> io::Result<()
             )
         });
         facts.add("faer's LU", significant(lu, 15) + &verdict);
+    }
+    if let Some(last) = routes(curve).last() {
+        facts.add(
+            "routes",
+            format!("{} leave out {}", grouped(last.rank), significant(last.uncaptured, 2)),
+        );
     }
     if reference.value.is_zero() && !curve.points.is_empty() {
         facts.add("errors", "are relative to the total |weight|, since the determinant is 0");

@@ -7,7 +7,7 @@ use arbdet_chart::significant;
 use serde_json::json;
 
 use crate::args::{Det, Minor};
-use crate::failure::Outcome;
+use crate::failure::{Failure, Outcome};
 use crate::json::Wide;
 use crate::report::seconds;
 use crate::session::Session;
@@ -15,9 +15,23 @@ use crate::{input, summary};
 
 pub fn det(args: &Det, session: &mut Session) -> Outcome {
     let options = super::options(args.choice.method, &args.choice.stop, session)?;
-    let graph = input::rooted_digraph(&args.file, &args.source, session)?;
-    let (result, time) = timed(|| arbdet::det_with(&graph, &options));
-    show((&result?, time), &graph, args.choice.compare.then_some(&graph), None, session)
+    let input = input::weighed(&args.file, &args.source, session)?;
+    let (graph, ensemble) = (&input.graph, input.ensemble()?);
+    if args.choice.compare && !ensemble.is_plain() {
+        return Err(Failure::usage(
+            "LU takes neither scores nor --single-root, so leave out --compare",
+        ));
+    }
+    let (result, time) = timed(|| ensemble.det(&options));
+    let extra = input.scores.as_ref().map_or(Extra::Nothing, |_| Extra::Logarithm);
+    show((&result?, time), graph, args.choice.compare.then_some(graph), extra, session)
+}
+
+/// A line that a report has beside the usual.
+enum Extra {
+    Nothing,
+    Logarithm,
+    CofactorSign(i8),
 }
 
 pub fn minor(args: &Minor, session: &mut Session) -> Outcome {
@@ -30,7 +44,13 @@ pub fn minor(args: &Minor, session: &mut Session) -> Outcome {
     let minor = arbdet::Minor::new(&graph, &rows, &columns)?;
     let (result, time) = timed(|| arbdet::minor(&graph, &rows, &columns, &options));
     let reduced = args.choice.compare.then(|| minor.reduced_digraph());
-    show((&result?, time), &graph, reduced.as_ref(), Some(minor.cofactor_sign()), session)
+    show(
+        (&result?, time),
+        &graph,
+        reduced.as_ref(),
+        Extra::CofactorSign(minor.cofactor_sign()),
+        session,
+    )
 }
 
 fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
@@ -43,7 +63,7 @@ fn show(
     (result, time): (&Determinant, f64),
     graph: &Digraph,
     compared: Option<&Digraph>,
-    cofactor_sign: Option<i8>,
+    extra: Extra,
     session: &mut Session,
 ) -> Outcome {
     let (mut keys, mut facts) =
@@ -51,7 +71,10 @@ fn show(
     if result.method == Method::Lu {
         keys["lu"] = json!(Wide(result.value));
     }
-    if let Some(sign) = cofactor_sign {
+    if let Extra::Logarithm = extra {
+        facts.add("its logarithm", result.value.ln_abs());
+    }
+    if let Extra::CofactorSign(sign) = extra {
         keys["cofactor_sign"] = sign.into();
         facts.add(
             "ordinary minor",

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use arbdet::{Cluster, Determinant, Digraph, Number, Options, Status};
+use arbdet::{Cluster, Determinant, Digraph, Ensemble, Number, Options, Status};
 use arbdet_chart::{printable, significant};
 use serde::Serialize;
 use serde_json::json;
@@ -74,10 +74,11 @@ pub fn run(args: &Equilibrium, session: &mut Session) -> Outcome {
     let sum = Listing::new(&trees, Arrows::WithFlow, args.explain.draw.as_deref(), session)?
         .write(
             Keys { state: Some(&states[state]), ..keys },
-            |sink| heaviest(&trees, &options, sink),
+            |sink| heaviest(Ensemble::new(&trees), &options, sink),
             |sum: &Determinant| json!({ "partial": sum.status != Status::Complete }),
             session,
         )?;
     summary::conclude(&sum, None, session);
+    summary::suggest_grouping(sum.captured, session);
     Ok(())
 }

@@ -44,7 +44,7 @@ fn start(graph: &Digraph, text: &str) -> Outcome<Vec<(usize, f64)>> {
 }
 
 pub fn run(args: &Evolve, session: &mut Session) -> Outcome {
-    files::check_chart(args.plot.as_ref())?;
+    files::check_chart(args.plot.as_ref(), "--plot")?;
     files::check([&args.csv, &args.plot], std::slice::from_ref(&args.file), session.json)?;
     let network = input::network(&args.file, &args.reading, session)?;
     let (states, start) = (labels(network.digraph()), start(network.digraph(), &args.start)?);

@@ -12,8 +12,9 @@ use crate::report::Facts;
 use crate::session::Session;
 
 pub fn run(args: &Forecast, session: &mut Session) -> Outcome {
-    let graph = input::rooted_digraph(&args.file, &args.source, session)?;
-    let forecast = arbdet::forecast(&graph, args.tol, &session.control)?;
+    let input = input::weighed(&args.file, &args.source, session)?;
+    let graph = &input.graph;
+    let forecast = input.ensemble()?.forecast(args.tol, &session.control)?;
     if let Some(vertex) = graph.unreachable_vertex() {
         session.note(format!(
             "the root cannot reach vertex {}, so there is no arborescence",

@@ -93,7 +93,8 @@ pub fn run(args: &Generate, session: &mut Session) -> Outcome {
     let arrows = (0..labels.len()).flat_map(|v| graph.arcs_into(v)).map(|arc| Arrow {
         from: arc.source.map_or("0", |v| &labels[v]),
         to: &labels[arc.target],
-        weight: arc.weight,
+        weight: Some(arc.weight),
+        score: None,
     });
     session.print_json(&Keys {
         family: args.family.name(),

@@ -100,6 +100,8 @@ fn one_entry(args: &Inverse, entry: &str, graph: &Digraph, session: &mut Session
         writeln!(session.out(), "{line}")?;
     }
     let rooted = graph.rooted_at(i)?;
+    let captured =
+        (!pathways.is_empty()).then(|| pathways.iter().map(|pathway| pathway.share).sum());
     let produce = |sink: Destination<'_, Tree>| {
         let mut trees = pathways.into_iter().zip(1..).map(|(pathway, rank)| Tree {
             rank,
@@ -116,5 +118,7 @@ fn one_entry(args: &Inverse, entry: &str, graph: &Digraph, session: &mut Session
         produce,
         |()| json!({}),
         session,
-    )
+    )?;
+    summary::suggest_grouping(captured, session);
+    Ok(())
 }

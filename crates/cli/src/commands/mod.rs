@@ -7,6 +7,9 @@ mod evolve;
 mod forecast;
 mod generate;
 mod inverse;
+mod marginals;
+mod routes;
+mod sample;
 mod shard;
 mod top;
 
@@ -27,6 +30,9 @@ pub fn run(command: Command, session: &mut Session) -> Outcome {
         },
         Command::Minor(args) => det::minor(&args, session),
         Command::Top(args) => top::run(&args, session),
+        Command::Routes(args) => routes::run(&args, session),
+        Command::Marginals(args) => marginals::run(&args, session),
+        Command::Sample(args) => sample::run(&args, session),
         Command::Curve(args) => curve::run(&args, session),
         Command::Forecast(args) => forecast::run(&args, session),
         Command::Inverse(args) => inverse::run(&args, session),

@@ -35,7 +35,7 @@ pub fn part(args: &Det, (index, shards): (usize, usize), session: &mut Session) 
         return Err(Failure::usage("--shard divides an enumeration: give --method enumerate"));
     }
     files::check([&args.output], std::slice::from_ref(&args.file), session.json)?;
-    let graph = input::rooted_digraph(&args.file, &args.source, session)?;
+    let graph = input::rooted_digraph(&args.file, &args.source.source, session)?;
     let part =
         Enumeration::with_limit(&graph, args.choice.stop.max_arborescences, &session.control)?
             .part(index, shards)?;

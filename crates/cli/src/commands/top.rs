@@ -12,19 +12,22 @@ use crate::session::Session;
 use crate::{input, summary};
 
 pub fn run(args: &Top, session: &mut Session) -> Outcome {
-    let graph = input::rooted_digraph(&args.file, &args.source, session)?;
+    let input = input::weighed(&args.file, &args.source, session)?;
+    let (graph, ensemble) = (&input.graph, input.ensemble()?);
     let options = Options::new().count(args.k).ranker(args.ranker).control(session.control.clone());
     let after = |sum: &Determinant| {
         let partial = sum.status != Status::Complete;
-        json!({ "sum": summary::json(sum, Some(&graph)), "status": sum.status.name(), "partial": partial })
+        json!({ "sum": summary::json(sum, Some(graph)), "status": sum.status.name(), "partial": partial })
     };
-    let listing = Listing::new(&graph, Arrows::AlongArcs, args.draw.as_deref(), session)?;
+    let listing = Listing::new(graph, Arrows::AlongArcs, args.draw.as_deref(), session)?
+        .scored(input.scores.as_deref());
     let before = json!({ "n": graph.vertex_count() });
-    let sum = listing.write(before, |sink| heaviest(&graph, &options, sink), after, session)?;
+    let sum = listing.write(before, |sink| heaviest(ensemble, &options, sink), after, session)?;
     if !session.json {
         writeln!(session.out())?;
-        summary::facts(&sum, Some(&graph)).write(session.out())?;
+        summary::facts(&sum, Some(graph)).write(session.out())?;
     }
-    summary::conclude(&sum, Some(&graph), session);
+    summary::conclude(&sum, Some(graph), session);
+    summary::suggest_grouping(sum.captured, session);
     Ok(())
 }

@@ -123,7 +123,9 @@ impl Factored {
     /// Gives `visit` the row and value of each stored entry of L below pivot `k`.
     pub(super) fn lower_column(&self, k: usize, mut visit: impl FnMut(usize, f64)) {
         match self {
-            Self::Dense(lu) => (k + 1..lu.factors.nrows()).for_each(|i| visit(i, lu.factors[(i, k)])),
+            Self::Dense(lu) => {
+                (k + 1..lu.factors.nrows()).for_each(|i| visit(i, lu.factors[(i, k)]))
+            }
             Self::Sparse(lu) => lu.lower_column(k).for_each(|(i, entry)| visit(i, entry)),
         }
     }

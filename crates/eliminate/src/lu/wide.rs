@@ -40,7 +40,10 @@ pub(super) fn errors(factors: &Factored, sizes: &[Extended]) -> Vec<Extended> {
     for probe in signs.col_iter() {
         let mut x = Vec::from_iter((0..n).map(|k| residuals[k] * probe[k]));
         solve(factors, &mut x);
-        lengths.iter_mut().zip(x).for_each(|(length, x)| *length += x.abs() * (PROBES as f64).recip());
+        lengths
+            .iter_mut()
+            .zip(x)
+            .for_each(|(length, x)| *length += x.abs() * (PROBES as f64).recip());
     }
     lengths
 }

@@ -39,6 +39,7 @@ pub(crate) fn read(
     };
     check_size(0, array.len(), options)?;
     let mut entries = Entries::new(height.max(width));
+    let mut no_arcs = Vec::new();
     for k in 0..height * width {
         let (i, j) =
             if array.is_by_columns() { (k % height, k / height) } else { (k / width, k % width) };
@@ -46,13 +47,15 @@ pub(crate) fn read(
         if i != j && !is_list {
             options.check_rate(&x, || ((i + 1).to_string(), (j + 1).to_string()))?;
         }
-        if x.to_f64() != 0.0 {
+        if is_list && j == 2 && x.to_f64() == f64::NEG_INFINITY {
+            no_arcs.push(i);
+        } else if !options.meaning.is_absent(x.to_f64()) {
             entries.push(i, j, x)?;
         }
     }
     array.finish()?;
     if is_list {
-        return as_list(&entries, height, options, warnings);
+        return as_list(&entries, height, &no_arcs, options, warnings);
     }
     if height == 3
         && options.format != Some(Format::Table)
@@ -76,11 +79,13 @@ fn could_be_a_list(cells: &Entries, meaning: Meaning) -> bool {
 fn as_list(
     cells: &Entries,
     height: usize,
+    no_arcs: &[usize],
     options: &ReadOptions,
     warnings: &mut Warnings,
 ) -> Outcome<Entries> {
     let mut rows = vec![[0.0; 3]; height];
     cells.iter().for_each(|(i, j, x)| rows[i][j] = x);
+    no_arcs.iter().for_each(|&row| rows[row][2] = f64::NEG_INFINITY);
     let text: String = rows.iter().map(|[i, j, x]| format!("{i} {j} {x:e}\n")).collect();
     let options = if height == 3 { options.clone() } else { options.clone().format(None) };
     text::read(Lines::new(Box::new(Cursor::new(text))), &options, warnings)

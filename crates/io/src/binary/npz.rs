@@ -165,7 +165,7 @@ impl Archive<'_> {
             if is_inside && i != j {
                 self.options.check_rate(&x, || ((i + 1).to_string(), (j + 1).to_string()))?;
             }
-            if is_inside && x.to_f64() != 0.0 {
+            if is_inside && x.to_f64() != 0.0 && !self.options.meaning.is_absent(x.to_f64()) {
                 entries.push(i as usize, j as usize, x)?;
             }
         }

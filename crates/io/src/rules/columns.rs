@@ -13,6 +13,8 @@ const WEIGHT: &str =
     "weight rate value val values entry data probability prob w x v k weights rates";
 /// These come before the others where the numbers are rates.
 const RATE: &str = "rate rates k probability prob";
+/// And these where they are scores.
+const SCORE: &str = "score scores logit logits logprob";
 /// Names of columns whose numbers are no weights.
 const IDENTIFIER: &str = "id key index idx label name type unnamed uid eid rowid";
 /// Names of the ends of a list that is a matrix.
@@ -52,8 +54,12 @@ fn is_identifier(name: &str) -> bool {
 
 /// How surely a name stands for the numbers.
 fn weight_rank(name: &str, meaning: Meaning) -> Option<(bool, (bool, usize))> {
-    let as_rate = rank(name, RATE).filter(|_| meaning == Meaning::Rates);
-    as_rate.map(|rank| (false, rank)).or(rank(name, WEIGHT).map(|rank| (true, rank)))
+    let own = match meaning {
+        Meaning::Rates => rank(name, RATE),
+        Meaning::Scores => rank(name, SCORE),
+        Meaning::Matrix | Meaning::Arcs => None,
+    };
+    own.map(|rank| (false, rank)).or(rank(name, WEIGHT).map(|rank| (true, rank)))
 }
 
 /// The only two names that differ just in a last 1 and 2, such as MATLAB's `EndNodes_1` and

@@ -73,19 +73,21 @@ pub struct Interpreted<T> {
     /// If [`Interpretation::tracks_arcs`] asks for it, the arc that each entry became. Where the
     /// data is undirected, those of the reversed entries follow.
     pub arcs: Vec<Option<ArcId>>,
+    /// For scores, that of each arc. The digraph's own weights are then all 1.
+    pub scores: Option<Vec<f64>>,
     /// What a person should know.
     pub remarks: Vec<Remark>,
 }
 
 impl<T> Interpreted<T> {
     fn new(built: T, remarks: Vec<Remark>) -> Self {
-        Self { built, root: None, arcs: Vec::new(), remarks }
+        Self { built, root: None, arcs: Vec::new(), scores: None, remarks }
     }
 
     /// The same, with what was built changed by `change`.
     pub fn map<U>(self, change: impl FnOnce(T) -> U) -> Interpreted<U> {
-        let Self { built, root, arcs, remarks } = self;
-        Interpreted { built: change(built), root, arcs, remarks }
+        let Self { built, root, arcs, scores, remarks } = self;
+        Interpreted { built: change(built), root, arcs, scores, remarks }
     }
 }
 
@@ -169,6 +171,9 @@ impl Interpretation {
         let mut remarks = Vec::new();
         let graph = match (self.meaning, data) {
             (Meaning::Arcs, data) => return self.arcs(self.entries(data, &mut remarks)?, remarks),
+            (Meaning::Scores, data) => {
+                return self.scores(self.entries(data, &mut remarks)?, remarks);
+            }
             (Meaning::Matrix, Data::Dense(matrix)) if !self.undirected => {
                 matrix_of_dense(matrix)?.numbered_from(0)
             }
@@ -197,13 +202,32 @@ impl Interpretation {
     fn entries(&self, data: Data<'_>, remarks: &mut Vec<Remark>) -> Result<Entries> {
         let mut entries = match data {
             Data::Entries(entries) | Data::Read(entries) => entries,
-            Data::Dense(matrix) => non_zero_entries(matrix)?,
+            Data::Dense(matrix) => present_entries(matrix, self.meaning)?,
         };
         if self.undirected {
             remarks.extend(is_symmetric(&entries).then_some(Remark::AlreadySymmetric));
             entries.mirror();
         }
         Ok(entries)
+    }
+
+    /// Arcs of weight 1, each with its entry's number as its score.
+    fn scores(&self, entries: Entries, remarks: Vec<Remark>) -> Result<Interpreted<Digraph>> {
+        let mut units = entries.labels_only();
+        entries.iter().try_for_each(|(i, j, _)| units.push(i, j, 1.0))?;
+        let mut found = self.clone().tracks_arcs(true).arcs(units, remarks)?;
+        // A dense table of scores has a number in every cell, whether or not it can be an arc.
+        if entries.len() >= entries.size() * entries.size().saturating_sub(1) {
+            found
+                .remarks
+                .retain(|remark| !matches!(remark, Remark::Loops(_) | Remark::ArcsIntoRoot(_)));
+        }
+        let mut scores = vec![0.0; found.built.arc_count()];
+        for (arc, (_, _, score)) in found.arcs.iter().zip(entries.iter()) {
+            arc.inspect(|arc| scores[arc.index()] = score);
+        }
+        let arcs = if self.tracks_arcs { found.arcs } else { Vec::new() };
+        Ok(Interpreted { arcs, scores: Some(scores), ..found })
     }
 
     fn arcs(&self, entries: Entries, mut remarks: Vec<Remark>) -> Result<Interpreted<Digraph>> {
@@ -236,11 +260,17 @@ impl Interpretation {
             Root::Any => graph.rooted_anywhere(),
             Root::Implied | Root::Vertex(_) => graph,
         };
-        Ok(Interpreted { arcs: arcs_of(&tracked, &built, root), built, root, remarks })
+        Ok(Interpreted {
+            arcs: arcs_of(&tracked, &built, root),
+            built,
+            root,
+            scores: None,
+            remarks,
+        })
     }
 }
 
-fn non_zero_entries(matrix: MatRef<'_, f64>) -> Result<Entries> {
+fn present_entries(matrix: MatRef<'_, f64>, meaning: Meaning) -> Result<Entries> {
     let (rows, columns) = matrix.shape();
     if rows != columns {
         return Err(Error::NotSquare { rows, columns });
@@ -248,7 +278,7 @@ fn non_zero_entries(matrix: MatRef<'_, f64>) -> Result<Entries> {
     let mut entries = Entries::new(rows).numbered_from(0);
     for (row, column) in (0..columns).flat_map(|j| (0..rows).map(move |i| (i, j))) {
         match matrix[(row, column)] {
-            0.0 => {}
+            value if meaning.is_absent(value) => {}
             value if value.is_finite() => entries.push(row, column, value)?,
             value => return Err(Error::NotFinite { row, column, value }),
         }

@@ -16,11 +16,13 @@ pub enum Meaning {
     Arcs,
     /// The rate from state i to state j. Labels may be names.
     Rates,
+    /// An arc i → j, by the logarithm of its weight: 0 is a score like any other, and −∞ is no arc.
+    Scores,
 }
 
 impl Meaning {
     /// Every meaning.
-    pub const ALL: &[Self] = &[Self::Matrix, Self::Arcs, Self::Rates];
+    pub const ALL: &[Self] = &[Self::Matrix, Self::Arcs, Self::Rates, Self::Scores];
 
     /// Its name on the command line and in Python, which [`FromStr`] reads.
     pub fn name(self) -> &'static str {
@@ -28,7 +30,14 @@ impl Meaning {
             Self::Matrix => "matrix",
             Self::Arcs => "arcs",
             Self::Rates => "rates",
+            Self::Scores => "scores",
         }
+    }
+
+    /// Whether a cell with this number stands for nothing.
+    #[inline]
+    pub fn is_absent(self, x: f64) -> bool {
+        x == if self == Self::Scores { f64::NEG_INFINITY } else { 0.0 }
     }
 }
 

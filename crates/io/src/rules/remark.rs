@@ -8,6 +8,7 @@ use arbdet_core::Error;
 pub struct Spelling {
     root: &'static str,
     step: &'static str,
+    start: &'static str,
     weight: &'static str,
     undirected: &'static str,
     transpose: &'static str,
@@ -19,6 +20,7 @@ impl Spelling {
     pub const FLAGS: Self = Self {
         root: "--root V",
         step: "--dt T",
+        start: "--from S",
         weight: "--weight NAME",
         undirected: "--undirected",
         transpose: "--transpose",
@@ -29,6 +31,7 @@ impl Spelling {
     pub const KEYWORDS: Self = Self {
         root: "root=",
         step: "dt=",
+        start: "source=",
         weight: "weight=",
         undirected: "undirected=True",
         transpose: "its transpose",
@@ -37,7 +40,7 @@ impl Spelling {
 
     /// What would mend a fault in the input, to follow its message. It may be empty.
     pub fn advice(&self, error: &Error) -> String {
-        let Self { root, step, weight, transpose, .. } = self;
+        let Self { root, step, start, weight, transpose, .. } = self;
         match error {
             Error::StoredByColumns => format!("; give {transpose}"),
             Error::NoRoot => format!("; give {root} to name it"),
@@ -46,6 +49,7 @@ impl Spelling {
                     "; give {root} for the trees that drain into a state, or {step} for I + Λ·dt"
                 )
             }
+            Error::NoStart => format!("; give {start}"),
             Error::WeightNotNamed(_) => format!("; give {weight}"),
             _ => String::new(),
         }

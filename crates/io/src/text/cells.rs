@@ -4,6 +4,7 @@ use arbdet_core::{Number, ParseNumberError};
 
 use crate::error::{Fault, Outcome, quoted};
 use crate::options::DecimalMark;
+use crate::rules::Meaning;
 
 /// Whether a cell is meant as a number, though perhaps not a valid one.
 pub(crate) fn is_numeric(text: &str) -> bool {
@@ -17,6 +18,13 @@ pub(crate) fn is_numeric(text: &str) -> bool {
 /// Whether a cell is a finite number. As a label, "Inf" or "Nan" is a name.
 pub(crate) fn is_finite(text: &str) -> bool {
     is_numeric(text) && text.contains(char::is_numeric)
+}
+
+/// −∞, if the text spells it and the numbers are scores.
+pub(crate) fn minus_infinity(text: &str, meaning: Meaning) -> Option<Number> {
+    let word = text.strip_prefix(['-', '−']).filter(|_| meaning == Meaning::Scores)?;
+    let is_infinite = ["inf", "infinity", "∞"].iter().any(|name| word.eq_ignore_ascii_case(name));
+    is_infinite.then(|| f64::NEG_INFINITY.into())
 }
 
 /// The text with a decimal point, a leading sign and no grouping; `None` if its marks do not fit.
@@ -65,6 +73,7 @@ fn evidence(text: &str) -> Option<DecimalMark> {
 pub(crate) struct Cells {
     mark: Option<DecimalMark>,
     semicolons: bool,
+    meaning: Meaning,
     /// A cell such as `1,234` whose mark was guessed from the separator.
     pub(crate) guessed: Option<String>,
 }
@@ -73,12 +82,14 @@ impl Cells {
     pub(crate) fn new<'a>(
         mark: Option<DecimalMark>,
         semicolons: bool,
+        meaning: Meaning,
         sample: impl Iterator<Item = &'a str>,
     ) -> Self {
         Self {
             mark: mark
                 .or_else(|| sample.filter(|text| text.contains(['.', ','])).find_map(evidence)),
             semicolons,
+            meaning,
             guessed: None,
         }
     }
@@ -93,6 +104,9 @@ impl Cells {
     }
 
     fn spelled(&mut self, text: &str) -> Outcome<Number> {
+        if let Some(no_arc) = minus_infinity(text, self.meaning) {
+            return Ok(no_arc);
+        }
         if self.mark.is_none() && text.contains(['.', ',']) && is_finite(text) {
             self.mark = evidence(text);
             if self.mark.is_none() {

@@ -243,7 +243,7 @@ fn entries(
     let value =
         |edge: &'_ Edge| edge.attributes.iter().position(|&(place, _)| Some(place) == weight);
     let values = edges.iter().filter_map(|edge| Some(edge.attributes[value(edge)?].1.as_str()));
-    let mut cells = Cells::new(options.decimal, false, values.take(200));
+    let mut cells = Cells::new(options.decimal, false, options.meaning, values.take(200));
     let mut labels = LabelTable::default();
     let mut entries = Entries::new(MAX_SIZE);
     for edge in edges {
@@ -254,7 +254,8 @@ fn entries(
             if from != to {
                 options.check_rate(&x, || (from.into(), to.into()))?;
             }
-            Ok(entries.push(labels.place(from)?, labels.place(to)?, x)?)
+            let (i, j) = (labels.place(from)?, labels.place(to)?);
+            if x.to_f64() == f64::NEG_INFINITY { Ok(()) } else { Ok(entries.push(i, j, x)?) }
         };
         add().map_err(|fault: Fault| fault.on(edge.line))?;
     }

@@ -123,6 +123,10 @@ impl List<'_> {
         if self.entries.len() % 65_536 == 65_535 {
             check_size(0, self.entries.len() as u64, self.options)?;
         }
+        // A score of −∞ is no arc, but its ends are still vertices.
+        if x.to_f64() == f64::NEG_INFINITY {
+            return Ok(());
+        }
         Ok(self.entries.push(i, j, x)?)
     }
 

@@ -5,7 +5,7 @@ use arbdet_core::{Entries, Number};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::cells::not_a_number;
+use super::cells::{minus_infinity, not_a_number};
 use super::lines::{Line, Lines, decode, is_space, too_much_filler};
 use crate::error::{Fault, Outcome, quoted};
 use crate::limits::{FILLER_BYTES, check_size};
@@ -108,10 +108,6 @@ fn index(text: &[u8], start: usize, n: usize) -> Option<(usize, usize)> {
     None
 }
 
-fn number(word: &str) -> Outcome<Number> {
-    word.parse().map_err(|error| not_a_number(word, error))
-}
-
 pub(crate) fn read(
     mut lines: Lines<'_>,
     banner: Banner,
@@ -175,9 +171,17 @@ struct LineRun {
 }
 
 impl Body<'_> {
+    fn number(&self, word: &str) -> Outcome<Number> {
+        let no_arc = minus_infinity(word, self.options.meaning);
+        no_arc.map_or_else(|| word.parse().map_err(|error| not_a_number(word, error)), Ok)
+    }
+
     #[inline(always)]
     fn add(&self, entries: &mut Entries, (i, j): (usize, usize), x: Number) -> Outcome<()> {
         let labels = |i: usize, j: usize| move || ((i + 1).to_string(), (j + 1).to_string());
+        if x.to_f64() == f64::NEG_INFINITY {
+            return Ok(());
+        }
         match self.banner.mirror {
             Some(sign) if i != j => {
                 let image = if sign < 0.0 { -x.clone() } else { x.clone() };
@@ -204,9 +208,13 @@ impl Body<'_> {
                 let place = places.next().ok_or_else(|| {
                     Fault::new(format!("expected {count} values, but there are more"))
                 })?;
-                let x = number(word)?;
+                let x = self.number(word)?;
                 count += 1;
-                if x.to_f64() == 0.0 { Ok(()) } else { self.add(&mut entries, place, x) }
+                if self.options.meaning.is_absent(x.to_f64()) {
+                    Ok(())
+                } else {
+                    self.add(&mut entries, place, x)
+                }
             };
             words(&line.text).try_for_each(value).map_err(|fault| fault.on(line.number))?;
         }
@@ -335,7 +343,7 @@ impl Body<'_> {
         match (&words[..], self.banner.pattern) {
             ([], _) => Ok(None),
             ([i, j], true) => Ok(Some((index(i)?, index(j)?, 1.into()))),
-            ([i, j, x], false) => Ok(Some((index(i)?, index(j)?, number(x)?))),
+            ([i, j, x], false) => Ok(Some((index(i)?, index(j)?, self.number(x)?))),
             (_, pattern) => Err(Fault::new(format!(
                 "expected {} fields, but found {}",
                 3 - u8::from(pattern),

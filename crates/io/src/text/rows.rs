@@ -95,7 +95,7 @@ impl<'a> Rows<'a> {
             sample: VecDeque::new(),
             is_whole: false,
             comment: None,
-            cells: Cells::new(None, false, std::iter::empty()),
+            cells: Cells::new(None, false, options.meaning, std::iter::empty()),
             doubtful: None,
             named: options.meaning != Meaning::Matrix,
         };
@@ -119,6 +119,7 @@ impl<'a> Rows<'a> {
         rows.cells = Cells::new(
             options.decimal,
             separator == Separator::Byte(b';'),
+            options.meaning,
             numeric_rows.flat_map(Row::iter),
         );
         Ok(rows)

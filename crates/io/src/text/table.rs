@@ -73,7 +73,7 @@ impl Table {
         options: &ReadOptions,
     ) -> Outcome<()> {
         match rows.cells.number(text) {
-            Ok(x) if x.to_f64() == 0.0 => {}
+            Ok(x) if options.meaning.is_absent(x.to_f64()) => {}
             Ok(x) => self.entries.push(r, c, x)?,
             Err(_) if text.is_empty() && options.meaning != Meaning::Matrix => {}
             Err(fault) => {

@@ -13,7 +13,8 @@ say what the input means:
 
 kind
     ``"matrix"`` (the default for arrays and tables), ``"arcs"`` (the default for graphs and lists
-    of edges: cell ``(i, j)`` is the weight of the arc i → j) or ``"rates"`` (from state i to j).
+    of edges: cell ``(i, j)`` is the weight of the arc i → j), ``"rates"`` (from state i to j) or
+    ``"scores"`` (as arcs, by the logarithm of the weight, with ``-inf`` for no arc).
 root
     For arcs, the vertex that is the root, by default 0. Otherwise a vertex to join to the root
     with weight 1.
@@ -24,18 +25,22 @@ weight
     that gives it, or ``None`` for 1. An edge without the attribute has 1.
 undirected
     Make each arc stand for both directions.
+single_root
+    Take only the arborescences with exactly one root arc.
 
 Indices count from 0, and labelled vertices go by their labels. A guess about the input is an
-``InputWarning``. ``memory`` is a budget in bytes,
-2 GiB by default. Long calls release the GIL and honour Ctrl-C.
+``InputWarning``. ``memory`` is a budget in bytes, 2 GiB by default. Long calls release the GIL and
+honour Ctrl-C. ``arbdet.scores`` takes whole batches of scores, as a parser has them.
 """
 
-from . import _native
+from . import _native, scores
 from ._curves import Curve, Forecast, curve, curves, forecast
 from ._determinants import det, det_pentadiagonal, det_tridiagonal, merge, minor, part, slogdet
+from ._marginals import Marginals, marginals
 from ._networks import Trajectory, equilibrium, evolve, inverse, inverse_entry
 from ._numbers import Determinant, Extended
-from ._ranking import Arborescence, arborescences, top
+from ._ranking import Arborescence, arborescences, sample, top
+from ._routes import Route, Routes, routes
 from ._warnings import AccuracyWarning, InputWarning
 
 __version__ = _native.VERSION
@@ -47,6 +52,9 @@ __all__ = [
     "Extended",
     "Forecast",
     "InputWarning",
+    "Marginals",
+    "Route",
+    "Routes",
     "Trajectory",
     "arborescences",
     "curve",
@@ -59,9 +67,13 @@ __all__ = [
     "forecast",
     "inverse",
     "inverse_entry",
+    "marginals",
     "merge",
     "minor",
     "part",
+    "routes",
+    "sample",
+    "scores",
     "set_threads",
     "slogdet",
     "top",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
 from functools import partial
 from typing import TYPE_CHECKING, Any, Final
@@ -12,8 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _cluster, _native
-from ._inputs import Reading, digraph
+from ._inputs import Weighing, ensemble
 from ._numbers import Arrays, Determinant, Extended, determinant, floats, logarithms, optional
+from ._routes import Routes, listed
 from ._settings import settings
 from ._warnings import warn
 
@@ -38,6 +39,8 @@ class Curve:
     svg: str = field(repr=False)
     """The chart."""
     _columns: list[Arrays] = field(repr=False)
+    routes: Routes | None = field(default=None, repr=False)
+    """The heaviest routes, each with the share that is left after it, if they were asked for."""
 
     def _column(self, name: str) -> Arrays:
         return self._columns[_COLUMNS.index(name)]
@@ -85,17 +88,22 @@ def curve(
     *,
     tol: float | None = None,
     forecast: bool = False,
+    routes: Hashable | None = None,
     name: str = "matrix",
     method: str = "auto",
     ranker: str | None = None,
     max_arborescences: float | None = None,
     memory: float | None = None,
-    **reading: Unpack[Reading],
+    **reading: Unpack[Weighing],
 ) -> Curve:
-    """The error of the truncated sum up to `k` (by default 10,000; math.inf is all) or `tol`."""
-    source = digraph(a, **reading)
+    """The error of the truncated sum up to `k` (by default 10,000; math.inf is all) or `tol`.
+
+    `routes` names a vertex, whose heaviest routes from the root are charted beside the trees.
+    """
+    source = ensemble(a, **reading)
     chosen = settings(method, k, tol, ranker, max_arborescences, memory)
-    found = _native.curve(source.graph, chosen, forecast, name)
+    end = None if routes is None else source.places([routes])[0]
+    found = _native.curve(source.graph, chosen, forecast, name, end)
     return Curve(
         np.array(found["k"], np.int64),
         determinant(found["last"], source.labels),
@@ -103,6 +111,7 @@ def curve(
         optional(found["lu"]),
         found["svg"],
         [found[column] for column in _COLUMNS],
+        None if found["routes"] is None else listed(found["routes"], source, with_root=True),
     )
 
 
@@ -141,9 +150,9 @@ class Forecast:
 
 
 def forecast(
-    a: Any, tol: float, *, memory: float | None = None, **reading: Unpack[Reading]
+    a: Any, tol: float, *, memory: float | None = None, **reading: Unpack[Weighing]
 ) -> Forecast:
     """Predict the k that proves the relative error `tol`, however large k is."""
-    found = _native.forecast(digraph(a, **reading).graph, tol, settings(memory=memory))
+    found = _native.forecast(ensemble(a, **reading).graph, tol, settings(memory=memory))
     k, at_least, total = found["k"], found["at_least"], found["total"]
     return Forecast(Extended(*k), Extended(*at_least), Extended(*total), found["counted"])

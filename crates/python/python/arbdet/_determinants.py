@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from . import _cluster, _native
 from ._arrays import fits_doubles, real_array
-from ._inputs import Reading, digraph, of_diagonals
+from ._inputs import Reading, Weighing, digraph, ensemble, of_diagonals
 from ._numbers import Determinant, determinant
 from ._settings import IN_DOUBLES, count, settings
 
@@ -30,7 +30,7 @@ def det(
     memory: float | None = None,
     client: Any = None,
     shards: int | None = None,
-    **reading: Unpack[Reading],
+    **reading: Unpack[Weighing],
 ) -> Determinant:
     """The determinant, or with `k` or `tol` the sum of the heaviest arborescences with a proof.
 
@@ -38,15 +38,17 @@ def det(
     or "exact". With a dask.distributed `client`, an enumeration is divided into `shards` (by
     default eight for each worker), and gives the same bits as a local one.
     """
-    source = digraph(a, **reading)
-    if client is None and shards is None:
+    is_local = client is None and shards is None
+    source = ensemble(a, **reading) if is_local else digraph(a, **reading)
+    if is_local:
         chosen = settings(method, k, tol, ranker, max_arborescences, memory)
         return determinant(_native.det(source.graph, chosen), source.labels)
     if client is None or method not in ("auto", "enumerate") or k is not None or tol is not None:
         raise ValueError('a client and its shards go with method="enumerate", and no k or tol')
     shards = count(shards, "shards") or 8 * _cluster.workers(client)
+    keywords: Any = {key: value for key, value in reading.items() if key != "single_root"}
     task = partial(
-        part, a, shards=shards, max_arborescences=max_arborescences, memory=memory, **reading
+        part, a, shards=shards, max_arborescences=max_arborescences, memory=memory, **keywords
     )
     return determinant(
         _native.merge(_cluster.spread(client, [partial(task, i) for i in range(shards)]))
@@ -54,13 +56,13 @@ def det(
 
 
 def slogdet(
-    a: Any, *, method: str = "auto", memory: float | None = None, **reading: Unpack[Reading]
+    a: Any, *, method: str = "auto", memory: float | None = None, **reading: Unpack[Weighing]
 ) -> tuple[float, float]:
     """The sign and the natural logarithm of the magnitude, as from numpy.linalg.slogdet."""
     chosen = IN_DOUBLES
     if method != "auto" or memory is not None:
         chosen = _native.Settings(method, memory=count(memory, "memory"), exact_integers=False)
-    result = determinant(_native.det(digraph(a, **reading).graph, chosen))
+    result = determinant(_native.det(ensemble(a, **reading).graph, chosen))
     return float(result.sign), result.ln_abs
 
 

@@ -42,6 +42,12 @@ class Reading(TypedDict, total=False):
     undirected: bool
 
 
+class Weighing(Reading, total=False):
+    """Those keywords, for a function that also takes kind="scores"."""
+
+    single_root: bool
+
+
 class Vertices:
     """What the caller calls the vertices of an input."""
 
@@ -111,6 +117,11 @@ class Source:
         labels, root = self.vertices.labels, self.graph.root
         return labels if root is None else [*labels[:root], *labels[root + 1 :]]
 
+    @property
+    def root(self) -> Hashable | None:
+        """The root's label, if it is a vertex of the input."""
+        return None if self.graph.root is None else self.vertices.labels[self.graph.root]
+
     def has_all(self, vertices: Iterable[Any]) -> bool:
         return all(map(self.vertices.has, vertices))
 
@@ -140,6 +151,7 @@ def _read(
     a: Any, kind: str | None, weight: Weight, scored: bool
 ) -> tuple[str, Triples | tuple[NDArray[Any], Sequence[Hashable]]]:
     """The input's kind, and its triples or else a square array of doubles with its labels."""
+    scored = scored or kind == "scores"
     if is_graph(a):
         return kind or "arcs", of_graph(a, kind or "arcs", weight)
     if is_sparse(a):
@@ -151,7 +163,7 @@ def _read(
             return kind, _frames.of_list(a, columns, kind, weight)
         kind = kind or "matrix"
         table = _frames.of_table(a, kind)
-        if kind == "arcs" or not fits_doubles(table.cells):
+        if kind in ("arcs", "scores") or not fits_doubles(table.cells):
             return kind, table.triples(zeros=scored)
         return kind, (table.square(), table.labels)
     kind, array = kind or "matrix", real_array(a, 2)
@@ -168,6 +180,7 @@ def build(
     dt: float | None = None,
     weight: Weight = USUAL_WEIGHT,
     undirected: bool = False,
+    single_root: bool = False,
     *,
     _needs_root: bool = True,
     _as_network: bool = False,
@@ -175,7 +188,7 @@ def build(
     _tracks_arcs: bool = False,
     _scored: bool = False,
 ) -> Source:
-    """The input as the keywords of `Reading` say. The others are for this package alone."""
+    """The input as the keywords of `Weighing` say. The others are for this package alone."""
     kind, data = _read(a, kind, weight, _scored)
     if dt is not None and kind != "rates":
         raise ValueError('dt needs kind="rates"')
@@ -190,6 +203,7 @@ def build(
         any_root=_any_root and kind == "arcs",
         dt=dt if dt is None or isinstance(dt, float) else text(dt),
         undirected=bool(undirected),
+        single_root=bool(single_root),
         needs_root=_needs_root,
         as_network=_as_network,
         tracks_arcs=_tracks_arcs,
@@ -197,6 +211,8 @@ def build(
     if isinstance(data, Triples):
         if _scored:
             data = data.only(~np.isinf(data.values.astype(float)))
+        elif kind == "scores":
+            data = data.only(data.values != -np.inf)
         values = np.ones(len(data.values)) if _scored else exact(data.values)
         size = len(data.labels)
         graph = Graph.sparse(
@@ -214,6 +230,13 @@ def build(
 
 
 def digraph(a: Any, **reading: Any) -> Source:
+    """`ensemble`, for a function that takes only all arborescences with their own weights."""
+    if reading.get("kind") == "scores" or reading.get("single_root"):
+        raise ValueError('this function takes neither kind="scores" nor single_root')
+    return ensemble(a, **reading)
+
+
+def ensemble(a: Any, **reading: Any) -> Source:
     """`build`, with a short way for a plain matrix."""
     if not reading and type(a) is np.ndarray and a.dtype is _DOUBLE and a.ndim == 2:
         flags = a.flags

@@ -37,6 +37,7 @@ class _Curve(TypedDict):
     reference: _Report
     lu: _Parts | None
     svg: str
+    routes: _Routes | None
 
 class _Forecast(TypedDict):
     k: _Parts
@@ -113,6 +114,7 @@ class Interpretation:
         any_root: bool = False,
         dt: float | str | None = None,
         undirected: bool = False,
+        single_root: bool = ...,
         needs_root: bool = True,
         as_network: bool = False,
         tracks_arcs: bool = False,
@@ -138,6 +140,7 @@ class Graph:
     ) -> Graph: ...
     def ends(self, arc: int) -> tuple[int, int]: ...
     def arcs_between(self, source: int | None, target: int) -> list[int]: ...
+    def scores(self) -> NDArray[np.float64] | None: ...
     def entry_of_each_arc(self) -> NDArray[np.int64]: ...
 
 class Order:
@@ -179,7 +182,9 @@ def minor(graph: Graph, rows: list[int], columns: list[int], settings: Settings)
 def band(diagonals: Sequence[NDArray[np.float64]]) -> _Report: ...
 def check_band(diagonals: Sequence[NDArray[np.float64]]) -> None: ...
 def top(graph: Graph, order: Order, settings: Settings) -> _Top: ...
-def curve(graph: Graph, settings: Settings, forecast: bool, name: str) -> _Curve: ...
+def curve(
+    graph: Graph, settings: Settings, forecast: bool, name: str, routes: int | None
+) -> _Curve: ...
 def forecast(graph: Graph, tolerance: float, settings: Settings) -> _Forecast: ...
 def inverse(graph: Graph, settings: Settings) -> _Inverse: ...
 def inverse_entry(graph: Graph, i: int, j: int, settings: Settings) -> _InverseEntry: ...
@@ -195,3 +200,61 @@ def evolve(
 ) -> _Trajectory: ...
 def part(graph: Graph, index: int, shards: int, settings: Settings) -> str: ...
 def merge(parts: list[str]) -> _Report: ...
+
+class _Marginals(TypedDict):
+    shares: _Arrays
+    sources: NDArray[np.int32]
+    targets: NDArray[np.int32]
+    entropy: float
+    effective_count: _Parts
+    log_total: float
+    accuracy: str
+    warnings: list[str]
+    svg: str | None
+
+class _Route(TypedDict):
+    path: list[int]
+    share: _Parts
+    captured: _Parts
+    uncaptured: _Parts
+
+class _Routes(TypedDict):
+    routes: list[_Route]
+    captured: _Parts
+    uncaptured: _Parts
+    largest_left: _Parts
+    status: str
+    warnings: list[str]
+    svg: str | None
+
+def marginals(graph: Graph, settings: Settings, *, flow: bool, draw: bool) -> _Marginals: ...
+def routes(
+    graph: Graph,
+    settings: Settings,
+    *,
+    source: int | None,
+    target: int,
+    flow: bool,
+    steps: int | None,
+    draw: bool,
+) -> _Routes: ...
+def sample(
+    graph: Graph, settings: Settings, *, k: int, seed: int, bytes_kept_each: int
+) -> _Trees: ...
+
+class Question:
+    class LogPartition(Question): ...
+    class Marginals(Question): ...
+    class Entropy(Question): ...
+
+    class Best(Question):
+        def __init__(self, k: int) -> None: ...
+
+    class Sample(Question):
+        def __init__(self, k: int, seed: int) -> None: ...
+
+class _Answer(TypedDict):
+    numbers: NDArray[np.float64]
+    parents: NDArray[np.int64]
+
+def ask_batch(batch: object, question: Question, settings: Settings) -> _Answer: ...

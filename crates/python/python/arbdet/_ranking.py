@@ -1,4 +1,4 @@
-"""Arborescences in order."""
+"""Arborescences in order, or at random."""
 
 from __future__ import annotations
 
@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
-from ._inputs import Reading, Source, build
+from ._inputs import Weighing, Source, build
 from ._numbers import Arrays, Extended, determinant
-from ._settings import count, settings
+from ._settings import count, seed_or_random, settings
 from ._triples import is_graph
 
 if TYPE_CHECKING:
@@ -44,7 +44,7 @@ class Arborescence:
     score: float | None = None
     """The sum of its arcs' scores, if it is ranked by them."""
     share: Extended | None = None
-    """From `top`, by weight: its absolute weight over that of all arborescences."""
+    """From `sample`, and `top` without `score`: its absolute weight over that of them all."""
 
 
 class Edges(dict[int, Edge]):
@@ -52,8 +52,7 @@ class Edges(dict[int, Edge]):
 
     def __init__(self, source: Source) -> None:
         self.source = source
-        root = source.graph.root
-        self.root = None if root is None else source.vertices.labels[root]
+        self.root = source.root
         self._labels = [*source.labels, self.root]
         self._keys = None if source.triples is None else source.triples.keys
         self._triple_of = source.graph.entry_of_each_arc() if self._keys else None
@@ -90,7 +89,7 @@ def _sum(scores: list[float]) -> float:
 class Problem:
     """A digraph, and the way from the native half's trees to the caller's."""
 
-    def __init__(self, a: Any, reading: Reading, score: str | None, *, any_root: bool) -> None:
+    def __init__(self, a: Any, reading: Weighing, score: str | None, *, any_root: bool) -> None:
         if score not in (None, "max", "min"):
             raise ValueError(f'score must be "max" or "min", not {score!r}')
         if score is not None and reading.get("kind") not in (None, "arcs"):
@@ -105,7 +104,8 @@ class Problem:
             is_graph(a) and not a.is_directed()
         )
         self._sign = -1.0 if score == "min" else 1.0
-        self._scores: NDArray[np.float64] | None = None
+        self._is_by_score = scored
+        self._scores: NDArray[np.float64] | None = self.graph.scores()
         if scored and source.triples is not None:
             given = source.triples.values.astype(float)
             triple_of = self.graph.entry_of_each_arc()
@@ -128,7 +128,9 @@ class Problem:
         return _native.Order(
             self.graph,
             ranker=ranker,
-            scores=None if self._scores is None else self._sign * self._scores,
+            scores=self._sign * self._scores
+            if self._is_by_score and self._scores is not None
+            else None,
             required=required,
             forbidden=[arc for edge in forbidden for arc in self.edges.named(edge)],
         )
@@ -145,7 +147,8 @@ class Problem:
             if self._scores is None:
                 yield Arborescence(rank, arcs, root, weight, share=next(shares, None))
             else:
-                yield Arborescence(rank, arcs, root, None, _sum(self._scores[row].tolist()))
+                score = _sum(self._scores[row].tolist())
+                yield Arborescence(rank, arcs, root, None, score, next(shares, None))
 
 
 def top(
@@ -157,7 +160,7 @@ def top(
     forbid: Iterable[Edge] = (),
     ranker: str | None = None,
     memory: float | None = None,
-    **reading: Unpack[Reading],
+    **reading: Unpack[Weighing],
 ) -> list[Arborescence]:
     """The `k` heaviest arborescences in order, each with its share of the total.
 
@@ -185,7 +188,7 @@ def arborescences(
     forbid: Iterable[Edge] = (),
     ranker: str | None = None,
     memory: float | None = None,
-    **reading: Unpack[Reading],
+    **reading: Unpack[Weighing],
 ) -> Iterator[Arborescence]:
     """A lazy iterator over arborescences, by falling absolute weight.
 
@@ -199,6 +202,30 @@ def arborescences(
     problem = Problem(a, reading, score, any_root=True)
     ranking = _native.Ranking(problem.graph, problem.order(require, forbid, ranker))
     return _stream(ranking, problem, settings(memory=memory))
+
+
+def sample(
+    a: Any,
+    k: float = 1,
+    *,
+    seed: int | None = None,
+    memory: float | None = None,
+    **reading: Unpack[Weighing],
+) -> list[Arborescence]:
+    """`k` independent arborescences, drawn exactly in proportion to absolute weight.
+
+    The time does not depend on how stiff the weights are. A `seed` gives the same draws on any
+    number of threads. With no arborescence, numpy.linalg.LinAlgError is raised.
+    """
+    problem = Problem(a, reading, None, any_root=False)
+    found = _native.sample(
+        problem.graph,
+        settings(memory=memory),
+        k=count(k, "k") or 1,
+        seed=seed_or_random(seed),
+        bytes_kept_each=_BYTES_PER_TREE + _BYTES_PER_ARC * problem.graph.size,
+    )
+    return list(problem.trees(found, 1))
 
 
 def _stream(

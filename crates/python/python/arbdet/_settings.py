@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import operator
+import secrets
+
 from ._native import Settings
 
 _USUAL = Settings("auto")
@@ -36,3 +39,12 @@ def settings(
         limit=count(limit, "max_arborescences"),
         memory=count(memory, "memory"),
     )
+
+
+def seed_or_random(seed: int | None) -> int:
+    """The seed as 64 bits, or fresh ones."""
+    if seed is None:
+        return secrets.randbits(64)
+    if not 0 <= operator.index(seed) < 2**64:
+        raise ValueError(f"seed must lie from 0 to 2**64 - 1, not {seed}")
+    return operator.index(seed)

@@ -1,11 +1,16 @@
 //! The command line.
 
+mod explaining;
+mod reading;
+
 use std::path::PathBuf;
 
-use arbdet::{Family, Method, Number, Ranker};
+use arbdet::{Family, Method, Ranker};
 use clap::{Args, Parser, Subcommand, ValueEnum};
+pub use explaining::{Marginals, Routes, Sample};
+pub use reading::{As, Decimal, Format, Reading, Source, WeighedSource};
 
-use crate::values::{bytes, count, named, positive, shard, step};
+use crate::values::{bytes, count, named, positive, shard};
 
 /// Determinants by the matrix-tree theorem, with the pathways that make them up.
 #[derive(Debug, Parser)]
@@ -47,6 +52,17 @@ pub enum Command {
     /// The heaviest arborescences, in order
     #[command(after_help = "Example:\n  arbdet top examples/paper.csv -k 16 --draw trees")]
     Top(Top),
+    /// The heaviest routes to a vertex, or from one state to another
+    #[command(
+        after_help = "Example:\n  arbdet routes examples/hydrogen.csv --as rates --from 1s --to 6h -k 5 --draw routes.svg"
+    )]
+    Routes(Routes),
+    /// Each arc's share of the total |weight|, and the entropy
+    #[command(after_help = "Example:\n  arbdet marginals examples/paper.csv --draw shares.svg")]
+    Marginals(Marginals),
+    /// Arborescences drawn at random, in proportion to |weight|
+    #[command(after_help = "Example:\n  arbdet sample examples/paper.csv -k 5 --seed 7")]
+    Sample(Sample),
     /// The error of the truncated sum against the number of arborescences
     #[command(
         after_help = "Example:\n  arbdet curve examples/spread.mtx -k 1000 --forecast --plot curve.svg"
@@ -89,77 +105,6 @@ pub enum Command {
     Completions { shell: clap_complete::Shell },
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
-pub enum As {
-    /// The entry a[i][j], numbered from 1
-    Matrix,
-    /// An arc i → j; the root is 0
-    Arcs,
-    /// The rate from state i to state j
-    Rates,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
-pub enum Format {
-    /// Matrix Market
-    #[value(alias = "matrix-market", alias = "market", alias = "mm")]
-    Mtx,
-    /// One `i j x` on each line
-    #[value(alias = "triplets", alias = "triplet")]
-    List,
-    /// A dense table
-    #[value(alias = "dense", alias = "csv")]
-    Table,
-    /// NumPy's .npy, or scipy's sparse .npz
-    #[value(alias = "npz")]
-    Npy,
-}
-
-#[derive(Clone, Copy, Debug, ValueEnum)]
-pub enum Decimal {
-    Point,
-    Comma,
-}
-
-#[derive(Debug, Args)]
-#[command(next_help_heading = "Reading")]
-pub struct Reading {
-    /// What a line `i j x`, or cell (i, j), stands for [default: matrix; rates for a network]
-    #[arg(long = "as", value_name = "MEANING")]
-    pub meaning: Option<As>,
-    /// The layout of the file [default: detected]
-    #[arg(long)]
-    pub format: Option<Format>,
-    /// Swap i and j
-    #[arg(long)]
-    pub transpose: bool,
-    /// The column of a list that holds the number [default: by its name]
-    #[arg(long, value_name = "NAME")]
-    pub weight: Option<String>,
-    /// Make each listed arc stand for both directions
-    #[arg(long)]
-    pub undirected: bool,
-    /// The decimal mark [default: detected]
-    #[arg(long, value_name = "MARK")]
-    pub decimal: Option<Decimal>,
-    /// The text encoding, such as windows-1251 [default: detected]
-    #[arg(long, value_name = "NAME")]
-    pub encoding: Option<String>,
-}
-
-/// How a file becomes a digraph.
-#[derive(Debug, Args)]
-pub struct Source {
-    #[command(flatten)]
-    pub reading: Reading,
-    /// Drop the arcs into V, and join V to the root with weight 1
-    #[arg(long, value_name = "V")]
-    pub root: Option<String>,
-    /// With rates, take the matrix I + ΛT
-    #[arg(long, value_name = "T", value_parser = step)]
-    pub dt: Option<Number>,
-}
-
 /// Where a sum of arborescences stops.
 #[derive(Debug, Args)]
 pub struct StopArgs {
@@ -200,13 +145,13 @@ pub struct Det {
     #[command(flatten)]
     pub choice: Choice,
     /// Enumerate only shard I of N; count I from 0 or from 1
-    #[arg(long, value_name = "I/N", value_parser = shard, conflicts_with_all = ["k", "tol", "compare"])]
+    #[arg(long, value_name = "I/N", value_parser = shard, conflicts_with_all = ["k", "tol", "compare", "single_root"])]
     pub shard: Option<(usize, usize)>,
     /// Write the shard's part file here
     #[arg(short, long, value_name = "FILE", requires = "shard")]
     pub output: Option<PathBuf>,
     #[command(flatten)]
-    pub source: Source,
+    pub source: WeighedSource,
 }
 
 #[derive(Debug, Args)]
@@ -223,7 +168,7 @@ pub struct Top {
     #[arg(long, value_name = "DIR")]
     pub draw: Option<PathBuf>,
     #[command(flatten)]
-    pub source: Source,
+    pub source: WeighedSource,
 }
 
 #[derive(Debug, Args)]
@@ -242,6 +187,9 @@ pub struct Curve {
     /// Continue the curve with an estimate, to the last arborescence
     #[arg(long)]
     pub forecast: bool,
+    /// Also chart the share that the heaviest routes between V and the root leave out
+    #[arg(long, value_name = "V")]
+    pub routes: Option<String>,
     /// Write the points as CSV; - is standard output
     #[arg(long, value_name = "FILE")]
     pub csv: Option<PathBuf>,
@@ -249,7 +197,7 @@ pub struct Curve {
     #[arg(long, value_name = "FILE.svg")]
     pub plot: Option<PathBuf>,
     #[command(flatten)]
-    pub source: Source,
+    pub source: WeighedSource,
 }
 
 #[derive(Debug, Args)]
@@ -260,7 +208,7 @@ pub struct Forecast {
     #[arg(long, value_name = "E", value_parser = positive)]
     pub tol: f64,
     #[command(flatten)]
-    pub source: Source,
+    pub source: WeighedSource,
 }
 
 #[derive(Debug, Args)]

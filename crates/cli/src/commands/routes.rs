@@ -1,0 +1,131 @@
+//! `routes`.
+
+use std::io::Write;
+
+use arbdet::io::rules::Spelling;
+use arbdet::{Options, Route, RouteEnds, RouteList, Status};
+use arbdet_chart::{percent, routes_picture, significant};
+use serde::Serialize;
+
+use crate::failure::{BUDGET_ENDED, Failure, INTERRUPTED, Outcome};
+use crate::input::Weighed;
+use crate::json::{Lines, List, Wide};
+use crate::report::{at_most, labels, table};
+use crate::session::Session;
+use crate::{args, files, input, summary};
+
+#[derive(Serialize)]
+struct Keys<R> {
+    n: usize,
+    status: &'static str,
+    partial: bool,
+    captured: Wide,
+    uncaptured: Wide,
+    largest_left: Wide,
+    routes: R,
+}
+
+#[derive(Serialize)]
+struct RouteKeys<'a> {
+    rank: u64,
+    path: Vec<&'a str>,
+    share: Wide,
+    captured: Wide,
+}
+
+fn ends(args: &args::Routes, input: &Weighed) -> Outcome<RouteEnds> {
+    let to = input::vertex(&input.graph, &args.to, "--to")?;
+    // The root has no row, and naming it is the same as naming no start.
+    let from =
+        args.from.as_ref().filter(|&from| input.is_rates || *from != input.graph.root_label());
+    let from = from.map(|from| input::vertex(&input.graph, from, "--from")).transpose()?;
+    RouteEnds::new(from, to, input.is_rates)
+        .map_err(|error| Failure::usage(format!("{error}{}", Spelling::FLAGS.advice(&error))))
+}
+
+pub fn run(args: &args::Routes, session: &mut Session) -> Outcome {
+    files::check_chart(args.draw.as_ref(), "--draw")?;
+    files::check([&args.draw], std::slice::from_ref(&args.file), session.json)?;
+    let is_rates = args.source.source.reading.meaning == Some(args::As::Rates);
+    let needs_root = args.from.is_none() && !is_rates;
+    let input = input::weighed_with(&args.file, &args.source, needs_root, session)?;
+    let graph = &input.graph;
+    let options = Options::new().count(args.k).tolerance(args.tol).steps(args.max_steps);
+    let found = input
+        .ensemble()?
+        .top_routes(ends(args, &input)?, &options.control(session.control.clone()))?;
+    summary::warn_of_input(&input, session);
+    if let Some(path) = &args.draw {
+        files::write_text(path, &routes_picture(graph, &found.routes, !input.is_rates))?;
+    }
+    let (names, root) = (labels(graph), graph.root_label());
+    let path = |route: &Route| -> Vec<&str> {
+        let start = (!input.is_rates).then_some(root.as_str());
+        start.into_iter().chain(route.path.iter().map(|&v| names[v].as_str())).collect()
+    };
+    if session.json {
+        let route_keys = |route: &Route| RouteKeys {
+            rank: route.rank,
+            path: path(route),
+            share: Wide(route.share),
+            captured: Wide(route.captured),
+        };
+        let keys = Keys {
+            n: graph.vertex_count(),
+            status: found.status.name(),
+            partial: found.status != Status::Complete,
+            captured: Wide(found.captured),
+            uncaptured: Wide(found.uncaptured),
+            largest_left: Wide(found.largest_left),
+            routes: List(found.routes.iter().map(route_keys)),
+        };
+        session.print_json_lines(&keys, Lines::OneForEachItem)?;
+    } else if !files::take_the_report([&args.draw]) && !found.routes.is_empty() {
+        let mut rows = vec![["rank", "share", "so far", "route"].map(String::from).to_vec()];
+        rows.extend(found.routes.iter().map(|route| {
+            vec![
+                route.rank.to_string(),
+                percent(route.share),
+                percent(route.captured),
+                path(route).join(" → "),
+            ]
+        }));
+        table(session.out(), &rows)?;
+        writeln!(
+            session.out(),
+            "\nleft out  {} of the total |weight|",
+            significant(found.uncaptured, 3)
+        )?;
+    }
+    conclude(&found, session);
+    Ok(())
+}
+
+/// Says why a search ended early, or found nothing, and sets the exit status.
+pub fn conclude(found: &RouteList, session: &mut Session) {
+    let after = format!("after {} routes", found.routes.len());
+    let (status, message) = match found.status {
+        Status::Complete if found.routes.is_empty() => {
+            return session.note("no arborescence has a route between these ends");
+        }
+        Status::Complete => return,
+        Status::ToleranceNotMet => {
+            (BUDGET_ENDED, format!("the tolerance (--tol) was not reached {after}"))
+        }
+        Status::OutOfMemory => (
+            BUDGET_ENDED,
+            format!("the memory budget ended the search {after}; raise it with --memory"),
+        ),
+        Status::OutOfSteps => (
+            BUDGET_ENDED,
+            format!(
+                "the search ended at its budget {after}: no few routes dominate, and none that is left \
+                 has a share over {}; `arbdet marginals` weighs each arc, and `arbdet routes --max-steps` \
+                 searches longer",
+                at_most(found.largest_left)
+            ),
+        ),
+        _ => (INTERRUPTED, format!("interrupted {after}; the result is partial")),
+    };
+    session.fall_short(status, message);
+}

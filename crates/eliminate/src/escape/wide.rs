@@ -1,0 +1,64 @@
+//! The recursion in extended range.
+
+use arbdet_core::engine::vector::vectorized;
+use arbdet_core::{Control, Error, Extended, Result};
+use pulp::Arch;
+
+use super::{Arithmetic, escapes};
+use crate::blocked::FrontFailure;
+use crate::wide::{self, add_multiple};
+
+struct Wide<'a>(&'a Control);
+
+pub(super) fn all_escapes(
+    front: &[Extended],
+    size: usize,
+    control: &Control,
+) -> Result<Vec<Extended>> {
+    escapes(&mut Wide(control), front, size).map_err(|failure| match failure {
+        FrontFailure::Cancelled(error) => error,
+        FrontFailure::NeedsWide => Error::Invalid("extended range did not suffice".into()),
+    })
+}
+
+impl Arithmetic for Wide<'_> {
+    type Number = Extended;
+
+    const CERTAIN: Extended = Extended::ONE;
+
+    fn eliminate(
+        &mut self,
+        front: &mut [Extended],
+        size: usize,
+        pivots: usize,
+    ) -> Result<(), FrontFailure> {
+        wide::eliminate(front, size + 1, pivots, (self.0, 0, size)).map_err(FrontFailure::Cancelled)
+    }
+
+    fn substitute(
+        &mut self,
+        front: &[Extended],
+        size: usize,
+        pivots: usize,
+        escapes: &mut [Extended],
+    ) -> Result<(), FrontFailure> {
+        let (kept, arch) = (size - pivots, Arch::new());
+        for k in (0..pivots).rev() {
+            if k % 64 == 63 {
+                self.0.report("substituting", 0, None).map_err(FrontFailure::Cancelled)?;
+            }
+            let (own, later) = escapes[k * kept..].split_at_mut(kept);
+            let multipliers = &front[k * (size + 1)..][k + 1..=size];
+            vectorized(
+                arch,
+                #[inline(always)]
+                || {
+                    for (column, &multiplier) in later.chunks(kept).zip(multipliers) {
+                        add_multiple(own, column.iter().copied(), multiplier);
+                    }
+                },
+            );
+        }
+        Ok(())
+    }
+}

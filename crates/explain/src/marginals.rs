@@ -1,0 +1,195 @@
+//! Each arc's share of the total weight.
+//!
+//! With h_j(i) the probability that the walk from i meets the root before j, the arborescences that
+//! have the arc i → j weigh in proportion to w(i, j)·h_j(i). That is the first step of the
+//! loop-erased walk from j, and it needs no subtraction.
+//!
+//! Sources: Wilson (1996), *Generating random spanning trees more quickly than the cover time*;
+//! Lawler (1987), *Loop-erased self-avoiding random walk and the Laplacian random walk*.
+
+use arbdet_core::engine::arcs::{arc_id, sources, span};
+use arbdet_core::{ArcId, Control, Digraph, Error, Extended, Result};
+use arbdet_eliminate::Plan;
+use arbdet_eliminate::engine::{Reducer, arc_escapes, front_escapes};
+use rayon::prelude::*;
+
+use crate::Weights;
+
+/// Up to this many vertices, shares have small relative errors however sparse the digraph is.
+const MOST_RELATIVE: usize = 5000;
+/// A sparse digraph is reduced to this many vertices at a time.
+const GROUP: usize = 48;
+/// What an arc or a vertex adds to a reduction, in operations of a dense elimination.
+const OVERHEAD: f64 = 300.0;
+
+/// What kind of error the shares have.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Accuracy {
+    /// Each share has a small error relative to itself, however tiny it is.
+    Relative,
+    /// Each share has a small error relative to 1, so those under about 1e-13 have no correct digit.
+    Absolute,
+}
+
+impl Accuracy {
+    /// Its name in JSON and Python.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Relative => "relative",
+            Self::Absolute => "absolute",
+        }
+    }
+}
+
+/// Each arc's share of the total |weight| of the arborescences.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Marginals {
+    /// One for each arc, at [`ArcId::index`]. Those into one vertex sum to 1. A share is also the
+    /// derivative of the logarithm of the total by that of the arc's weight.
+    pub shares: Vec<Extended>,
+    /// The entropy of an arborescence that is drawn by weight, in nats, to a small absolute error.
+    pub entropy: f64,
+    /// The natural logarithm of the total.
+    pub log_total: f64,
+    /// What kind of error the shares have.
+    pub accuracy: Accuracy,
+}
+
+impl Marginals {
+    /// The number of equal arborescences that would have this entropy.
+    pub fn effective_count(&self) -> Extended {
+        Extended::from_ln(self.entropy)
+    }
+
+    /// The `count` arcs with the largest shares, by falling share.
+    pub fn largest(&self, count: usize) -> Vec<ArcId> {
+        let key = |&arc: &usize| (std::cmp::Reverse(self.shares[arc]), arc);
+        let mut arcs: Vec<usize> = (0..self.shares.len()).collect();
+        if count < arcs.len() {
+            arcs.select_nth_unstable_by_key(count, key);
+            arcs.truncate(count);
+        }
+        arcs.sort_unstable_by_key(key);
+        arcs.into_iter().map(arc_id).collect()
+    }
+}
+
+/// The marginals to the `wanted` accuracy, or else to the best that is affordable.
+///
+/// # Errors
+/// [`Error::Singular`] if there is no arborescence, or if `control` stops it.
+pub fn marginals(
+    weights: &Weights<'_>,
+    wanted: Option<Accuracy>,
+    control: &Control,
+) -> Result<Marginals> {
+    weights.check_has_tree()?;
+    let (graph, values) = (weights.digraph(), weights.values());
+    let n = graph.vertex_count();
+    let plan = Plan::new(graph)?;
+    let is_affordable = n <= MOST_RELATIVE || plan.work() > (n as f64).powi(3) / 6.0;
+    let relative = match wanted.map_or(is_affordable, |wanted| wanted == Accuracy::Relative) {
+        true => match escapes(graph, values, control) {
+            Err(Error::OverMemoryBudget { .. }) if wanted.is_none() => None,
+            escapes => Some(escapes?),
+        },
+        false => None,
+    };
+    let accuracy = if relative.is_some() { Accuracy::Relative } else { Accuracy::Absolute };
+    let (total, mut shares) = match relative {
+        Some(mut escapes) => {
+            escapes.iter_mut().zip(values).for_each(|(escape, &weight)| *escape *= weight);
+            (plan.total_with(values, control)?, escapes)
+        }
+        None => plan.shares_in_reverse(values, control)?,
+    };
+    for v in 0..n {
+        let own = &mut shares[span(graph, v)];
+        own.iter_mut().filter(|share| share.sign() < 0).for_each(|share| *share = Extended::ZERO);
+        let sum: Extended = own.iter().copied().sum();
+        own.iter_mut().for_each(|share| *share = *share / sum);
+    }
+    let least = weights.least_share();
+    if !least.is_zero() {
+        shares.iter_mut().filter(|share| **share < least).for_each(|share| *share = Extended::ZERO);
+    }
+    let entropy = entropy(weights, &shares, total);
+    Ok(Marginals {
+        shares,
+        entropy,
+        log_total: weights.logarithm(weights.settled(total)),
+        accuracy,
+    })
+}
+
+/// For each arc i → j, the probability that the walk from i meets the root before j.
+fn escapes(graph: &Digraph, weights: &[Extended], control: &Control) -> Result<Vec<Extended>> {
+    let n = graph.vertex_count();
+    let dense_work = 1.3 * (n as f64).powi(3);
+    let in_groups = |work: f64| {
+        (work + OVERHEAD * (n + graph.arc_count()) as f64) * n as f64 / GROUP as f64 * 4.0
+    };
+    if in_groups(0.0) < dense_work {
+        let reducer = Reducer::new(graph)?;
+        if in_groups(reducer.work()) < dense_work {
+            return escapes_in_groups(graph, weights, &reducer, control);
+        }
+    }
+    arc_escapes(graph, weights, control)
+}
+
+/// Reduces the digraph to one group of targets at a time, and extends their escapes to the sources.
+fn escapes_in_groups(
+    graph: &Digraph,
+    weights: &[Extended],
+    reducer: &Reducer,
+    control: &Control,
+) -> Result<Vec<Extended>> {
+    let of_group = |(index, group): (usize, &[u32])| {
+        control.report(
+            "weighing arcs",
+            (index * GROUP) as u64,
+            Some(graph.vertex_count() as u64),
+        )?;
+        let kept: Vec<usize> = group.iter().map(|&v| v as usize).collect();
+        let mut reduction = reducer.reduce(graph, weights, &kept, control)?;
+        let among = front_escapes(&reduction.remaining(), kept.len(), control)?;
+        let mut found = Vec::new();
+        for (place, &target) in kept.iter().enumerate() {
+            let given: Vec<Extended> = among[place..].iter().step_by(kept.len()).copied().collect();
+            let own_sources = || sources(graph)[span(graph, target)].iter().map(|&u| u as usize);
+            reduction.extend(&given, own_sources());
+            found.extend(own_sources().map(|source| reduction.value(source)));
+        }
+        Ok(found)
+    };
+    let groups: Vec<Vec<Extended>> =
+        reducer.order().par_chunks(GROUP).enumerate().map(of_group).collect::<Result<_>>()?;
+    let mut escapes = vec![Extended::ZERO; weights.len()];
+    let arcs = reducer.order().iter().flat_map(|&v| span(graph, v as usize));
+    arcs.zip(groups.into_iter().flatten()).for_each(|(arc, escape)| escapes[arc] = escape);
+    Ok(escapes)
+}
+
+/// The entropy is ln(total) − Σ share·ln(weight). Weights are taken relative to that of the likeliest
+/// arc into their target, so that little cancels where one arborescence dominates.
+fn entropy(weights: &Weights<'_>, shares: &[Extended], total: Extended) -> f64 {
+    let (graph, values) = (weights.digraph(), weights.values());
+    let root = graph.vertex_count() as u32;
+    let weight = |arc: usize| match sources(graph)[arc] == root {
+        true => weights.settled(values[arc]),
+        false => values[arc],
+    };
+    let mut relative_total = weights.settled(total);
+    let mut mean_loss = 0.0;
+    for v in 0..graph.vertex_count() {
+        let likeliest = span(graph, v).max_by_key(|&arc| shares[arc]).map_or(Extended::ONE, weight);
+        relative_total = relative_total / likeliest;
+        let counted = span(graph, v).filter(|&arc| !shares[arc].is_zero());
+        let loss = |arc: usize| shares[arc].to_f64_lossy() * (likeliest / weight(arc)).ln_abs();
+        mean_loss += counted.map(loss).sum::<f64>();
+    }
+    (relative_total.ln_abs() + mean_loss).max(0.0)
+}

@@ -1,0 +1,275 @@
+//! The heaviest routes to a vertex, in order.
+//!
+//! In an arborescence each vertex has one *route* from the root. Routes are grown backwards from
+//! their last vertex. Given a *piece* S of one, the vertex before it is i in proportion to the weight
+//! of the arc from i, times the chance that the walk from i reaches the root before it meets S. A
+//! longer piece never has a larger share, so best-first search finishes the routes in order.
+//!
+//! Source: Lawler (1987), *Loop-erased self-avoiding random walk and the Laplacian random walk*.
+
+mod chain;
+mod solver;
+mod tally;
+
+use std::collections::BinaryHeap;
+
+use arbdet_core::engine::rounding::Sum;
+use arbdet_core::{Control, Error, Extended, Result};
+use chain::Chain;
+use solver::ArrivalSolver;
+use tally::Tally;
+
+use crate::Weights;
+
+/// By default the search stops after this many operations, which take some seconds.
+const USUAL_WORK: f64 = 3e9;
+/// On a large digraph it may still reduce it this many times.
+const USUAL_REDUCTIONS: f64 = 30.0;
+/// A piece, its entry in the queue and its terms in the tally, with room for each list to double.
+const BYTES_PER_PIECE: f64 = 128.0;
+
+/// Where routes begin and end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum RouteEnds {
+    /// From the root to this vertex. Shares are of the determinant.
+    To(usize),
+    /// From the first vertex to the second. Shares are of that entry of the inverse.
+    Between(usize, usize),
+    /// In the digraph of a rate network, the way that probability flows from the first state to the
+    /// second, which is against the arcs. Shares are of the trees that drain into the second, and so
+    /// of its equilibrium probability; in the digraph of a step, they are of the flow in that step.
+    Flow(usize, usize),
+}
+
+impl RouteEnds {
+    /// From `start` or else from the root, to `end`; among rates, with the flow.
+    ///
+    /// # Errors
+    /// If a route among rates has no start.
+    pub fn new(start: Option<usize>, end: usize, among_rates: bool) -> Result<Self> {
+        match (start, among_rates) {
+            (Some(start), true) => Ok(Self::Flow(start, end)),
+            (Some(start), false) => Ok(Self::Between(start, end)),
+            (None, false) => Ok(Self::To(end)),
+            (None, true) => Err(Error::NoStart),
+        }
+    }
+}
+
+/// One route, with the arborescences that have it taken together.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Route {
+    /// Its place, from 1.
+    pub rank: u64,
+    /// Its vertices from first to last, without the root.
+    pub path: Vec<usize>,
+    /// Its share of the total |weight|.
+    pub share: Extended,
+    /// The share of this route and all before it.
+    pub captured: Extended,
+    /// The share of all after it. It is summed, not subtracted, so it too has a small relative error.
+    pub uncaptured: Extended,
+}
+
+/// A piece of a route: its earliest vertex, and the piece after that.
+#[derive(Clone, Copy, Debug)]
+struct Piece {
+    vertex: u32,
+    rest: Option<u32>,
+}
+
+/// A lazy iterator over routes by falling share. Routes through parallel arcs count as one.
+///
+/// Nothing is subtracted, so every share has a small relative error at any stiffness. Each step of
+/// the search takes a small dense solve, and now and then an elimination. Where no few routes
+/// dominate, as on a grid, it may take astronomically many steps to finish even one: the iterator then
+/// ends at its budget, and [`Self::stopped_by`] says so.
+#[derive(Debug)]
+pub struct Routes {
+    /// `None` if there is no route.
+    solver: Option<ArrivalSolver>,
+    /// A share up to this is only that of arborescences which do not count.
+    least_share: Extended,
+    /// The number of the vertex that stands for the root.
+    root: usize,
+    is_flow: bool,
+    control: Control,
+    pieces: Vec<Piece>,
+    /// The piece that was last extended, and its vertices from the last of the route backwards.
+    current_index: Option<u32>,
+    current: Vec<usize>,
+    is_on_current: Vec<bool>,
+    /// Of equal shares the newest goes first, which finishes a route soonest.
+    queue: BinaryHeap<(Extended, u32)>,
+    /// The shares in the queue, by piece.
+    waiting: Tally,
+    captured: Sum,
+    listed: u64,
+    steps: u64,
+    most_steps: Option<u64>,
+    stopped_by: Option<Error>,
+}
+
+impl Routes {
+    /// Prepares the search.
+    ///
+    /// # Errors
+    /// If a vertex is out of range.
+    #[doc(hidden)]
+    pub fn new(weights: &Weights<'_>, ends: RouteEnds, control: &Control) -> Result<Self> {
+        let n = weights.digraph().vertex_count();
+        let (source, target) = match ends {
+            RouteEnds::To(target) => (None, target),
+            RouteEnds::Between(source, target) | RouteEnds::Flow(target, source) => {
+                (Some(source), target)
+            }
+        };
+        if let Some(vertex) = source.into_iter().chain([target]).find(|&vertex| vertex >= n) {
+            return Err(Error::Invalid(format!("index {vertex} is out of range for {n} vertices")));
+        }
+        let chain = Chain::new(weights, source)?.filter(|chain| chain.can_arrive[target]);
+        let mut routes = Self {
+            solver: chain.map(ArrivalSolver::new).transpose()?,
+            least_share: weights.least_share(),
+            root: n,
+            is_flow: matches!(ends, RouteEnds::Flow(..)),
+            control: control.clone(),
+            pieces: Vec::new(),
+            current_index: None,
+            current: Vec::new(),
+            is_on_current: vec![false; n + 1],
+            queue: BinaryHeap::new(),
+            waiting: Tally::default(),
+            captured: Sum::default(),
+            listed: 0,
+            steps: 0,
+            most_steps: None,
+            stopped_by: None,
+        };
+        if routes.solver.is_some() {
+            routes.enqueue(None, &[(target, Extended::ONE)]);
+        }
+        Ok(routes)
+    }
+
+    /// Ends the search after this many steps. Without a number, it ends after some seconds' work,
+    /// which is counted and not timed.
+    #[must_use]
+    pub fn most_steps(self, steps: impl Into<Option<u64>>) -> Self {
+        Self { most_steps: steps.into(), ..self }
+    }
+
+    /// Why the iterator ended while routes were left: [`Error::TooManySteps`],
+    /// [`Error::OverMemoryBudget`] or [`Error::Cancelled`].
+    pub fn stopped_by(&self) -> Option<&Error> {
+        self.stopped_by.as_ref()
+    }
+
+    /// The share of the routes that have not been listed.
+    pub fn uncaptured(&self) -> Extended {
+        self.waiting.sum().min(Extended::ONE)
+    }
+
+    /// No route that has not been listed has a larger share than this.
+    pub fn largest_left(&self) -> Extended {
+        self.queue.peek().map_or(Extended::ZERO, |&(share, _)| share)
+    }
+
+    fn enqueue(&mut self, rest: Option<u32>, steps: &[(usize, Extended)]) {
+        self.waiting.set(self.pieces.len(), steps.iter().map(|&(_, share)| share));
+        for &(vertex, share) in steps {
+            self.queue.push((share, self.pieces.len() as u32));
+            self.pieces.push(Piece { vertex: vertex as u32, rest });
+        }
+    }
+
+    fn dequeue(&mut self) {
+        if let Some((_, piece)) = self.queue.pop() {
+            self.waiting.set(piece as usize, std::iter::once(Extended::ZERO));
+        }
+    }
+
+    /// The vertices of a piece, the earliest first.
+    fn vertices(&self, piece: u32) -> impl Iterator<Item = usize> + '_ {
+        std::iter::successors(Some(piece), |&at| self.pieces[at as usize].rest)
+            .map(|at| self.pieces[at as usize].vertex as usize)
+    }
+
+    /// Makes a piece the current one. That takes one step if it extends the last.
+    fn move_to(&mut self, index: u32) {
+        let Piece { vertex, rest } = self.pieces[index as usize];
+        let mut added = vec![vertex as usize];
+        if rest != self.current_index.replace(index) {
+            self.current.drain(..).for_each(|v| self.is_on_current[v] = false);
+            added = self.vertices(index).collect();
+        }
+        added.iter().for_each(|&v| self.is_on_current[v] = true);
+        self.solver.iter_mut().for_each(|solver| solver.work += added.len() as f64);
+        self.current.extend(added.into_iter().rev());
+    }
+
+    /// Replaces the first piece in the queue by those that are one vertex longer.
+    fn step(&mut self, index: u32, share: Extended) -> Result<()> {
+        const GUESSES: usize = 16;
+        self.move_to(index);
+        let piece = &self.current;
+        let Some(solver) = &mut self.solver else { return Ok(()) };
+        let most_work = USUAL_WORK.max(USUAL_REDUCTIONS * solver.reduction_work());
+        if self.most_steps.map_or(solver.work > most_work, |most| self.steps >= most) {
+            return Err(Error::TooManySteps(self.steps));
+        }
+        self.control.report("searching routes", self.steps, self.most_steps)?;
+        self.control
+            .check_memory("the search for routes", BYTES_PER_PIECE * self.pieces.len() as f64)?;
+        let mut steps: Vec<_> = solver.chain.steps(piece[piece.len() - 1]).collect();
+        steps.retain(|(vertex, _)| !self.is_on_current[*vertex]);
+        if steps.len() > 1 {
+            // The top of a heap holds most of its largest entries.
+            let soon = self.queue.iter().take(GUESSES);
+            let others = || soon.map(|&(_, at)| self.pieces[at as usize].vertex as usize).collect();
+            solver.weigh(piece, &mut steps, others, &self.control)?;
+        }
+        solver.work += (100 + 50 * steps.len()) as f64;
+        steps.retain(|(_, weight)| !weight.is_zero());
+        let total: Extended = steps.iter().map(|&(_, weight)| weight).sum();
+        steps
+            .iter_mut()
+            .for_each(|(_, weight)| *weight = share * (*weight / total).min(Extended::ONE));
+        steps.retain(|&(_, share)| share > self.least_share);
+        self.steps += 1;
+        self.dequeue();
+        self.enqueue(Some(index), &steps);
+        Ok(())
+    }
+}
+
+impl Iterator for Routes {
+    type Item = Route;
+
+    fn next(&mut self) -> Option<Route> {
+        let goal = self.solver.as_ref()?.chain.goal;
+        while self.stopped_by.is_none() {
+            let &(share, piece) = self.queue.peek()?;
+            if self.pieces[piece as usize].vertex as usize != goal {
+                self.stopped_by = self.step(piece, share).err();
+                continue;
+            }
+            self.dequeue();
+            self.captured.add(share);
+            self.listed += 1;
+            let mut path: Vec<usize> = self.vertices(piece).filter(|&v| v != self.root).collect();
+            if self.is_flow {
+                path.reverse();
+            }
+            let uncaptured = self.uncaptured();
+            let captured = if uncaptured.is_zero() { Extended::ONE } else { self.captured.value() };
+            let captured = captured.min(Extended::ONE);
+            return Some(Route { rank: self.listed, path, share, captured, uncaptured });
+        }
+        None
+    }
+}
+
+impl std::iter::FusedIterator for Routes {}

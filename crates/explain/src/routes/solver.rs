@@ -1,0 +1,131 @@
+//! The chance that the walk reaches its goal before it meets a piece of a route.
+//!
+//! The vertices that the search has not touched are eliminated once. Each question is then a small
+//! dense solve among the rest. When the search leaves them, the digraph is reduced again, to those
+//! and to the vertices that it will probably touch next.
+
+use arbdet_core::{Control, Extended, Result};
+use arbdet_eliminate::engine::{MOST_KEPT, Reducer, Reduction, first_of_two_ends};
+
+use super::chain::Chain;
+
+/// Of a longer piece, all but the newest half of this many vertices are blocked before reducing.
+const LONGEST_PIECE: usize = 48;
+/// The most vertices that one reduction adds on a guess.
+const MOST_GUESSED: usize = 32;
+/// What an arc adds to a reduction, in operations.
+const OVERHEAD: f64 = 30.0;
+/// How many operations of an elimination take the time of one in extended range.
+const DENSE_SPEED: f64 = 4.0;
+
+#[derive(Debug)]
+pub(super) struct ArrivalSolver {
+    pub(super) chain: Chain,
+    reducer: Reducer,
+    likely_steps: Vec<u32>,
+    /// The start of a piece that was blocked before the reduction. It serves only pieces that have it.
+    blocked: Vec<usize>,
+    /// The goal comes first.
+    kept: Vec<usize>,
+    reduction: Option<Reduction>,
+    remaining: Vec<Extended>,
+    /// The operations so far.
+    pub(super) work: f64,
+}
+
+impl ArrivalSolver {
+    pub(super) fn new(chain: Chain) -> Result<Self> {
+        Ok(Self {
+            reducer: Reducer::new(&chain.graph)?,
+            likely_steps: chain.likely_steps(),
+            blocked: Vec::new(),
+            kept: vec![chain.goal],
+            reduction: None,
+            remaining: Vec::new(),
+            work: 0.0,
+            chain,
+        })
+    }
+
+    /// The operations of one reduction.
+    pub(super) fn reduction_work(&self) -> f64 {
+        self.reducer.work() / DENSE_SPEED + OVERHEAD * self.chain.graph.arc_count() as f64
+    }
+
+    fn serves(&self, piece: &[usize]) -> bool {
+        self.reduction.as_ref().zip(piece.strip_prefix(&self.blocked[..])).is_some_and(
+            |(reduction, rest)| rest.iter().all(|&v| reduction.kept_place(v).is_some()),
+        )
+    }
+
+    /// Reduces the digraph so that it serves `piece`, and perhaps those that end in `others`.
+    fn reduce(&mut self, piece: &[usize], others: &[usize], control: &Control) -> Result<()> {
+        // Beyond this many, the solves between two reductions would take longer than those do.
+        let room = ((6.0 * self.reduction_work()).cbrt() as usize).clamp(24, MOST_KEPT);
+        let blocked = if piece.len() > LONGEST_PIECE { piece.len() - LONGEST_PIECE / 2 } else { 0 };
+        let needed = piece[blocked..].iter().filter(|v| !self.kept.contains(v)).count();
+        if self.blocked != piece[..blocked] || self.kept.len() + needed + MOST_GUESSED / 4 > room {
+            self.blocked = piece[..blocked].to_vec();
+            self.kept.truncate(1);
+        }
+        for v in &piece[blocked..] {
+            self.kept.extend((!self.kept.contains(v)).then_some(v));
+        }
+        let most = (self.kept.len() + MOST_GUESSED)
+            .min(room.max(self.kept.len() + MOST_GUESSED / 2))
+            .min(MOST_KEPT);
+        let mut weights = self.chain.weights.clone();
+        self.blocked.iter().for_each(|&v| self.chain.block(v, &mut weights));
+        for &start in piece.last().into_iter().chain(others) {
+            let next = |&v: &usize| self.likely_steps.get(v).map(|&parent| parent as usize);
+            let ahead = std::iter::successors(Some(start), next).take(2 * MOST_GUESSED);
+            for v in ahead.take_while(|&v| self.chain.can_arrive.get(v) == Some(&true)) {
+                if self.kept.len() < most && !self.kept.contains(&v) && !self.blocked.contains(&v) {
+                    self.kept.push(v);
+                }
+            }
+        }
+        self.reduction = None;
+        let reduction = self.reducer.reduce(&self.chain.graph, &weights, &self.kept, control)?;
+        self.remaining = reduction.remaining();
+        self.reduction = Some(reduction);
+        self.work += self.reduction_work();
+        Ok(())
+    }
+
+    /// Multiplies the weight of each of `steps` by the chance that the walk from there reaches the
+    /// goal before any vertex of `piece`. `others` gives vertices that may soon end other pieces.
+    pub(super) fn weigh(
+        &mut self,
+        piece: &[usize],
+        steps: &mut [(usize, Extended)],
+        others: impl FnOnce() -> Vec<usize>,
+        control: &Control,
+    ) -> Result<()> {
+        if !self.serves(piece) {
+            self.reduce(piece, &others(), control)?;
+        }
+        let Some(reduction) = &mut self.reduction else { return Ok(()) };
+        let size = self.kept.len();
+        let mut is_barred = vec![false; size];
+        let places = piece[self.blocked.len()..].iter().filter_map(|&v| reduction.kept_place(v));
+        places.for_each(|place| is_barred[place] = true);
+        // The last guesses are the least connected, and going first they fill in least.
+        let (barred, open): (Vec<usize>, Vec<usize>) =
+            (1..size).rev().partition(|&at| is_barred[at]);
+        let mut front = Vec::with_capacity(open.len() * (open.len() + 2));
+        for column in open.iter().map(|&j| &self.remaining[j * (size + 1)..][..=size]) {
+            front.extend(open.iter().map(|&i| column[i]));
+            front.push(column[0]);
+            front.push(barred.iter().fold(column[size], |failure, &i| failure + column[i]));
+        }
+        let mut chances = vec![Extended::ZERO; size + 1];
+        chances[0] = Extended::ONE;
+        let found = first_of_two_ends(&mut front, open.len(), control)?;
+        open.iter().zip(found).for_each(|(&place, chance)| chances[place] = chance);
+        reduction.extend(&chances, steps.iter().map(|&(v, _)| v));
+        steps.iter_mut().for_each(|(v, weight)| *weight *= reduction.value(*v));
+        self.work += reduction.take_work() + (open.len().pow(3) / 3 + 10 * size * size) as f64;
+        Ok(())
+    }
+}

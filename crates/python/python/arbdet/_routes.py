@@ -1,0 +1,113 @@
+"""The heaviest routes."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from . import _native
+from ._inputs import Source, Weighing, ensemble
+from ._numbers import Extended
+from ._settings import count, settings
+from ._warnings import warn
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+    from ._native import _Routes
+
+
+@dataclass(frozen=True)
+class Route:
+    """One route, with the arborescences that have it taken together."""
+
+    rank: int
+    """Its place, from 1."""
+    path: list[Hashable]
+    """Its vertices in order. Except among rates it starts at the root, which is None in a matrix."""
+    share: Extended
+    """Its share of the total absolute weight."""
+    captured: Extended
+    """The share of this route and all before it."""
+    uncaptured: Extended
+    """The share of all after it, with a small relative error."""
+
+
+class Routes(list[Route]):
+    """A list of routes by falling share, with what is known of the others."""
+
+    captured: Extended
+    uncaptured: Extended
+    largest_left: Extended
+    """No route that is not listed has a larger share."""
+    status: str
+    """ "complete", "tolerance-not-met", "out-of-steps" or "out-of-memory"."""
+    svg: str | None
+    """The picture, if one was asked for."""
+
+    def _repr_svg_(self) -> str | None:
+        return self.svg
+
+
+def listed(found: _Routes, source: Source, *, with_root: bool) -> Routes:
+    """The native half's routes, by the caller's labels."""
+    labels, start = source.labels, [source.root] if with_root else []
+    result = Routes(
+        Route(
+            rank,
+            start + [labels[v] for v in route["path"]],
+            Extended(*route["share"]),
+            Extended(*route["captured"]),
+            Extended(*route["uncaptured"]),
+        )
+        for rank, route in enumerate(found["routes"], 1)
+    )
+    result.captured = Extended(*found["captured"])
+    result.uncaptured = Extended(*found["uncaptured"])
+    result.largest_left = Extended(*found["largest_left"])
+    result.status, result.svg = found["status"], found["svg"]
+    warn(found["warnings"])
+    if result.status != "complete":
+        ended = f"the search ended early ({result.status}) after {len(result)} routes"
+        warn(
+            [
+                f"{ended}, and the heaviest that is left holds about {result.largest_left:.2e} or less"
+            ]
+        )
+    return result
+
+
+def routes(
+    a: Any,
+    k: float | None = None,
+    *,
+    target: Hashable,
+    source: Hashable | None = None,
+    tol: float | None = None,
+    max_steps: float | None = None,
+    draw: bool = False,
+    memory: float | None = None,
+    **reading: Unpack[Weighing],
+) -> Routes:
+    """The `k` heaviest routes to `target` (by default 10), or those that leave out at most `tol`.
+
+    Without `source`, routes start at the root, and shares are of the determinant. With it they are
+    of entry (source, target) of the inverse. Among rates, routes follow the probability from
+    `source`: shares are of the trees that drain into `target`, or with `dt` of the flow in one step.
+
+    Where no few routes dominate, the search ends with a warning after some seconds' work, or after
+    `max_steps`. With `draw`, the result has a picture.
+    """
+    flow = reading.get("kind") == "rates"
+    built = ensemble(a, **reading, _needs_root=source is None and not flow)
+    found = _native.routes(
+        built.graph,
+        settings(k=k, tol=tol, memory=memory),
+        source=None if source is None else built.place(source),
+        target=built.places([target])[0],
+        flow=flow,
+        steps=count(max_steps, "max_steps"),
+        draw=draw,
+    )
+    return listed(found, built, with_root=not flow)
