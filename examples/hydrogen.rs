@@ -4,7 +4,7 @@
 
 use arbdet::faer::Mat;
 use arbdet::faer::linalg::solvers::Solve;
-use arbdet::{Control, Extended, Network};
+use arbdet::{Control, Ensemble, Extended, Network, RouteEnds};
 
 const HIGHEST_SHELL: usize = 6;
 const KELVIN: f64 = 1000.0;
@@ -141,19 +141,11 @@ fn main() -> arbdet::Result<()> {
     }
 
     let rarest = levels.len() - 1;
-    println!(
-        "\nHow the ground state feeds {}, in the heaviest trees that drain into it:",
-        levels[rarest].name()
-    );
-    for tree in arbdet::top(&arbdet::draining_into(&network, &[], rarest)?, 3)? {
-        let path: Vec<String> = tree
-            .arborescence
-            .path_to(0)
-            .into_iter()
-            .rev()
-            .map(|state| levels[state].name())
-            .collect();
-        println!("{}  (share {:.2})", path.join(" → "), tree.share.unwrap_or_default());
+    println!("\nHow the ground state feeds {}:", levels[rarest].name());
+    let routes = Ensemble::new(network.digraph()).routes(RouteEnds::Flow(0, rarest), &Control::new())?;
+    for route in routes.take(3) {
+        let path: Vec<String> = route.path.iter().map(|&state| levels[state].name()).collect();
+        println!("{}  (share {:.4})", path.join(" → "), route.share);
     }
     Ok(())
 }

@@ -6,7 +6,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from . import accuracy, ranking, whole
+from . import accuracy, explaining, ranking, whole
 from .bench import Bench
 from .page import write_page
 
@@ -23,6 +23,7 @@ def main() -> None:
         whole.bands,
         whole.elimination,
         whole.networks,
+        explaining.explaining,
         whole.files_and_python,
         ranking.threads,
         whole.growth,

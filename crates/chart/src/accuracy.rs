@@ -13,7 +13,7 @@ const ERROR: Pen = Pen::new(MUTED, 1.8, "none");
 /// Broad and pale, because with non-negative weights the error lies right on it.
 const BOUND: Pen = Pen { opacity: 0.25, ..Pen::new(MUTED, 7.0, "none") };
 const FORECAST: Pen = Pen::new(MUTED, 1.6, "7 4");
-const ROUTES: Pen = Pen { width: 3.0, dashes: "10 3 2 3", ..ERROR };
+const ROUTES: Pen = Pen { width: 3.0, dashes: "16 4", ..ERROR };
 const LU: Pen = Pen::new(MUTED, 1.3, "12 3 2 3");
 
 fn height(error: Extended) -> f64 {

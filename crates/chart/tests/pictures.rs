@@ -70,3 +70,22 @@ fn numbers_show_no_more_than_their_digits() {
         ["25%", "99.9999%", "100%"]
     );
 }
+
+#[test]
+fn routes_marginals_and_large_trees_are_drawn_whole() {
+    for n in [1, 8, 61, 300] {
+        let labels = (0..n).map(|v| format!("<b>{v}"));
+        let graph = Generator::new(Family::Sparse, n).digraph().unwrap().with_labels(labels).unwrap();
+        let ensemble = arbdet::Ensemble::new(&graph);
+        let found = ensemble.top_routes(arbdet::RouteEnds::To(0), &Options::new().count(40)).unwrap();
+        let steps = found.routes.iter().take(30).flat_map(|route| [n].iter().chain(&route.path).copied().zip(route.path.clone()).collect::<Vec<_>>());
+        let picture = arbdet_chart::routes_picture(&graph, &found.routes, true);
+        assert_eq!(count(&picture, "polygon"), steps.collect::<std::collections::HashSet<_>>().len());
+        let marginals = ensemble.marginals(&arbdet::Control::new()).unwrap();
+        let picture = arbdet_chart::marginals_picture(&graph, &marginals, false);
+        assert_eq!((count(&picture, "circle"), count(&picture, "b")), (n + 1, 0));
+        let arborescence = arbdet::top(&graph, 1).unwrap().remove(0).arborescence;
+        let tree = Tree { rank: 1, share: None, path: Vec::new(), arborescence };
+        assert!(count(&Drawing::new(&graph, false).svg(&tree), "polygon") >= n);
+    }
+}

@@ -26,8 +26,8 @@ Ends = tuple[Hashable, Hashable]
 class Marginals(Mapping[Ends, Extended]):
     """A mapping from (source, target) to that arc's share of the total absolute weight.
 
-    Parallel arcs are taken together, and a matrix's root is None. The arrays have one entry for each
-    single arc, and make no Python object for it. For rates, arcs follow the probability.
+    Parallel arcs are taken together, and a matrix's root is None. The arrays have one entry for
+    each single arc, and make no Python object for it. For rates, arcs follow the probability.
     """
 
     entropy: float
@@ -93,7 +93,7 @@ def marginals(
 ) -> Marginals:
     """Each arc's share of the total absolute weight of the arborescences, and their entropy.
 
-    Every share has a small relative error, unless the digraph is sparse and has over 5,000 vertices.
+    Every share has a small relative error, unless the digraph is sparse with over 5,000 vertices.
     With `draw`, the result has a picture. With no arborescence, numpy.linalg.LinAlgError is raised.
     """
     source = ensemble(a, **reading)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
-from ._inputs import Weighing, Source, build
+from ._inputs import Source, Weighing, build
 from ._numbers import Arrays, Extended, determinant
 from ._settings import count, seed_or_random, settings
 from ._triples import is_graph

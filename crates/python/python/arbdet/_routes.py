@@ -25,7 +25,7 @@ class Route:
     rank: int
     """Its place, from 1."""
     path: list[Hashable]
-    """Its vertices in order. Except among rates it starts at the root, which is None in a matrix."""
+    """Its vertices in order. Except among rates, the first is the root: None in a matrix."""
     share: Extended
     """Its share of the total absolute weight."""
     captured: Extended
@@ -70,11 +70,7 @@ def listed(found: _Routes, source: Source, *, with_root: bool) -> Routes:
     warn(found["warnings"])
     if result.status != "complete":
         ended = f"the search ended early ({result.status}) after {len(result)} routes"
-        warn(
-            [
-                f"{ended}, and the heaviest that is left holds about {result.largest_left:.2e} or less"
-            ]
-        )
+        warn([f"{ended}; none that is left holds over about {result.largest_left:.2e}"])
     return result
 
 
@@ -94,7 +90,7 @@ def routes(
 
     Without `source`, routes start at the root, and shares are of the determinant. With it they are
     of entry (source, target) of the inverse. Among rates, routes follow the probability from
-    `source`: shares are of the trees that drain into `target`, or with `dt` of the flow in one step.
+    `source`: shares are of the trees that drain into `target`, or with `dt` of one step's flow.
 
     Where no few routes dominate, the search ends with a warning after some seconds' work, or after
     `max_steps`. With `draw`, the result has a picture.

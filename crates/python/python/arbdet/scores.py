@@ -75,7 +75,7 @@ def _ask(
     if cells.ndim < 2 or cells.shape[-1] != cells.shape[-2]:
         raise ValueError(f"scores must have the shape (…, n, n), not {cells.shape}")
     if isinstance(s, np.ma.MaskedArray):
-        cells = s.astype(np.float64).filled(-np.inf)
+        cells = np.where(np.ma.getmaskarray(s), -np.inf, cells)
     dtype = np.float32 if cells.dtype == np.float32 else np.float64
     batch = _Batch(
         np.require(cells, dtype, ["C", "A"]).reshape(-1),
