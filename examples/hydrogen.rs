@@ -142,7 +142,8 @@ fn main() -> arbdet::Result<()> {
 
     let rarest = levels.len() - 1;
     println!("\nHow the ground state feeds {}:", levels[rarest].name());
-    let routes = Ensemble::new(network.digraph()).routes(RouteEnds::Flow(0, rarest), &Control::new())?;
+    let routes =
+        Ensemble::new(network.digraph()).routes(RouteEnds::Flow(0, rarest), &Control::new())?;
     for route in routes.take(3) {
         let path: Vec<String> = route.path.iter().map(|&state| levels[state].name()).collect();
         println!("{}  (share {:.4})", path.join(" → "), route.share);

@@ -59,7 +59,7 @@ def explaining(bench: Bench) -> None:
                 (f"marginals, grid:{side}", sparse, 5),
             ]
         ),
-        ("ten routes, landscape", routes, "the determinant", det, 50),
+        ("ten routes, landscape", routes, "the determinant", det, 0),
     ]
     for name, call in [
         ("marginals, landscape", partial(arbdet.marginals, rates, kind="rates", root=500)),

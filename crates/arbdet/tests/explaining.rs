@@ -268,8 +268,9 @@ fn every_shape_is_explained_or_refused() {
             shape.name
         );
         let tree = ensemble.sampler(CONTROL).unwrap().draw(1, 0);
-        let depth =
-            |v: usize| std::iter::successors(Some(v), |&v| tree.arcs()[v].source).take(n + 1).count();
+        let depth = |v: usize| {
+            std::iter::successors(Some(v), |&v| tree.arcs()[v].source).take(n + 1).count()
+        };
         assert!((0..n).all(|v| depth(v) <= n), "{}", shape.name);
     }
 }

@@ -75,12 +75,19 @@ fn numbers_show_no_more_than_their_digits() {
 fn routes_marginals_and_large_trees_are_drawn_whole() {
     for n in [1, 8, 61, 300] {
         let labels = (0..n).map(|v| format!("<b>{v}"));
-        let graph = Generator::new(Family::Sparse, n).digraph().unwrap().with_labels(labels).unwrap();
+        let graph =
+            Generator::new(Family::Sparse, n).digraph().unwrap().with_labels(labels).unwrap();
         let ensemble = arbdet::Ensemble::new(&graph);
-        let found = ensemble.top_routes(arbdet::RouteEnds::To(0), &Options::new().count(40)).unwrap();
-        let steps = found.routes.iter().take(30).flat_map(|route| [n].iter().chain(&route.path).copied().zip(route.path.clone()).collect::<Vec<_>>());
+        let found =
+            ensemble.top_routes(arbdet::RouteEnds::To(0), &Options::new().count(40)).unwrap();
+        let steps = found.routes.iter().take(30).flat_map(|route| {
+            [n].iter().chain(&route.path).copied().zip(route.path.clone()).collect::<Vec<_>>()
+        });
         let picture = arbdet_chart::routes_picture(&graph, &found.routes, true);
-        assert_eq!(count(&picture, "polygon"), steps.collect::<std::collections::HashSet<_>>().len());
+        assert_eq!(
+            count(&picture, "polygon"),
+            steps.collect::<std::collections::HashSet<_>>().len()
+        );
         let marginals = ensemble.marginals(&arbdet::Control::new()).unwrap();
         let picture = arbdet_chart::marginals_picture(&graph, &marginals, false);
         assert_eq!((count(&picture, "circle"), count(&picture, "b")), (n + 1, 0));

@@ -26,7 +26,10 @@ fn routes_start_at_the_root_or_follow_the_probability() {
     assert_eq!(settled["routes"][0]["path"], json!(["a", "b", "c"]));
     assert_near(&settled["uncaptured"], 0.25);
     // In a step of 1, half of what reaches b stays there.
-    assert_near(&folder.json("routes chain.csv --as rates --dt 1 --from a --to c -k 1")["captured"], 0.6);
+    assert_near(
+        &folder.json("routes chain.csv --as rates --dt 1 --from a --to c -k 1")["captured"],
+        0.6,
+    );
     assert!(folder.run("routes chain.csv --as rates --to c", 2).1.contains("--from"));
     let curve = folder.json("curve chain.csv --as rates --root c --routes a");
     assert_near(&curve["routes"][0]["uncaptured"], 0.25);
@@ -34,7 +37,8 @@ fn routes_start_at_the_root_or_follow_the_probability() {
 
 #[test]
 fn a_search_that_ends_at_its_budget_says_so() {
-    let (out, errors) = Folder::new().run("routes dense.mtx --to 1 -k 1e6 --max-steps 50 --json", 3);
+    let (out, errors) =
+        Folder::new().run("routes dense.mtx --to 1 -k 1e6 --max-steps 50 --json", 3);
     assert_eq!(serde_json::from_str::<Value>(&out).unwrap()["status"], "out-of-steps");
     assert!(errors.contains("no few routes dominate"), "{errors}");
 }
@@ -43,7 +47,12 @@ fn a_search_that_ends_at_its_budget_says_so() {
 fn marginals_of_rates_follow_the_probability_and_are_drawn() {
     let folder = with_chain();
     let found = folder.json("marginals chain.csv --as rates --root c --draw shares.svg");
-    let ends: Vec<_> = found["arcs"].as_array().unwrap().iter().map(|arc| json!([arc["from"], arc["to"]])).collect();
+    let ends: Vec<_> = found["arcs"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|arc| json!([arc["from"], arc["to"]]))
+        .collect();
     assert_eq!(ends, [json!(["b", "c"]), json!(["a", "b"]), json!(["a", "c"])]);
     assert_near(&found["arcs"][1]["share"], 0.75);
     assert_eq!(folder.read("shares.svg").matches("<polygon").count(), 3);
@@ -52,7 +61,9 @@ fn marginals_of_rates_follow_the_probability_and_are_drawn() {
 #[test]
 fn draws_depend_on_the_seed_and_not_on_the_threads() {
     let folder = Folder::new();
-    let draws = |flags: &str| folder.json(&format!("sample dense.mtx -k 50 {flags}"))["arborescences"].clone();
+    let draws = |flags: &str| {
+        folder.json(&format!("sample dense.mtx -k 50 {flags}"))["arborescences"].clone()
+    };
     assert_eq!(draws("--seed 5 --threads 1"), draws("--seed 5 --threads 3"));
     assert_ne!(draws("--seed 5"), draws("--seed 6"));
 }
@@ -62,10 +73,14 @@ fn scores_keep_their_zeros_and_lose_their_minus_infinities_in_every_layout() {
     let folder = Folder::new();
     folder.write("list.txt", "0 1 0\n0 2 9000\n1 2 -1e32\n2 1 2\n2 0 -inf\n");
     folder.write("table.csv", ",0,1,2\n0,0,0,9000\n1,-Inf,0,-1e32\n2,−inf,2,0\n");
-    folder.write("dict.txt", "0 1 {'score': 0}\n0 2 {'score': 9000}\n1 2 {'score': -1e32}\n2 1 {'score': 2}\n");
+    folder.write(
+        "dict.txt",
+        "0 1 {'score': 0}\n0 2 {'score': 9000}\n1 2 {'score': -1e32}\n2 1 {'score': 2}\n",
+    );
     for file in ["list.txt", "table.csv", "dict.txt"] {
         let trees = &folder.json(&format!("top {file} --as scores"))["arborescences"];
-        let scores: Vec<_> = trees.as_array().unwrap().iter().map(|tree| tree["score"].clone()).collect();
+        let scores: Vec<_> =
+            trees.as_array().unwrap().iter().map(|tree| tree["score"].clone()).collect();
         assert_eq!(scores, [json!(9002.0), json!(9000.0), json!(-1e32)], "{file}");
         assert!(trees[2]["weight"].is_null());
         let log = folder.json(&format!("det {file} --as scores --single-root"))["ln_abs"].as_f64();

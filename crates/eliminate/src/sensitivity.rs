@@ -195,14 +195,19 @@ fn dot_and_add<T: Real>(multipliers: &[T], column: &[T], entry: T, sums: &mut [T
     let (sums, last_sums) = sums.as_chunks_mut::<LANES>();
     let mut dots = [T::default(); LANES];
     for ((multipliers, column), sums) in multipliers.iter().zip(column).zip(sums) {
-        dots = std::array::from_fn(|lane| dots[lane] + multipliers[lane] * column[lane]);
-        *sums = std::array::from_fn(|lane| sums[lane] + entry * column[lane]);
+        for lane in 0..LANES {
+            dots[lane] = dots[lane] + multipliers[lane] * column[lane];
+            sums[lane] = sums[lane] + entry * column[lane];
+        }
     }
     let mut dot = T::default();
     for ((&multiplier, &x), sum) in last_multipliers.iter().zip(last_entries).zip(last_sums) {
         dot = dot + multiplier * x;
         *sum = *sum + entry * x;
     }
-    let halves: [T; 4] = std::array::from_fn(|lane| dots[lane] + dots[lane + 4]);
-    dot + ((halves[0] + halves[2]) + (halves[1] + halves[3]))
+    if multipliers.is_empty() {
+        return dot;
+    }
+    let [a, b, c, d, e, f, g, h] = dots;
+    dot + (((a + e) + (c + g)) + ((b + f) + (d + h)))
 }

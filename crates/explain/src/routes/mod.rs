@@ -24,7 +24,10 @@ use crate::Weights;
 /// By default the search stops after this many operations, which take some seconds.
 const USUAL_WORK: f64 = 3e9;
 /// On a large digraph it may still reduce it this many times.
-const USUAL_REDUCTIONS: f64 = 30.0;
+const USUAL_REDUCTIONS: f64 = 60.0;
+/// The search stays with the piece that it just extended while that has this much of the largest share.
+/// Hopping between pieces of like share would reduce the digraph again at each hop.
+const STAYING_SHARE: f64 = 0.3;
 /// A piece, its entry in the queue and its terms in the tally, with room for each list to double.
 const BYTES_PER_PIECE: f64 = 128.0;
 
@@ -103,7 +106,9 @@ pub struct Routes {
     is_on_current: Vec<bool>,
     /// Of equal shares the newest goes first, which finishes a route soonest.
     queue: BinaryHeap<(Extended, u32)>,
-    /// The shares in the queue, by piece.
+    /// The piece to extend next, if it was kept out of the queue.
+    ahead: Option<(Extended, u32)>,
+    /// The shares of that piece and those in the queue, by piece.
     waiting: Tally,
     captured: Sum,
     listed: u64,
@@ -141,6 +146,7 @@ impl Routes {
             current: Vec::new(),
             is_on_current: vec![false; n + 1],
             queue: BinaryHeap::new(),
+            ahead: None,
             waiting: Tally::default(),
             captured: Sum::default(),
             listed: 0,
@@ -174,19 +180,27 @@ impl Routes {
 
     /// No route that has not been listed has a larger share than this.
     pub fn largest_left(&self) -> Extended {
-        self.queue.peek().map_or(Extended::ZERO, |&(share, _)| share)
+        self.queue.peek().max(self.ahead.as_ref()).map_or(Extended::ZERO, |&(share, _)| share)
     }
 
     fn enqueue(&mut self, rest: Option<u32>, steps: &[(usize, Extended)]) {
         self.waiting.set(self.pieces.len(), steps.iter().map(|&(_, share)| share));
-        for &(vertex, share) in steps {
-            self.queue.push((share, self.pieces.len() as u32));
-            self.pieces.push(Piece { vertex: vertex as u32, rest });
-        }
+        let first = self.pieces.len() as u32;
+        self.pieces.extend(steps.iter().map(|&(vertex, _)| Piece { vertex: vertex as u32, rest }));
+        let entries = steps.iter().map(|&(_, share)| share).zip(first..);
+        let least = self.largest_left() * STAYING_SHARE;
+        let best = entries.clone().max();
+        self.ahead = best.filter(|&(share, piece)| share >= least && !self.is_finished(piece));
+        self.queue.extend(entries.filter(|&entry| Some(entry) != self.ahead));
+    }
+
+    fn is_finished(&self, piece: u32) -> bool {
+        let earliest = self.pieces[piece as usize].vertex as usize;
+        self.solver.as_ref().is_some_and(|solver| solver.chain.goal == earliest)
     }
 
     fn dequeue(&mut self) {
-        if let Some((_, piece)) = self.queue.pop() {
+        if let Some((_, piece)) = self.ahead.take().or_else(|| self.queue.pop()) {
             self.waiting.set(piece as usize, std::iter::once(Extended::ZERO));
         }
     }
@@ -210,13 +224,13 @@ impl Routes {
         self.current.extend(added.into_iter().rev());
     }
 
-    /// Replaces the first piece in the queue by those that are one vertex longer.
+    /// Replaces the next piece by those that are one vertex longer.
     fn step(&mut self, index: u32, share: Extended) -> Result<()> {
         const GUESSES: usize = 16;
         self.move_to(index);
         let piece = &self.current;
         let Some(solver) = &mut self.solver else { return Ok(()) };
-        let most_work = USUAL_WORK.max(USUAL_REDUCTIONS * solver.reduction_work());
+        let most_work = USUAL_WORK.max(USUAL_REDUCTIONS * solver.reduction_work);
         if self.most_steps.map_or(solver.work > most_work, |most| self.steps >= most) {
             return Err(Error::TooManySteps(self.steps));
         }
@@ -249,10 +263,9 @@ impl Iterator for Routes {
     type Item = Route;
 
     fn next(&mut self) -> Option<Route> {
-        let goal = self.solver.as_ref()?.chain.goal;
         while self.stopped_by.is_none() {
-            let &(share, piece) = self.queue.peek()?;
-            if self.pieces[piece as usize].vertex as usize != goal {
+            let &(share, piece) = self.ahead.as_ref().or(self.queue.peek())?;
+            if !self.is_finished(piece) {
                 self.stopped_by = self.step(piece, share).err();
                 continue;
             }

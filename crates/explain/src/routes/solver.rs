@@ -10,7 +10,7 @@ use arbdet_eliminate::engine::{MOST_KEPT, Reducer, Reduction, first_of_two_ends}
 use super::chain::Chain;
 
 /// Of a longer piece, all but the newest half of this many vertices are blocked before reducing.
-const LONGEST_PIECE: usize = 48;
+const LONGEST_PIECE: usize = 96;
 /// The most vertices that one reduction adds on a guess.
 const MOST_GUESSED: usize = 32;
 /// What an arc adds to a reduction, in operations.
@@ -31,12 +31,17 @@ pub(super) struct ArrivalSolver {
     remaining: Vec<Extended>,
     /// The operations so far.
     pub(super) work: f64,
+    /// The operations of one reduction.
+    pub(super) reduction_work: f64,
 }
 
 impl ArrivalSolver {
     pub(super) fn new(chain: Chain) -> Result<Self> {
+        let reducer = Reducer::new(&chain.graph)?;
         Ok(Self {
-            reducer: Reducer::new(&chain.graph)?,
+            reduction_work: reducer.work() / DENSE_SPEED
+                + OVERHEAD * chain.graph.arc_count() as f64,
+            reducer,
             likely_steps: chain.likely_steps(),
             blocked: Vec::new(),
             kept: vec![chain.goal],
@@ -47,11 +52,6 @@ impl ArrivalSolver {
         })
     }
 
-    /// The operations of one reduction.
-    pub(super) fn reduction_work(&self) -> f64 {
-        self.reducer.work() / DENSE_SPEED + OVERHEAD * self.chain.graph.arc_count() as f64
-    }
-
     fn serves(&self, piece: &[usize]) -> bool {
         self.reduction.as_ref().zip(piece.strip_prefix(&self.blocked[..])).is_some_and(
             |(reduction, rest)| rest.iter().all(|&v| reduction.kept_place(v).is_some()),
@@ -60,20 +60,23 @@ impl ArrivalSolver {
 
     /// Reduces the digraph so that it serves `piece`, and perhaps those that end in `others`.
     fn reduce(&mut self, piece: &[usize], others: &[usize], control: &Control) -> Result<()> {
-        // Beyond this many, the solves between two reductions would take longer than those do.
-        let room = ((6.0 * self.reduction_work()).cbrt() as usize).clamp(24, MOST_KEPT);
-        let blocked = if piece.len() > LONGEST_PIECE { piece.len() - LONGEST_PIECE / 2 } else { 0 };
+        let blocked = match piece.strip_prefix(&self.blocked[..]) {
+            Some(rest) if rest.len() <= LONGEST_PIECE => self.blocked.len(),
+            _ if piece.len() <= LONGEST_PIECE => 0,
+            _ => piece.len() - LONGEST_PIECE / 2,
+        };
+        // With more open vertices, the solves between two reductions would take longer than those do.
+        let most_open = (2.0 * self.reduction_work).cbrt() as usize;
+        let room = (piece.len() - blocked + most_open.max(24)).min(MOST_KEPT);
         let needed = piece[blocked..].iter().filter(|v| !self.kept.contains(v)).count();
-        if self.blocked != piece[..blocked] || self.kept.len() + needed + MOST_GUESSED / 4 > room {
+        if self.blocked != piece[..blocked] || self.kept.len() + needed > room {
             self.blocked = piece[..blocked].to_vec();
             self.kept.truncate(1);
         }
         for v in &piece[blocked..] {
             self.kept.extend((!self.kept.contains(v)).then_some(v));
         }
-        let most = (self.kept.len() + MOST_GUESSED)
-            .min(room.max(self.kept.len() + MOST_GUESSED / 2))
-            .min(MOST_KEPT);
+        let most = (self.kept.len() + MOST_GUESSED).min(room);
         let mut weights = self.chain.weights.clone();
         self.blocked.iter().for_each(|&v| self.chain.block(v, &mut weights));
         for &start in piece.last().into_iter().chain(others) {
@@ -89,7 +92,7 @@ impl ArrivalSolver {
         let reduction = self.reducer.reduce(&self.chain.graph, &weights, &self.kept, control)?;
         self.remaining = reduction.remaining();
         self.reduction = Some(reduction);
-        self.work += self.reduction_work();
+        self.work += self.reduction_work;
         Ok(())
     }
 
