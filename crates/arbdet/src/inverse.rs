@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use crate::Warning;
 use crate::analysis::Analysis;
 use crate::disguise::Disguise;
-use crate::policy::{self, Rescue, Route};
+use crate::policy::{self, Approach, Rescue};
 use crate::warning::FEW_DIGITS;
 
 /// With this estimated error in its determinant, a matrix may well have no inverse.
@@ -150,10 +150,10 @@ impl Selection<'_> {
             return Err(Error::Singular(format!("the root cannot reach vertex {label}")));
         }
         match policy::choose(analysis, self.determinants())? {
-            Route::SubtractionFree(_) => self.subtraction_free(analysis).map(Found::accurate),
-            Route::Disguised(disguise) => self.unmasked(&disguise, analysis.control),
-            Route::Exact => self.exactly(analysis),
-            Route::Lu => self.by_lu(analysis),
+            Approach::SubtractionFree(_) => self.subtraction_free(analysis).map(Found::accurate),
+            Approach::Disguised(disguise) => self.unmasked(&disguise, analysis.control),
+            Approach::Exact => self.exactly(analysis),
+            Approach::Lu => self.by_lu(analysis),
         }
     }
 

@@ -5,7 +5,7 @@ use arbdet_core::{Digraph, Error, Extended, Result};
 use arbdet_forest::{Forests, Minor};
 
 use crate::analysis::{Analysis, common_sign};
-use crate::policy::{self, Route};
+use crate::policy::{self, Approach};
 use crate::proof::Proof;
 use crate::{Determinant, Method, Options, ordered, whole};
 
@@ -93,7 +93,7 @@ fn automatic(
     // Replacing a column can spoil a disguise, so it is looked for in the matrix as it was.
     if minor.common_sign().is_some()
         && !policy::exact_is_cheap(&analysis, 1)?
-        && let Route::Disguised(disguise) =
+        && let Approach::Disguised(disguise) =
             policy::choose_in_doubles(&Analysis::new(graph, &options.control))
     {
         let plain = match disguise.transposed {

@@ -24,7 +24,7 @@ const WORTHWHILE_SECONDS: f64 = 0.05;
 const RESCUE_SECONDS: f64 = 3.0;
 
 /// The way to a result.
-pub(crate) enum Route {
+pub(crate) enum Approach {
     /// Every arborescence has this sign, so nothing need be subtracted.
     SubtractionFree(Extended),
     Exact,
@@ -34,20 +34,20 @@ pub(crate) enum Route {
     Lu,
 }
 
-/// The route for a result that would take `determinants` exact determinants.
-pub(crate) fn choose(analysis: &Analysis<'_>, determinants: usize) -> Result<Route> {
+/// The approach for a result that would take `determinants` exact determinants.
+pub(crate) fn choose(analysis: &Analysis<'_>, determinants: usize) -> Result<Approach> {
     if analysis.sign().is_err() && exact_is_cheap(analysis, determinants)? {
-        return Ok(Route::Exact);
+        return Ok(Approach::Exact);
     }
     Ok(choose_in_doubles(analysis))
 }
 
-/// The best route that is not [`Route::Exact`].
-pub(crate) fn choose_in_doubles(analysis: &Analysis<'_>) -> Route {
+/// The best approach that is not [`Approach::Exact`].
+pub(crate) fn choose_in_doubles(analysis: &Analysis<'_>) -> Approach {
     match analysis.sign() {
-        Ok(sign) => Route::SubtractionFree(sign),
+        Ok(sign) => Approach::SubtractionFree(sign),
         Err(_) => Disguise::find(analysis.graph, analysis.control)
-            .map_or(Route::Lu, |disguise| Route::Disguised(Box::new(disguise))),
+            .map_or(Approach::Lu, |disguise| Approach::Disguised(Box::new(disguise))),
     }
 }
 

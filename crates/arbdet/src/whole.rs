@@ -8,7 +8,7 @@ use arbdet_eliminate::Exact;
 
 use crate::analysis::Analysis;
 use crate::disguise::Disguise;
-use crate::policy::{self, Rescue, Route};
+use crate::policy::{self, Approach, Rescue};
 use crate::{Determinant, Method, Options, Warning, blocks, methods};
 
 /// The determinant by the method of `options`, which must not be a truncated sum.
@@ -26,9 +26,9 @@ pub(crate) fn determinant(analysis: &Analysis<'_>, options: &Options) -> Result<
         Method::Lu => methods::lu(analysis),
         Method::BandLu => methods::band_lu(analysis),
         Method::Banded => match policy::choose_in_doubles(analysis) {
-            Route::SubtractionFree(sign) => methods::along_band(analysis, sign),
-            Route::Disguised(disguise) => unmasked(analysis, &disguise, methods::along_band),
-            Route::Exact | Route::Lu => methods::signed_recursion(analysis),
+            Approach::SubtractionFree(sign) => methods::along_band(analysis, sign),
+            Approach::Disguised(disguise) => unmasked(analysis, &disguise, methods::along_band),
+            Approach::Exact | Approach::Lu => methods::signed_recursion(analysis),
         },
         Method::Auto | Method::KBest | Method::Threshold => automatic(analysis, options),
     };
@@ -93,18 +93,18 @@ fn by_blocks(
     }
 }
 
-fn follow(route: Route, analysis: &Analysis<'_>, rescue: &Rescue) -> Result<Determinant> {
-    match route {
-        Route::SubtractionFree(sign) => methods::subtraction_free(analysis, sign),
-        Route::Exact => methods::exact(analysis),
-        Route::Disguised(disguise) if disguise.plain.unreachable_vertex().is_some() => {
+fn follow(approach: Approach, analysis: &Analysis<'_>, rescue: &Rescue) -> Result<Determinant> {
+    match approach {
+        Approach::SubtractionFree(sign) => methods::subtraction_free(analysis, sign),
+        Approach::Exact => methods::exact(analysis),
+        Approach::Disguised(disguise) if disguise.plain.unreachable_vertex().is_some() => {
             Ok(zero(analysis.size(), Method::Auto))
         }
-        Route::Disguised(disguise) => unmasked(analysis, &disguise, methods::subtraction_free),
-        Route::Lu if policy::is_banded(analysis.graph) => {
+        Approach::Disguised(disguise) => unmasked(analysis, &disguise, methods::subtraction_free),
+        Approach::Lu if policy::is_banded(analysis.graph) => {
             rescued(methods::band_lu(analysis)?, analysis, rescue)
         }
-        Route::Lu => rescued(methods::lu(analysis)?, analysis, rescue),
+        Approach::Lu => rescued(methods::lu(analysis)?, analysis, rescue),
     }
 }
 

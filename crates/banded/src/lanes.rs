@@ -280,8 +280,8 @@ impl<'a, R: Recurrence<W, N>, const W: usize, const N: usize, const PERIOD: usiz
         }
     }
 
-    /// The chunks are too many short streams for the processor to predict, so the next batch is
-    /// fetched as one.
+    /// Asks for the next batch's memory in one sequential stream. The processor's own prefetching
+    /// cannot follow eight short chunks of each diagonal.
     #[inline(always)]
     #[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
     fn prefetch(&self, first: usize, lines: usize) {

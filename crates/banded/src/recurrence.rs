@@ -1,4 +1,7 @@
 //! The paper's recurrences, written once for vector lanes and for extended range.
+//!
+//! Source: Ghosh and Meyer, *Digraph Arborescences and Matrix Determinants*, the section "Calculation
+//! of Determinants".
 
 use arbdet_core::Extended;
 use arbdet_core::engine::rounding::multiply_add;

@@ -16,14 +16,14 @@ const HALF_HEIGHT: f64 = 11.0;
 const LEAST_LABELLED: f64 = 0.01;
 
 /// One step of some routes, between vertices that are numbered as they first appear.
-struct Step {
+struct Hop {
     ends: (usize, usize),
     share: Extended,
     is_in_first: bool,
 }
 
 /// The vertices in the order that they first appear, and the steps likewise.
-fn union(routes: &[Route], root: Option<usize>) -> (Vec<usize>, Vec<Step>) {
+fn union(routes: &[Route], root: Option<usize>) -> (Vec<usize>, Vec<Hop>) {
     let (mut vertices, mut numbers) = (Vec::new(), BTreeMap::new());
     let (mut steps, mut known) = (Vec::new(), BTreeMap::new());
     for (rank, route) in routes.iter().enumerate() {
@@ -36,7 +36,7 @@ fn union(routes: &[Route], root: Option<usize>) -> (Vec<usize>, Vec<Step>) {
         let path: Vec<usize> = root.iter().chain(&route.path).map(|&v| number(v)).collect();
         for ends in path.windows(2).map(|pair| (pair[0], pair[1])) {
             let at = *known.entry(ends).or_insert(steps.len());
-            steps.extend((at == steps.len()).then_some(Step {
+            steps.extend((at == steps.len()).then_some(Hop {
                 ends,
                 share: Extended::ZERO,
                 is_in_first: rank == 0,
@@ -49,10 +49,10 @@ fn union(routes: &[Route], root: Option<usize>) -> (Vec<usize>, Vec<Step>) {
 
 /// Each vertex's layer: its longest way from the start. A step that would close a cycle with those of
 /// heavier routes is left to point upwards.
-fn layers(count: usize, steps: &[Step]) -> Vec<usize> {
+fn layers(count: usize, steps: &[Hop]) -> Vec<usize> {
     let mut layers = vec![0; count];
     let mut next: Vec<Vec<usize>> = vec![Vec::new(); count];
-    for &Step { ends: (from, to), .. } in steps {
+    for &Hop { ends: (from, to), .. } in steps {
         let mut raised = BTreeMap::new();
         let mut stack = vec![(to, layers[from] + 1)];
         while let Some((v, layer)) = stack.pop().filter(|_| !raised.contains_key(&from)) {
@@ -73,7 +73,7 @@ fn layers(count: usize, steps: &[Step]) -> Vec<usize> {
 type Slot = (usize, i64);
 
 /// The slot of each vertex, and those that each step passes through.
-fn slots(layers: &[usize], steps: &[Step]) -> (Vec<Slot>, Vec<Vec<Slot>>) {
+fn slots(layers: &[usize], steps: &[Hop]) -> (Vec<Slot>, Vec<Vec<Slot>>) {
     let mut taken = BTreeSet::from([(0, 0)]);
     let mut near = |layer: usize, lane: i64| {
         let outwards = if lane < 0 { -1 } else { 1 };
@@ -84,7 +84,7 @@ fn slots(layers: &[usize], steps: &[Step]) -> (Vec<Slot>, Vec<Vec<Slot>>) {
     let mut own: Vec<Option<Slot>> = vec![None; layers.len()];
     own.iter_mut().take(1).for_each(|start| *start = Some((0, 0)));
     let mut ways = Vec::new();
-    for &Step { ends: (from, to), .. } in steps {
+    for &Hop { ends: (from, to), .. } in steps {
         let mut lane = own[from].unwrap_or_default().1;
         let between: Vec<usize> = match layers[from] < layers[to] {
             true => (layers[from] + 1..layers[to]).collect(),

@@ -148,7 +148,8 @@ fn join(
 /// How entries come to their slots.
 #[derive(Clone, Copy)]
 enum Placement<'a> {
-    /// They are in the order of their columns, and only move apart.
+    /// The entries are already in the order of their columns, so they only shift to leave the spare
+    /// slots free.
     Sorted {
         starts: &'a [u32],
         spare: u32,
@@ -157,8 +158,8 @@ enum Placement<'a> {
 }
 
 impl Placement<'_> {
-    /// The items in their slots, and memory that is now free. `room` is used if it is enough.
-    /// No items give no slots.
+    /// Moves the items to their slots, reusing `room` if it is large enough. Returns them, and a vector
+    /// whose memory the caller can reuse. An empty list stays empty.
     fn apply<T: Copy + Default>(
         self,
         mut items: Vec<T>,
@@ -223,7 +224,7 @@ struct Context<'a> {
     meaning: EntryKind,
     starts: &'a [u32],
     table: &'a SideTable,
-    /// `table`, and then the sums of repeated entries.
+    /// A copy of `table`, to which the exact sums of repeated entries are added.
     grown: &'a Mutex<SideTable>,
 }
 
@@ -231,7 +232,8 @@ struct Context<'a> {
 struct Finished {
     lengths: Vec<u32>,
     diagonal: Numbers,
-    /// Places in the run and their tags, where the entries had no tags but a sum of repeats has one.
+    /// A sum of repeated entries can need a tag though no entry had one. These are such tags, each
+    /// with its place in the run.
     new_tags: Vec<(usize, u32)>,
 }
 

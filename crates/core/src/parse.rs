@@ -107,7 +107,7 @@ pub fn parse_prefix(text: &[u8]) -> Option<(Number, usize)> {
             .filter(|end| (1..=4).contains(&(end - first)))?;
         exponent += if sign == b'-' { -(power as i32) } else { power as i32 };
     }
-    // Lengths are alike within a file, so this branch is foreseen, where one on the value is not.
+    // Numbers in one file have like lengths, so a branch on the length is predicted well.
     let short = if count < 16 { short_decimal(digits, exponent) } else { None };
     let size = short.or_else(|| fast_float2::parse(&text[start..at]).ok())?;
     let value = f64::from_bits(size.to_bits() | u64::from(text[0] == b'-') << 63);

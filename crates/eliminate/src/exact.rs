@@ -1,4 +1,6 @@
 //! Exact determinants, from residues modulo enough primes to cover Hadamard's bound.
+//!
+//! Source: von zur Gathen and Gerhard (2013), *Modern Computer Algebra*, section 5.5.
 
 use std::fmt;
 use std::sync::atomic::{AtomicU64, Ordering};

@@ -118,3 +118,15 @@ fn a_gzip_stream_is_checked_to_its_end_and_may_be_padded() {
         assert!(read(&file[..], "f", &ReadOptions::new()).is_err());
     }
 }
+
+#[test]
+fn a_bad_value_in_the_first_row_is_never_passed_over_in_silence() {
+    for value in ["n/a", "", "#DIV/0!", "about 2"] {
+        let message = refusal(format!("from,to,rate\na,b,{value}\nb,a,3\n"), Meaning::Rates);
+        assert!(message.contains("line 2") && message.contains(value), "{message}");
+    }
+    assert_read("from,to,rate\nx,y,n/a\nb,a,3\n", Meaning::Rates, "b→a=3", "line 2");
+    assert_read("from,to,rate\n-,-,Hz\nb,a,3\n", Meaning::Rates, "b→a=3", "");
+    let message = refusal("from,a,b,c\na,,n/a,\nb,3,,1\nc,2,,\n", Meaning::Rates);
+    assert!(message.contains("line 2") && message.contains("n/a"), "{message}");
+}

@@ -24,7 +24,7 @@ pub enum Question {
 
 /// A batch as Python holds it.
 #[derive(FromPyObject)]
-pub struct Batch<'py> {
+pub struct GivenBatch<'py> {
     cells: Cells<'py>,
     side: usize,
     lengths: Option<Vec<usize>>,
@@ -57,11 +57,11 @@ fn answer<T: Copy + Into<f64> + Sync>(
 #[pyfunction]
 pub fn ask_batch<'py>(
     py: Python<'py>,
-    batch: Batch<'_>,
+    batch: GivenBatch<'_>,
     question: &Question,
     settings: &Settings,
 ) -> PyResult<Answer<'py>> {
-    let Batch { side, single_root, .. } = batch;
+    let GivenBatch { side, single_root, .. } = batch;
     let lengths = batch.lengths.as_deref();
     macro_rules! ask {
         ($cells:expr) => {{

@@ -1,6 +1,7 @@
 //! `curve`.
 
 use std::io::{self, Write};
+use std::path::Path;
 
 use arbdet::{Curve, Digraph, Extended, Point, Route, RouteEnds, Status};
 use arbdet_chart::{accuracy_chart, printable, significant};
@@ -9,7 +10,7 @@ use serde_json::{Value, json};
 use crate::failure::Outcome;
 use crate::input::Weighed;
 use crate::json::Wide;
-use crate::report::{at_most, digits, grouped, table};
+use crate::report::{Facts, at_most, digits, grouped, table};
 use crate::session::Session;
 use crate::{args, files, input, summary};
 
@@ -43,14 +44,7 @@ pub fn run(args: &args::Curve, session: &mut Session) -> Outcome {
     }
     let named: Vec<(&str, &Curve)> = names.iter().map(String::as_str).zip(&curves).collect();
     if let Some(path) = &args.csv {
-        let header = ["file", "kind", "k", "sum", "error_vs_lu", "error", "bound"]
-            .map(String::from)
-            .to_vec();
-        files::write_csv(
-            path,
-            std::iter::once(header)
-                .chain(named.iter().flat_map(|&(name, curve)| csv_rows(name, curve))),
-        )?;
+        write_csv(path, &named)?;
     }
     if let Some(path) = &args.plot {
         files::write_text(path, &accuracy_chart(&named))?;
@@ -89,6 +83,16 @@ fn names(args: &args::Curve) -> Vec<String> {
         .collect();
     let distinct = short.iter().collect::<std::collections::HashSet<_>>().len() == short.len();
     if distinct { short } else { args.files.iter().map(|path| input::name(path)).collect() }
+}
+
+fn write_csv(path: &Path, named: &[(&str, &Curve)]) -> Outcome {
+    let header =
+        ["file", "kind", "k", "sum", "error_vs_lu", "error", "bound"].map(String::from).to_vec();
+    files::write_csv(
+        path,
+        std::iter::once(header)
+            .chain(named.iter().flat_map(|&(name, curve)| csv_rows(name, curve))),
+    )
 }
 
 fn csv_rows(name: &str, curve: &Curve) -> Vec<Vec<String>> {
@@ -188,6 +192,12 @@ fn report(curve: &Curve, graph: &Digraph, out: &mut impl Write) -> io::Result<()
     if reference.value.is_zero() && !curve.points.is_empty() {
         facts.add("errors", "are relative to the total |weight|, since the determinant is 0");
     }
+    add_forecast(curve, &mut facts);
+    facts.write(out)
+}
+
+/// Where the forecast crosses some round tolerances.
+fn add_forecast(curve: &Curve, facts: &mut Facts) {
     for (tolerance, name) in
         [(1e-3, "forecast, 1e-3"), (1e-6, "forecast, 1e-6"), (1e-12, "forecast, 1e-12")]
     {
@@ -205,5 +215,4 @@ fn report(curve: &Curve, graph: &Digraph, out: &mut impl Write) -> io::Result<()
             );
         }
     }
-    facts.write(out)
 }

@@ -1,12 +1,13 @@
 //! `marginals`.
 
-use std::io::Write;
+use std::io::{self, Write};
 
-use arbdet::{Accuracy, Extended};
+use arbdet::{Accuracy, Extended, Marginals};
 use arbdet_chart::{marginals_picture, percent, significant};
 use serde::Serialize;
 
 use crate::failure::Outcome;
+use crate::input::Weighed;
 use crate::json::{Lines, List, Wide};
 use crate::report::{Facts, grouped, labels, table};
 use crate::session::Session;
@@ -79,9 +80,21 @@ pub fn run(args: &args::Marginals, session: &mut Session) -> Outcome {
         };
         return session.print_json_lines(&keys, Lines::OneForEachItem);
     }
+    let all = graph.arc_count() - usize::from(hides_root_arcs);
+    Ok(report(arcs, all, &found, &input, session.out())?)
+}
+
+/// The listed arcs out of `all`, and the entropy, for a person.
+fn report<'a>(
+    arcs: impl Iterator<Item = ArcKeys<'a>>,
+    all: usize,
+    found: &Marginals,
+    input: &Weighed,
+    out: &mut impl Write,
+) -> io::Result<()> {
     let number = if input.scores.is_some() {
         "score"
-    } else if flow {
+    } else if input.is_rates {
         "rate"
     } else {
         "weight"
@@ -91,15 +104,14 @@ pub fn run(args: &args::Marginals, session: &mut Session) -> Outcome {
         let number = significant(Extended::new(arc.score.or(arc.weight).unwrap_or(0.0)), 6);
         vec![arc.from.into(), arc.to.into(), number, percent(arc.share.0)]
     }));
-    table(session.out(), &rows)?;
-    writeln!(session.out())?;
+    table(out, &rows)?;
+    writeln!(out)?;
     let mut facts = Facts::default();
-    let all = graph.arc_count() - usize::from(hides_root_arcs);
     if rows.len() <= all {
         facts.add("arcs", format!("{} of {}; -k lists more", rows.len() - 1, grouped(all as u64)));
     }
     facts.add("entropy", format!("{} nats", significant(Extended::new(found.entropy), 6)));
     facts.add("in effect", format!("{} arborescences", significant(found.effective_count(), 4)));
     facts.add("errors", found.accuracy.name());
-    Ok(facts.write(session.out())?)
+    facts.write(out)
 }

@@ -21,7 +21,7 @@ pub type Lanes = [f64; LANES];
 /// Numbers from this to its reciprocal are moderate.
 const SMALL: f64 = 1e-145;
 
-struct Kernel {
+struct OnLanes {
     arch: Arch,
     single_root: bool,
     /// The sum of a 1 for each number that was not safe.
@@ -45,7 +45,7 @@ fn add_multiple(sums: &mut [Lanes], terms: &[Lanes], factor: Lanes) {
     }
 }
 
-impl Kernel {
+impl OnLanes {
     fn new(single_root: bool) -> Self {
         Self { arch: Arch::new(), single_root, faults: [0.0; LANES] }
     }
@@ -83,7 +83,7 @@ impl Kernel {
     }
 }
 
-impl Arithmetic for Kernel {
+impl Arithmetic for OnLanes {
     type Number = Lanes;
 
     const CERTAIN: Lanes = [1.0; LANES];
@@ -131,7 +131,7 @@ pub fn lane_escapes(
     size: usize,
     single_root: bool,
 ) -> (Vec<Lanes>, [bool; LANES]) {
-    let mut kernel = Kernel::new(single_root);
+    let mut kernel = OnLanes::new(single_root);
     match escapes(&mut kernel, front, size) {
         Ok(found) => (found, kernel.faults.map(|faults| faults == 0.0)),
         Err(_) => (Vec::new(), [false; LANES]),
@@ -144,7 +144,7 @@ pub fn lane_log_totals(
     size: usize,
     single_root: bool,
 ) -> [Option<f64>; LANES] {
-    let mut kernel = Kernel::new(single_root);
+    let mut kernel = OnLanes::new(single_root);
     kernel.reduce(front, size, size);
     std::array::from_fn(|lane| {
         let pivots = front.iter().step_by(size + 2).map(|pivot| Extended::new(pivot[lane]));

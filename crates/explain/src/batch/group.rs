@@ -8,7 +8,7 @@ use super::member::Member;
 const MOST_LOSS: f64 = 330.0;
 
 /// The weights of members of one length, as dense fronts.
-pub(super) struct Group<'a, T> {
+pub(super) struct LaneFronts<'a, T> {
     members: &'a [Member<'a, T>],
     size: usize,
     single_root: bool,
@@ -19,7 +19,7 @@ pub(super) struct Group<'a, T> {
     fits: [bool; LANES],
 }
 
-impl<'a, T: Copy + Into<f64>> Group<'a, T> {
+impl<'a, T: Copy + Into<f64>> LaneFronts<'a, T> {
     /// Takes up to eight members of one length, with at least one vertex beside the root.
     pub(super) fn new(members: &'a [Member<'a, T>], single_root: bool) -> Self {
         let size = members[0].length - 1;

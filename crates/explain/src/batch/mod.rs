@@ -5,7 +5,7 @@ mod member;
 
 use arbdet_core::{Control, Error, Result};
 use arbdet_eliminate::engine::LANES;
-use group::Group;
+use group::LaneFronts;
 use member::Member;
 use rayon::prelude::*;
 
@@ -119,7 +119,7 @@ impl<'a, T: Copy + Into<f64> + Sync> ScoreBatch<'a, T> {
     fn fill<O: Send>(
         &self,
         outputs: impl Iterator<Item = O>,
-        on_lanes: impl Fn(&Group<'_, T>, &mut [O]) -> [bool; LANES] + Sync,
+        on_lanes: impl Fn(&LaneFronts<'_, T>, &mut [O]) -> [bool; LANES] + Sync,
         alone: impl Fn(&Member<'_, T>, &mut O) -> Result<()> + Sync,
         control: &Control,
     ) -> Result<()> {
@@ -136,7 +136,9 @@ impl<'a, T: Copy + Into<f64> + Sync> ScoreBatch<'a, T> {
             let members: Vec<_> =
                 indices.iter().map(|&at| self.member(at, control)).collect::<Result<_>>()?;
             let done = match members[0].length {
-                2..=MOST_ON_LANES => on_lanes(&Group::new(&members, self.single_root), outputs),
+                2..=MOST_ON_LANES => {
+                    on_lanes(&LaneFronts::new(&members, self.single_root), outputs)
+                }
                 _ => [false; LANES],
             };
             let rest: Vec<_> =
@@ -151,8 +153,9 @@ impl<'a, T: Copy + Into<f64> + Sync> ScoreBatch<'a, T> {
     /// If a score is NaN or +∞, masks that no tree avoids differ, or `control` stops it.
     pub fn log_partition(&self, control: &Control) -> Result<Vec<f64>> {
         let mut logs = vec![0.0; self.count()];
-        let on_lanes =
-            |group: &Group<'_, T>, outputs: &mut [&mut f64]| store(group.log_partitions(), outputs);
+        let on_lanes = |group: &LaneFronts<'_, T>, outputs: &mut [&mut f64]| {
+            store(group.log_partitions(), outputs)
+        };
         let alone = |member: &Member<'_, T>, output: &mut &mut f64| {
             **output = member.general(self.single_root)?.log_partition(control)?;
             Ok(())
@@ -168,7 +171,7 @@ impl<'a, T: Copy + Into<f64> + Sync> ScoreBatch<'a, T> {
     pub fn marginals(&self, control: &Control) -> Result<Vec<f64>> {
         control.check_memory("the marginals", 8.0 * self.cells.len() as f64)?;
         let mut shares = vec![0.0; self.cells.len()];
-        let on_lanes = |group: &Group<'_, T>, outputs: &mut [&mut [f64]]| {
+        let on_lanes = |group: &LaneFronts<'_, T>, outputs: &mut [&mut [f64]]| {
             group.marginals(outputs, false).map(|done| done.is_some())
         };
         let alone = |member: &Member<'_, T>, output: &mut &mut [f64]| {
@@ -184,7 +187,7 @@ impl<'a, T: Copy + Into<f64> + Sync> ScoreBatch<'a, T> {
     pub fn entropy(&self, control: &Control) -> Result<Vec<f64>> {
         let area = self.side.pow(2);
         let mut entropies = vec![0.0; self.count()];
-        let on_lanes = |group: &Group<'_, T>, outputs: &mut [&mut f64]| {
+        let on_lanes = |group: &LaneFronts<'_, T>, outputs: &mut [&mut f64]| {
             let mut shares = vec![0.0; area * outputs.len()];
             store(group.marginals(&mut Vec::from_iter(shares.chunks_mut(area)), true), outputs)
         };

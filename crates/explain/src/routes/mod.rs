@@ -1,15 +1,15 @@
 //! The heaviest routes to a vertex, in order.
 //!
 //! In an arborescence each vertex has one *route* from the root. Routes are grown backwards from
-//! their last vertex. Given a *piece* S of one, the vertex before it is i in proportion to the weight
+//! their last vertex. Given an *ending* S of one, the vertex before it is i in proportion to the weight
 //! of the arc from i, times the chance that the walk from i reaches the root before it meets S. A
-//! longer piece never has a larger share, so best-first search finishes the routes in order.
+//! longer ending never has a larger share, so best-first search finishes the routes in order.
 //!
 //! Source: Lawler (1987), *Loop-erased self-avoiding random walk and the Laplacian random walk*.
 
 mod chain;
 mod solver;
-mod tally;
+mod sum_tree;
 
 use std::collections::BinaryHeap;
 
@@ -17,7 +17,7 @@ use arbdet_core::engine::rounding::Sum;
 use arbdet_core::{Control, Error, Extended, Result};
 use chain::Chain;
 use solver::ArrivalSolver;
-use tally::Tally;
+use sum_tree::SumTree;
 
 use crate::Weights;
 
@@ -25,11 +25,11 @@ use crate::Weights;
 const USUAL_WORK: f64 = 3e9;
 /// On a large digraph it may still reduce it this many times.
 const USUAL_REDUCTIONS: f64 = 60.0;
-/// The search stays with the piece that it just extended while that has this much of the largest share.
-/// Hopping between pieces of like share would reduce the digraph again at each hop.
+/// The search stays with the ending that it just extended while that has this much of the largest share.
+/// Hopping between endings of like share would reduce the digraph again at each hop.
 const STAYING_SHARE: f64 = 0.3;
-/// A piece, its entry in the queue and its terms in the tally, with room for each list to double.
-const BYTES_PER_PIECE: f64 = 128.0;
+/// An ending, its entry in the queue and its terms in the sum tree, with room for each list to double.
+const BYTES_PER_ENDING: f64 = 128.0;
 
 /// Where routes begin and end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -76,9 +76,9 @@ pub struct Route {
     pub uncaptured: Extended,
 }
 
-/// A piece of a route: its earliest vertex, and the piece after that.
+/// An ending of a route: its earliest vertex, and the ending after that.
 #[derive(Clone, Copy, Debug)]
-struct Piece {
+struct Ending {
     vertex: u32,
     rest: Option<u32>,
 }
@@ -99,17 +99,17 @@ pub struct Routes {
     root: usize,
     is_flow: bool,
     control: Control,
-    pieces: Vec<Piece>,
-    /// The piece that was last extended, and its vertices from the last of the route backwards.
+    endings: Vec<Ending>,
+    /// The ending that was last extended, and its vertices from the last of the route backwards.
     current_index: Option<u32>,
     current: Vec<usize>,
     is_on_current: Vec<bool>,
     /// Of equal shares the newest goes first, which finishes a route soonest.
     queue: BinaryHeap<(Extended, u32)>,
-    /// The piece to extend next, if it was kept out of the queue.
+    /// The ending to extend next, if it was kept out of the queue.
     ahead: Option<(Extended, u32)>,
-    /// The shares of that piece and those in the queue, by piece.
-    waiting: Tally,
+    /// The shares of that ending and those in the queue, by ending.
+    waiting: SumTree,
     captured: Sum,
     listed: u64,
     steps: u64,
@@ -141,13 +141,13 @@ impl Routes {
             root: n,
             is_flow: matches!(ends, RouteEnds::Flow(..)),
             control: control.clone(),
-            pieces: Vec::new(),
+            endings: Vec::new(),
             current_index: None,
             current: Vec::new(),
             is_on_current: vec![false; n + 1],
             queue: BinaryHeap::new(),
             ahead: None,
-            waiting: Tally::default(),
+            waiting: SumTree::default(),
             captured: Sum::default(),
             listed: 0,
             steps: 0,
@@ -184,36 +184,37 @@ impl Routes {
     }
 
     fn enqueue(&mut self, rest: Option<u32>, steps: &[(usize, Extended)]) {
-        self.waiting.set(self.pieces.len(), steps.iter().map(|&(_, share)| share));
-        let first = self.pieces.len() as u32;
-        self.pieces.extend(steps.iter().map(|&(vertex, _)| Piece { vertex: vertex as u32, rest }));
+        self.waiting.set(self.endings.len(), steps.iter().map(|&(_, share)| share));
+        let first = self.endings.len() as u32;
+        self.endings
+            .extend(steps.iter().map(|&(vertex, _)| Ending { vertex: vertex as u32, rest }));
         let entries = steps.iter().map(|&(_, share)| share).zip(first..);
         let least = self.largest_left() * STAYING_SHARE;
         let best = entries.clone().max();
-        self.ahead = best.filter(|&(share, piece)| share >= least && !self.is_finished(piece));
+        self.ahead = best.filter(|&(share, ending)| share >= least && !self.is_finished(ending));
         self.queue.extend(entries.filter(|&entry| Some(entry) != self.ahead));
     }
 
-    fn is_finished(&self, piece: u32) -> bool {
-        let earliest = self.pieces[piece as usize].vertex as usize;
+    fn is_finished(&self, ending: u32) -> bool {
+        let earliest = self.endings[ending as usize].vertex as usize;
         self.solver.as_ref().is_some_and(|solver| solver.chain.goal == earliest)
     }
 
     fn dequeue(&mut self) {
-        if let Some((_, piece)) = self.ahead.take().or_else(|| self.queue.pop()) {
-            self.waiting.set(piece as usize, std::iter::once(Extended::ZERO));
+        if let Some((_, ending)) = self.ahead.take().or_else(|| self.queue.pop()) {
+            self.waiting.set(ending as usize, std::iter::once(Extended::ZERO));
         }
     }
 
-    /// The vertices of a piece, the earliest first.
-    fn vertices(&self, piece: u32) -> impl Iterator<Item = usize> + '_ {
-        std::iter::successors(Some(piece), |&at| self.pieces[at as usize].rest)
-            .map(|at| self.pieces[at as usize].vertex as usize)
+    /// The vertices of an ending, the earliest first.
+    fn vertices(&self, ending: u32) -> impl Iterator<Item = usize> + '_ {
+        std::iter::successors(Some(ending), |&at| self.endings[at as usize].rest)
+            .map(|at| self.endings[at as usize].vertex as usize)
     }
 
-    /// Makes a piece the current one. That takes one step if it extends the last.
+    /// Makes an ending the current one. That takes one step if it extends the last.
     fn move_to(&mut self, index: u32) {
-        let Piece { vertex, rest } = self.pieces[index as usize];
+        let Ending { vertex, rest } = self.endings[index as usize];
         let mut added = vec![vertex as usize];
         if rest != self.current_index.replace(index) {
             self.current.drain(..).for_each(|v| self.is_on_current[v] = false);
@@ -224,11 +225,11 @@ impl Routes {
         self.current.extend(added.into_iter().rev());
     }
 
-    /// Replaces the next piece by those that are one vertex longer.
+    /// Replaces the next ending by those that are one vertex longer.
     fn step(&mut self, index: u32, share: Extended) -> Result<()> {
         const GUESSES: usize = 16;
         self.move_to(index);
-        let piece = &self.current;
+        let ending = &self.current;
         let Some(solver) = &mut self.solver else { return Ok(()) };
         let most_work = USUAL_WORK.max(USUAL_REDUCTIONS * solver.reduction_work);
         if self.most_steps.map_or(solver.work > most_work, |most| self.steps >= most) {
@@ -236,14 +237,15 @@ impl Routes {
         }
         self.control.report("searching routes", self.steps, self.most_steps)?;
         self.control
-            .check_memory("the search for routes", BYTES_PER_PIECE * self.pieces.len() as f64)?;
-        let mut steps: Vec<_> = solver.chain.steps(piece[piece.len() - 1]).collect();
+            .check_memory("the search for routes", BYTES_PER_ENDING * self.endings.len() as f64)?;
+        let mut steps: Vec<_> = solver.chain.steps(ending[ending.len() - 1]).collect();
         steps.retain(|(vertex, _)| !self.is_on_current[*vertex]);
         if steps.len() > 1 {
             // The top of a heap holds most of its largest entries.
             let soon = self.queue.iter().take(GUESSES);
-            let others = || soon.map(|&(_, at)| self.pieces[at as usize].vertex as usize).collect();
-            solver.weigh(piece, &mut steps, others, &self.control)?;
+            let others =
+                || soon.map(|&(_, at)| self.endings[at as usize].vertex as usize).collect();
+            solver.weigh(ending, &mut steps, others, &self.control)?;
         }
         solver.work += (100 + 50 * steps.len()) as f64;
         steps.retain(|(_, weight)| !weight.is_zero());
@@ -264,15 +266,15 @@ impl Iterator for Routes {
 
     fn next(&mut self) -> Option<Route> {
         while self.stopped_by.is_none() {
-            let &(share, piece) = self.ahead.as_ref().or(self.queue.peek())?;
-            if !self.is_finished(piece) {
-                self.stopped_by = self.step(piece, share).err();
+            let &(share, ending) = self.ahead.as_ref().or(self.queue.peek())?;
+            if !self.is_finished(ending) {
+                self.stopped_by = self.step(ending, share).err();
                 continue;
             }
             self.dequeue();
             self.captured.add(share);
             self.listed += 1;
-            let mut path: Vec<usize> = self.vertices(piece).filter(|&v| v != self.root).collect();
+            let mut path: Vec<usize> = self.vertices(ending).filter(|&v| v != self.root).collect();
             if self.is_flow {
                 path.reverse();
             }

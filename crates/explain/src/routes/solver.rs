@@ -1,4 +1,4 @@
-//! The chance that the walk reaches its goal before it meets a piece of a route.
+//! The chance that the walk reaches its goal before it meets an ending of a route.
 //!
 //! The vertices that the search has not touched are eliminated once. Each question is then a small
 //! dense solve among the rest. When the search leaves them, the digraph is reduced again, to those
@@ -9,8 +9,8 @@ use arbdet_eliminate::engine::{MOST_KEPT, Reducer, Reduction, first_of_two_ends}
 
 use super::chain::Chain;
 
-/// Of a longer piece, all but the newest half of this many vertices are blocked before reducing.
-const LONGEST_PIECE: usize = 96;
+/// Of a longer ending, all but the newest half of this many vertices are blocked before reducing.
+const LONGEST_ENDING: usize = 96;
 /// The most vertices that one reduction adds on a guess.
 const MOST_GUESSED: usize = 32;
 /// What an arc adds to a reduction, in operations.
@@ -23,7 +23,7 @@ pub(super) struct ArrivalSolver {
     pub(super) chain: Chain,
     reducer: Reducer,
     likely_steps: Vec<u32>,
-    /// The start of a piece that was blocked before the reduction. It serves only pieces that have it.
+    /// The start of an ending that was blocked before the reduction. It serves only endings that have it.
     blocked: Vec<usize>,
     /// The goal comes first.
     kept: Vec<usize>,
@@ -52,34 +52,34 @@ impl ArrivalSolver {
         })
     }
 
-    fn serves(&self, piece: &[usize]) -> bool {
-        self.reduction.as_ref().zip(piece.strip_prefix(&self.blocked[..])).is_some_and(
+    fn serves(&self, ending: &[usize]) -> bool {
+        self.reduction.as_ref().zip(ending.strip_prefix(&self.blocked[..])).is_some_and(
             |(reduction, rest)| rest.iter().all(|&v| reduction.kept_place(v).is_some()),
         )
     }
 
-    /// Reduces the digraph so that it serves `piece`, and perhaps those that end in `others`.
-    fn reduce(&mut self, piece: &[usize], others: &[usize], control: &Control) -> Result<()> {
-        let blocked = match piece.strip_prefix(&self.blocked[..]) {
-            Some(rest) if rest.len() <= LONGEST_PIECE => self.blocked.len(),
-            _ if piece.len() <= LONGEST_PIECE => 0,
-            _ => piece.len() - LONGEST_PIECE / 2,
+    /// Reduces the digraph so that it serves `ending`, and perhaps those that end in `others`.
+    fn reduce(&mut self, ending: &[usize], others: &[usize], control: &Control) -> Result<()> {
+        let blocked = match ending.strip_prefix(&self.blocked[..]) {
+            Some(rest) if rest.len() <= LONGEST_ENDING => self.blocked.len(),
+            _ if ending.len() <= LONGEST_ENDING => 0,
+            _ => ending.len() - LONGEST_ENDING / 2,
         };
         // With more open vertices, the solves between two reductions would take longer than those do.
         let most_open = (2.0 * self.reduction_work).cbrt() as usize;
-        let room = (piece.len() - blocked + most_open.max(24)).min(MOST_KEPT);
-        let needed = piece[blocked..].iter().filter(|v| !self.kept.contains(v)).count();
-        if self.blocked != piece[..blocked] || self.kept.len() + needed > room {
-            self.blocked = piece[..blocked].to_vec();
+        let room = (ending.len() - blocked + most_open.max(24)).min(MOST_KEPT);
+        let needed = ending[blocked..].iter().filter(|v| !self.kept.contains(v)).count();
+        if self.blocked != ending[..blocked] || self.kept.len() + needed > room {
+            self.blocked = ending[..blocked].to_vec();
             self.kept.truncate(1);
         }
-        for v in &piece[blocked..] {
+        for v in &ending[blocked..] {
             self.kept.extend((!self.kept.contains(v)).then_some(v));
         }
         let most = (self.kept.len() + MOST_GUESSED).min(room);
         let mut weights = self.chain.weights.clone();
         self.blocked.iter().for_each(|&v| self.chain.block(v, &mut weights));
-        for &start in piece.last().into_iter().chain(others) {
+        for &start in ending.last().into_iter().chain(others) {
             let next = |&v: &usize| self.likely_steps.get(v).map(|&parent| parent as usize);
             let ahead = std::iter::successors(Some(start), next).take(2 * MOST_GUESSED);
             for v in ahead.take_while(|&v| self.chain.can_arrive.get(v) == Some(&true)) {
@@ -97,21 +97,21 @@ impl ArrivalSolver {
     }
 
     /// Multiplies the weight of each of `steps` by the chance that the walk from there reaches the
-    /// goal before any vertex of `piece`. `others` gives vertices that may soon end other pieces.
+    /// goal before any vertex of `ending`. `others` gives vertices that may soon end other endings.
     pub(super) fn weigh(
         &mut self,
-        piece: &[usize],
+        ending: &[usize],
         steps: &mut [(usize, Extended)],
         others: impl FnOnce() -> Vec<usize>,
         control: &Control,
     ) -> Result<()> {
-        if !self.serves(piece) {
-            self.reduce(piece, &others(), control)?;
+        if !self.serves(ending) {
+            self.reduce(ending, &others(), control)?;
         }
         let Some(reduction) = &mut self.reduction else { return Ok(()) };
         let size = self.kept.len();
         let mut is_barred = vec![false; size];
-        let places = piece[self.blocked.len()..].iter().filter_map(|&v| reduction.kept_place(v));
+        let places = ending[self.blocked.len()..].iter().filter_map(|&v| reduction.kept_place(v));
         places.for_each(|place| is_barred[place] = true);
         // The last guesses are the least connected, and going first they fill in least.
         let (barred, open): (Vec<usize>, Vec<usize>) =

@@ -64,14 +64,16 @@ impl Heading {
         let (mut columns, mut notes) = (Vec::new(), Vec::new());
         for (field, name) in (1..).zip(header.iter().skip(usize::from(has_corner))) {
             let cells = || body.iter().map(|row| row.get(field));
-            let has_words = cells().any(|cell| !is_blank(cell) && !is_numeric(cell));
+            let words = cells().filter(|cell| !is_blank(cell) && !is_numeric(cell)).count();
+            let has_words = words > 0;
             let is_called_notes = ["note", "comment", "remark"]
                 .iter()
                 .any(|word| name.to_lowercase().starts_with(word));
             let is_notes = is_called_notes || (has_words && !cells().any(is_finite));
             match labels.contains(&identity(name)) {
                 false if is_notes => notes.push(name.to_owned()),
-                _ if has_words && !cells().any(is_finite) => return None,
+                // A single word among empty cells is a bad cell, which is then refused by its line.
+                _ if words >= body.len().min(2) && !cells().any(is_finite) => return None,
                 _ => columns.push((field, name.to_owned())),
             }
         }

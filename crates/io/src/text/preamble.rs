@@ -98,17 +98,32 @@ impl Sample<'_> {
 
     /// Refuses a row before `first` that is surely an arc with a bad value, and warns of one that
     /// may be data.
-    fn check_skipped(&self, first: usize, warnings: &mut Warnings) -> Outcome<()> {
+    fn check_skipped(
+        &self,
+        first: usize,
+        header: Option<usize>,
+        warnings: &mut Warnings,
+    ) -> Outcome<()> {
         let is_list = self.width <= 3 && self.rows.len() - first > self.width;
         for (index, row) in self.rows[..first].iter().enumerate() {
-            if is_list && row.width() > 1 && self.is_label(row.get(0), index) {
+            let is_under_header = header.is_some_and(|header| header < index);
+            let names_a_vertex = |field| self.is_label(row.get(field), index);
+            if (is_list && row.width() > 1 && names_a_vertex(0))
+                || (is_under_header && (names_a_vertex(0) || names_a_vertex(1)))
+            {
                 let message = format!(
                     "expected two labels and a number, but the value is {}",
-                    quoted(row.get(2))
+                    quoted(row.get(self.value_column.unwrap_or(2)))
                 );
                 return Err(Fault::at(row.line, message));
             }
-            if row.width() == self.width
+            let is_word = |field| row.get(field).contains(char::is_alphanumeric);
+            if is_under_header && is_word(0) && is_word(1) {
+                warnings.push(format!(
+                    "line {} has no number, and was skipped; start it with # to say so",
+                    row.line
+                ));
+            } else if row.width() == self.width
                 && self.value_column.is_some_and(|column| is_numeric(row.get(column)))
             {
                 warnings.push(format!(
@@ -139,7 +154,7 @@ pub(super) fn skip(
         bare_arcs: width == 2 && options.meaning == Meaning::Arcs,
     };
     let (first, named) = sample.first_data_and_header()?;
-    sample.check_skipped(first, warnings)?;
+    sample.check_skipped(first, named, warnings)?;
     let touches = first_rows[first.saturating_sub(1)].line + 1 == first_rows[first].line;
     let header =
         rows.sample.drain(..first).take(named.map_or(first, |header| header + 1)).next_back();

@@ -4,9 +4,9 @@ use arbdet_core::Extended;
 
 /// A binary tree of partial sums. The first level has the terms.
 #[derive(Debug, Default)]
-pub(super) struct Tally(Vec<Vec<Extended>>);
+pub(super) struct SumTree(Vec<Vec<Extended>>);
 
-impl Tally {
+impl SumTree {
     /// Replaces the terms from `first` on, which may extend the list.
     pub(super) fn set(&mut self, first: usize, terms: impl Iterator<Item = Extended>) {
         let mut changed = first..first;
