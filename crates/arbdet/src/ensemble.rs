@@ -8,7 +8,7 @@ use arbdet_kbest::RankOptions;
 
 use crate::analysis::Analysis;
 use crate::routes::{self, RouteList};
-use crate::{Curve, Determinant, Forecast, Options, Ranked, curve, det, forecast, top};
+use crate::{Curve, Determinant, Forecast, Options, Ranked, RankedRef, curve, det, forecast, top};
 
 /// The arborescences of a digraph, each with a weight.
 ///
@@ -110,9 +110,9 @@ impl<'g> Ensemble<'g> {
     pub fn top_each(
         &self,
         options: &Options,
-        sink: impl FnMut(Ranked) -> ControlFlow<()>,
+        mut sink: impl FnMut(Ranked) -> ControlFlow<()>,
     ) -> Result<Determinant> {
-        self.analysed(&options.control, |analysis| top::each(analysis, options, sink))
+        self.top_refs(None, options, |ranked| sink(ranked.into()))
     }
 
     /// As [`top_among`](crate::top_among).
@@ -123,9 +123,26 @@ impl<'g> Ensemble<'g> {
         &self,
         ranking: &RankOptions,
         options: &Options,
-        sink: impl FnMut(Ranked) -> ControlFlow<()>,
+        mut sink: impl FnMut(Ranked) -> ControlFlow<()>,
     ) -> Result<Determinant> {
-        self.analysed(&options.control, |analysis| top::among(analysis, ranking, options, sink))
+        self.top_refs(Some(ranking), options, |ranked| sink(ranked.into()))
+    }
+
+    /// As [`Self::top_among`], or without a `ranking` as [`Self::top_each`], but lends each
+    /// arborescence. The time for one then does not grow with the number of vertices.
+    ///
+    /// # Errors
+    /// As those.
+    pub fn top_refs(
+        &self,
+        ranking: Option<&RankOptions>,
+        options: &Options,
+        sink: impl FnMut(RankedRef<'_>) -> ControlFlow<()>,
+    ) -> Result<Determinant> {
+        self.analysed(&options.control, |analysis| match ranking {
+            Some(ranking) => top::among(analysis, ranking, options, sink),
+            None => top::each(analysis, options, sink),
+        })
     }
 
     /// As [`curve`](crate::curve()). Only a plain ensemble is compared with LU.

@@ -55,7 +55,7 @@ pub(crate) fn of(analysis: &Analysis<'_>, tolerance: f64) -> Result<Forecast> {
     let options = Options::new().tolerance(tolerance).control(analysis.control.clone());
     let most = if surely_more_than(COUNTED, analysis, &proof, tolerance) { 1 } else { COUNTED };
     let mut ranking = Heaviest::new(analysis, RankOptions::new())?;
-    let start = ordered::sum(&mut ranking, proof, most, &options, |_, _| true).result;
+    let start = ordered::sum(&mut ranking, proof, most, &options).result;
     let ranked = Extended::new(start.arborescences.unwrap_or(0) as f64);
     match start.status {
         // The floor is lowered a little, so that its rounded logarithm is still one.

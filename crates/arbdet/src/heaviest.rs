@@ -1,6 +1,9 @@
 //! Arborescences in order, with the weights that an analysis gives them.
 
-use arbdet_core::{Arborescence, ArcId, Extended, Result};
+use std::task::{Poll, ready};
+
+use arbdet_core::engine::rounding::Subtotal;
+use arbdet_core::{Arborescence, Extended, Result};
 use arbdet_explain::Weights;
 use arbdet_kbest::{RankOptions, Ranking};
 
@@ -8,10 +11,11 @@ use crate::analysis::Analysis;
 use crate::ordered::Terms;
 
 pub(crate) struct Heaviest<'a> {
-    ranking: Ranking<'a>,
+    pub(crate) ranking: Ranking<'a>,
     /// The weights, if they are from scores and so are not the ranking's own.
     scored: Option<&'a Weights<'a>>,
-    current: Option<Arborescence>,
+    /// With scores, the last arborescence that was lent.
+    reweighed: Option<Arborescence>,
 }
 
 impl<'a> Heaviest<'a> {
@@ -20,32 +24,53 @@ impl<'a> Heaviest<'a> {
             Some(weights) => weights.rank_options(options),
             None => options,
         };
-        let ranking = Ranking::with_options(analysis.graph, &options)?;
         Ok(Self {
-            ranking,
+            ranking: Ranking::with_options(analysis.graph, &options)?,
             scored: analysis.weights.filter(|weights| weights.has_scores()),
-            current: None,
+            reweighed: None,
         })
     }
 
     /// The arborescence that was last moved to. A weight that no number can hold is given as zero.
-    pub(crate) fn current(&mut self) -> Option<Arborescence> {
-        let Some(weights) = self.scored else { return self.ranking.current() };
-        let tree = self.current.as_ref()?;
-        let arcs: Vec<ArcId> = tree.arcs().iter().map(|arc| arc.id).collect();
-        Some(weights.arborescence(&arcs))
+    #[inline]
+    pub(crate) fn current(&mut self) -> Option<&Arborescence> {
+        let tree = self.ranking.current_ref()?;
+        let Some(weights) = self.scored else { return Some(tree) };
+        let arcs: Vec<_> = tree.arcs().iter().map(|arc| arc.id).collect();
+        Some(self.reweighed.insert(weights.arborescence(&arcs)))
+    }
+
+    pub(crate) fn next_weight(&mut self) -> Option<Extended> {
+        let weight = self.ranking.next_weight();
+        self.own(weight)
+    }
+
+    /// The weight of the last arborescence, given the ranking's.
+    #[inline(always)]
+    fn own(&mut self, weight: Option<Extended>) -> Option<Extended> {
+        let Some(weights) = self.scored else { return weight };
+        self.ranking.current_ref().map(|tree| weights.of_tree(tree))
     }
 }
 
 impl Terms for Heaviest<'_> {
-    #[inline]
-    fn next_weight(&mut self) -> Option<Extended> {
-        let Some(weights) = self.scored else { return self.ranking.next_weight() };
-        self.current = self.ranking.next();
-        self.current.as_ref().map(|tree| weights.of_tree(tree))
+    #[inline(always)]
+    fn poll_weight(&mut self) -> Poll<Option<Extended>> {
+        let weight = ready!(self.ranking.poll_weight());
+        Poll::Ready(self.own(weight))
     }
 
     fn memory_usage(&self) -> usize {
         self.ranking.memory_usage()
+    }
+
+    #[inline]
+    fn subtotal(&self) -> Option<Subtotal> {
+        self.ranking.subtotal().copied()
+    }
+
+    #[inline]
+    fn pass_subtotal(&mut self) -> Option<Extended> {
+        self.ranking.pass_subtotal()
     }
 }

@@ -85,5 +85,5 @@ pub use inverse::{Inverse, InverseEntry, inverse, inverse_entry};
 pub use minor::minor;
 pub use options::{Method, Options};
 pub use routes::RouteList;
-pub use top::{Ranked, top, top_among, top_each};
+pub use top::{Ranked, RankedRef, top, top_among, top_each};
 pub use warning::Warning;

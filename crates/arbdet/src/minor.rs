@@ -54,7 +54,7 @@ fn truncated(minor: &Minor<'_>, options: &Options) -> Result<Determinant> {
     let proof = Proof::of_minor(minor, &options.control)?;
     let count = options.count.unwrap_or(u64::MAX);
     let mut terms = Forests::new(minor, options.ranker);
-    Ok(ordered::sum(&mut terms, proof, count, options, |_, _| true).result)
+    Ok(ordered::sum(&mut terms, proof, count, options).result)
 }
 
 /// The sign of every term, or the error that says why they differ.

@@ -5,7 +5,6 @@ use arbdet_kbest::RankOptions;
 
 use crate::analysis::Analysis;
 use crate::heaviest::Heaviest;
-use crate::ordered::Terms;
 use crate::proof::Proof;
 use crate::saddle::Spectrum;
 use crate::whole;

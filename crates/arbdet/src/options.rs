@@ -7,7 +7,7 @@ use arbdet_core::engine::text::by_name;
 use arbdet_core::{Control, Error, Result};
 use arbdet_enumerate::Enumeration;
 use arbdet_explain::RouteEnds;
-use arbdet_kbest::Ranker;
+use arbdet_kbest::{RankOptions, Ranker};
 
 /// A way to compute a determinant.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -17,7 +17,7 @@ pub enum Method {
     /// non-negative weights, exact arithmetic for small signed matrices, and LU for the rest.
     #[default]
     Auto,
-    /// The heaviest arborescences in order, from a priority queue: exactly k of them.
+    /// The heaviest arborescences in order: exactly k of them.
     KBest,
     /// The heaviest arborescences in no order and in constant memory: from k to 2k of them.
     Threshold,
@@ -155,6 +155,11 @@ impl Options {
     #[must_use]
     pub fn ranker(self, ranker: Ranker) -> Self {
         Self { ranker, ..self }
+    }
+
+    /// A ranking of all arborescences, by its ranker and within its memory.
+    pub(crate) fn rank_options(&self) -> RankOptions {
+        RankOptions::new().ranker(self.ranker).memory(self.control.memory_budget())
     }
 
     /// Refuses an enumeration, a tolerance or a sum above a threshold that needs more than this

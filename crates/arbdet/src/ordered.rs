@@ -1,21 +1,37 @@
 //! Summing terms in order of falling |weight|, to a count or a tolerance.
 
+use std::task::Poll;
+
 use arbdet_core::Extended;
-use arbdet_core::engine::rounding::Sum;
+use arbdet_core::engine::rounding::{Subtotal, Sum};
 use arbdet_forest::Forests;
 
 use crate::proof::{PartialSum, Proof};
 use crate::{Determinant, Method, Options, Status};
 
+/// Subtotals are taken whole once a curve needs no point inside one.
+const FIRST_SUBTOTAL: u64 = 4096;
+
 /// Terms by falling |weight|.
 pub(crate) trait Terms {
-    fn next_weight(&mut self) -> Option<Extended>;
+    /// The next weight. It is pending after a long piece of work that gave none.
+    fn poll_weight(&mut self) -> Poll<Option<Extended>>;
     fn memory_usage(&self) -> usize;
+
+    /// The sums of the next few hundred terms, if they are at hand.
+    fn subtotal(&self) -> Option<Subtotal> {
+        None
+    }
+
+    /// Moves to the last of those, and gives its weight.
+    fn pass_subtotal(&mut self) -> Option<Extended> {
+        None
+    }
 }
 
 impl Terms for Forests<'_> {
-    fn next_weight(&mut self) -> Option<Extended> {
-        self.next_weight()
+    fn poll_weight(&mut self) -> Poll<Option<Extended>> {
+        Poll::Ready(self.next_weight())
     }
 
     fn memory_usage(&self) -> usize {
@@ -69,52 +85,173 @@ fn is_due(k: u64, first: u64, stride: u64) -> bool {
     k < first || k.is_multiple_of(stride)
 }
 
-/// Sums up to `count` terms in order, and gives each to `each`, which can stop the run.
-pub(crate) fn sum<T: Terms>(
+/// Sums up to `count` terms in order.
+pub(crate) fn sum(terms: &mut impl Terms, proof: Proof, count: u64, options: &Options) -> Run {
+    let mut tally = Tally::new(proof, options);
+    let status = tally.add(terms, count);
+    tally.run(status)
+}
+
+/// As [`sum`], and gives each term to `each`, which can stop the run.
+pub(crate) fn list<T: Terms>(
     terms: &mut T,
     proof: Proof,
     count: u64,
     options: &Options,
     mut each: impl FnMut(&mut T, Extended) -> bool,
 ) -> Run {
-    let mut sum = Sum::default();
-    let mut captured = Sum::default();
-    let mut trail = Vec::new();
-    let mut partial = PartialSum::default();
-    let mut status = Status::Complete;
-    let total = (count < u64::MAX).then_some(count);
-    while partial.count < count && status == Status::Complete {
-        let Some(weight) = terms.next_weight() else {
-            partial.exhausted = true;
-            break;
-        };
-        sum.add(weight);
-        captured.add(weight.abs());
-        let k = partial.count + 1;
-        partial = PartialSum {
-            count: k,
-            sum: sum.value(),
-            captured: captured.value(),
-            rounding: captured.value() * Sum::relative_error(k as f64),
-            exhausted: false,
-        };
-        if is_due(k, 4096, 64) && is_far(&proof, trail.last(), &partial) {
-            trail.push(partial);
+    let mut tally = Tally::new(proof, options);
+    let status = loop {
+        if let Some(status) = tally.add_one(terms, count, &mut each) {
+            break status;
         }
-        let bytes =
-            |terms: &T| terms.memory_usage() as u64 + k.saturating_mul(options.bytes_kept_each);
-        if !each(terms, weight) {
-            status = Status::Interrupted;
-        } else if options.tolerance.is_some_and(|tolerance| proof.error(&partial) <= tolerance) {
-            break;
-        } else if is_due(k, 256, 16) && k < count && bytes(terms) > options.control.memory_budget()
-        {
-            status = Status::OutOfMemory;
-        } else if is_due(k, 256, 256) && options.control.report("ranking", k, total).is_err() {
-            status = Status::Interrupted;
+    };
+    tally.run(status)
+}
+
+/// A compensated sum of the terms so far, and of their magnitudes.
+#[derive(Clone, Copy, Default)]
+struct Sums {
+    count: u64,
+    signed: Sum,
+    captured: Sum,
+    /// Whether some were first added into subtotals, which doubles the bound (lemma 3).
+    has_subtotals: bool,
+    exhausted: bool,
+}
+
+impl Sums {
+    #[inline(always)]
+    fn add(&mut self, Subtotal { count, sum, magnitude }: Subtotal) {
+        self.signed.add(sum);
+        self.captured.add(magnitude);
+        self.count += count;
+        self.has_subtotals |= count > 1;
+    }
+
+    #[inline]
+    fn partial(&self) -> PartialSum {
+        let Self { count, exhausted, .. } = *self;
+        let (sum, captured) = (self.signed.value(), self.captured.value());
+        let nested_sums = if self.has_subtotals { 2.0 } else { 1.0 };
+        let rounding = captured * (nested_sums * Sum::relative_error(count as f64));
+        PartialSum { count, sum, captured, rounding, exhausted }
+    }
+}
+
+/// A sum in order that is under way.
+pub(crate) struct Tally<'a> {
+    proof: Proof,
+    options: &'a Options,
+    sums: Sums,
+    trail: Vec<PartialSum>,
+    /// The last term.
+    pub(crate) lightest: Extended,
+    /// The bytes that the terms may take.
+    pub(crate) memory: u64,
+}
+
+impl<'a> Tally<'a> {
+    pub(crate) fn new(proof: Proof, options: &'a Options) -> Self {
+        let (sums, memory) = (Sums::default(), options.control.memory_budget());
+        Self { proof, options, sums, trail: Vec::new(), lightest: Extended::ZERO, memory }
+    }
+
+    /// Adds terms until there are `count`, the tolerance is met, or something stops it.
+    pub(crate) fn add(&mut self, terms: &mut impl Terms, count: u64) -> Status {
+        // Terms that meet the tolerance among them are taken one at a time, so as to stop at the first.
+        let mut first_subtotal = FIRST_SUBTOTAL;
+        loop {
+            let k = self.sums.count;
+            let fits = |subtotal: &Subtotal| k >= first_subtotal && subtotal.count <= count - k;
+            let Some(subtotal) = terms.subtotal().filter(fits) else {
+                match self.add_one(terms, count, &mut |_, _| true) {
+                    Some(status) => return status,
+                    None => continue,
+                }
+            };
+            let mut sums = self.sums;
+            sums.add(subtotal);
+            if self.meets_tolerance(&sums) {
+                first_subtotal = sums.count;
+                continue;
+            }
+            (self.sums, self.lightest) = (sums, terms.pass_subtotal().unwrap_or_default());
+            // Of the numbers that they span, one is a multiple of their count.
+            if (sums.count / subtotal.count).is_multiple_of((k >> 16).clamp(1, 16)) {
+                self.mark();
+                if let Some(status) = self.check_memory(terms, count).or_else(|| self.report(count)) {
+                    return status;
+                }
+            }
         }
     }
-    trail.pop_if(|last| last.count == partial.count);
-    trail.push(partial);
-    Run::new(proof, trail, Method::KBest, status, options)
+
+    /// Takes one step, and gives the status if the run ends with it.
+    #[inline(always)]
+    fn add_one<T: Terms>(
+        &mut self,
+        terms: &mut T,
+        count: u64,
+        each: &mut impl FnMut(&mut T, Extended) -> bool,
+    ) -> Option<Status> {
+        if self.sums.count >= count {
+            return Some(Status::Complete);
+        }
+        let Poll::Ready(next) = terms.poll_weight() else {
+            return self.check_memory(terms, count).or_else(|| self.report(count));
+        };
+        let Some(weight) = next else {
+            self.sums.exhausted = true;
+            return Some(Status::Complete);
+        };
+        self.sums.add(Subtotal { count: 1, sum: weight, magnitude: weight.abs() });
+        self.lightest = weight;
+        let k = self.sums.count;
+        if is_due(k, 4096, 64) {
+            self.mark();
+        }
+        if !each(terms, weight) {
+            Some(Status::Interrupted)
+        } else if self.meets_tolerance(&self.sums) {
+            Some(Status::Complete)
+        } else if is_due(k, 256, 16) {
+            let report = || is_due(k, 256, 256).then(|| self.report(count))?;
+            self.check_memory(terms, count).or_else(report)
+        } else {
+            None
+        }
+    }
+
+    #[inline(always)]
+    fn meets_tolerance(&self, sums: &Sums) -> bool {
+        self.options.tolerance.is_some_and(|most| self.proof.error(&sums.partial()) <= most)
+    }
+
+    /// Adds the sum so far to the trail, if a curve needs it.
+    fn mark(&mut self) {
+        let partial = self.sums.partial();
+        if is_far(&self.proof, self.trail.last(), &partial) {
+            self.trail.push(partial);
+        }
+    }
+
+    fn check_memory(&self, terms: &impl Terms, count: u64) -> Option<Status> {
+        let kept = self.sums.count.saturating_mul(self.options.bytes_kept_each);
+        let bytes = kept.saturating_add(terms.memory_usage() as u64);
+        (self.sums.count < count && bytes > self.memory).then_some(Status::OutOfMemory)
+    }
+
+    fn report(&self, count: u64) -> Option<Status> {
+        let total = (count < u64::MAX).then_some(count);
+        self.options.control.report("ranking", self.sums.count, total).err().map(|_| Status::Interrupted)
+    }
+
+    /// The run so far.
+    pub(crate) fn run(&self, status: Status) -> Run {
+        let (mut trail, partial) = (self.trail.clone(), self.sums.partial());
+        trail.pop_if(|last| last.count == partial.count);
+        trail.push(partial);
+        Run::new(self.proof, trail, Method::KBest, status, self.options)
+    }
 }

@@ -23,10 +23,28 @@ pub struct Ranked {
     pub arborescence: Arborescence,
 }
 
+/// A [`Ranked`] whose arborescence is borrowed, which spares a copy of its n arcs.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct RankedRef<'a> {
+    /// Its place, from 1.
+    pub rank: u64,
+    /// Its |weight| over that of all arborescences; `None` with [`Warning::NoShares`].
+    pub share: Option<Extended>,
+    /// Its signed weight and its arcs.
+    pub arborescence: &'a Arborescence,
+}
+
+impl From<RankedRef<'_>> for Ranked {
+    fn from(RankedRef { rank, share, arborescence }: RankedRef<'_>) -> Self {
+        Self { rank, share, arborescence: arborescence.clone() }
+    }
+}
+
 /// The `k` heaviest arborescences in order, or all if there are fewer.
 ///
-/// It takes one elimination for the shares, and then one contraction of a small part of the digraph
-/// for each arborescence. Weights that agree to about 15 digits may come in either order.
+/// It takes one elimination for the shares, and then what a [`Ranking`](crate::Ranking) does.
+/// Weights that agree to about 15 digits may come in either order.
 ///
 /// ```
 /// let graph = arbdet::Digraph::from_arcs(1, [(None, 0, 1.0), (None, 0, 3.0)])?;
@@ -75,20 +93,20 @@ pub fn top(graph: &Digraph, k: u64) -> Result<Vec<Ranked>> {
 pub fn top_each(
     graph: &Digraph,
     options: &Options,
-    sink: impl FnMut(Ranked) -> ControlFlow<()>,
+    mut sink: impl FnMut(Ranked) -> ControlFlow<()>,
 ) -> Result<Determinant> {
-    each(&Analysis::new(graph, &options.control), options, sink)
+    each(&Analysis::new(graph, &options.control), options, |ranked| sink(ranked.into()))
 }
 
 pub(crate) fn each(
     analysis: &Analysis<'_>,
     options: &Options,
-    sink: impl FnMut(Ranked) -> ControlFlow<()>,
+    sink: impl FnMut(RankedRef<'_>) -> ControlFlow<()>,
 ) -> Result<Determinant> {
     options.truncates()?;
     let graph = analysis.graph;
     let proof = proof_if_it_fits(analysis, options)?;
-    let sum = list(analysis, RankOptions::new().ranker(options.ranker), proof, options, sink)?;
+    let sum = list(analysis, options.rank_options(), proof, options, sink)?;
     let sum = match proof {
         Some(_) => sum,
         None => Determinant { warnings: vec![Warning::NoShares], ..without_proof(sum, graph) },
@@ -120,16 +138,16 @@ pub fn top_among(
     graph: &Digraph,
     ranking: &RankOptions,
     options: &Options,
-    sink: impl FnMut(Ranked) -> ControlFlow<()>,
+    mut sink: impl FnMut(Ranked) -> ControlFlow<()>,
 ) -> Result<Determinant> {
-    among(&Analysis::new(graph, &options.control), ranking, options, sink)
+    among(&Analysis::new(graph, &options.control), ranking, options, |ranked| sink(ranked.into()))
 }
 
 pub(crate) fn among(
     analysis: &Analysis<'_>,
     ranking: &RankOptions,
     options: &Options,
-    sink: impl FnMut(Ranked) -> ControlFlow<()>,
+    sink: impl FnMut(RankedRef<'_>) -> ControlFlow<()>,
 ) -> Result<Determinant> {
     let graph = analysis.graph;
     options.truncates()?;
@@ -137,7 +155,7 @@ pub(crate) fn among(
         return Err(Error::Invalid("only a sum of all arborescences has a tolerance".into()));
     }
     let proof = if ranking.has_scores() { None } else { proof_if_it_fits(analysis, options)? };
-    let sum = list(analysis, ranking.clone(), proof, options, sink)?;
+    let sum = list(analysis, ranking.clone().memory(options.control.memory_budget()), proof, options, sink)?;
     let warnings =
         Vec::from_iter((proof.is_none() && !ranking.has_scores()).then_some(Warning::NoShares));
     Ok(Determinant { warnings, ..without_proof(sum, graph) })
@@ -156,7 +174,7 @@ fn list(
     ranking: RankOptions,
     proof: Option<Proof>,
     options: &Options,
-    mut sink: impl FnMut(Ranked) -> ControlFlow<()>,
+    mut sink: impl FnMut(RankedRef<'_>) -> ControlFlow<()>,
 ) -> Result<Determinant> {
     let mut rank = 0;
     let least_share = analysis.weights.map_or(Extended::ZERO, Weights::least_share);
@@ -165,11 +183,11 @@ fn list(
         let counted = |share| if share > least_share { share } else { Extended::ZERO };
         let share = proof.map(|proof| counted(proof.share(weight)));
         let arborescence = ranking.current().expect("one was just ranked");
-        sink(Ranked { rank, share, arborescence }).is_continue()
+        sink(RankedRef { rank, share, arborescence }).is_continue()
     };
     let mut ranking = Heaviest::new(analysis, ranking)?;
     let count = options.count.unwrap_or(u64::MAX);
-    let sum = ordered::sum(&mut ranking, proof.unwrap_or_default(), count, options, each).result;
+    let sum = ordered::list(&mut ranking, proof.unwrap_or_default(), count, options, each).result;
     Ok(match analysis.weights.is_none_or(Weights::is_in_range) {
         true => sum,
         false => Determinant {

@@ -6,14 +6,13 @@
 use arbdet_core::engine::rounding::ROUNDOFF;
 use arbdet_core::{Error, Extended, Result};
 use arbdet_enumerate::{Goal, Level, Levels, Threshold};
-use arbdet_kbest::RankOptions;
 use arbdet_kbest::engine::LEAST_BYTES_EACH;
 
 use crate::analysis::Analysis;
 use crate::heaviest::Heaviest;
 use crate::methods::needs_plain_weights;
 use crate::needs::{Needs, surely_more_than};
-use crate::ordered::{self, Run, is_far};
+use crate::ordered::{Run, Tally, is_far};
 use crate::proof::{PartialSum, Proof};
 use crate::{Method, Options, Status, Warning};
 
@@ -85,14 +84,10 @@ impl<'a, 'g> Request<'a, 'g> {
     }
 
     fn rank(&self, count: u64) -> Result<InOrder> {
-        let options = RankOptions::new().ranker(self.options.ranker);
-        let mut ranking = Heaviest::new(self.analysis, options)?;
-        let mut lightest = Extended::ZERO;
-        let run = ordered::sum(&mut ranking, self.proof, count, self.options, |_, weight| {
-            lightest = weight.abs();
-            true
-        });
-        Ok(InOrder { run, lightest })
+        let mut ranking = Heaviest::new(self.analysis, self.options.rank_options())?;
+        let mut tally = Tally::new(self.proof, self.options);
+        let status = tally.add(&mut ranking, count);
+        Ok(InOrder { run: tally.run(status), lightest: tally.lightest.abs() })
     }
 
     /// How many to rank before planning: just one, if the run is sure to be refused.

@@ -12,13 +12,20 @@ pub struct Arborescence {
 
 /// The arborescence of these arcs, which are in the order of their targets.
 pub fn arborescence(graph: &Digraph, arcs: &[ArcId], weight: Extended) -> Arborescence {
-    let arc = |(target, id): (usize, &ArcId)| Arc {
-        id: *id,
-        source: Some(graph.sources[id.index()] as usize).filter(|&v| v < arcs.len()),
-        target,
-        weight: graph.weights.values[id.index()],
-    };
+    let arc = |(target, id): (usize, &ArcId)| graph.arc_at(id.index(), target);
     Arborescence { weight, arcs: arcs.iter().enumerate().map(arc).collect() }
+}
+
+/// Gives a vertex another arc, and returns the one that it had.
+#[inline]
+pub fn set_arc(tree: &mut Arborescence, graph: &Digraph, vertex: usize, arc: ArcId) -> ArcId {
+    std::mem::replace(&mut tree.arcs[vertex], graph.arc_at(arc.index(), vertex)).id
+}
+
+/// Gives an arborescence the weight that goes with its new arcs.
+#[inline]
+pub fn set_weight(tree: &mut Arborescence, weight: Extended) {
+    tree.weight = weight;
 }
 
 /// The product of the weights of the arcs at these indices.
@@ -28,11 +35,13 @@ pub fn weight_of(graph: &Digraph, arcs: impl IntoIterator<Item = u32>) -> Extend
 
 impl Arborescence {
     /// Its term in the sum: the product of its arc weights, with its sign.
+    #[inline]
     pub fn weight(&self) -> Extended {
         self.weight
     }
 
     /// The arc into each vertex, in the order of the vertices.
+    #[inline]
     pub fn arcs(&self) -> &[Arc] {
         &self.arcs
     }

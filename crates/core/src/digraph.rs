@@ -105,7 +105,7 @@ impl Digraph {
     }
 
     #[inline]
-    fn arc_at(&self, index: usize, target: usize) -> Arc {
+    pub(crate) fn arc_at(&self, index: usize, target: usize) -> Arc {
         let source = Some(self.sources[index] as usize).filter(|&v| v < self.vertex_count());
         Arc { id: arc_id(index), source, target, weight: self.weights.values[index] }
     }

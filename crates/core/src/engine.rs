@@ -2,7 +2,7 @@
 
 /// A digraph's arcs as flat arrays, and its components.
 pub mod arcs {
-    pub use crate::arborescence::{arborescence, weight_of};
+    pub use crate::arborescence::{arborescence, set_arc, set_weight, weight_of};
     pub use crate::components::{Components, longest_two_way_path};
     pub use crate::digraph::{arc_id, sources, span, weights};
     pub use crate::entries::MAX_SIZE;
@@ -27,7 +27,7 @@ pub mod rounding {
     pub use crate::matrix::{subnormal_error, weight_error};
     pub use crate::number::{round_ratio, sum_as_written};
     pub use crate::rounding::{LogError, ROUNDOFF};
-    pub use crate::sum::{Sum, exact_sum, two_sum};
+    pub use crate::sum::{Subtotal, Sum, exact_sum, two_sum};
 }
 
 /// Reading numbers and names, and writing quantities in messages.

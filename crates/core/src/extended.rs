@@ -101,6 +101,12 @@ impl Extended {
         self.mantissa * power_of_two((self.exponent - exponent).max(-200))
     }
 
+    /// The number over 2^`exponent`, whose own exponent is held between −900 and 64.
+    #[inline(always)]
+    pub(crate) fn under_exponent(self, exponent: i64) -> f64 {
+        self.mantissa * power_of_two((self.exponent - exponent).clamp(-900, 64))
+    }
+
     /// e^`logarithm`. Minus infinity gives zero.
     ///
     /// # Panics

@@ -81,3 +81,52 @@ impl Sum {
         Extended::from_parts(self.high + self.low, self.exponent)
     }
 }
+
+/// The compensated sums of some terms and of their magnitudes. Each has the error of a [`Sum`].
+#[derive(Clone, Copy, Debug)]
+pub struct Subtotal {
+    /// How many terms there are.
+    pub count: u64,
+    /// Their sum.
+    pub sum: Extended,
+    /// The sum of their magnitudes.
+    pub magnitude: Extended,
+}
+
+impl Subtotal {
+    /// Adds the terms of some items, on several lanes at once. None is zero, or over 2^64 times the
+    /// first in magnitude.
+    #[inline]
+    pub fn of_falling<T, const N: usize>(items: &[T; N], term: impl Fn(&T) -> Extended) -> Self {
+        let exponent = items.first().map_or(0, |first| term(first).parts().1);
+        let (mut aligned, mut bits) = ([0.0; N], 0);
+        for (aligned, item) in aligned.iter_mut().zip(items) {
+            *aligned = term(item).under_exponent(exponent);
+            bits |= aligned.to_bits();
+        }
+        let sum = Extended::from_parts(sum_on_lanes(&aligned), exponent);
+        let magnitude = match f64::from_bits(bits).is_sign_negative() {
+            true => Extended::from_parts(sum_on_lanes(&aligned.map(f64::abs)), exponent),
+            false => sum,
+        };
+        Self { count: N as u64, sum, magnitude }
+    }
+}
+
+#[inline(always)]
+fn sum_on_lanes(terms: &[f64]) -> f64 {
+    const LANES: usize = 8;
+    let add = |high: &mut f64, low: &mut f64, term: f64| {
+        let rounding;
+        (*high, rounding) = two_sum(*high, term);
+        *low += rounding;
+    };
+    let (mut highs, mut lows) = ([0.0; LANES], [0.0; LANES]);
+    let (groups, rest) = terms.as_chunks::<LANES>();
+    for group in groups {
+        (0..LANES).for_each(|k| add(&mut highs[k], &mut lows[k], group[k]));
+    }
+    let (mut high, mut low) = (0.0, lows.iter().sum());
+    highs.iter().chain(rest).for_each(|&term| add(&mut high, &mut low, term));
+    high + low
+}

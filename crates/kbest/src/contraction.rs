@@ -70,6 +70,8 @@ pub struct Contraction {
     /// For each arc, the round in which it was last forbidden. A new round thus frees them all.
     bans: Vec<u64>,
     round: u64,
+    /// How many arcs the last solve passed over inside cycles.
+    passed: u32,
 }
 
 impl Node {
@@ -144,6 +146,7 @@ impl Contraction {
             seeds,
             bans: scratch(0, graph.arcs.len()),
             round: 1,
+            passed: 0,
         }
     }
 
@@ -199,8 +202,9 @@ impl Contraction {
 
     /// As [`Self::solve`], with one more arc required for this solve alone.
     pub(crate) fn solve_with(&mut self, graph: &CostGraph, required: Option<u32>) -> Option<i64> {
-        let mut cost = self.cost?;
+        self.passed = 0;
         self.nodes.clear();
+        let mut cost = self.cost?;
         self.nodes.extend_from_slice(&self.constrained);
         if let Some(arc) = required {
             let target = graph.arcs[arc as usize].target;
@@ -212,6 +216,12 @@ impl Contraction {
         }
         self.expand(graph);
         Some(cost)
+    }
+
+    /// A low estimate of the nanoseconds that the last solve took.
+    pub(crate) fn work(&self) -> u64 {
+        let cycles = self.nodes.len().saturating_sub(self.free.len());
+        (100 + 3 * self.free.len() + 12 * cycles) as u64 + 3 * u64::from(self.passed)
     }
 
     /// The last solve's arc into each vertex.
@@ -261,9 +271,12 @@ impl Contraction {
         arc: u32,
         cycle: u32,
     ) -> Option<u32> {
-        (arc + 1..self.nodes[vertex as usize].end).find(|&next| {
+        let end = self.nodes[vertex as usize].end;
+        let next = (arc + 1..end).find(|&next| {
             !self.is_forbidden(next) && self.find(graph.arcs[next as usize].source) != cycle
-        })
+        });
+        self.passed += next.unwrap_or(end) - arc;
+        next
     }
 
     /// Adds `vertex` to `heap`, keyed by its next arc from outside the cycle after `arc`, whose

@@ -95,6 +95,19 @@ impl Duals {
         self.dual[cycle]
     }
 
+    /// What it costs to enter the cycles again, for the 128 where that is most.
+    pub fn reentries(&self) -> Reentries {
+        let top = self.up.len() - 1;
+        let mut cycles: Vec<usize> =
+            self.cycles().filter(|&cycle| self.dual[cycle] > 0).collect();
+        cycles.sort_by_key(|&cycle| std::cmp::Reverse(self.dual[cycle]));
+        cycles.truncate(u128::BITS as usize);
+        let mut around = vec![0; top + 1];
+        cycles.iter().enumerate().for_each(|(bit, &cycle)| around[cycle] = 1 << bit);
+        (0..top).rev().for_each(|node| around[node] |= around[self.up[node] as usize]);
+        Reentries { costs: cycles.iter().map(|&cycle| self.dual[cycle]).collect(), around }
+    }
+
     /// The smallest cycle around both ends of an arc. Inner cycles have lower numbers.
     #[inline]
     pub fn smallest_cycle_around(&self, arc: usize) -> usize {
@@ -127,5 +140,33 @@ impl Duals {
             }
         }
         order
+    }
+}
+
+/// What an arborescence pays for each time after the first that it enters a cycle. A set of cycles
+/// has one bit for each, the dearest lowest.
+#[derive(Clone, Debug)]
+pub struct Reentries {
+    costs: Vec<i64>,
+    /// The cycles around each node, itself included.
+    around: Vec<u128>,
+}
+
+impl Reentries {
+    /// The cycles that an arc into `target` enters.
+    #[inline]
+    pub fn entered(&self, duals: &Duals, arc: usize, target: usize) -> u128 {
+        self.around[target] & !self.around[duals.smallest_cycle_around(arc)]
+    }
+
+    /// The cost of entering each of these cycles once more.
+    #[inline(always)]
+    pub fn cost(&self, mut cycles: u128) -> i64 {
+        let mut sum = 0;
+        while cycles != 0 {
+            sum += self.costs[cycles.trailing_zeros() as usize];
+            cycles &= cycles - 1;
+        }
+        sum
     }
 }

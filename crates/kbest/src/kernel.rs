@@ -1,5 +1,8 @@
 //! The part of a digraph in which the arborescences near the best one differ.
 
+use arbdet_core::ArcId;
+use arbdet_core::engine::arcs::arc_id;
+
 use crate::NONE;
 use crate::contraction::Contraction;
 use crate::costs::CostGraph;
@@ -32,13 +35,70 @@ pub struct Kernel {
     fixed: Vec<u32>,
 }
 
+/// A digraph that has been solved once, before any duals are worked out.
+#[derive(Clone, Debug)]
+pub(crate) struct Cheapest {
+    pub(crate) graph: CostGraph,
+    pub(crate) optimum: i64,
+    contraction: Contraction,
+}
+
+impl Cheapest {
+    /// `None` if there is no arborescence.
+    pub(crate) fn new(graph: CostGraph) -> Option<Self> {
+        let mut contraction = Contraction::new(&graph);
+        let optimum = contraction.solve(&graph)?;
+        Some(Self { graph, optimum, contraction })
+    }
+
+    /// `None` unless it is within the digraph's ceiling.
+    pub(crate) fn wanted(graph: CostGraph) -> Option<Self> {
+        Self::new(graph).filter(|solved| solved.optimum <= solved.graph.ceiling)
+    }
+
+    /// Its arc into each vertex, as the [`CostGraph`] numbers them.
+    pub(crate) fn tree(&self) -> impl ExactSizeIterator<Item = u32> + '_ {
+        self.contraction.tree()
+    }
+
+    /// The same arcs in the digraph.
+    pub(crate) fn arcs(&self) -> Vec<ArcId> {
+        self.tree().map(|arc| arc_id(self.graph.ids[arc as usize] as usize)).collect()
+    }
+
+    pub(crate) fn duals(&self) -> Duals {
+        Duals::new(&self.contraction, &self.graph)
+    }
+}
+
+impl From<Cheapest> for Relaxation {
+    fn from(solved: Cheapest) -> Self {
+        let (duals, best) = (solved.duals(), solved.tree().collect());
+        Self { graph: solved.graph, duals, optimum: solved.optimum, best }
+    }
+}
+
 impl Relaxation {
     /// `None` if there is no arborescence.
     pub fn new(graph: CostGraph) -> Option<Self> {
-        let mut contraction = Contraction::new(&graph);
-        let optimum = contraction.solve(&graph)?;
-        let (duals, best) = (Duals::new(&contraction, &graph), contraction.tree().collect());
-        Some(Self { graph, duals, optimum, best })
+        Cheapest::new(graph).map(Self::from)
+    }
+
+    /// No wanted arborescence costs more than this above the optimum.
+    pub fn widest_slack(&self) -> i64 {
+        let graph = &self.graph;
+        let dearest = (0..graph.vertex_count()).map(|v| graph.arcs[graph.span(v).end - 1].cost);
+        dearest.sum::<i64>().min(graph.ceiling) - self.optimum
+    }
+
+    /// About the nanoseconds that it took to make.
+    pub(crate) fn work(&self) -> u64 {
+        2000 + 30 * self.graph.arcs.len() as u64 + 80 * self.graph.vertex_count() as u64
+    }
+
+    /// About the nanoseconds that it takes to choose and find a kernel.
+    pub(crate) fn kernel_work(&self) -> u64 {
+        1000 + 5 * self.graph.arcs.len() as u64 + 30 * self.graph.vertex_count() as u64
     }
 
     /// The kernel that has every arborescence within `slack` of the cheapest.
@@ -88,9 +148,14 @@ impl Kernel {
         self.fixed.iter().copied().filter(|&arc| arc != NONE)
     }
 
+    /// The same arcs, each after its target.
+    pub(crate) fn fixed_by_vertex(&self) -> impl Iterator<Item = (u32, u32)> + '_ {
+        (0..).zip(self.fixed.iter().copied()).filter(|&(_, arc)| arc != NONE)
+    }
+
     /// For each vertex of the whole digraph, its fixed arc; a kernel vertex has a placeholder.
-    pub fn skeleton(&self) -> Vec<arbdet_core::ArcId> {
-        self.fixed.iter().map(|&arc| arbdet_core::engine::arcs::arc_id(arc as usize)).collect()
+    pub fn skeleton(&self) -> Vec<ArcId> {
+        self.fixed.iter().map(|&arc| arc_id(arc as usize)).collect()
     }
 
     /// The same kernel with vertex `order[k]` numbered `k`.

@@ -17,29 +17,25 @@
 //! # How it works
 //!
 //! Weights become integer costs, so that all later arithmetic is exact. One Edmonds contraction of
-//! the whole digraph gives reduced costs, which bound what each arc adds to any arborescence. The
-//! search then runs on a *kernel*: the arcs that can matter up to some cost, with every vertex
-//! that has no choice contracted away. The kernel grows in stages as the search reaches its limit,
-//! so the time for one arborescence depends on how many are ranked and hardly on the digraph.
+//! the whole digraph gives the first arborescence, and reduced costs, which bound what each arc adds
+//! to any other. Every ranker then works on a *kernel*: the arcs that can matter up to some cost,
+//! with every vertex that has no choice contracted away. The `queue` solves one subproblem for each
+//! arborescence; the `sweep` lists a whole range of costs and sorts it. A *lister* chooses between
+//! them, and tells each arborescence by its *changes* from the first.
 
-mod ancestry;
-mod contract;
+mod change;
 mod contraction;
 mod costs;
 mod dominators;
 mod duals;
 mod kernel;
+mod lister;
 mod options;
-mod owned;
 mod pairing;
 mod queue;
 mod ranking;
 mod scored;
-mod search;
-mod small;
-mod solver;
-mod split;
-mod subproblem;
+mod sweep;
 mod tiers;
 
 pub use options::{RankOptions, Ranker};
@@ -51,9 +47,9 @@ pub mod engine {
     pub use crate::contraction::Contraction;
     pub use crate::costs::{CostArc, CostGraph, losses};
     pub use crate::dominators::Dominators;
-    pub use crate::duals::Duals;
+    pub use crate::duals::{Duals, Reentries};
     pub use crate::kernel::{Kernel, Relaxation};
-    pub use crate::search::LEAST_BYTES_EACH;
+    pub use crate::queue::LEAST_BYTES_EACH;
 }
 
 /// No arc, vertex or node.

@@ -3,9 +3,10 @@
 use std::str::FromStr;
 
 use arbdet_core::engine::text::by_name;
-use arbdet_core::{ArcId, Error};
+use arbdet_core::{ArcId, Control, Error};
 
-/// The algorithm that finds each next arborescence. Both give the same weights in the same order.
+/// The algorithm that finds each next arborescence. All give the same weights in the same order,
+/// and each has its own fixed order among ties.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Ranker {
@@ -14,21 +15,35 @@ pub enum Ranker {
     Camerini,
     /// Sörensen and Janssens: each arborescence partitions the rest by its arcs. A part is queued
     /// under a bound, solved when it reaches the front, and queued again if it falls short. Its cheaper
-    /// bounds make it the faster one on dense digraphs.
-    #[default]
+    /// bounds make it the faster queue on dense digraphs.
     SorensenJanssens,
+    /// Lists a whole range of weights at a time, and sorts it in parallel. In a long ranking it is
+    /// about a hundred times as fast as a queue. It leaves to a queue any range that does not fit.
+    Sweep,
+    /// A queue for the first few, and the sweep once that pays. The choice is by counted work, and
+    /// so is the same on every run.
+    #[default]
+    Auto,
 }
 
 impl Ranker {
     /// Every ranker.
-    pub const ALL: &[Self] = &[Self::Camerini, Self::SorensenJanssens];
+    pub const ALL: &[Self] = &[Self::Camerini, Self::SorensenJanssens, Self::Sweep, Self::Auto];
 
     /// Its name on the command line, which [`FromStr`] reads.
     pub fn name(self) -> &'static str {
         match self {
             Self::Camerini => "camerini",
             Self::SorensenJanssens => "sorensen-janssens",
+            Self::Sweep => "sweep",
+            Self::Auto => "auto",
         }
+    }
+
+    /// Whether every arborescence comes from a queue, which keeps some bytes for each.
+    #[doc(hidden)]
+    pub fn is_queue(self) -> bool {
+        matches!(self, Self::Camerini | Self::SorensenJanssens)
     }
 }
 
@@ -41,7 +56,7 @@ impl FromStr for Ranker {
 }
 
 /// Options for a [`Ranking`](crate::Ranking).
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct RankOptions {
     pub(crate) ranker: Ranker,
@@ -49,12 +64,34 @@ pub struct RankOptions {
     pub(crate) forbidden: Vec<ArcId>,
     pub(crate) scores: Option<Vec<f64>>,
     pub(crate) single_root_arc: bool,
+    pub(crate) memory: u64,
+}
+
+impl Default for RankOptions {
+    fn default() -> Self {
+        Self::new()
+    }
 }
 
 impl RankOptions {
     /// All arborescences by falling |weight|, with the default ranker.
     pub fn new() -> Self {
-        Self::default()
+        Self {
+            ranker: Ranker::default(),
+            required: Vec::new(),
+            forbidden: Vec::new(),
+            scores: None,
+            single_root_arc: false,
+            memory: Control::new().memory_budget(),
+        }
+    }
+
+    /// Sets the bytes that the sweep plans within: by default, the budget of a new [`Control`]. A
+    /// ranking does not stop for memory; its [usage](crate::Ranking::memory_usage) tells when to.
+    #[must_use]
+    pub fn memory(mut self, bytes: u64) -> Self {
+        self.memory = bytes;
+        self
     }
 
     /// Chooses the algorithm.

@@ -1,22 +1,24 @@
 //! The iterator over ranked arborescences.
 
 use std::fmt;
+use std::task::Poll;
 
-use arbdet_core::engine::arcs::arborescence;
+use arbdet_core::engine::arcs::{arborescence, set_arc, set_weight};
+use arbdet_core::engine::rounding::Subtotal;
 use arbdet_core::{Arborescence, Digraph, Extended, Result};
 
 use crate::RankOptions;
+use crate::change::Change;
 use crate::costs::CostGraph;
-use crate::kernel::Relaxation;
-use crate::owned::OwnedSearch;
-use crate::scored::{Scored, Tree};
-use crate::tiers::Tiers;
+use crate::kernel::Cheapest;
+use crate::lister::Lister;
+use crate::scored::Scored;
 
 enum Order {
-    /// `None` if there is no arborescence at all.
-    ByWeight(Option<OwnedSearch>),
-    /// With the arborescence that was last moved to.
-    ByScore(Box<Scored>, Option<Tree>),
+    ByWeight(Box<Lister>),
+    ByScore(Box<Scored>),
+    /// There is no arborescence at all.
+    Empty,
 }
 
 /// A digraph's arborescences by falling |weight|, each exactly once.
@@ -26,14 +28,21 @@ enum Order {
 /// where thousands of vertices have arcs that lie hundreds of decades apart. Scores come in order
 /// to the precision of those in the arborescences compared, whatever other scores the digraph has.
 ///
-/// Starting takes O(m log m) time for m arcs. Each arborescence then takes about the time to scan
-/// the vertices in which those ranked so far differ, and keeps under 100 bytes. The iterator also
-/// builds each one's n arcs; where only weights are wanted, [`Self::next_weight`] allocates
-/// nothing. Later arborescences are solved in batches in the caller's rayon pool.
+/// The first takes O(m log m) time for m arcs. In a long ranking, each later one takes about ten
+/// nanoseconds of the caller's rayon pool, and a few bytes. There are three ways to take them:
+///
+/// | | gives | costs beyond that |
+/// | --- | --- | --- |
+/// | [`Self::next_weight`] | the weight | nothing |
+/// | [`Self::next_ref`] | a borrowed arborescence | the arcs in which it differs from the first |
+/// | [`Iterator::next`] | an owned one | a copy of its n arcs |
 pub struct Ranking<'g> {
     graph: &'g Digraph,
     order: Order,
     weight: Option<Extended>,
+    /// The arborescence that was last looked at, and the changes that make it the cheapest again.
+    shown: Option<Arborescence>,
+    undoing: Vec<Change>,
 }
 
 impl<'g> Ranking<'g> {
@@ -49,47 +58,121 @@ impl<'g> Ranking<'g> {
     /// If an arc is not this digraph's, or the scores are not one finite number for each arc.
     pub fn with_options(graph: &'g Digraph, options: &RankOptions) -> Result<Self> {
         let order = match &options.scores {
-            Some(scores) => {
-                let tiers = Tiers::new(graph, scores, options)?;
-                Order::ByScore(Box::new(Scored::new(graph, tiers, options.ranker)), None)
-            }
-            None => {
-                let costs = Relaxation::new(CostGraph::new(graph, options)?);
-                Order::ByWeight(costs.map(|costs| OwnedSearch::start(graph, costs, options.ranker)))
-            }
+            Some(scores) => Order::ByScore(Box::new(Scored::new(graph, scores, options)?)),
+            None => Cheapest::wanted(CostGraph::new(graph, options)?)
+                .map_or(Order::Empty, |solved| Order::ByWeight(Box::new(Lister::new(solved, options)))),
         };
-        Ok(Self { graph, order, weight: None })
+        Ok(Self { graph, order, weight: None, shown: None, undoing: Vec::new() })
     }
 
     /// Moves to the next arborescence, and gives only its signed weight.
+    #[inline]
     pub fn next_weight(&mut self) -> Option<Extended> {
-        self.weight = match &mut self.order {
-            Order::ByWeight(search) => search.as_mut()?.next(self.graph),
-            Order::ByScore(scored, current) => {
-                *current = scored.next(self.graph);
-                current.as_ref().map(|tree| tree.weight)
+        loop {
+            if let Poll::Ready(weight) = self.poll_weight() {
+                return weight;
             }
-        };
-        self.weight
+        }
+    }
+
+    /// Moves to the next arborescence, and lends it.
+    ///
+    /// ```
+    /// # let graph = arbdet_core::Digraph::from_rows(&[[4.0, -1.0, -1.0], [-1.0, 4.0, -3.0], [-1.0, -2.0, 5.0]])?;
+    /// let (mut ranking, mut rooted_at_first) = (arbdet_kbest::Ranking::new(&graph), 0);
+    /// while let Some(tree) = ranking.next_ref() {
+    ///     rooted_at_first += usize::from(tree.arcs()[0].source.is_none());
+    /// }
+    /// assert_eq!(rooted_at_first, 8);
+    /// # Ok::<(), arbdet_core::Error>(())
+    /// ```
+    #[inline]
+    pub fn next_ref(&mut self) -> Option<&Arborescence> {
+        self.next_weight()?;
+        self.current_ref()
     }
 
     /// The arborescence that was last moved to.
     pub fn current(&mut self) -> Option<Arborescence> {
-        let weight = self.weight?;
-        Some(match &mut self.order {
-            Order::ByWeight(search) => {
-                arborescence(self.graph, &search.as_mut()?.current()?, weight)
+        self.current_ref().cloned()
+    }
+
+    /// The same, borrowed.
+    pub fn current_ref(&mut self) -> Option<&Arborescence> {
+        let (graph, weight) = (self.graph, self.weight?);
+        let shown = match &mut self.order {
+            Order::ByWeight(lister) => {
+                let shown =
+                    self.shown.get_or_insert_with(|| arborescence(graph, lister.cheapest(), weight));
+                for Change { vertex, arc } in self.undoing.drain(..) {
+                    set_arc(shown, graph, vertex as usize, arc);
+                }
+                lister.changes(|Change { vertex, arc }| {
+                    let arc = set_arc(shown, graph, vertex as usize, arc);
+                    self.undoing.push(Change { vertex, arc });
+                });
+                shown
             }
-            Order::ByScore(_, current) => arborescence(self.graph, &current.as_ref()?.arcs, weight),
-        })
+            Order::ByScore(scored) => {
+                let arcs = scored.current();
+                let shown = self.shown.get_or_insert_with(|| arborescence(graph, arcs, weight));
+                for (vertex, &arc) in arcs.iter().enumerate() {
+                    if shown.arcs()[vertex].id != arc {
+                        set_arc(shown, graph, vertex, arc);
+                    }
+                }
+                shown
+            }
+            Order::Empty => return None,
+        };
+        set_weight(shown, weight);
+        Some(shown)
     }
 
     /// The bytes that the ranking needs now, with the room that its queue takes to grow.
     pub fn memory_usage(&self) -> usize {
         match &self.order {
-            Order::ByWeight(search) => search.as_ref().map_or(0, OwnedSearch::memory_usage),
-            Order::ByScore(scored, _) => scored.memory_usage(),
+            Order::ByWeight(lister) => lister.memory_usage(),
+            Order::ByScore(scored) => scored.memory_usage(),
+            Order::Empty => 0,
         }
+    }
+
+    /// As [`Self::next_weight`], but pending after each long piece of work that gave nothing, so
+    /// that the caller can look at its budget and its hook.
+    #[doc(hidden)]
+    #[inline]
+    pub fn poll_weight(&mut self) -> Poll<Option<Extended>> {
+        self.weight = None;
+        self.weight = match &mut self.order {
+            Order::ByWeight(lister) => std::task::ready!(lister.poll(self.graph)),
+            Order::ByScore(scored) => scored.next(self.graph),
+            Order::Empty => None,
+        };
+        Poll::Ready(self.weight)
+    }
+
+    /// The sums of the next few hundred weights, where a thread has already added them.
+    #[doc(hidden)]
+    #[inline]
+    pub fn subtotal(&self) -> Option<&Subtotal> {
+        let Order::ByWeight(lister) = &self.order else { return None };
+        lister.subtotal()
+    }
+
+    /// Moves to the last of those, and gives its weight.
+    #[doc(hidden)]
+    #[inline]
+    pub fn pass_subtotal(&mut self) -> Option<Extended> {
+        let Order::ByWeight(lister) = &mut self.order else { return None };
+        self.weight = lister.pass_subtotal();
+        self.weight
+    }
+
+    /// Whether the last arborescence came from the sweep.
+    #[doc(hidden)]
+    pub fn is_sweeping(&self) -> bool {
+        matches!(&self.order, Order::ByWeight(lister) if lister.is_sweeping())
     }
 }
 
@@ -97,8 +180,7 @@ impl Iterator for Ranking<'_> {
     type Item = Arborescence;
 
     fn next(&mut self) -> Option<Arborescence> {
-        self.next_weight()?;
-        self.current()
+        self.next_ref().cloned()
     }
 
     fn nth(&mut self, skipped: usize) -> Option<Arborescence> {

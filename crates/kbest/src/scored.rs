@@ -5,96 +5,127 @@
 //! after. So once one comes that is too small for the scale, a second ranking starts without the
 //! large arcs. That *finer* ranking takes over all arborescences of its kind, and the two are merged.
 
-use arbdet_core::{ArcId, Digraph, Extended};
+use arbdet_core::{ArcId, Digraph, Extended, Result};
 
-use crate::Ranker;
-use crate::owned::OwnedSearch;
+use crate::RankOptions;
+use crate::lister::Lister;
 use crate::tiers::Tiers;
 
 /// An arborescence with its scores.
 #[derive(Clone, Debug)]
-pub(crate) struct Tree {
-    pub(crate) arcs: Vec<ArcId>,
-    pub(crate) weight: Extended,
-    total: Extended,
-    /// The sum of its scores' magnitudes.
-    size: Extended,
+struct Tree {
+    arcs: Vec<ArcId>,
+    weight: Extended,
     /// Its highest score.
     peak: f64,
 }
 
 pub(crate) struct Scored {
     tiers: Tiers,
-    ranker: Ranker,
+    /// The ranker and its memory.
+    options: RankOptions,
     /// That of the current tier; `None` after the last.
-    search: Option<OwnedSearch>,
+    lister: Option<Lister>,
     /// The next from the tiers, if it has been looked at.
     ahead: Option<Tree>,
     /// No arborescence that has been given out has a lower peak.
     lowest_peak: f64,
     /// The ranking of all with a lower peak, and its next.
     finer: Option<Box<(Scored, Option<Tree>)>>,
+    /// The arcs of the last that was given out. The next one takes over their memory.
+    current: Vec<ArcId>,
 }
 
 impl Scored {
-    pub(crate) fn new(graph: &Digraph, mut tiers: Tiers, ranker: Ranker) -> Self {
-        let search = tiers.next(graph).map(|costs| OwnedSearch::start(graph, costs, ranker));
-        Self { lowest_peak: tiers.highest_score(), tiers, ranker, search, ahead: None, finer: None }
+    pub(crate) fn new(graph: &Digraph, scores: &[f64], options: &RankOptions) -> Result<Self> {
+        let own = RankOptions::new().ranker(options.ranker).memory(options.memory);
+        Ok(Self::over(graph, Tiers::new(graph, scores, options)?, own))
     }
 
-    pub(crate) fn next(&mut self, graph: &Digraph) -> Option<Tree> {
+    fn over(graph: &Digraph, mut tiers: Tiers, options: RankOptions) -> Self {
+        Self {
+            lister: tiers.next(graph).map(|solved| Lister::new(solved, &options)),
+            lowest_peak: tiers.highest_score(),
+            tiers,
+            options,
+            ahead: None,
+            finer: None,
+            current: Vec::new(),
+        }
+    }
+
+    /// Moves to the next arborescence, and gives its weight.
+    pub(crate) fn next(&mut self, graph: &Digraph) -> Option<Extended> {
+        let Tree { arcs, weight, .. } = self.next_tree(graph)?;
+        self.current = arcs;
+        Some(weight)
+    }
+
+    /// Its arc into each vertex.
+    pub(crate) fn current(&self) -> &[ArcId] {
+        &self.current
+    }
+
+    fn next_tree(&mut self, graph: &Digraph) -> Option<Tree> {
         loop {
             let own = self.ahead.take().or_else(|| self.next_in_tiers(graph));
+            let tiers = &self.tiers;
+            let sum = |tree: &Tree, change: fn(f64) -> f64| -> Extended {
+                tree.arcs.iter().map(|&arc| Extended::new(change(tiers.score(arc)))).sum()
+            };
             let Some(finer) = &mut self.finer else {
                 let own = own?;
-                if own.peak >= self.lowest_peak || self.tiers.resolves(own.size) {
+                if own.peak >= self.lowest_peak || tiers.resolves(sum(&own, f64::abs)) {
                     self.lowest_peak = self.lowest_peak.min(own.peak);
                     return Some(own);
                 }
-                let mut finer = Self::new(graph, self.tiers.under(self.lowest_peak), self.ranker);
-                let first = finer.next(graph);
+                let mut finer = Self::over(graph, tiers.under(self.lowest_peak), self.options.clone());
+                let first = finer.next_tree(graph);
                 self.finer = Some(Box::new((finer, first)));
                 self.ahead = Some(own);
                 continue;
             };
             let (ranking, next) = &mut **finer;
             // Near ties go to the finer ranking, or this one would be searched through all of them.
+            let total = |tree: &Tree| sum(tree, |score| score);
             let goes_first = |own: &Tree| {
-                next.as_ref().is_none_or(|next| own.total > next.total + self.tiers.resolution())
+                next.as_ref().is_none_or(|next| total(own) > total(next) + tiers.resolution())
             };
             match own {
-                Some(own) if goes_first(&own) && own.peak < self.lowest_peak => {}
-                Some(own) if goes_first(&own) => return Some(own),
+                Some(own) if goes_first(&own) => {
+                    if own.peak >= self.lowest_peak {
+                        return Some(own);
+                    }
+                }
                 own => {
                     self.ahead = own;
-                    return std::mem::replace(next, ranking.next(graph));
+                    return std::mem::replace(next, ranking.next_tree(graph));
                 }
             }
         }
     }
 
     fn next_in_tiers(&mut self, graph: &Digraph) -> Option<Tree> {
+        let mut arcs = std::mem::take(&mut self.current);
         loop {
-            let search = self.search.as_mut()?;
-            let Some(weight) = search.next(graph) else {
-                let costs = self.tiers.next(graph);
-                self.search = costs.map(|costs| OwnedSearch::start(graph, costs, self.ranker));
+            let lister = self.lister.as_mut()?;
+            let Some(weight) = lister.next(graph) else {
+                self.lister = self.tiers.next(graph).map(|solved| Lister::new(solved, &self.options));
                 continue;
             };
-            let arcs = search.current()?;
+            lister.cheapest().clone_into(&mut arcs);
+            lister.changes(|change| arcs[change.vertex as usize] = change.arc);
             if !self.tiers.is_repeat(&arcs) {
-                let scores = || arcs.iter().map(|&arc| self.tiers.score(arc));
-                let total = scores().map(Extended::new).sum();
-                let size = scores().map(|score| Extended::new(score.abs())).sum();
-                let peak = scores().fold(f64::MIN, f64::max);
-                return Some(Tree { arcs, weight, total, size, peak });
+                let higher = |peak: f64, score: f64| if score > peak { score } else { peak };
+                let peak = arcs.iter().map(|&arc| self.tiers.score(arc)).fold(f64::MIN, higher);
+                return Some(Tree { arcs, weight, peak });
             }
         }
     }
 
     pub(crate) fn memory_usage(&self) -> usize {
         self.tiers.memory_usage()
-            + self.search.as_ref().map_or(0, OwnedSearch::memory_usage)
+            + self.lister.as_ref().map_or(0, Lister::memory_usage)
             + self.finer.as_ref().map_or(0, |finer| finer.0.memory_usage())
     }
 }

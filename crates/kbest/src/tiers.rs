@@ -7,13 +7,13 @@
 //! Scores of like size make a single tier.
 
 use arbdet_core::engine::arcs::span;
-use arbdet_core::engine::rounding::two_sum;
+use arbdet_core::engine::rounding::{power_of_two, two_sum};
 use arbdet_core::{ArcId, Digraph, Error, Extended, Result};
 
 use crate::RankOptions;
 use crate::costs::{CostGraph, allowed};
 use crate::dominators::Dominators;
-use crate::kernel::Relaxation;
+use crate::kernel::Cheapest;
 
 /// Costs have 59 bits. While the worst total loss is within this factor of the size of the scores
 /// that are compared, 53 bits are left for them.
@@ -47,9 +47,9 @@ struct Listed {
 
 /// The cheapest arborescence among some of the arcs, on the scale that they set.
 struct Attempt {
-    relaxation: Relaxation,
-    /// For each of its arcs, a floor on what an arborescence with that arc costs over the cheapest.
-    least_excess: Vec<i64>,
+    solved: Cheapest,
+    /// How much each of the digraph's arcs loses, before it is scaled to a cost.
+    losses: Vec<f64>,
     /// The loss that one unit of cost stands for.
     unit: Extended,
     /// The most that any choice of arcs can lose.
@@ -110,7 +110,7 @@ impl Tiers {
     }
 
     /// The costs of the next tier, with their ceiling; `None` if no arborescence is left.
-    pub(crate) fn next(&mut self, graph: &Digraph) -> Option<Relaxation> {
+    pub(crate) fn next(&mut self, graph: &Digraph) -> Option<Cheapest> {
         let floor = self.next_floor.take()?;
         let mut kept = self.allowed.clone();
         let mut attempt = self.attempt(graph, &kept)?;
@@ -132,7 +132,7 @@ impl Tiers {
             if attempt.is_exact { Extended::ZERO } else { attempt.range * most_ratio.recip() };
         if let Some(reach) = self.next_floor {
             let slack = attempt.cost_of(reach).saturating_sub(attempt.margin()).max(0);
-            let Relaxation { graph: costs, optimum, .. } = &mut attempt.relaxation;
+            let Cheapest { graph: costs, optimum, .. } = &mut attempt.solved;
             costs.ceiling = costs.ceiling.min(optimum.saturating_add(slack));
             let mut listed = Listed { costs: vec![None; kept.len()], ceiling: costs.ceiling };
             for (arc, &id) in costs.arcs.iter().zip(&costs.ids) {
@@ -140,7 +140,7 @@ impl Tiers {
             }
             self.listed.push(listed);
         }
-        Some(attempt.relaxation)
+        Some(attempt.solved)
     }
 
     /// Whether an earlier tier has listed the arborescence with these arcs.
@@ -170,38 +170,34 @@ impl Tiers {
 
     /// `None` if the kept arcs have no wanted arborescence.
     fn attempt(&self, graph: &Digraph, kept: &[bool]) -> Option<Attempt> {
-        let mut losses = vec![Extended::ZERO; kept.len()];
-        let mut worst = vec![Extended::ZERO; graph.vertex_count()];
-        for (v, worst) in worst.iter_mut().enumerate() {
+        // Two scores of opposite signs can differ by more than any double.
+        let is_huge = (self.scores.iter().zip(kept))
+            .fold(false, |any, (score, &kept)| any | (kept & (score.abs() > f64::MAX / 2.0)));
+        let factor = if is_huge { 0.5 } else { 1.0 };
+        let mut losses = vec![0.0; kept.len()];
+        let mut worst = Vec::with_capacity(graph.vertex_count());
+        for v in 0..graph.vertex_count() {
+            let mut most = 0.0;
             for (arc, score, best) in self.choices(graph, kept, v) {
-                losses[arc] = Extended::new(best) - Extended::new(score);
-                *worst = losses[arc].max(*worst);
+                losses[arc] = best * factor - score * factor;
+                most = if losses[arc] > most { losses[arc] } else { most };
             }
+            worst.push(Extended::from_parts(most, i64::from(is_huge)));
         }
         let range: Extended = worst.iter().copied().sum();
         let octaves = range.parts().1;
-        let losses: Vec<f64> =
-            losses.iter().map(|loss| loss.times_power_of_two(-octaves).to_f64_lossy()).collect();
+        let down = i64::from(is_huge) - octaves;
+        let factors = [down / 2, down - down / 2].map(power_of_two);
+        losses.iter_mut().for_each(|loss| *loss = *loss * factors[0] * factors[1]);
         let costs = CostGraph::from_losses(graph, &losses, kept, self.single_root_arc, f64::MAX);
-        let relaxation = Relaxation::new(costs).filter(|r| r.optimum <= r.graph.ceiling)?;
+        let solved = Cheapest::wanted(costs)?;
         // A score that every arc into a vertex shares costs no precision, however large it is.
-        let size_at = |(&arc, &worst): (&u32, &Extended)| {
-            Extended::new(self.scores[relaxation.graph.ids[arc as usize] as usize]).abs().min(worst)
+        let size_at = |(arc, &worst): (u32, &Extended)| {
+            Extended::new(self.scores[solved.graph.ids[arc as usize] as usize]).abs().min(worst)
         };
-        let unit = Extended::from_parts(relaxation.graph.scale.recip(), octaves);
-        // Reduced costs miss what entering a cycle twice adds, and losses miss nothing of their own.
-        let Relaxation { graph: costs, duals, best, .. } = &relaxation;
-        let loss = |arc: usize| (losses[costs.ids[arc] as usize] * costs.scale).round() as i64;
-        let best_loss: i64 = best.iter().map(|&arc| loss(arc as usize)).sum();
-        let least_excess = |arc: usize| duals.reduced_cost(arc).max(loss(arc) - best_loss);
-        Some(Attempt {
-            least_excess: (0..costs.arcs.len()).map(least_excess).collect(),
-            unit,
-            is_exact: self.is_exact(graph, kept, unit),
-            range,
-            size: relaxation.best.iter().zip(&worst).map(size_at).sum(),
-            relaxation,
-        })
+        let unit = Extended::from_parts(solved.graph.scale.recip(), octaves);
+        let size = solved.tree().zip(&worst).map(size_at).sum();
+        Some(Attempt { is_exact: self.is_exact(graph, kept, unit), unit, range, size, losses, solved })
     }
 
     /// Whether every loss is a whole number of units.
@@ -223,15 +219,24 @@ impl Attempt {
     /// How far rounding can move the difference of two arborescences' costs. Each has half a unit
     /// for each arc, and 2^-53 of at most 2^59 units from the subtractions that gave its losses.
     fn margin(&self) -> i64 {
-        self.relaxation.graph.vertex_count() as i64 + (2 << 6)
+        self.solved.graph.vertex_count() as i64 + (2 << 6)
+    }
+
+    /// For each arc, a floor on what an arborescence with it costs over the cheapest.
+    fn least_excess(&self) -> Vec<i64> {
+        // Reduced costs miss what entering a cycle twice adds, and losses miss nothing of their own.
+        let (costs, duals) = (&self.solved.graph, self.solved.duals());
+        let loss = |arc: usize| (self.losses[costs.ids[arc] as usize] * costs.scale).round() as i64;
+        let best_loss: i64 = self.solved.tree().map(|arc| loss(arc as usize)).sum();
+        (0..costs.arcs.len()).map(|arc| duals.reduced_cost(arc).max(loss(arc) - best_loss)).collect()
     }
 
     /// Leaves out the arcs that no arborescence within `most_loss` of the best can have. Returns
     /// the least that an arborescence with such an arc can lose, if there may be one.
     fn narrow(&self, most_loss: Extended, kept: &mut [bool]) -> Option<Extended> {
-        let graph = &self.relaxation.graph;
+        let (graph, least_excess) = (&self.solved.graph, self.least_excess());
         let cut = self.cost_of(most_loss).max(self.margin()).saturating_add(2 * self.margin());
-        let is_near = |arc: usize| self.least_excess[arc] <= cut;
+        let is_near = |arc: usize| least_excess[arc] <= cut;
         let dominators = Dominators::new(graph, is_near);
         for (index, (arc, &id)) in graph.arcs.iter().zip(&graph.ids).enumerate() {
             kept[id as usize] = is_near(index) && !dominators.dominates(arc.target, arc.source);
@@ -239,7 +244,7 @@ impl Attempt {
         // Anything more is the penalty for a second root arc, which no tier accepts.
         let possible = cut.saturating_add(1)..=self.cost_of(self.range) + self.margin();
         let least =
-            self.least_excess.iter().copied().filter(|cost| possible.contains(cost)).min()?;
+            least_excess.iter().copied().filter(|cost| possible.contains(cost)).min()?;
         Some(self.unit * (least - self.margin()) as f64)
     }
 }

@@ -48,7 +48,7 @@ impl<'g> Threshold<'g> {
     /// The cost above the optimum within which every |weight| of at least `weight` lies.
     fn slack_to(&self, relaxation: &Relaxation, weight: Extended) -> i64 {
         if weight.sign() <= 0 {
-            return widest_slack(relaxation);
+            return relaxation.widest_slack();
         }
         // Costs are rounded, so the search goes a little further and the weight decides (lemma 10):
         //
@@ -57,7 +57,7 @@ impl<'g> Threshold<'g> {
         let (scale, n) = (relaxation.graph.scale, self.graph.vertex_count() as f64);
         let margin = 2.0 * n + LOG_ERROR * (relaxation.optimum as f64 + n * scale);
         let slack = (self.heaviest() / weight).ln_abs() * scale;
-        widest_slack(relaxation).min((slack * (1.0 + LOG_ERROR) + margin).floor() as i64)
+        relaxation.widest_slack().min((slack * (1.0 + LOG_ERROR) + margin).floor() as i64)
     }
 
     /// Whether a short trial above `weight` finds arborescences faster than ranking them would.
@@ -118,11 +118,6 @@ impl<'g> Threshold<'g> {
         };
         Ok(reduce(0..tasks.len(), &run, &merge)?.unwrap_or_else(init))
     }
-}
-
-/// No arborescence costs more than this above the optimum.
-pub(crate) fn widest_slack(Relaxation { graph, optimum, .. }: &Relaxation) -> i64 {
-    (0..graph.vertex_count()).map(|v| graph.arcs[graph.span(v).end - 1].cost).sum::<i64>() - optimum
 }
 
 /// Counts down arborescences and pauses, and stops when either runs out.

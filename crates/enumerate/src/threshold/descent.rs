@@ -73,7 +73,7 @@ impl<'s> Descent<'s> {
         let [head, next] = &mut self.heads[level..level + 2] else {
             unreachable!("two were taken")
         };
-        let bound = head.bound + self.search.cycles.price(choice, head.entered);
+        let bound = head.bound + choice.price(&self.search.cycles, head.entered);
         if top as usize == level || bound > limit {
             return false;
         }

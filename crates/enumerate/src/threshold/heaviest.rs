@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use arbdet_core::{Extended, Result};
 use arbdet_kbest::engine::Relaxation;
 
-use super::above::{Threshold, widest_slack};
+use super::above::Threshold;
 use super::histogram::{Grid, Pass};
 use super::level::{Goal, Level, Levels};
 use super::tree::SearchTree;
@@ -62,7 +62,7 @@ impl Threshold<'_> {
 
     /// Runs passes with more and more slack, until one meets the goal.
     fn widen(&self, relaxation: &Relaxation, goal: Goal, levels: &mut Vec<Level>) -> Result<()> {
-        let widest = widest_slack(relaxation);
+        let widest = relaxation.widest_slack();
         let mut positive: Vec<i64> = relaxation.duals.positive_costs();
         let mut slack =
             if positive.len() > 8 { *positive.select_nth_unstable(8).1 } else { widest };

@@ -9,9 +9,10 @@
 //! of the costliest cycles they enter.
 
 use arbdet_core::Extended;
+use arbdet_kbest::engine::Reentries;
 use pulp::Arch;
 
-use super::choice::{Choice, Cycles};
+use super::choice::Choice;
 
 /// The most vertices in a tail: one byte of a word for each.
 pub(crate) const MAX_VERTICES: usize = 8;
@@ -103,7 +104,7 @@ struct Draft {
 impl Tail {
     /// `choices` are those of the vertices from `first` to the root, at most 256 each, with fewer
     /// than [`SLOTS`] sources besides the root.
-    pub(crate) fn new(choices: &[Vec<Choice>], first: usize, cycles: &Cycles, slack: i64) -> Self {
+    pub(crate) fn new(choices: &[Vec<Choice>], first: usize, cycles: &Reentries, slack: i64) -> Self {
         let root = (first + choices.len()) as u32;
         let entered = choices.iter().flatten().fold(0, |entered, choice| entered | choice.enters);
         let tracked: Vec<u32> =
@@ -204,7 +205,7 @@ impl Tail {
 fn index(
     listed: &[Draft],
     tracked: &[u32],
-    cycles: &Cycles,
+    cycles: &Reentries,
     last_bucket: i64,
     shift: u32,
 ) -> (Vec<Vec<Class>>, Vec<u32>) {
@@ -217,7 +218,7 @@ fn index(
             options.iter_mut().enumerate().filter(|(others, _)| others | own == all)
         {
             let again = tracked.iter().enumerate().filter(|(k, _)| (others & own) >> k & 1 == 1);
-            let penalty = cycles.duals(again.fold(0, |again, (_, bit)| again | 1 << bit));
+            let penalty = cycles.cost(again.fold(0, |again, (_, bit)| again | 1 << bit));
             classes.push(Class {
                 penalty,
                 least: penalty + rows[0].bound,
@@ -240,7 +241,7 @@ fn index(
 fn list(
     choices: &[Vec<Choice>],
     first: usize,
-    limits @ (cycles, slack): (&Cycles, i64),
+    limits @ (cycles, slack): (&Reentries, i64),
     (v, entered): (usize, u128),
     row: Draft,
     keep: &mut impl FnMut(Draft, u128),
@@ -253,7 +254,7 @@ fn list(
         while top < v {
             top = (choices[top][row.choices[top] as usize].source as usize).wrapping_sub(first);
         }
-        let mut next = Draft { bound: row.bound + cycles.price(choice, entered), ..row };
+        let mut next = Draft { bound: row.bound + choice.price(cycles, entered), ..row };
         next.choices[v] = k;
         if top != v && next.bound <= slack {
             list(choices, first, limits, (v + 1, entered | choice.enters), next, keep);

@@ -5,11 +5,11 @@
 
 use arbdet_core::engine::arcs::{weight_of, weights};
 use arbdet_core::{Digraph, Extended};
-use arbdet_kbest::engine::{Contraction, Duals, Kernel, Relaxation};
+use arbdet_kbest::engine::{Contraction, Duals, Kernel, Reentries, Relaxation};
 use ordered_float::OrderedFloat;
 use pulp::Arch;
 
-use super::choice::{Choice, Cycles};
+use super::choice::Choice;
 use super::tail::{MAX_ROWS, MAX_VERTICES, SLOTS, Tail};
 
 /// To estimate the sizes of subtrees, the slack is divided into this many equal *grades*.
@@ -36,7 +36,7 @@ pub(crate) struct SearchTree {
     pub(crate) tail: Tail,
     /// The number of vertices before the tail.
     pub(crate) depth: usize,
-    pub(crate) cycles: Cycles,
+    pub(crate) cycles: Reentries,
     pub(crate) start: Head,
     pub(crate) slack: i64,
     pub(crate) arch: Arch,
@@ -44,20 +44,15 @@ pub(crate) struct SearchTree {
 
 /// Each vertex's choices within the slack, the duals that price them, and an order of the vertices
 /// that keeps cycles together.
-fn choices(graph: &Digraph, kernel: &Kernel, slack: i64) -> (Vec<Vec<Choice>>, Cycles, Vec<u32>) {
+fn choices(graph: &Digraph, kernel: &Kernel, slack: i64) -> (Vec<Vec<Choice>>, Reentries, Vec<u32>) {
     let (costs, n) = (&kernel.graph, kernel.vertices.len());
     let mut contraction = Contraction::new(costs);
     contraction.solve(costs).expect("a kernel has its cheapest arborescence");
     let duals = Duals::new(&contraction, costs);
-    let mut cycles: Vec<usize> =
-        duals.cycles().filter(|&cycle| duals.reentry_cost(cycle) > 0).collect();
-    cycles.sort_by_key(|&cycle| std::cmp::Reverse(duals.reentry_cost(cycle)));
-    cycles.truncate(128);
-    let mut bits = vec![0_u128; duals.cycles().end];
-    cycles.iter().enumerate().for_each(|(bit, &cycle)| bits[cycle] = 1 << bit);
+    let cycles = duals.reentries();
     let into = |v: usize| {
         let choice = |arc: usize| Choice {
-            enters: duals.entered(arc, v).take(256).fold(0, |enters, cycle| enters | bits[cycle]),
+            enters: cycles.entered(&duals, arc, v),
             weight: Extended::new(weights(graph)[costs.ids[arc] as usize]),
             cost: costs.arcs[arc].cost,
             reduced: duals.reduced_cost(arc),
@@ -69,7 +64,6 @@ fn choices(graph: &Digraph, kernel: &Kernel, slack: i64) -> (Vec<Vec<Choice>>, C
         choices.sort_by_key(|choice| choice.reduced);
         choices
     };
-    let cycles = Cycles(cycles.iter().map(|&cycle| duals.reentry_cost(cycle)).collect());
     ((0..n).map(into).collect(), cycles, duals.nested_order())
 }
 

@@ -6,19 +6,20 @@
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
-use arbdet_core::engine::arcs::arc_id;
 use arbdet_core::{ArcId, Digraph, Extended};
 use bumpalo::Bump;
 use rayon::prelude::*;
 
+use super::record::Record;
 use crate::Ranker;
+use crate::change::Change;
 use crate::kernel::Relaxation;
-use crate::queue::{Queue, Queued};
-use crate::solver::Solver;
-use crate::split::{KEPT, Splits};
-use crate::subproblem::{Link, Outcome, Stage, Step, Subproblem};
+use super::segments::{Queue, Queued};
+use super::solver::Solver;
+use super::split::{KEPT, Splits};
+use super::subproblem::{Link, Outcome, Stage, Step, Subproblem};
 
 /// Every ranked arborescence keeps at least this many bytes.
 pub const LEAST_BYTES_EACH: u64 = size_of::<Link<'_>>() as u64;
@@ -29,6 +30,8 @@ const FIRST_STAGE: usize = 24;
 /// The most subproblems that are solved at a time, and how many of them a thread takes at once.
 const BATCH: usize = 4096;
 const SHARE: usize = 16;
+/// The most arcs that a batch keeps of its arborescences.
+const BATCH_ARCS: usize = 1 << 18;
 
 /// A queued subproblem, packed into 48 bytes.
 #[derive(Clone, Copy, Debug)]
@@ -84,7 +87,7 @@ impl Eq for Entry<'_> {}
 /// The state of a ranking. Links live in an arena, for `'a`.
 #[derive(Debug)]
 pub(crate) struct Search<'a> {
-    relaxation: Relaxation,
+    relaxation: Arc<Relaxation>,
     ranker: Ranker,
     /// The positive reduced costs that no stage has reached yet.
     unreached: Vec<i64>,
@@ -104,11 +107,17 @@ pub(crate) struct Search<'a> {
     parked: Vec<Vec<(Option<&'a Link<'a>>, bool, bool)>>,
     age: u32,
     links: usize,
-    current: Option<Subproblem<'a>>,
+    current: Subproblem<'a>,
+    /// Whether arcs are wanted. If so, those of the batch's arborescences are kept beside it.
+    keeps_arcs: bool,
+    batch_arcs: Vec<u32>,
+    record: Record,
+    /// The work of the subproblems so far.
+    pub(crate) work: u64,
 }
 
 impl<'a> Search<'a> {
-    pub(crate) fn new(graph: &Digraph, relaxation: Relaxation, ranker: Ranker) -> Self {
+    pub(crate) fn new(graph: &Digraph, relaxation: Arc<Relaxation>, ranker: Ranker) -> Self {
         let unreached = relaxation.duals.positive_costs();
         Self {
             stage: Stage::new(graph, &relaxation.kernel(0), -1),
@@ -125,18 +134,22 @@ impl<'a> Search<'a> {
             parked: vec![vec![(None, false, false)]],
             age: 0,
             links: 0,
-            current: None,
+            current: Subproblem::default(),
+            keeps_arcs: !ranker.is_queue(),
+            batch_arcs: Vec::new(),
+            work: 0,
+            record: Record::new(!ranker.is_queue()),
         }
     }
 
-    /// The weight of the next arborescence.
-    pub(crate) fn next(&mut self, graph: &Digraph, arena: &'a Bump) -> Option<Extended> {
-        self.current = None;
+    /// The cost above the optimum of the next arborescence, and its weight.
+    pub(crate) fn next(&mut self, graph: &Digraph, arena: &'a Bump) -> Option<(i64, Extended)> {
         loop {
             let Some((entry, outcome)) = self.front() else {
                 self.next_stage(graph)?;
                 continue;
             };
+            self.work += outcome.work;
             let mut subproblem = entry.subproblem();
             if let Some(arc) = entry.splits().arc() {
                 if arena.chunk_capacity() < size_of::<Link<'_>>() {
@@ -150,27 +163,35 @@ impl<'a> Search<'a> {
             }
             self.schedule(subproblem, outcome.without);
             if !outcome.weight.is_zero() {
-                self.current = Some(subproblem);
-                return Some(outcome.weight);
+                self.current = subproblem;
+                return Some((entry.keys[0], outcome.weight));
             }
         }
     }
 
-    /// The arcs of the last arborescence, by target.
-    pub(crate) fn current(&mut self) -> Option<Vec<ArcId>> {
-        let kernel = &self.stage.kernel;
-        let (solver, subproblem, mut arcs) =
-            (self.solvers.first_mut()?, self.current?, kernel.skeleton());
-        solver.tree(&self.stage, subproblem, |(v, arc)| {
-            arcs[kernel.vertices[v] as usize] = arc_id(kernel.graph.ids[arc as usize] as usize)
-        });
-        Some(arcs)
+    /// Gives `visit` each change of the last arborescence.
+    pub(crate) fn changes(&mut self, cheapest: &[ArcId], visit: impl FnMut(Change)) {
+        let n = self.stage.kernel.vertices.len();
+        if self.record.last(n).is_none() {
+            self.solvers[0].solve(&self.stage, self.current);
+            self.solvers[0].write_tree(self.record.add(n));
+            self.keeps_arcs = true;
+        }
+        self.stage.changes(cheapest, self.record.last(n).unwrap_or_default()).for_each(visit);
+    }
+
+    /// Gives `visit` the changes of each arborescence so far that ties with the last, and returns
+    /// their cost; `None` if they were too many to keep.
+    pub(crate) fn ties(&self, cheapest: &[ArcId], visit: impl FnMut(Vec<Change>)) -> Option<i64> {
+        let trees = self.record.ties(self.stage.kernel.vertices.len())?;
+        trees.map(|tree| self.stage.changes(cheapest, tree).collect()).for_each(visit);
+        Some(self.record.cost)
     }
 
     pub(crate) fn memory_usage(&self) -> usize {
-        let (whole, kernel) = (&self.relaxation.graph, &self.stage.kernel.graph);
+        let kernel = &self.stage.kernel.graph;
         let each_solver = (12 * kernel.arcs.len() + 240 * kernel.vertex_count()).max(40 << 10);
-        let graphs = 44 * (whole.arcs.len() + whole.vertex_count()) + 36 * kernel.arcs.len();
+        let graphs = 36 * kernel.arcs.len() + self.record.bytes() + 4 * self.batch_arcs.capacity();
         // A parked subproblem is counted as the entry that it will become.
         let waiting = self.queue.len() + self.parked.len().saturating_sub(1) * BATCH;
         let growing = size_of::<Link<'_>>() * self.links + size_of::<Entry<'_>>() * waiting;
@@ -208,23 +229,45 @@ impl<'a> Search<'a> {
         if self.batch.is_empty() {
             self.solve_batch();
         }
+        let n = self.stage.kernel.vertices.len();
         if self.batch.last().map(|(entry, _)| entry) > self.overtakers.peek() {
-            return self.batch.pop();
+            let (entry, outcome) = self.batch.pop()?;
+            if !outcome.weight.is_zero() {
+                self.record.move_to(entry.keys[0]);
+                if !self.batch_arcs.is_empty() {
+                    let arcs = &self.batch_arcs[self.batch.len() * n.max(1)..][..n];
+                    self.record.add(n).copy_from_slice(arcs);
+                }
+            }
+            return Some((entry, outcome));
         }
         let entry = self.overtakers.pop()?;
-        Some((entry, self.solvers[0].advance(&self.stage, entry.subproblem(), entry.splits())))
+        let outcome = self.solvers[0].advance(&self.stage, entry.subproblem(), entry.splits());
+        if !outcome.weight.is_zero() {
+            self.record.move_to(entry.keys[0]);
+            if self.keeps_arcs {
+                self.solvers[0].write_tree(self.record.add(n));
+            }
+        }
+        Some((entry, outcome))
     }
 
     fn solve_batch(&mut self) {
+        let stride = self.stage.kernel.vertices.len().max(1);
+        let most = if self.keeps_arcs { (BATCH_ARCS / stride).clamp(1, BATCH) } else { BATCH };
         // The batch is kept small beside the work so far, so that few new entries overtake it.
-        self.queue.take_front((self.links / 16).clamp(1, BATCH), &mut self.run);
+        self.queue.take_front((self.links / 16).clamp(1, most), &mut self.run);
         self.batch.extend(self.run.drain(..).map(|entry| (entry, Outcome::default())));
+        self.batch_arcs.resize(if self.keeps_arcs { self.batch.len() * stride } else { 0 }, 0);
         share(
             &mut self.solvers,
-            &mut self.batch,
+            (&mut self.batch, &mut self.batch_arcs),
             |(entry, _)| entry.subproblem(),
-            |solver, (entry, outcome)| {
+            |solver, (entry, outcome), arcs| {
                 *outcome = solver.advance(&self.stage, entry.subproblem(), entry.splits());
+                if !arcs.is_empty() && !outcome.weight.is_zero() {
+                    solver.write_tree(arcs);
+                }
             },
         );
     }
@@ -262,9 +305,9 @@ impl<'a> Search<'a> {
             steps.extend(part.into_iter().map(pending));
             share(
                 &mut self.solvers,
-                &mut steps,
+                (&mut steps, &mut []),
                 |&(subproblem, ..)| subproblem,
-                |solver, (subproblem, listed, step)| {
+                |solver, (subproblem, listed, step), _| {
                     *step = solver.resume(&self.stage, *subproblem, *listed);
                 },
             );
@@ -274,17 +317,19 @@ impl<'a> Search<'a> {
     }
 }
 
-/// Does `work` on each item, with one thread for each solver.
+/// Does `work` on each item and its equal part of `arcs`, with one thread for each solver.
 fn share<'a, T: Send>(
     solvers: &mut [Solver],
-    items: &mut [T],
+    (items, arcs): (&mut [T], &mut [u32]),
     subproblem: impl Fn(&T) -> Subproblem<'a> + Sync,
-    work: impl Fn(&mut Solver, &mut T) + Sync,
+    work: impl Fn(&mut Solver, &mut T, &mut [u32]) + Sync,
 ) {
     let threads = solvers.len().min(items.len().div_ceil(2 * SHARE));
-    let chunks = Mutex::new(items.chunks_mut(SHARE));
+    let stride = arcs.len() / items.len().max(1);
+    let rooms = arcs.chunks_mut(SHARE * stride.max(1)).chain(std::iter::repeat_with(Default::default));
+    let chunks = Mutex::new(items.chunks_mut(SHARE).zip(rooms));
     let run = |solver: &mut Solver| {
-        for chunk in
+        for (chunk, arcs) in
             std::iter::from_fn(|| chunks.lock().expect("no holder of the lock panics").next())
         {
             // The last links of each chain are out of cache. Walking them side by side lets their
@@ -297,7 +342,9 @@ fn share<'a, T: Send>(
                     .for_each(|chain| *chain = chain.parent().unwrap_or_default());
             }
             std::hint::black_box(&chains);
-            chunk.iter_mut().for_each(|item| work(solver, item));
+            for (at, item) in chunk.iter_mut().enumerate() {
+                work(solver, item, &mut arcs[at * stride..][..stride]);
+            }
         }
     };
     match &mut solvers[..threads] {

@@ -1,7 +1,7 @@
 //! What the search asks of either contraction.
 
 use crate::costs::CostGraph;
-use crate::split::Splits;
+use super::split::Splits;
 
 /// Edmonds' contraction of one kernel. What it finds must not depend on the constraints' order.
 pub(crate) trait Contract {
@@ -14,6 +14,8 @@ pub(crate) trait Contract {
     /// The last solve's best splits that lose at most `slack`, with their losses as keys.
     /// Unless `exact`, the losses are only cheap lower bounds.
     fn split(&mut self, graph: &CostGraph, slack: i64, exact: bool) -> Splits;
+    /// A low estimate of the nanoseconds that the last solve took.
+    fn work(&self) -> u64;
     /// The last solve's arc into each vertex.
     fn tree(&self) -> impl Iterator<Item = u32>;
 }

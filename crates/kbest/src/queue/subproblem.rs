@@ -1,10 +1,11 @@
 //! Subproblems as links to their parents, and what comes of solving one.
 
 use arbdet_core::engine::arcs::{weight_of, weights};
-use arbdet_core::{Digraph, Extended};
+use arbdet_core::{ArcId, Digraph, Extended};
 
+use crate::change::Change;
 use crate::kernel::Kernel;
-use crate::split::Splits;
+use super::split::Splits;
 
 /// The division of a subproblem into the arborescences with an arc and those without it.
 #[derive(Debug)]
@@ -80,6 +81,8 @@ pub(crate) struct Outcome {
     pub(crate) without: Step,
     /// The step for the side with the arc.
     pub(crate) with: Step,
+    /// About the nanoseconds that it took, by a count that is the same on every run.
+    pub(crate) work: u64,
 }
 
 /// A kernel, with what it takes to move between its arcs and the digraph's.
@@ -114,6 +117,14 @@ impl Stage {
             kernel,
             limit,
         }
+    }
+
+    /// The changes of the arborescence with these arcs of the kernel.
+    #[inline]
+    pub(crate) fn changes(&self, cheapest: &[ArcId], arcs: &[u32]) -> impl Iterator<Item = Change> {
+        let Kernel { graph, vertices, .. } = &self.kernel;
+        let ids = arcs.iter().map(|&arc| graph.ids[arc as usize]);
+        vertices.iter().zip(ids).filter_map(|(&v, id)| Change::of(cheapest, v, id))
     }
 
     /// The weight of the arborescence with these arcs of the kernel.

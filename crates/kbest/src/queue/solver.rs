@@ -2,12 +2,12 @@
 
 use arbdet_core::Extended;
 
-use crate::contract::Contract;
+use super::contract::Contract;
 use crate::contraction::Contraction;
 use crate::costs::CostGraph;
-use crate::small::Small;
-use crate::split::{Splits, Splitter};
-use crate::subproblem::{Outcome, Stage, Step, Subproblem};
+use super::small::Small;
+use super::split::{Splits, Splitter};
+use super::subproblem::{Outcome, Stage, Step, Subproblem};
 use crate::{Ranker, scratch};
 
 /// The contraction for a kernel of any size.
@@ -46,6 +46,10 @@ impl Contract for General {
         self.splitter.split(&self.contraction, graph, slack, exact)
     }
 
+    fn work(&self) -> u64 {
+        self.contraction.work()
+    }
+
     fn tree(&self) -> impl Iterator<Item = u32> {
         self.contraction.tree()
     }
@@ -72,18 +76,21 @@ macro_rules! with_worker {
 impl Solver {
     pub(crate) fn new(stage: &Stage, ranker: Ranker) -> Self {
         let (graph, n) = (&stage.kernel.graph, stage.kernel.vertices.len());
+        // Camerini's exact bounds are worth their time on all but dense kernels.
+        let is_dense = n > 16 && graph.arcs.len() > 8 * n;
+        let exact = if ranker.is_queue() { ranker == Ranker::Camerini } else { !is_dense };
         let general = || General {
             contraction: Contraction::new(graph),
             splitter: Splitter::new(n),
             required: scratch(0, n + 1),
             forbidden: scratch(0, graph.arcs.len() + 1),
         };
-        let eight = Small::new(graph).map(|engine| Self::Eight(Worker::new(engine, n, ranker)));
+        let eight = Small::new(graph).map(|engine| Self::Eight(Worker::new(engine, n, exact)));
         eight
             .or_else(|| {
-                Small::new(graph).map(|engine| Self::Sixteen(Worker::new(engine, n, ranker)))
+                Small::new(graph).map(|engine| Self::Sixteen(Worker::new(engine, n, exact)))
             })
-            .unwrap_or_else(|| Self::Any(Worker::new(general(), n, ranker)))
+            .unwrap_or_else(|| Self::Any(Worker::new(general(), n, exact)))
     }
 
     /// Resumes a subproblem that the last stage set aside. If its cheapest arborescence was listed,
@@ -115,17 +122,19 @@ impl Solver {
         with_worker!(self, worker => worker.advance(stage, subproblem, splits))
     }
 
-    /// Gives `visit` each kernel vertex and its arc in the cheapest arborescence of a subproblem.
-    pub(crate) fn tree(
-        &mut self,
-        stage: &Stage,
-        subproblem: Subproblem<'_>,
-        visit: impl FnMut((usize, u32)),
-    ) {
+    /// Solves a subproblem for its cheapest arborescence alone.
+    pub(crate) fn solve(&mut self, stage: &Stage, subproblem: Subproblem<'_>) {
         with_worker!(self, worker => {
             worker.constrain(stage, subproblem);
             worker.solve(stage, None);
-            worker.engine.tree().enumerate().for_each(visit);
+        });
+    }
+
+    /// Writes the last solve's arc into each vertex of the kernel.
+    #[inline]
+    pub(crate) fn write_tree(&self, arcs: &mut [u32]) {
+        with_worker!(self, worker => {
+            arcs.iter_mut().zip(worker.engine.tree()).for_each(|(place, arc)| *place = arc);
         });
     }
 }
@@ -136,11 +145,13 @@ pub(crate) struct Worker<E> {
     /// Whether a subproblem's first splits are exact.
     exact: bool,
     other_tree: Vec<u32>,
+    /// The work of the solves for the current subproblem.
+    work: u64,
 }
 
 impl<E: Contract> Worker<E> {
-    fn new(engine: E, n: usize, ranker: Ranker) -> Box<Self> {
-        Box::new(Self { engine, exact: ranker == Ranker::Camerini, other_tree: scratch(0, n) })
+    fn new(engine: E, n: usize, exact: bool) -> Box<Self> {
+        Box::new(Self { engine, exact, other_tree: scratch(0, n), work: 0 })
     }
 
     #[inline(always)]
@@ -150,8 +161,9 @@ impl<E: Contract> Worker<E> {
 
     #[inline(always)]
     fn solve(&mut self, stage: &Stage, required: Option<u32>) -> Option<i64> {
-        let cost = self.engine.solve(&stage.kernel.graph, required)? - stage.kernel.optimum;
-        (cost <= stage.limit).then_some(cost)
+        let cost = self.engine.solve(&stage.kernel.graph, required);
+        self.work += self.engine.work();
+        Some(cost? - stage.kernel.optimum).filter(|&cost| cost <= stage.limit)
     }
 
     /// The splits after a solve whose arborescence costs `cost`, with the digraph's arcs.
@@ -167,6 +179,9 @@ impl<E: Contract> Worker<E> {
 
     #[inline(always)]
     fn advance(&mut self, stage: &Stage, subproblem: Subproblem<'_>, splits: Splits) -> Outcome {
+        // That of the queue itself, and of walking the links.
+        const ENTRY_WORK: u64 = 120;
+        self.work = ENTRY_WORK;
         self.constrain(stage, subproblem);
         let (key, mut with) = (splits.keys[0], Step::Listed);
         if let Some(arc) = splits.arc().map(|arc| stage.local[arc as usize]) {
@@ -183,7 +198,7 @@ impl<E: Contract> Worker<E> {
                 (stage.weight(self.engine.tree()), self.split(stage, cost, self.exact).into())
             }
         };
-        Outcome { weight, without, with }
+        Outcome { weight, without, with, work: self.work }
     }
 
     /// The splits of the side that has `arc`, by solving again for its listed arborescence.

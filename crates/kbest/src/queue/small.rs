@@ -7,9 +7,9 @@
 
 use std::hint::select_unpredictable as select;
 
-use crate::contract::Contract;
+use super::contract::Contract;
 use crate::costs::CostGraph;
-use crate::split::Splits;
+use super::split::Splits;
 
 const MOST_ARCS: usize = 32;
 /// The cost of having no arc. It is stored at place 32, which is what counting the trailing zeros
@@ -223,6 +223,10 @@ impl<const N: usize> Contract for Small<N> {
             );
         }
         best
+    }
+
+    fn work(&self) -> u64 {
+        50 + 12 * self.vertices.len() as u64
     }
 
     #[inline(always)]

@@ -6,7 +6,7 @@
 //! cheapest such change is the second best, and the next cheapest bounds the arborescences that
 //! keep the first's arc. Leaving out the test of the source gives weaker bounds for less work.
 
-use crate::ancestry::Ancestry;
+use super::ancestry::Ancestry;
 use crate::contraction::{Contraction, Node, OVERRIDDEN};
 use crate::costs::{CostArc, CostGraph};
 use crate::{NONE, scratch};

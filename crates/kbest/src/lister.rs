@@ -1,0 +1,244 @@
+//! The arborescences of one cost graph in order, from whichever ranker suits.
+//!
+//! [`Ranker::Auto`] takes the first from the contraction itself, and the next few from the queue.
+//! It keeps account of the work that the queue alone would have done, and lets the sweep spend what
+//! keeps the whole within [`OVERHEAD`] of that. If a table cannot be had for it, the queue goes on.
+
+use std::sync::Arc;
+use std::task::Poll;
+
+use arbdet_core::engine::arcs::weight_of;
+use arbdet_core::engine::rounding::Subtotal;
+use arbdet_core::{ArcId, Digraph, Extended};
+
+use crate::change::Change;
+use crate::kernel::{Cheapest, Relaxation};
+use crate::queue::OwnedSearch;
+use crate::sweep::{Allowance, Progress, Repeats, Sweep};
+use crate::{RankOptions, Ranker};
+
+/// The share of the queue's work that may go into tables before they have saved any.
+const OVERHEAD: f64 = 0.15;
+/// The share of it that one table may take, however much has been saved.
+const MOST_FOR_A_TABLE: f64 = 0.5;
+/// The least work of the queue for one arborescence.
+const LEAST_QUEUED_WORK: f64 = 300.0;
+/// The work of handing out one arborescence from a table.
+const SWEPT_WORK: u64 = 20;
+/// The least work with which a table is tried, beyond finding its kernel.
+const LEAST_TABLE_WORK: u64 = 25_000;
+/// What [`Ranker::Sweep`] may always spend on a table, beyond finding its kernel.
+const GRANTED_WORK: u64 = 2_000_000;
+/// How many the queue passes over before the caller gets a turn.
+const PASSED_AT_A_TIME: usize = 256;
+
+/// Where the last arborescence came from.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Turn {
+    Start,
+    Contraction,
+    Queue,
+    Sweep,
+    End,
+}
+
+/// The work so far, in the units of an [`Allowance`].
+#[derive(Clone, Copy, Debug, Default)]
+struct Account {
+    /// The arborescences that were listed by other means than the sweep.
+    listed: u64,
+    /// Those that the queue has solved, listed or not.
+    solved: u64,
+    tables: u64,
+    /// The sweep is not tried again before this many are listed.
+    next_try: u64,
+}
+
+pub(crate) struct Lister {
+    ranker: Ranker,
+    memory: u64,
+    turn: Turn,
+    /// The cheapest arborescence, which the others are told apart from.
+    cheapest: Vec<ArcId>,
+    /// The first solve, until the duals are needed.
+    solved: Option<Cheapest>,
+    relaxation: Option<Arc<Relaxation>>,
+    queue: Option<OwnedSearch>,
+    sweep: Option<Box<Sweep>>,
+    account: Account,
+}
+
+impl Lister {
+    pub(crate) fn new(solved: Cheapest, options: &RankOptions) -> Self {
+        Self {
+            ranker: options.ranker,
+            memory: options.memory,
+            turn: Turn::Start,
+            cheapest: solved.arcs(),
+            solved: Some(solved),
+            relaxation: None,
+            queue: None,
+            sweep: None,
+            account: Account::default(),
+        }
+    }
+
+    pub(crate) fn cheapest(&self) -> &[ArcId] {
+        &self.cheapest
+    }
+
+    pub(crate) fn is_sweeping(&self) -> bool {
+        self.turn == Turn::Sweep
+    }
+
+    /// Moves to the next arborescence, and gives its weight. It is pending after any long piece of
+    /// work that gave none.
+    #[inline(always)]
+    pub(crate) fn poll(&mut self, graph: &Digraph) -> Poll<Option<Extended>> {
+        match self.sweep.as_mut().and_then(|sweep| sweep.next()) {
+            Some(weight) => Poll::Ready(Some(weight)),
+            None => self.work(graph),
+        }
+    }
+
+    /// As [`Self::poll`], for however long it takes.
+    #[inline(always)]
+    pub(crate) fn next(&mut self, graph: &Digraph) -> Option<Extended> {
+        loop {
+            if let Poll::Ready(weight) = self.poll(graph) {
+                return weight;
+            }
+        }
+    }
+
+    /// The sums of the next weights, if they are at hand.
+    #[inline]
+    pub(crate) fn subtotal(&self) -> Option<&Subtotal> {
+        self.sweep.as_ref()?.subtotal()
+    }
+
+    /// Moves past those, and gives the last weight.
+    #[inline]
+    pub(crate) fn pass_subtotal(&mut self) -> Option<Extended> {
+        self.sweep.as_mut()?.pass_subtotal()
+    }
+
+    /// Gives `visit` each change of the arborescence that was last moved to.
+    #[inline]
+    pub(crate) fn changes(&mut self, visit: impl FnMut(Change)) {
+        match (self.turn, &mut self.queue, &self.sweep) {
+            (Turn::Sweep, _, Some(sweep)) => sweep.changes(visit),
+            (Turn::Queue, Some(queue), _) => queue.changes(&self.cheapest, visit),
+            _ => {}
+        }
+    }
+
+    pub(crate) fn memory_usage(&self) -> usize {
+        let graph = (self.solved.as_ref().map(|solved| &solved.graph))
+            .or(self.relaxation.as_ref().map(|relaxation| &relaxation.graph));
+        graph.map_or(0, |graph| 44 * (graph.arcs.len() + graph.vertex_count()))
+            + self.queue.as_ref().map_or(0, OwnedSearch::memory_usage)
+            + self.sweep.as_ref().map_or(0, |sweep| sweep.bytes())
+    }
+
+    fn work(&mut self, graph: &Digraph) -> Poll<Option<Extended>> {
+        if self.turn == Turn::Start && !self.ranker.is_queue() {
+            (self.turn, self.account.listed) = (Turn::Contraction, 1);
+            let arcs = self.cheapest.iter().map(|arc| arc.index() as u32);
+            return Poll::Ready(Some(weight_of(graph, arcs)));
+        }
+        if let Some(solved) = self.solved.take() {
+            self.relaxation = Some(Arc::new(solved.into()));
+        }
+        if self.turn == Turn::End {
+            return Poll::Ready(None);
+        }
+        if self.turn == Turn::Sweep || (!self.ranker.is_queue() && self.hand_over(graph)) {
+            return self.work_in_sweep(graph);
+        }
+        self.work_in_queue(graph)
+    }
+
+    fn listed(&self) -> u64 {
+        self.account.listed + self.sweep.as_ref().map_or(0, |sweep| sweep.count())
+    }
+
+    /// The work that the sweep may spend now.
+    fn credit(&self, relaxation: &Relaxation) -> u64 {
+        let Account { listed, solved, tables, .. } = self.account;
+        let queued = self.queue.as_ref().map_or(0, OwnedSearch::work) as f64;
+        let each = if solved == 0 { LEAST_QUEUED_WORK } else { queued / solved as f64 };
+        let (all, setup) = (self.listed(), relaxation.work() as f64);
+        let alone = each * (all - 1) as f64;
+        let spent = queued + (tables + SWEPT_WORK * (all - listed)) as f64;
+        let saved = (1.0 + OVERHEAD) * alone - spent;
+        let credit = saved.min(MOST_FOR_A_TABLE * alone) + OVERHEAD * setup;
+        match self.ranker {
+            Ranker::Sweep => credit.max(0.0) as u64 + GRANTED_WORK + 4 * relaxation.kernel_work(),
+            _ => credit as u64,
+        }
+    }
+
+    /// Gives the turn to the sweep, if it is time to try it.
+    fn hand_over(&mut self, graph: &Digraph) -> bool {
+        let listed = self.listed();
+        let Some(relaxation) = self.relaxation.as_ref().filter(|_| listed >= self.account.next_try)
+        else {
+            return false;
+        };
+        if self.credit(relaxation) < 2 * relaxation.kernel_work() + LEAST_TABLE_WORK {
+            self.account.next_try = listed + listed / 8;
+            return false;
+        }
+        if std::env::var_os("TRACE").is_some() { eprintln!("each {}", self.queue.as_ref().map_or(0, OwnedSearch::work) / listed); } //TRACE
+        let mut repeats = Repeats::default();
+        let cost = match &self.queue {
+            Some(queue) => queue.ties(&self.cheapest, |changes| repeats.add(changes)),
+            None => Some(0),
+        };
+        let Some(cost) = cost else { return false };
+        repeats.add(Vec::new());
+        self.sweep.get_or_insert_with(|| Box::new(Sweep::new(relaxation))).take_over(graph, relaxation, (listed, cost), repeats);
+        self.turn = Turn::Sweep;
+        true
+    }
+
+    fn work_in_sweep(&mut self, graph: &Digraph) -> Poll<Option<Extended>> {
+        let listed = self.listed();
+        let relaxation = self.relaxation.as_ref().expect("the duals come before any ranker");
+        let mut allowance = Allowance::new(self.credit(relaxation), listed, self.memory);
+        let sweep = self.sweep.as_mut().expect("the turn is the sweep's");
+        let progress = sweep.step((graph, &self.cheapest), relaxation, listed, &mut allowance);
+        self.account.tables += allowance.spent;
+        match progress {
+            Progress::Moved => {}
+            Progress::Stuck => (self.turn, self.account.next_try) = (Turn::Queue, 2 * listed),
+            Progress::Finished => self.turn = Turn::End,
+        }
+        Poll::Pending
+    }
+
+    fn work_in_queue(&mut self, graph: &Digraph) -> Poll<Option<Extended>> {
+        let relaxation = self.relaxation.as_ref().expect("the duals come before any ranker");
+        let queue = (self.queue)
+            .get_or_insert_with(|| OwnedSearch::start(graph, Arc::clone(relaxation), self.ranker));
+        let swept = self.sweep.as_ref().map_or(-1, |sweep| sweep.swept());
+        self.turn = Turn::Queue;
+        for _ in 0..PASSED_AT_A_TIME {
+            let Some((cost, weight)) = queue.next(graph) else {
+                self.turn = Turn::End;
+                return Poll::Ready(None);
+            };
+            self.account.solved += 1;
+            let mut is_new = cost > 0 || self.ranker.is_queue();
+            if !is_new {
+                queue.changes(&self.cheapest, |_| is_new = true);
+            }
+            if is_new && cost > swept {
+                self.account.listed += 1;
+                return Poll::Ready(Some(weight));
+            }
+        }
+        Poll::Pending
+    }
+}

@@ -1,0 +1,90 @@
+//! The work and the memory that building one table may take.
+//!
+//! Work is counted and never timed, so that every choice is the same on every run. Its unit is
+//! about a nanosecond of one core. What would pass the allowance lowers the slack instead.
+
+/// A table may take this much memory for each arborescence so far, or else the least.
+const BYTES_EACH: u64 = 24;
+const LEAST_BYTES: u64 = 6 << 20;
+
+/// What is left to spend, and the costs that it is spent on.
+#[derive(Clone, Debug)]
+pub(crate) struct Allowance {
+    work: u64,
+    listed: u64,
+    budget: u64,
+    /// The work so far.
+    pub(crate) spent: u64,
+    /// The most bytes that were in use.
+    pub(super) peak: u64,
+    /// The table is wanted for the costs above `after` and up to `slack`.
+    pub(super) after: i64,
+    pub(super) slack: i64,
+    /// Whether the slack was last lowered to just under a mass of ties.
+    pub(super) is_crowded: bool,
+}
+
+/// The slack has been lowered to costs that are all listed already.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct NoRoom;
+
+impl Allowance {
+    /// For a table after `listed` arborescences, in a ranking that has `budget` bytes in all.
+    pub(crate) fn new(work: u64, listed: u64, budget: u64) -> Self {
+        Self { work, listed, budget, spent: 0, peak: 0, after: -1, slack: 0, is_crowded: false }
+    }
+
+    /// The work that is left.
+    pub(super) fn work(&self) -> u64 {
+        self.work.saturating_sub(self.spent)
+    }
+
+    /// The same memory, and this much work.
+    pub(super) fn with_work(&self, work: u64) -> Self {
+        Self::new(work, self.listed, self.budget)
+    }
+
+    /// The bytes that a table may take after this many arborescences.
+    pub(super) fn bytes_after(&self, listed: u64) -> u64 {
+        listed.saturating_mul(BYTES_EACH).max(LEAST_BYTES).min(self.budget / 2)
+    }
+
+    /// Starts on a table for other costs.
+    pub(super) fn aim(&mut self, after: i64, slack: i64) {
+        (self.after, self.slack, self.is_crowded) = (after, slack, false);
+    }
+
+    /// How many entries the next of `levels` levels may have, while `held` bytes are in use.
+    /// Levels differ much in size, so one may take far more than an even share of the work.
+    pub(super) fn entries(&self, levels: usize, price: Price, held: usize) -> usize {
+        let by_work = self.work() / price.work / (1 + levels.isqrt() as u64);
+        let by_memory = self.bytes_after(self.listed).saturating_sub(held as u64) / price.bytes;
+        by_work.min(by_memory).min(MOST_ENTRIES) as usize
+    }
+
+    /// Pays for some entries, while `held` other bytes are in use.
+    pub(super) fn take(&mut self, entries: usize, price: Price, held: usize) {
+        self.spent += price.work * entries as u64;
+        self.peak = self.peak.max(held as u64 + price.bytes * entries as u64);
+    }
+
+    /// Lowers the slack, so that at most a share `kept` of these costs stay within it.
+    pub(super) fn lower(&mut self, costs: &mut [i64], kept: f64) -> Result<(), NoRoom> {
+        let place = ((costs.len() as f64 * kept) as usize).min(costs.len() - 1);
+        let first_dropped = *costs.select_nth_unstable(place).1;
+        let tied = costs.iter().filter(|&&cost| cost == first_dropped).count();
+        self.is_crowded = tied > 1 && 8 * tied >= costs.len();
+        self.slack = first_dropped - 1;
+        if self.slack > self.after { Ok(()) } else { Err(NoRoom) }
+    }
+}
+
+/// The work and the bytes for one entry of a level.
+#[derive(Clone, Copy)]
+pub(super) struct Price {
+    pub(super) work: u64,
+    pub(super) bytes: u64,
+}
+
+/// Entries are numbered in 32 bits.
+const MOST_ENTRIES: u64 = 1 << 30;

@@ -1,0 +1,148 @@
+//! A mass of ties that no one table can hold, listed a cell at a time.
+//!
+//! Ties may come in any fixed order. A *cell* fixes the arcs of all but the last few vertices, and
+//! the cells follow each other depth first. An exact solve tells whether a cell has an arborescence
+//! that is cheap enough, so no time goes into dead ends.
+
+use arbdet_core::engine::arcs::weight_of;
+use arbdet_core::{ArcId, Digraph, Extended};
+
+use super::allowance::Allowance;
+use super::scope::{Scope, Shared};
+use super::table::Table;
+use crate::change::Change;
+use crate::contraction::Contraction;
+use crate::costs::CostGraph;
+use crate::kernel::{Kernel, Relaxation};
+
+/// The work for each vertex of the kernel, of a solve and of setting up a cell.
+const SOLVE_WORK: u64 = 20;
+const CELL_WORK: u64 = 200;
+/// A cell's table may take as much work as its set-up, and between these two more. With the most, it
+/// holds millions of pairs.
+const LEAST_TABLE_WORK: u64 = 1 << 15;
+const MOST_TABLE_WORK: u64 = 1 << 20;
+
+/// The arborescences that cost exactly `cost` above the optimum.
+#[derive(Debug)]
+pub(super) struct Plateau {
+    pub(super) cost: i64,
+    kernel: Kernel,
+    fixed_weight: Extended,
+    contraction: Contraction,
+    /// The arcs of the first vertices in the next cell; `None` after the last.
+    required: Option<Vec<u32>>,
+    /// The arcs whose cells are done, given the required arcs before their vertex.
+    done: Vec<u32>,
+    /// How many vertices a cell leaves free.
+    free: usize,
+    /// A number of free vertices that was too many, and the work that was allowed then.
+    too_many: (usize, u64),
+}
+
+/// What came of one cell.
+pub(super) enum Cell {
+    /// With the cost above the optimum of its scope's cheapest arborescence.
+    Table(Box<Table>, i64),
+    /// It had nothing, or is to be tried again with fewer free vertices.
+    Nothing,
+    /// No cell is left.
+    End,
+}
+
+impl Plateau {
+    pub(super) fn new(graph: &Digraph, relaxation: &Relaxation, cost: i64) -> Self {
+        let kernel = relaxation.kernel(cost);
+        Self {
+            cost,
+            fixed_weight: weight_of(graph, kernel.fixed_arcs()),
+            contraction: Contraction::new(&kernel.graph),
+            kernel,
+            required: Some(Vec::new()),
+            done: Vec::new(),
+            free: 2,
+            too_many: (usize::MAX, 0),
+        }
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        28 * self.kernel.graph.arcs.len() + 240 * self.kernel.vertices.len()
+    }
+
+    /// Works on the next cell. `cheapest` has the arcs of the digraph's cheapest arborescence.
+    pub(super) fn next(&mut self, whole: (&Digraph, &[ArcId]), allowance: &mut Allowance) -> Cell {
+        let (graph, n) = (&self.kernel.graph, self.kernel.vertices.len());
+        let Some(required) = &mut self.required else { return Cell::End };
+        allowance.spent += SOLVE_WORK * n as u64;
+        self.contraction.constrain(graph, required, &self.done);
+        let least = self.contraction.solve(graph).map(|cost| cost - self.kernel.optimum);
+        let Some(least) = least.filter(|&least| least <= self.cost) else {
+            self.leave_cell();
+            return Cell::Nothing;
+        };
+        required.extend(self.contraction.tree().take(n.saturating_sub(self.free)).skip(required.len()));
+        let free = n - required.len();
+        let work = match free {
+            0 | 1 => u64::MAX / 4,
+            _ => allowance.work().clamp(LEAST_TABLE_WORK + CELL_WORK * n as u64, MOST_TABLE_WORK + CELL_WORK * n as u64),
+        };
+        let mut own = allowance.with_work(work);
+        let table = self.table(whole, least, &mut own);
+        allowance.spent += CELL_WORK * n as u64 + own.spent;
+        let Some(table) = table else {
+            (self.free, self.too_many) = (free - 1 - free / 8, (free, work));
+            return Cell::Nothing;
+        };
+        if free == self.free && own.spent < work / 4 {
+            let (too_many, allowed) = self.too_many;
+            let most = if work > 2 * allowed { n } else { too_many - 1 };
+            self.free = (free + 1 + free / 4).min(most);
+        }
+        self.leave_cell();
+        Cell::Table(Box::new(table), least)
+    }
+
+    /// Moves on to the other arcs of the last vertex that has any left.
+    fn leave_cell(&mut self) {
+        let graph = &self.kernel.graph;
+        while let Some(arc) = self.required.as_mut().and_then(Vec::pop) {
+            let target = |arc: &u32| graph.arcs[*arc as usize].target;
+            while self.done.pop_if(|done| target(done) > target(&arc)).is_some() {}
+            self.done.push(arc);
+            let tried = self.done.iter().rev().take_while(|done| target(done) == target(&arc));
+            if tried.count() < graph.span(target(&arc) as usize).len() {
+                return;
+            }
+        }
+        self.required = None;
+    }
+
+    /// The table of the current cell, whose cheapest arborescence costs `least`; `None` if it does
+    /// not fit.
+    fn table(
+        &self,
+        whole @ (digraph, cheapest): (&Digraph, &[ArcId]),
+        least: i64,
+        allowance: &mut Allowance,
+    ) -> Option<Table> {
+        let (outer, required) = (&self.kernel.graph, self.required.as_ref()?);
+        let mut cell = CostGraph::empty(outer.scale);
+        for v in 0..outer.vertex_count() {
+            let arcs = required.get(v).map_or(outer.span(v), |&arc| arc as usize..arc as usize + 1);
+            let is_open = |&arc: &usize| !self.contraction.is_forbidden(arc as u32);
+            let numbers = |arc: usize| (outer.arcs[arc].cost, outer.ids[arc], outer.arcs[arc].source);
+            cell.push_vertex(arcs.filter(is_open).map(numbers));
+        }
+        let slack = self.cost - least;
+        let inner = Relaxation::new(cell)?.kernel(slack);
+        let in_digraph = |v: u32| self.kernel.vertices[v as usize];
+        let fixed = inner.fixed_by_vertex();
+        let shared = Shared {
+            changes: fixed.filter_map(|(v, arc)| Change::of(cheapest, in_digraph(v), arc)).collect(),
+            weight: self.fixed_weight * weight_of(digraph, inner.fixed_arcs()),
+        };
+        let vertices: Vec<u32> = inner.vertices.iter().map(|&v| in_digraph(v)).collect();
+        allowance.aim(slack - 1, slack);
+        Table::new(Scope::new(whole, &inner.graph, &vertices, shared), allowance).ok()
+    }
+}

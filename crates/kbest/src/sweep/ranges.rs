@@ -1,0 +1,242 @@
+//! The ranges of costs that a sweep goes through, each aimed at a few times the count so far.
+
+use arbdet_core::engine::arcs::weight_of;
+use arbdet_core::engine::rounding::Subtotal;
+use arbdet_core::{ArcId, Digraph, Extended};
+
+use super::allowance::Allowance;
+use super::plateau::{Cell, Plateau};
+use super::reader::Reader;
+use super::repeats::Repeats;
+use super::scope::{Scope, Shared};
+use super::table::Table;
+use crate::change::Change;
+use crate::kernel::Relaxation;
+
+/// The factor on the count from one table to the next: while their size sets their work, and while
+/// the size of the digraph does.
+const GROWTH: f64 = 3.0;
+const EARLY_GROWTH: f64 = 12.0;
+const LEAST_GROWTH: f64 = 1.25;
+/// A range takes in at most this many more arcs, or half as many more as there were.
+const MORE_ARCS: usize = 24;
+/// With more ties than this at the start, a plateau is likely.
+const MANY_TIES: u64 = 8;
+
+/// What one step of a sweep came to.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Progress {
+    /// There may be arborescences to hand out, or more steps to take.
+    Moved,
+    /// The allowance is too small to go on. All up to [`Sweep::swept`] have been handed out, and no
+    /// others.
+    Stuck,
+    Finished,
+}
+
+#[derive(Debug)]
+pub(crate) struct Sweep {
+    reader: Reader,
+    /// The cost above the optimum up to which every arborescence is listed or in the reader.
+    swept: i64,
+    /// Those of the next cost that were listed before the sweep took over.
+    repeats: Repeats,
+    may_repeat_at: i64,
+    /// The plateau that is under way, and whether it has given anything yet.
+    plateau: Option<(Plateau, bool)>,
+    /// The slack to try next; `None` if the counts so far do not tell.
+    aim: Option<i64>,
+    /// How many more tries the next range gets.
+    tries: u32,
+    /// The most that a wanted arborescence costs.
+    widest: i64,
+}
+
+/// What a sweep works on.
+#[derive(Clone, Copy)]
+struct Task<'a> {
+    whole: (&'a Digraph, &'a [ArcId]),
+    relaxation: &'a Relaxation,
+    /// How many have been listed, by any ranker.
+    listed: u64,
+}
+
+impl Sweep {
+    pub(crate) fn new(relaxation: &Relaxation) -> Self {
+        Self {
+            reader: Reader::default(),
+            swept: -1,
+            repeats: Repeats::default(),
+            may_repeat_at: -1,
+            plateau: None,
+            aim: None,
+            tries: 0,
+            widest: relaxation.widest_slack(),
+        }
+    }
+
+    /// Goes on after `listed` arborescences. The last of them cost `cost`, and `repeats` has all
+    /// that did.
+    pub(crate) fn take_over(&mut self, graph: &Digraph, relaxation: &Relaxation, (listed, cost): (u64, i64), repeats: Repeats) {
+        let is_mass = repeats.count() as u64 > (listed / 2).max(MANY_TIES);
+        self.plateau = is_mass.then(|| (Plateau::new(graph, relaxation, cost), false));
+        // In a typical digraph the count is about exp(2√x), where x grows as the cost does.
+        let power = 1.0 + (listed as f64).ln() / 2.0;
+        self.aim = widened(cost, power, GROWTH);
+        (self.swept, self.may_repeat_at, self.repeats, self.tries) = (cost - 1, cost, repeats, 1);
+    }
+
+    pub(crate) fn swept(&self) -> i64 {
+        self.swept
+    }
+
+    /// How many it has handed out.
+    pub(crate) fn count(&self) -> u64 {
+        self.reader.count()
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        self.reader.bytes() + self.plateau.as_ref().map_or(0, |(plateau, _)| plateau.bytes())
+    }
+
+    /// The next weight, if it is at hand.
+    #[inline(always)]
+    pub(crate) fn next(&mut self) -> Option<Extended> {
+        self.reader.next()
+    }
+
+    /// The sums of the next few hundred weights, if they are at hand.
+    #[inline]
+    pub(crate) fn subtotal(&self) -> Option<&Subtotal> {
+        self.reader.subtotal()
+    }
+
+    /// Moves past those, and gives the last weight.
+    #[inline]
+    pub(crate) fn pass_subtotal(&mut self) -> Option<Extended> {
+        self.reader.pass_subtotal()
+    }
+
+    /// Gives `visit` each change of the arborescence that was last handed out.
+    #[inline]
+    pub(crate) fn changes(&self, visit: impl FnMut(Change)) {
+        self.reader.changes(visit);
+    }
+
+    /// Does the next piece of work, once nothing is at hand.
+    pub(crate) fn step(
+        &mut self,
+        whole: (&Digraph, &[ArcId]),
+        relaxation: &Relaxation,
+        listed: u64,
+        allowance: &mut Allowance,
+    ) -> Progress {
+        let task = Task { whole, relaxation, listed };
+        if self.reader.turn(&self.repeats) {
+            Progress::Moved
+        } else if self.plateau.is_some() {
+            self.next_cell(task, allowance)
+        } else if self.swept >= self.widest {
+            Progress::Finished
+        } else {
+            self.next_range(task, allowance)
+        }
+    }
+
+    /// `least` is what the table's costs are counted from.
+    fn open(&mut self, table: Table, least: i64, listed: u64) {
+        let may_repeat = least + table.costs.start == self.may_repeat_at;
+        let repeats_at = may_repeat.then_some(table.costs.start);
+        self.reader.open(table, listed, repeats_at);
+    }
+
+    fn next_cell(&mut self, task: Task<'_>, allowance: &mut Allowance) -> Progress {
+        let Some((plateau, has_given)) = &mut self.plateau else { return Progress::Moved };
+        // Once a plateau has given anything, no other ranker could tell what is left of it.
+        if !*has_given && allowance.work() == 0 {
+            self.plateau = None;
+            return Progress::Stuck;
+        }
+        match plateau.next(task.whole, allowance) {
+            Cell::Table(table, least) => {
+                *has_given |= !table.rows.is_empty();
+                self.open(*table, least, task.listed);
+            }
+            Cell::Nothing => {}
+            Cell::End => (self.swept, self.aim, self.plateau) = (plateau.cost, None, None),
+        }
+        Progress::Moved
+    }
+
+    fn next_range(&mut self, task: Task<'_>, allowance: &mut Allowance) -> Progress {
+        let Task { whole: (graph, _), relaxation, listed } = task;
+        let t0 = std::time::Instant::now(); //TRACE
+        let setup = relaxation.kernel_work();
+        allowance.spent += setup;
+        let slack = self.reach(relaxation).min(self.aim.unwrap_or(i64::MAX)).max(self.swept + 1);
+        let kernel = relaxation.kernel(slack);
+        let weight = weight_of(graph, kernel.fixed_arcs());
+        let shared = Shared { changes: Vec::new(), weight };
+        allowance.aim(self.swept, slack);
+        let scope = Scope::new(task.whole, &kernel.graph, &kernel.vertices, shared);
+        let table = Table::new(scope, allowance).ok();
+        let reached = allowance.slack;
+        if std::env::var_os("TRACE").is_some() { eprintln!("listed {listed} swept {:.4e} aim {:.4e} reached {:.4e} crowded {} n {} m {} spent {} peak {} us {} table {:?}", self.swept as f64, slack as f64, reached as f64, allowance.is_crowded, kernel.vertices.len(), kernel.graph.arcs.len(), allowance.spent / 1000, allowance.peak / 1000, t0.elapsed().as_micros(), table.as_ref().map(|t| (t.rows.len(), t.bytes()/1000, t.count_up_to(reached)))); } //TRACE
+        if table.as_ref().is_some_and(|table| table.rows.is_empty()) && reached < slack {
+            self.swept = reached;
+        } else if let Some(table) = table {
+            let growth = if allowance.spent > 4 * setup { GROWTH } else { EARLY_GROWTH };
+            self.aim = self.next_aim(&table, listed, growth, allowance);
+            (self.swept, self.tries) = (reached, 2);
+            self.open(table, 0, listed);
+            return Progress::Moved;
+        }
+        self.recover(task, slack, allowance)
+    }
+
+    /// Finds a way on after a table that was aimed at `slack` gave nothing.
+    fn recover(&mut self, task: Task<'_>, slack: i64, allowance: &Allowance) -> Progress {
+        if allowance.is_crowded && allowance.slack == self.swept {
+            let plateau = Plateau::new(task.whole.0, task.relaxation, self.swept + 1);
+            self.plateau = Some((plateau, false));
+            return Progress::Moved;
+        }
+        if self.tries == 0 {
+            return Progress::Stuck;
+        }
+        // A slack that is far too large gives a poor order of the vertices.
+        self.aim = Some(self.swept + 1 + (slack - self.swept) / 8);
+        self.tries -= 1;
+        Progress::Moved
+    }
+
+    /// The slack at which the kernel has a fair number of arcs more.
+    fn reach(&self, relaxation: &Relaxation) -> i64 {
+        let mut costs = relaxation.duals.positive_costs();
+        let within = costs.iter().filter(|&&cost| cost <= self.swept + 1).count();
+        match within + MORE_ARCS.max(within / 2) {
+            place if place < costs.len() => self.widest.min(*costs.select_nth_unstable(place).1),
+            _ => self.widest,
+        }
+    }
+
+    /// The count grows about as a power of the slack, which is read off the end of the table.
+    fn next_aim(&self, table: &Table, listed: u64, growth: f64, allowance: &Allowance) -> Option<i64> {
+        let slack = table.costs.end - 1;
+        let earlier = (slack - slack / 8).max(self.swept);
+        let [before, count] = [earlier, slack].map(|cost| (listed + table.count_up_to(cost)) as f64);
+        let power = (count / before).ln() / (slack as f64 / earlier as f64).ln();
+        // The memory that is allowed grows as the count does, and a table as about this power of it.
+        const MEMORY_POWER: f64 = 0.85;
+        let room = allowance.bytes_after(count as u64) as f64 / allowance.peak.max(1) as f64;
+        widened(slack, power, growth.min((0.9 * room).powf(MEMORY_POWER.recip())).max(LEAST_GROWTH))
+    }
+}
+
+/// The slack that multiplies the count by `growth`, if that grows as this power of it. `None` in a
+/// gap between the costs, where the count hardly grows.
+fn widened(slack: i64, power: f64, growth: f64) -> Option<i64> {
+    const MOST_FACTOR: f64 = 4.0;
+    let factor = growth.powf(power.recip()).min(MOST_FACTOR);
+    (slack > 0 && power > 0.25).then(|| ((slack as f64 * factor) as i64).max(slack + 1))
+}
