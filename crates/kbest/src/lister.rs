@@ -14,21 +14,25 @@ use arbdet_core::{ArcId, Digraph, Extended};
 use crate::change::Change;
 use crate::kernel::{Cheapest, Relaxation};
 use crate::queue::OwnedSearch;
-use crate::sweep::{Allowance, Progress, Repeats, Sweep};
+use crate::sweep::{Allowance, Progress, Repeats, Sweep, Task};
 use crate::{RankOptions, Ranker};
 
 /// The share of the queue's work that may go into tables before they have saved any.
-const OVERHEAD: f64 = 0.15;
+const OVERHEAD: f64 = 0.16;
 /// The share of it that one table may take, however much has been saved.
 const MOST_FOR_A_TABLE: f64 = 0.5;
 /// The least work of the queue for one arborescence.
 const LEAST_QUEUED_WORK: f64 = 300.0;
 /// The work of handing out one arborescence from a table.
 const SWEPT_WORK: u64 = 20;
+/// The work of noting one tie that the queue has listed.
+const REPEAT_WORK: u64 = 60;
 /// The least work with which a table is tried, beyond finding its kernel.
-const LEAST_TABLE_WORK: u64 = 25_000;
+const LEAST_TABLE_WORK: u64 = 60_000;
 /// What [`Ranker::Sweep`] may always spend on a table, beyond finding its kernel.
 const GRANTED_WORK: u64 = 2_000_000;
+/// After a failure, the sweep waits until this many times as many are listed.
+const RETRY: u64 = 3;
 /// How many the queue passes over before the caller gets a turn.
 const PASSED_AT_A_TIME: usize = 256;
 
@@ -57,9 +61,13 @@ struct Account {
 pub(crate) struct Lister {
     ranker: Ranker,
     memory: u64,
+    /// How many arborescences the caller is known to want, or 0.
+    expected: u64,
     turn: Turn,
     /// The cheapest arborescence, which the others are told apart from.
     cheapest: Vec<ArcId>,
+    /// Whether that has been listed, and the queue is still to come to it.
+    owes_cheapest: bool,
     /// The first solve, until the duals are needed.
     solved: Option<Cheapest>,
     relaxation: Option<Arc<Relaxation>>,
@@ -73,8 +81,10 @@ impl Lister {
         Self {
             ranker: options.ranker,
             memory: options.memory,
+            expected: options.expected,
             turn: Turn::Start,
             cheapest: solved.arcs(),
+            owes_cheapest: !options.ranker.is_queue(),
             solved: Some(solved),
             relaxation: None,
             queue: None,
@@ -128,7 +138,7 @@ impl Lister {
     pub(crate) fn changes(&mut self, visit: impl FnMut(Change)) {
         match (self.turn, &mut self.queue, &self.sweep) {
             (Turn::Sweep, _, Some(sweep)) => sweep.changes(visit),
-            (Turn::Queue, Some(queue), _) => queue.changes(&self.cheapest, visit),
+            (Turn::Queue, Some(queue), _) => queue.changes(visit),
             _ => {}
         }
     }
@@ -163,16 +173,20 @@ impl Lister {
         self.account.listed + self.sweep.as_ref().map_or(0, |sweep| sweep.count())
     }
 
+    /// The work of the queue so far, and for each arborescence.
+    fn queued_work(&self) -> (f64, f64) {
+        let work = self.queue.as_ref().map_or(0, OwnedSearch::work) as f64;
+        (work, (work / self.account.solved.max(1) as f64).max(LEAST_QUEUED_WORK))
+    }
+
     /// The work that the sweep may spend now.
     fn credit(&self, relaxation: &Relaxation) -> u64 {
-        let Account { listed, solved, tables, .. } = self.account;
-        let queued = self.queue.as_ref().map_or(0, OwnedSearch::work) as f64;
-        let each = if solved == 0 { LEAST_QUEUED_WORK } else { queued / solved as f64 };
-        let (all, setup) = (self.listed(), relaxation.work() as f64);
+        let (all, (queued, each)) = (self.listed(), self.queued_work());
         let alone = each * (all - 1) as f64;
-        let spent = queued + (tables + SWEPT_WORK * (all - listed)) as f64;
-        let saved = (1.0 + OVERHEAD) * alone - spent;
-        let credit = saved.min(MOST_FOR_A_TABLE * alone) + OVERHEAD * setup;
+        let ahead = each * (Sweep::planned(all, self.expected) - all) as f64;
+        let spent = queued + (self.account.tables + SWEPT_WORK * (all - self.account.listed)) as f64;
+        let saved = alone - spent + OVERHEAD * (alone + ahead);
+        let credit = saved.min(MOST_FOR_A_TABLE * (alone + ahead)) + OVERHEAD * relaxation.work() as f64;
         match self.ranker {
             Ranker::Sweep => credit.max(0.0) as u64 + GRANTED_WORK + 4 * relaxation.kernel_work(),
             _ => credit as u64,
@@ -193,12 +207,18 @@ impl Lister {
         if std::env::var_os("TRACE").is_some() { eprintln!("each {}", self.queue.as_ref().map_or(0, OwnedSearch::work) / listed); } //TRACE
         let mut repeats = Repeats::default();
         let cost = match &self.queue {
-            Some(queue) => queue.ties(&self.cheapest, |changes| repeats.add(changes)),
+            Some(queue) => queue.ties(|changes| repeats.add(changes)),
             None => Some(0),
         };
-        let Some(cost) = cost else { return false };
+        let Some(cost) = cost else {
+            self.account.next_try = listed + listed / 8;
+            return false;
+        };
         repeats.add(Vec::new());
-        self.sweep.get_or_insert_with(|| Box::new(Sweep::new(relaxation))).take_over(graph, relaxation, (listed, cost), repeats);
+        let task = Task { whole: (graph, &self.cheapest), relaxation, listed, queued_work: self.queued_work().1 };
+        let sweep = self.sweep.get_or_insert_with(|| Box::new(Sweep::new(relaxation)));
+        self.account.tables += relaxation.kernel_work() + REPEAT_WORK * repeats.count();
+        sweep.take_over(task, self.expected, cost, repeats);
         self.turn = Turn::Sweep;
         true
     }
@@ -206,13 +226,14 @@ impl Lister {
     fn work_in_sweep(&mut self, graph: &Digraph) -> Poll<Option<Extended>> {
         let listed = self.listed();
         let relaxation = self.relaxation.as_ref().expect("the duals come before any ranker");
-        let mut allowance = Allowance::new(self.credit(relaxation), listed, self.memory);
+        let mut allowance = Allowance::new(self.credit(relaxation), Sweep::planned(listed, self.expected), self.memory);
+        let (whole, (_, queued_work)) = ((graph, &self.cheapest[..]), self.queued_work());
         let sweep = self.sweep.as_mut().expect("the turn is the sweep's");
-        let progress = sweep.step((graph, &self.cheapest), relaxation, listed, &mut allowance);
+        let progress = sweep.step(Task { whole, relaxation, listed, queued_work }, &mut allowance);
         self.account.tables += allowance.spent;
         match progress {
             Progress::Moved => {}
-            Progress::Stuck => (self.turn, self.account.next_try) = (Turn::Queue, 2 * listed),
+            Progress::Stuck => (self.turn, self.account.next_try) = (Turn::Queue, RETRY * listed),
             Progress::Finished => self.turn = Turn::End,
         }
         Poll::Pending
@@ -230,9 +251,10 @@ impl Lister {
                 return Poll::Ready(None);
             };
             self.account.solved += 1;
-            let mut is_new = cost > 0 || self.ranker.is_queue();
-            if !is_new {
-                queue.changes(&self.cheapest, |_| is_new = true);
+            let mut is_new = !self.owes_cheapest;
+            if self.owes_cheapest {
+                queue.changes(|_| is_new = true);
+                self.owes_cheapest = is_new;
             }
             if is_new && cost > swept {
                 self.account.listed += 1;

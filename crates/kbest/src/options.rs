@@ -65,6 +65,7 @@ pub struct RankOptions {
     pub(crate) scores: Option<Vec<f64>>,
     pub(crate) single_root_arc: bool,
     pub(crate) memory: u64,
+    pub(crate) expected: u64,
 }
 
 impl Default for RankOptions {
@@ -83,6 +84,7 @@ impl RankOptions {
             scores: None,
             single_root_arc: false,
             memory: Control::new().memory_budget(),
+            expected: 0,
         }
     }
 
@@ -91,6 +93,14 @@ impl RankOptions {
     #[must_use]
     pub fn memory(mut self, bytes: u64) -> Self {
         self.memory = bytes;
+        self
+    }
+
+    /// Says how many arborescences will be taken, so that the sweep starts sooner and lists few more.
+    /// The weights are the same, but the order among ties may then depend on this count.
+    #[must_use]
+    pub fn expecting(mut self, count: u64) -> Self {
+        self.expected = count;
         self
     }
 

@@ -38,7 +38,7 @@ pub(crate) struct Scored {
 
 impl Scored {
     pub(crate) fn new(graph: &Digraph, scores: &[f64], options: &RankOptions) -> Result<Self> {
-        let own = RankOptions::new().ranker(options.ranker).memory(options.memory);
+        let own = RankOptions::new().ranker(options.ranker).memory(options.memory).expecting(options.expected);
         Ok(Self::over(graph, Tiers::new(graph, scores, options)?, own))
     }
 

@@ -14,8 +14,9 @@ pub(crate) trait Contract {
     /// The last solve's best splits that lose at most `slack`, with their losses as keys.
     /// Unless `exact`, the losses are only cheap lower bounds.
     fn split(&mut self, graph: &CostGraph, slack: i64, exact: bool) -> Splits;
-    /// A low estimate of the nanoseconds that the last solve took.
-    fn work(&self) -> u64;
+    /// A low estimate of the nanoseconds that the last solve took, and the last search for splits.
+    fn solve_work(&self) -> u64;
+    fn split_work(&self) -> u64;
     /// The last solve's arc into each vertex.
     fn tree(&self) -> impl Iterator<Item = u32>;
 }

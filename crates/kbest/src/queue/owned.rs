@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use arbdet_core::{ArcId, Digraph, Extended};
+use arbdet_core::{Digraph, Extended};
 use bumpalo::Bump;
 
 use super::search::Search;
@@ -29,14 +29,14 @@ impl OwnedSearch {
     }
 
     /// Gives `visit` each change of the last arborescence.
-    pub(crate) fn changes(&mut self, cheapest: &[ArcId], visit: impl FnMut(Change)) {
-        self.with_dependent_mut(|_, search| search.changes(cheapest, visit));
+    pub(crate) fn changes(&mut self, visit: impl FnMut(Change)) {
+        self.with_dependent_mut(|_, search| search.changes(visit));
     }
 
     /// Gives `visit` the changes of each arborescence so far that ties with the last, and returns
     /// their cost; `None` if they were too many to keep.
-    pub(crate) fn ties(&self, cheapest: &[ArcId], visit: impl FnMut(Vec<Change>)) -> Option<i64> {
-        self.borrow_dependent().ties(cheapest, visit)
+    pub(crate) fn ties(&self, visit: impl FnMut(Vec<Change>)) -> Option<i64> {
+        self.borrow_dependent().ties(visit)
     }
 
     /// A low estimate of the nanoseconds that it has taken, by a count that is the same on every run.

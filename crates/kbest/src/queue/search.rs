@@ -8,7 +8,7 @@ use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 use std::sync::{Arc, Mutex};
 
-use arbdet_core::{ArcId, Digraph, Extended};
+use arbdet_core::{Digraph, Extended};
 use bumpalo::Bump;
 use rayon::prelude::*;
 
@@ -88,7 +88,8 @@ impl Eq for Entry<'_> {}
 #[derive(Debug)]
 pub(crate) struct Search<'a> {
     relaxation: Arc<Relaxation>,
-    ranker: Ranker,
+    /// Whether splits are Camerini's exact ones.
+    exact: bool,
     /// The positive reduced costs that no stage has reached yet.
     unreached: Vec<i64>,
     reached: usize,
@@ -118,11 +119,14 @@ pub(crate) struct Search<'a> {
 
 impl<'a> Search<'a> {
     pub(crate) fn new(graph: &Digraph, relaxation: Arc<Relaxation>, ranker: Ranker) -> Self {
+        // Exact splits are worth their time on all but large dense digraphs.
+        let is_dense = graph.vertex_count() > 16 && graph.arc_count() > 12 * graph.vertex_count();
+        let exact = if ranker.is_queue() { ranker == Ranker::Camerini } else { !is_dense };
         let unreached = relaxation.duals.positive_costs();
         Self {
-            stage: Stage::new(graph, &relaxation.kernel(0), -1),
+            stage: Stage::new(graph, &relaxation, &relaxation.kernel(0), -1),
             relaxation,
-            ranker,
+            exact,
             unreached,
             reached: 0,
             last_stage: false,
@@ -170,21 +174,23 @@ impl<'a> Search<'a> {
     }
 
     /// Gives `visit` each change of the last arborescence.
-    pub(crate) fn changes(&mut self, cheapest: &[ArcId], visit: impl FnMut(Change)) {
+    pub(crate) fn changes(&mut self, visit: impl FnMut(Change)) {
         let n = self.stage.kernel.vertices.len();
-        if self.record.last(n).is_none() {
+        if self.record.last().is_none() {
             self.solvers[0].solve(&self.stage, self.current);
-            self.solvers[0].write_tree(self.record.add(n));
+            self.solvers[0].write_tree(self.record.room(n));
             self.keeps_arcs = true;
         }
-        self.stage.changes(cheapest, self.record.last(n).unwrap_or_default()).for_each(visit);
+        self.stage.changes(self.record.last().unwrap_or_default(), visit);
     }
 
     /// Gives `visit` the changes of each arborescence so far that ties with the last, and returns
     /// their cost; `None` if they were too many to keep.
-    pub(crate) fn ties(&self, cheapest: &[ArcId], visit: impl FnMut(Vec<Change>)) -> Option<i64> {
-        let trees = self.record.ties(self.stage.kernel.vertices.len())?;
-        trees.map(|tree| self.stage.changes(cheapest, tree).collect()).for_each(visit);
+    pub(crate) fn ties(&self, mut visit: impl FnMut(Vec<Change>)) -> Option<i64> {
+        self.record.earlier_ties()?.for_each(|changes| visit(changes.to_vec()));
+        let mut last = Vec::new();
+        self.stage.changes(self.record.last()?, |change| last.push(change));
+        visit(last);
         Some(self.record.cost)
     }
 
@@ -233,10 +239,10 @@ impl<'a> Search<'a> {
         if self.batch.last().map(|(entry, _)| entry) > self.overtakers.peek() {
             let (entry, outcome) = self.batch.pop()?;
             if !outcome.weight.is_zero() {
-                self.record.move_to(entry.keys[0]);
+                self.record.move_to(&self.stage, entry.keys[0]);
                 if !self.batch_arcs.is_empty() {
                     let arcs = &self.batch_arcs[self.batch.len() * n.max(1)..][..n];
-                    self.record.add(n).copy_from_slice(arcs);
+                    self.record.room(n).copy_from_slice(arcs);
                 }
             }
             return Some((entry, outcome));
@@ -244,9 +250,9 @@ impl<'a> Search<'a> {
         let entry = self.overtakers.pop()?;
         let outcome = self.solvers[0].advance(&self.stage, entry.subproblem(), entry.splits());
         if !outcome.weight.is_zero() {
-            self.record.move_to(entry.keys[0]);
+            self.record.move_to(&self.stage, entry.keys[0]);
             if self.keeps_arcs {
-                self.solvers[0].write_tree(self.record.add(n));
+                self.solvers[0].write_tree(self.record.room(n));
             }
         }
         Some((entry, outcome))
@@ -293,12 +299,12 @@ impl<'a> Search<'a> {
             (limit, kernel) = (wanted, self.relaxation.kernel(wanted));
         }
         self.last_stage = limit == wanted;
-        self.stage = Stage::new(graph, &kernel, limit);
+        self.stage = Stage::new(graph, &self.relaxation, &kernel, limit);
         self.solvers = (0..rayon::current_num_threads())
-            .map(|_| Solver::new(&self.stage, self.ranker))
+            .map(|_| Solver::new(&self.stage, self.exact))
             .collect();
 
-        let mut steps = Vec::new();
+        let (mut steps, each) = (Vec::new(), self.work / self.links.max(1) as u64);
         for part in std::mem::take(&mut self.parked) {
             let pending =
                 |(link, requires, listed)| (Subproblem { link, requires }, listed, Step::Listed);
@@ -311,6 +317,8 @@ impl<'a> Search<'a> {
                     *step = solver.resume(&self.stage, *subproblem, *listed);
                 },
             );
+            // Each takes about as long as half of an entry of the queue.
+            self.work += each * steps.len() as u64 / 2;
             steps.drain(..).for_each(|(subproblem, _, step)| self.schedule(subproblem, step));
         }
         Some(())

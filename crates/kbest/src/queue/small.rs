@@ -225,8 +225,12 @@ impl<const N: usize> Contract for Small<N> {
         best
     }
 
-    fn work(&self) -> u64 {
-        50 + 12 * self.vertices.len() as u64
+    fn solve_work(&self) -> u64 {
+        40 + 10 * self.vertices.len() as u64
+    }
+
+    fn split_work(&self) -> u64 {
+        4 * self.vertices.len() as u64
     }
 
     #[inline(always)]

@@ -8,7 +8,7 @@ use crate::costs::CostGraph;
 use super::small::Small;
 use super::split::{Splits, Splitter};
 use super::subproblem::{Outcome, Stage, Step, Subproblem};
-use crate::{Ranker, scratch};
+use crate::scratch;
 
 /// The contraction for a kernel of any size.
 #[derive(Debug)]
@@ -46,8 +46,12 @@ impl Contract for General {
         self.splitter.split(&self.contraction, graph, slack, exact)
     }
 
-    fn work(&self) -> u64 {
+    fn solve_work(&self) -> u64 {
         self.contraction.work()
+    }
+
+    fn split_work(&self) -> u64 {
+        50 + 4 * self.splitter.looked_at
     }
 
     fn tree(&self) -> impl Iterator<Item = u32> {
@@ -74,11 +78,8 @@ macro_rules! with_worker {
 }
 
 impl Solver {
-    pub(crate) fn new(stage: &Stage, ranker: Ranker) -> Self {
+    pub(crate) fn new(stage: &Stage, exact: bool) -> Self {
         let (graph, n) = (&stage.kernel.graph, stage.kernel.vertices.len());
-        // Camerini's exact bounds are worth their time on all but dense kernels.
-        let is_dense = n > 16 && graph.arcs.len() > 8 * n;
-        let exact = if ranker.is_queue() { ranker == Ranker::Camerini } else { !is_dense };
         let general = || General {
             contraction: Contraction::new(graph),
             splitter: Splitter::new(n),
@@ -162,7 +163,7 @@ impl<E: Contract> Worker<E> {
     #[inline(always)]
     fn solve(&mut self, stage: &Stage, required: Option<u32>) -> Option<i64> {
         let cost = self.engine.solve(&stage.kernel.graph, required);
-        self.work += self.engine.work();
+        self.work += self.engine.solve_work();
         Some(cost? - stage.kernel.optimum).filter(|&cost| cost <= stage.limit)
     }
 
@@ -171,6 +172,7 @@ impl<E: Contract> Worker<E> {
     fn split(&mut self, stage: &Stage, cost: i64, exact: bool) -> Splits {
         let graph = &stage.kernel.graph;
         let Splits { keys, arcs } = self.engine.split(graph, stage.limit - cost, exact);
+        self.work += self.engine.split_work();
         Splits {
             keys: keys.map(|loss| cost + loss),
             arcs: arcs.map(|arc| graph.ids.get(arc as usize).copied().unwrap_or(arc)),

@@ -85,6 +85,8 @@ pub(crate) struct Splitter {
     inside: Vec<u64>,
     round: u64,
     ancestry: Ancestry,
+    /// How many vertices and arcs the last search looked at.
+    pub(crate) looked_at: u64,
 }
 
 impl Splitter {
@@ -95,6 +97,7 @@ impl Splitter {
             inside: scratch(0, n + 1),
             round: 0,
             ancestry: Ancestry::new(),
+            looked_at: 0,
         }
     }
 
@@ -110,6 +113,7 @@ impl Splitter {
         let nodes = &solved.nodes[..n];
         let mut best = Splits::within(slack);
         self.ancestry.forget(n);
+        self.looked_at = 0;
         for (v, node) in nodes.iter().enumerate() {
             if node.gap >= best.keys[KEPT - 1] {
                 continue;
@@ -133,6 +137,7 @@ impl Splitter {
                 continue;
             }
             self.open(solved, cycle as u32, n as u32);
+            self.looked_at += self.vertices.len() as u64;
             let entry = graph.arcs[arc as usize].target;
             for &(v, paid) in &self.vertices {
                 // In an outermost cycle, a vertex's cursor has already passed the arcs from inside.
@@ -141,6 +146,7 @@ impl Splitter {
                 let first = if v == entry { arc + 1 } else { first };
                 let found =
                     alternative(solved, graph, first..nodes[v as usize].end, paid + loss, |arc| {
+                        self.looked_at += 1;
                         if exact {
                             self.ancestry.is_below(nodes, arc.source, entry)
                         } else {

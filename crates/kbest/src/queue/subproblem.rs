@@ -1,10 +1,10 @@
 //! Subproblems as links to their parents, and what comes of solving one.
 
-use arbdet_core::engine::arcs::{weight_of, weights};
-use arbdet_core::{ArcId, Digraph, Extended};
+use arbdet_core::engine::arcs::{arc_id, weight_of, weights};
+use arbdet_core::{Digraph, Extended};
 
 use crate::change::Change;
-use crate::kernel::Kernel;
+use crate::kernel::{Kernel, Relaxation};
 use super::split::Splits;
 
 /// The division of a subproblem into the arborescences with an arc and those without it.
@@ -93,12 +93,14 @@ pub(crate) struct Stage {
     pub(crate) limit: i64,
     /// The kernel's index of each of the digraph's arcs that it has.
     pub(crate) local: Vec<u32>,
+    /// The kernel's arc into each of its vertices in the cheapest arborescence.
+    cheapest: Vec<u32>,
     weights: Vec<(f64, i64)>,
     fixed_weight: Extended,
 }
 
 impl Stage {
-    pub(crate) fn new(graph: &Digraph, kernel: &Kernel, limit: i64) -> Self {
+    pub(crate) fn new(graph: &Digraph, whole: &Relaxation, kernel: &Kernel, limit: i64) -> Self {
         // The search for splits prunes most if it meets the vertices with a cheap second arc first.
         let mut order: Vec<u32> = (0..kernel.vertices.len() as u32).collect();
         order.sort_by_key(|&v| {
@@ -110,7 +112,9 @@ impl Stage {
         kernel.graph.ids.iter().zip(0..).for_each(|(&id, arc)| local[id as usize] = arc);
         let weights =
             kernel.graph.ids.iter().map(|&id| Extended::new(weights(graph)[id as usize]).parts());
+        let cheapest = |&v: &u32| local[whole.graph.ids[whole.best[v as usize] as usize] as usize];
         Self {
+            cheapest: kernel.vertices.iter().map(cheapest).collect(),
             local,
             weights: weights.collect(),
             fixed_weight: weight_of(graph, kernel.fixed_arcs()),
@@ -119,12 +123,20 @@ impl Stage {
         }
     }
 
-    /// The changes of the arborescence with these arcs of the kernel.
+    /// Gives `visit` each change of the arborescence with these arcs of the kernel.
     #[inline]
-    pub(crate) fn changes(&self, cheapest: &[ArcId], arcs: &[u32]) -> impl Iterator<Item = Change> {
+    pub(crate) fn changes(&self, arcs: &[u32], mut visit: impl FnMut(Change)) {
+        // Most arcs are the same, and a few words are compared at once.
+        const AT_ONCE: usize = 16;
         let Kernel { graph, vertices, .. } = &self.kernel;
-        let ids = arcs.iter().map(|&arc| graph.ids[arc as usize]);
-        vertices.iter().zip(ids).filter_map(|(&v, id)| Change::of(cheapest, v, id))
+        for (own, cheapest) in arcs.chunks(AT_ONCE).zip(self.cheapest.chunks(AT_ONCE)) {
+            if own.iter().zip(cheapest).fold(0, |bits, (a, b)| bits | (a ^ b)) != 0 {
+                for (&arc, _) in own.iter().zip(cheapest).filter(|(a, b)| a != b) {
+                    let vertex = vertices[graph.arcs[arc as usize].target as usize];
+                    visit(Change { vertex, arc: arc_id(graph.ids[arc as usize] as usize) });
+                }
+            }
+        }
     }
 
     /// The weight of the arborescence with these arcs of the kernel.

@@ -4,14 +4,17 @@
 //! about a nanosecond of one core. What would pass the allowance lowers the slack instead.
 
 /// A table may take this much memory for each arborescence so far, or else the least.
-const BYTES_EACH: u64 = 24;
+const BYTES_EACH: u64 = 20;
 const LEAST_BYTES: u64 = 6 << 20;
+/// After a failure it may take this many times as much, which is about what the queue would.
+const RETRY_FACTOR: u64 = 4;
 
 /// What is left to spend, and the costs that it is spent on.
 #[derive(Clone, Debug)]
 pub(crate) struct Allowance {
     work: u64,
-    listed: u64,
+    /// How many arborescences the ranking has, or is known to need soon.
+    pub(super) planned: u64,
     budget: u64,
     /// The work so far.
     pub(crate) spent: u64,
@@ -20,6 +23,9 @@ pub(crate) struct Allowance {
     /// The table is wanted for the costs above `after` and up to `slack`.
     pub(super) after: i64,
     pub(super) slack: i64,
+    /// Whether the slack may be far too large, so that the work must be rationed from the start.
+    pub(super) is_guess: bool,
+    pub(super) is_retry: bool,
     /// Whether the slack was last lowered to just under a mass of ties.
     pub(super) is_crowded: bool,
 }
@@ -29,9 +35,9 @@ pub(crate) struct Allowance {
 pub(super) struct NoRoom;
 
 impl Allowance {
-    /// For a table after `listed` arborescences, in a ranking that has `budget` bytes in all.
-    pub(crate) fn new(work: u64, listed: u64, budget: u64) -> Self {
-        Self { work, listed, budget, spent: 0, peak: 0, after: -1, slack: 0, is_crowded: false }
+    /// For a ranking of `planned` arborescences that has `budget` bytes in all.
+    pub(crate) fn new(work: u64, planned: u64, budget: u64) -> Self {
+        Self { work, planned, budget, is_guess: false, is_retry: false, spent: 0, peak: 0, after: -1, slack: 0, is_crowded: false }
     }
 
     /// The work that is left.
@@ -41,12 +47,17 @@ impl Allowance {
 
     /// The same memory, and this much work.
     pub(super) fn with_work(&self, work: u64) -> Self {
-        Self::new(work, self.listed, self.budget)
+        Self::new(work, self.planned, self.budget)
     }
 
     /// The bytes that a table may take after this many arborescences.
     pub(super) fn bytes_after(&self, listed: u64) -> u64 {
         listed.saturating_mul(BYTES_EACH).max(LEAST_BYTES).min(self.budget / 2)
+    }
+
+    fn bytes(&self) -> u64 {
+        let factor = if self.is_retry { RETRY_FACTOR } else { 1 };
+        self.bytes_after(self.planned).saturating_mul(factor).min(self.budget / 2)
     }
 
     /// Starts on a table for other costs.
@@ -57,8 +68,9 @@ impl Allowance {
     /// How many entries the next of `levels` levels may have, while `held` bytes are in use.
     /// Levels differ much in size, so one may take far more than an even share of the work.
     pub(super) fn entries(&self, levels: usize, price: Price, held: usize) -> usize {
-        let by_work = self.work() / price.work / (1 + levels.isqrt() as u64);
-        let by_memory = self.bytes_after(self.listed).saturating_sub(held as u64) / price.bytes;
+        let parts = if self.is_guess { 1 + levels.isqrt() as u64 } else { levels.min(2) as u64 };
+        let by_work = self.work() / price.work / parts.max(1);
+        let by_memory = self.bytes().saturating_sub(held as u64) / price.bytes;
         by_work.min(by_memory).min(MOST_ENTRIES) as usize
     }
 

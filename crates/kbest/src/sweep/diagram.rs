@@ -21,8 +21,8 @@ use crate::duals::Reentries;
 use crate::kernel::Relaxation;
 
 /// The work of setting up a block, and each of its levels.
-const BLOCK_WORK: u64 = 3000;
-const LEVEL_WORK: u64 = 600;
+const BLOCK_WORK: u64 = 4000;
+const LEVEL_WORK: u64 = 800;
 /// An edge, with the node that it may add and the room that their lists take to grow.
 const EDGE: Price = Price { work: 70, bytes: 96 };
 
@@ -86,7 +86,9 @@ impl Block {
                 let arc = edge.arc as usize;
                 (edge.arc, edge.excess) = (block.graph.ids[arc], block.graph.arcs[arc].cost);
             }
-            held += size_of::<Edge>() * edges.capacity();
+            allowance.peak = allowance.peak.max(held as u64 + EDGE.bytes * edges.len() as u64);
+            edges.shrink_to_fit();
+            held += size_of_val(&edges[..]);
             found.push((nodes.paths.len(), edges));
             std::mem::swap(&mut nodes, &mut next);
         }

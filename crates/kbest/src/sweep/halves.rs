@@ -19,7 +19,7 @@ use crate::NONE;
 
 /// A half, with its link.
 const HALF: Price = Price { work: 12, bytes: (size_of::<Half>() + size_of::<Link>()) as u64 };
-const LEVEL_WORK: u64 = 300;
+const LEVEL_WORK: u64 = 500;
 const EDGE_WORK: u64 = 25;
 /// The most costs that are looked at to lower the slack.
 const SAMPLE: usize = 1 << 12;

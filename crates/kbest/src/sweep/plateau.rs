@@ -3,6 +3,9 @@
 //! Ties may come in any fixed order. A *cell* fixes the arcs of all but the last few vertices, and
 //! the cells follow each other depth first. An exact solve tells whether a cell has an arborescence
 //! that is cheap enough, so no time goes into dead ends.
+//!
+//! Once a plateau has given anything, no other ranker could tell what is left of it. So its first
+//! cell is only a trial, which is widened until it is clear that cells beat the queue.
 
 use arbdet_core::engine::arcs::weight_of;
 use arbdet_core::{ArcId, Digraph, Extended};
@@ -17,7 +20,11 @@ use crate::kernel::{Kernel, Relaxation};
 
 /// The work for each vertex of the kernel, of a solve and of setting up a cell.
 const SOLVE_WORK: u64 = 20;
-const CELL_WORK: u64 = 200;
+const CELL_WORK: u64 = 250;
+/// A cell passes the trial if the queue would take this many times its work. One whose work is
+/// mostly its set-up says little about the later ones, and must gain more.
+const TRIAL_GAIN: f64 = 3.0;
+const SMALL_TRIAL_GAIN: f64 = 12.0;
 /// A cell's table may take as much work as its set-up, and between these two more. With the most, it
 /// holds millions of pairs.
 const LEAST_TABLE_WORK: u64 = 1 << 15;
@@ -38,6 +45,7 @@ pub(super) struct Plateau {
     free: usize,
     /// A number of free vertices that was too many, and the work that was allowed then.
     too_many: (usize, u64),
+    is_on_trial: bool,
 }
 
 /// What came of one cell.
@@ -46,6 +54,8 @@ pub(super) enum Cell {
     Table(Box<Table>, i64),
     /// It had nothing, or is to be tried again with fewer free vertices.
     Nothing,
+    /// The trial has failed.
+    NotWorthwhile,
     /// No cell is left.
     End,
 }
@@ -62,6 +72,7 @@ impl Plateau {
             done: Vec::new(),
             free: 2,
             too_many: (usize::MAX, 0),
+            is_on_trial: true,
         }
     }
 
@@ -69,37 +80,65 @@ impl Plateau {
         28 * self.kernel.graph.arcs.len() + 240 * self.kernel.vertices.len()
     }
 
-    /// Works on the next cell. `cheapest` has the arcs of the digraph's cheapest arborescence.
-    pub(super) fn next(&mut self, whole: (&Digraph, &[ArcId]), allowance: &mut Allowance) -> Cell {
-        let (graph, n) = (&self.kernel.graph, self.kernel.vertices.len());
-        let Some(required) = &mut self.required else { return Cell::End };
+    /// Works on the next cell. `whole` is the digraph with the arcs of its cheapest arborescence, and
+    /// `queued_work` what the queue takes for one.
+    pub(super) fn next(&mut self, whole: (&Digraph, &[ArcId]), allowance: &mut Allowance, queued_work: f64) -> Cell {
+        let n = self.kernel.vertices.len();
+        if self.required.is_none() {
+            return Cell::End;
+        } else if self.is_on_trial && allowance.work() == 0 {
+            return Cell::NotWorthwhile;
+        }
         allowance.spent += SOLVE_WORK * n as u64;
-        self.contraction.constrain(graph, required, &self.done);
-        let least = self.contraction.solve(graph).map(|cost| cost - self.kernel.optimum);
-        let Some(least) = least.filter(|&least| least <= self.cost) else {
+        let Some((least, free)) = self.enter_cell() else {
             self.leave_cell();
             return Cell::Nothing;
         };
-        required.extend(self.contraction.tree().take(n.saturating_sub(self.free)).skip(required.len()));
-        let free = n - required.len();
+        let setup = CELL_WORK * n as u64;
         let work = match free {
             0 | 1 => u64::MAX / 4,
-            _ => allowance.work().clamp(LEAST_TABLE_WORK + CELL_WORK * n as u64, MOST_TABLE_WORK + CELL_WORK * n as u64),
+            _ if self.is_on_trial => allowance.work(),
+            _ => allowance.work().clamp(LEAST_TABLE_WORK + setup, MOST_TABLE_WORK + setup),
         };
         let mut own = allowance.with_work(work);
         let table = self.table(whole, least, &mut own);
-        allowance.spent += CELL_WORK * n as u64 + own.spent;
+        allowance.spent += setup + own.spent;
+        if std::env::var_os("TRACE").is_some() { eprintln!("  cell n {n} free {free} trial {} work {} setup {} spent {} count {:?}", self.is_on_trial, work.min(1<<40) / 1000, setup / 1000, own.spent / 1000, table.as_ref().map(|t| t.count_up_to(self.cost - least))); } //TRACE
         let Some(table) = table else {
+            if self.is_on_trial {
+                self.required = Some(Vec::new());
+                return Cell::NotWorthwhile;
+            }
             (self.free, self.too_many) = (free - 1 - free / 8, (free, work));
             return Cell::Nothing;
         };
-        if free == self.free && own.spent < work / 4 {
+        if self.is_on_trial && free < n {
+            let saved = queued_work * table.count_up_to(self.cost - least) as f64;
+            let gain = if own.spent > 2 * setup { TRIAL_GAIN } else { SMALL_TRIAL_GAIN };
+            if saved < gain * (setup + own.spent) as f64 {
+                (self.free, self.required) = (if own.spent < setup / 2 { 2 * free } else { free + 1 + free / 2 }, Some(Vec::new()));
+                return Cell::Nothing;
+            }
+        } else if free == self.free && own.spent < work / 4 {
             let (too_many, allowed) = self.too_many;
-            let most = if work > 2 * allowed { n } else { too_many - 1 };
-            self.free = (free + 1 + free / 4).min(most);
+            self.free = (free + 1 + free / 4).min(if work > 2 * allowed { n } else { too_many - 1 });
         }
+        self.is_on_trial = false;
         self.leave_cell();
         Cell::Table(Box::new(table), least)
+    }
+
+    /// Requires enough more arcs of the cheapest arborescence that is left. Returns its cost above the
+    /// optimum and the number of free vertices; `None` if it costs too much.
+    fn enter_cell(&mut self) -> Option<(i64, usize)> {
+        let (graph, required) = (&self.kernel.graph, self.required.as_mut()?);
+        self.contraction.constrain(graph, required, &self.done);
+        let least = self.contraction.solve(graph)? - self.kernel.optimum;
+        (least <= self.cost).then(|| {
+            let n = graph.vertex_count();
+            required.extend(self.contraction.tree().take(n.saturating_sub(self.free)).skip(required.len()));
+            (least, n - required.len())
+        })
     }
 
     /// Moves on to the other arcs of the last vertex that has any left.

@@ -17,11 +17,20 @@ use crate::kernel::Relaxation;
 /// the size of the digraph does.
 const GROWTH: f64 = 3.0;
 const EARLY_GROWTH: f64 = 12.0;
-const LEAST_GROWTH: f64 = 1.25;
+const LEAST_GROWTH: f64 = 1.1;
+/// A table's size grows as at most about this power of the count. The next one is aimed at these
+/// shares of the work that the last one saves, and of the memory.
+const SIZE_POWER: f64 = 0.85;
+const SAVINGS_SPENT: f64 = 0.3;
+const MEMORY_FILLED: f64 = 0.85;
+/// The first table has no savings to draw on.
+const FIRST_GROWTH: f64 = 1.6;
 /// A range takes in at most this many more arcs, or half as many more as there were.
 const MORE_ARCS: usize = 24;
-/// With more ties than this at the start, a plateau is likely.
+/// With more ties than this at the start, and most of the listed among them, a plateau is likely.
 const MANY_TIES: u64 = 8;
+/// The last table aims this far past a count that is known to be wanted.
+const EXPECTED_MARGIN: f64 = 1.1;
 
 /// What one step of a sweep came to.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -42,23 +51,31 @@ pub(crate) struct Sweep {
     /// Those of the next cost that were listed before the sweep took over.
     repeats: Repeats,
     may_repeat_at: i64,
-    /// The plateau that is under way, and whether it has given anything yet.
-    plateau: Option<(Plateau, bool)>,
+    plateau: Option<Plateau>,
+    /// A plateau whose trial can go on where it stopped, once there is more to spend.
+    failed_trial: Option<Plateau>,
     /// The slack to try next; `None` if the counts so far do not tell.
     aim: Option<i64>,
+    /// How many arborescences the caller is known to want, or 0.
+    expected: u64,
     /// How many more tries the next range gets.
     tries: u32,
+    /// Whether any range has needed a second.
+    has_failed: bool,
     /// The most that a wanted arborescence costs.
     widest: i64,
 }
 
 /// What a sweep works on.
 #[derive(Clone, Copy)]
-struct Task<'a> {
-    whole: (&'a Digraph, &'a [ArcId]),
-    relaxation: &'a Relaxation,
+pub(crate) struct Task<'a> {
+    /// The digraph, and the arcs of its cheapest arborescence.
+    pub(crate) whole: (&'a Digraph, &'a [ArcId]),
+    pub(crate) relaxation: &'a Relaxation,
     /// How many have been listed, by any ranker.
-    listed: u64,
+    pub(crate) listed: u64,
+    /// The work of the queue for one arborescence.
+    pub(crate) queued_work: f64,
 }
 
 impl Sweep {
@@ -69,21 +86,40 @@ impl Sweep {
             repeats: Repeats::default(),
             may_repeat_at: -1,
             plateau: None,
+            failed_trial: None,
             aim: None,
+            expected: 0,
             tries: 0,
+            has_failed: false,
             widest: relaxation.widest_slack(),
         }
     }
 
-    /// Goes on after `listed` arborescences. The last of them cost `cost`, and `repeats` has all
-    /// that did.
-    pub(crate) fn take_over(&mut self, graph: &Digraph, relaxation: &Relaxation, (listed, cost): (u64, i64), repeats: Repeats) {
-        let is_mass = repeats.count() as u64 > (listed / 2).max(MANY_TIES);
-        self.plateau = is_mass.then(|| (Plateau::new(graph, relaxation, cost), false));
+    /// Goes on after the arborescences that are listed, of `expected` if that is more. The last of them
+    /// cost `cost`, and `repeats` has all that did.
+    pub(crate) fn take_over(&mut self, task: Task<'_>, expected: u64, cost: i64, repeats: Repeats) {
+        let listed = task.listed;
+        let is_mass = repeats.count() > (listed / 2).max(MANY_TIES);
+        let tried = self.failed_trial.take().filter(|plateau| plateau.cost == cost);
+        self.plateau = tried.or_else(|| is_mass.then(|| Plateau::new(task.whole.0, task.relaxation, cost)));
+        self.expected = expected;
         // In a typical digraph the count is about exp(2√x), where x grows as the cost does.
         let power = 1.0 + (listed as f64).ln() / 2.0;
-        self.aim = widened(cost, power, GROWTH);
-        (self.swept, self.may_repeat_at, self.repeats, self.tries) = (cost - 1, cost, repeats, 1);
+        self.aim = widened(cost, power, self.growth_to_expected(listed as f64).unwrap_or(FIRST_GROWTH));
+        (self.swept, self.may_repeat_at, self.repeats) = (cost - 1, cost, repeats);
+        self.tries = u32::from(expected > listed);
+    }
+
+    /// The growth that reaches the expected count in the fewest tables, the last of them just enough.
+    fn growth_to_expected(&self, count: f64) -> Option<f64> {
+        let whole = EXPECTED_MARGIN * self.expected as f64 / count;
+        let tables = (whole.ln() / EARLY_GROWTH.ln()).ceil().max(1.0);
+        (self.expected as f64 > count).then(|| (whole / EARLY_GROWTH.powf(tables - 1.0)).max(FIRST_GROWTH.min(whole)))
+    }
+
+    /// How many arborescences to plan for, after `listed` of `expected`.
+    pub(crate) fn planned(listed: u64, expected: u64) -> u64 {
+        expected.clamp(listed, listed.saturating_mul(2 * EARLY_GROWTH as u64))
     }
 
     pub(crate) fn swept(&self) -> i64 {
@@ -96,7 +132,7 @@ impl Sweep {
     }
 
     pub(crate) fn bytes(&self) -> usize {
-        self.reader.bytes() + self.plateau.as_ref().map_or(0, |(plateau, _)| plateau.bytes())
+        self.reader.bytes() + self.plateau.as_ref().map_or(0, Plateau::bytes)
     }
 
     /// The next weight, if it is at hand.
@@ -124,14 +160,7 @@ impl Sweep {
     }
 
     /// Does the next piece of work, once nothing is at hand.
-    pub(crate) fn step(
-        &mut self,
-        whole: (&Digraph, &[ArcId]),
-        relaxation: &Relaxation,
-        listed: u64,
-        allowance: &mut Allowance,
-    ) -> Progress {
-        let task = Task { whole, relaxation, listed };
+    pub(crate) fn step(&mut self, task: Task<'_>, allowance: &mut Allowance) -> Progress {
         if self.reader.turn(&self.repeats) {
             Progress::Moved
         } else if self.plateau.is_some() {
@@ -151,16 +180,12 @@ impl Sweep {
     }
 
     fn next_cell(&mut self, task: Task<'_>, allowance: &mut Allowance) -> Progress {
-        let Some((plateau, has_given)) = &mut self.plateau else { return Progress::Moved };
-        // Once a plateau has given anything, no other ranker could tell what is left of it.
-        if !*has_given && allowance.work() == 0 {
-            self.plateau = None;
-            return Progress::Stuck;
-        }
-        match plateau.next(task.whole, allowance) {
-            Cell::Table(table, least) => {
-                *has_given |= !table.rows.is_empty();
-                self.open(*table, least, task.listed);
+        let Some(plateau) = &mut self.plateau else { return Progress::Moved };
+        match plateau.next(task.whole, allowance, task.queued_work) {
+            Cell::Table(table, least) => self.open(*table, least, allowance.planned),
+            Cell::NotWorthwhile => {
+                self.failed_trial = self.plateau.take();
+                return Progress::Stuck;
             }
             Cell::Nothing => {}
             Cell::End => (self.swept, self.aim, self.plateau) = (plateau.cost, None, None),
@@ -169,7 +194,7 @@ impl Sweep {
     }
 
     fn next_range(&mut self, task: Task<'_>, allowance: &mut Allowance) -> Progress {
-        let Task { whole: (graph, _), relaxation, listed } = task;
+        let Task { whole: (graph, _), relaxation, .. } = task;
         let t0 = std::time::Instant::now(); //TRACE
         let setup = relaxation.kernel_work();
         allowance.spent += setup;
@@ -178,17 +203,18 @@ impl Sweep {
         let weight = weight_of(graph, kernel.fixed_arcs());
         let shared = Shared { changes: Vec::new(), weight };
         allowance.aim(self.swept, slack);
+        (allowance.is_guess, allowance.is_retry) = (self.aim.is_none(), self.has_failed);
         let scope = Scope::new(task.whole, &kernel.graph, &kernel.vertices, shared);
         let table = Table::new(scope, allowance).ok();
         let reached = allowance.slack;
-        if std::env::var_os("TRACE").is_some() { eprintln!("listed {listed} swept {:.4e} aim {:.4e} reached {:.4e} crowded {} n {} m {} spent {} peak {} us {} table {:?}", self.swept as f64, slack as f64, reached as f64, allowance.is_crowded, kernel.vertices.len(), kernel.graph.arcs.len(), allowance.spent / 1000, allowance.peak / 1000, t0.elapsed().as_micros(), table.as_ref().map(|t| (t.rows.len(), t.bytes()/1000, t.count_up_to(reached)))); } //TRACE
+        if std::env::var_os("TRACE").is_some() { eprintln!("listed {} swept {:.4e} aim {:.4e} reached {:.4e} crowded {} n {} m {} spent {} peak {} us {} table {:?}", task.listed, self.swept as f64, slack as f64, reached as f64, allowance.is_crowded, kernel.vertices.len(), kernel.graph.arcs.len(), allowance.spent / 1000, allowance.peak / 1000, t0.elapsed().as_micros(), table.as_ref().map(|t| (t.rows.len(), t.bytes()/1000, t.count_up_to(reached)))); } //TRACE
         if table.as_ref().is_some_and(|table| table.rows.is_empty()) && reached < slack {
             self.swept = reached;
         } else if let Some(table) = table {
             let growth = if allowance.spent > 4 * setup { GROWTH } else { EARLY_GROWTH };
-            self.aim = self.next_aim(&table, listed, growth, allowance);
+            self.aim = self.next_aim(&table, task, growth, allowance);
             (self.swept, self.tries) = (reached, 2);
-            self.open(table, 0, listed);
+            self.open(table, 0, allowance.planned);
             return Progress::Moved;
         }
         self.recover(task, slack, allowance)
@@ -198,14 +224,16 @@ impl Sweep {
     fn recover(&mut self, task: Task<'_>, slack: i64, allowance: &Allowance) -> Progress {
         if allowance.is_crowded && allowance.slack == self.swept {
             let plateau = Plateau::new(task.whole.0, task.relaxation, self.swept + 1);
-            self.plateau = Some((plateau, false));
+            self.plateau = Some(plateau);
             return Progress::Moved;
         }
         if self.tries == 0 {
             return Progress::Stuck;
         }
         // A slack that is far too large gives a poor order of the vertices.
-        self.aim = Some(self.swept + 1 + (slack - self.swept) / 8);
+        let divisor = if self.has_failed || allowance.is_guess { 6 } else { 2 };
+        self.aim = Some(self.swept + 1 + (slack - self.swept) / divisor);
+        self.has_failed = true;
         self.tries -= 1;
         Progress::Moved
     }
@@ -221,15 +249,18 @@ impl Sweep {
     }
 
     /// The count grows about as a power of the slack, which is read off the end of the table.
-    fn next_aim(&self, table: &Table, listed: u64, growth: f64, allowance: &Allowance) -> Option<i64> {
+    fn next_aim(&self, table: &Table, task: Task<'_>, growth: f64, allowance: &Allowance) -> Option<i64> {
         let slack = table.costs.end - 1;
         let earlier = (slack - slack / 8).max(self.swept);
-        let [before, count] = [earlier, slack].map(|cost| (listed + table.count_up_to(cost)) as f64);
+        let [before, count] = [earlier, slack].map(|cost| (task.listed + table.count_up_to(cost)) as f64);
         let power = (count / before).ln() / (slack as f64 / earlier as f64).ln();
-        // The memory that is allowed grows as the count does, and a table as about this power of it.
-        const MEMORY_POWER: f64 = 0.85;
-        let room = allowance.bytes_after(count as u64) as f64 / allowance.peak.max(1) as f64;
-        widened(slack, power, growth.min((0.9 * room).powf(MEMORY_POWER.recip())).max(LEAST_GROWTH))
+        // The next table is to fit in what will be allowed by then.
+        let planned = Self::planned(count as u64, self.expected);
+        let saved = SAVINGS_SPENT * task.queued_work * (planned - task.listed) as f64;
+        let by_work = (allowance.work() as f64 + saved) / allowance.spent as f64;
+        let by_memory = MEMORY_FILLED * allowance.bytes_after(planned) as f64 / allowance.peak as f64;
+        let most = by_work.min(by_memory).powf(SIZE_POWER.recip());
+        widened(slack, power, self.growth_to_expected(count).unwrap_or(growth).min(most).max(LEAST_GROWTH))
     }
 }
 

@@ -8,7 +8,7 @@ use arbdet_core::Extended;
 use arbdet_core::engine::rounding::Subtotal;
 
 use super::repeats::Repeats;
-use super::stripe::{Pair, SUBTOTAL, Stripe, bits_for};
+use super::stripe::{MOST_LISTS, Pair, SUBTOTAL, Stripe, bits_for};
 use super::table::{Columns, Place, Row, Table};
 use super::tasks::{each, task_count};
 use crate::change::Change;
@@ -16,11 +16,13 @@ use crate::change::Change;
 /// A stripe of this size stays in cache.
 const STRIPE: u64 = 1 << 12;
 const MOST_STRIPES: u64 = 256;
-/// A round has half as many as were listed before its table, up to the usual size. It is larger in
+/// A round has half as many as the ranking, up to the usual size. It is larger in
 /// a long ranking, or where the rows, which each round must scan, are many.
 const LEAST_ROUND: u64 = 1 << 6;
 const USUAL_ROUND: u64 = 1 << 14;
-const LONG_ROUND_SHARE: u64 = 64;
+const LONG_ROUND_SHARE: u64 = 128;
+const TO_A_ROW: u64 = 4;
+const MOST_ROUND_SHARE: u64 = 8;
 /// The most parts that a range is divided into at a time.
 const MOST_PARTS: u64 = 256;
 
@@ -60,8 +62,7 @@ pub(super) struct Reader {
     /// The round's later stripes, the next last, and those whose memory waits to be reused.
     filled: Vec<Stripe>,
     spare: Vec<Stripe>,
-    /// For each task, the pairs that it has dealt to each stripe; and its space for sorting.
-    dealt: Vec<Vec<Vec<Pair>>>,
+    /// Each task's space for sorting.
     scratch: Vec<Vec<u64>>,
     /// How many were handed out from earlier stripes.
     before: u64,
@@ -69,10 +70,11 @@ pub(super) struct Reader {
 }
 
 impl Reader {
-    /// Starts on a table, after `listed` arborescences in all. It may hold repeats of one cost.
+    /// Starts on a table, in a ranking that has or will have `listed` arborescences. It may hold repeats of one cost.
     pub(super) fn open(&mut self, table: Table, listed: u64, repeats_at: Option<i64>) {
         let long = (listed / LONG_ROUND_SHARE).min(STRIPE * MOST_STRIPES);
-        self.size = (listed / 2).clamp(LEAST_ROUND, USUAL_ROUND).max(long).max(table.rows.len() as u64);
+        let for_rows = (TO_A_ROW * table.rows.len() as u64).min(listed / MOST_ROUND_SHARE);
+        self.size = (listed / 2).clamp(LEAST_ROUND, USUAL_ROUND).max(long).max(for_rows);
         let hashes = repeats_at.map(|cost| (table.columns.hashes(), cost));
         self.open = Some(Open { ends: vec![(Place::before(table.costs.end), false)], table, hashes });
     }
@@ -133,35 +135,35 @@ impl Reader {
         let least = std::mem::replace(&mut table.costs.start, end.cost);
         let width = (end.cost - least) as u64;
         let cost_bits = bits_for(width).saturating_sub(bits_for((self.size / STRIPE).min(MOST_STRIPES - 1)));
-        let (stripes, tasks) = ((width >> cost_bits) as usize + 1, task_count(self.size as usize));
+        let stripes = (width >> cost_bits) as usize + 1;
+        let tasks = task_count(self.size as usize).min(MOST_LISTS);
         let deal = Deal { columns: &table.columns, least, end, cost_bits };
+        self.filled.resize_with(stripes, || self.spare.pop().unwrap_or_default());
+        self.spare.clear();
 
-        self.dealt.resize_with(tasks, Vec::new);
         let groups = balanced(&mut table.rows, tasks);
-        each(groups.into_iter().zip(&mut self.dealt), |((first, rows), lists)| {
-            lists.resize_with(stripes.max(lists.len()), Vec::new);
+        let mut dealt: Vec<Vec<Vec<Pair>>> = groups.iter().map(|_| Vec::new()).collect();
+        for stripe in &mut self.filled {
+            stripe.lists.resize_with(groups.len(), Vec::new);
+            dealt.iter_mut().zip(stripe.lists.drain(..)).for_each(|(lists, list)| lists.push(list));
+        }
+        each(groups.into_iter().zip(&mut dealt), |((first, rows), lists)| {
+            lists.iter_mut().for_each(Vec::clear);
             deal.rows(first, rows, lists);
             if let Some((hashes, _)) = hashes.as_ref().filter(|(_, cost)| *cost >= least) {
                 lists[0].retain(|pair| pair.cost > 0 || !repeats.has(deal.columns, hashes, pair.links));
             }
         });
-
-        self.filled.resize_with(stripes, || self.spare.pop().unwrap_or_default());
-        let mut lists: Vec<Vec<&mut Vec<Pair>>> = (0..stripes).map(|_| Vec::new()).collect();
-        for dealt in &mut self.dealt {
-            lists.iter_mut().zip(dealt).for_each(|(lists, list)| lists.push(list));
+        for lists in dealt {
+            self.filled.iter_mut().zip(lists).for_each(|(stripe, list)| stripe.lists.push(list));
         }
-        self.filled.reverse();
+
         self.scratch.resize_with(tasks, Vec::new);
-        let length = stripes.div_ceil(tasks);
-        let work = self.filled.chunks_mut(length).zip(lists.chunks_mut(length)).zip(&mut self.scratch);
-        each(work, |((stripes, lists), spare)| {
-            stripes.iter_mut().zip(lists).for_each(|(stripe, lists)| stripe.fill(lists, cost_bits, spare));
+        each(self.filled.chunks_mut(stripes.div_ceil(tasks)).zip(&mut self.scratch), |(stripes, spare)| {
+            stripes.iter_mut().for_each(|stripe| stripe.sort(cost_bits, spare));
         });
         self.filled.reverse();
-        let dealt: usize = self.dealt.iter().flatten().map(Vec::capacity).sum();
-        let stripes: usize = self.filled.iter().chain(&self.spare).map(Stripe::bytes).sum();
-        self.bytes = table.bytes() + stripes + size_of::<Pair>() * dealt;
+        self.bytes = table.bytes() + self.filled.iter().map(Stripe::bytes).sum::<usize>();
     }
 }
 

@@ -17,8 +17,8 @@ impl Repeats {
     }
 
     /// About how many there are.
-    pub(super) fn count(&self) -> usize {
-        self.0.len()
+    pub(crate) fn count(&self) -> u64 {
+        self.0.len() as u64
     }
 
     /// Whether it has the arborescence whose halves have these links. `hashes` are the columns'.

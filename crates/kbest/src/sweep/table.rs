@@ -15,7 +15,8 @@ use super::scope::{Factor, Scope};
 use super::tasks::{each, task_count};
 use crate::change::{Change, scramble};
 
-/// The work of sorting a half.
+/// The work of opening any table, and of sorting a half.
+const TABLE_WORK: u64 = 10_000;
 const SORT_WORK: u64 = 30;
 const ROW: Price = Price { work: 40, bytes: size_of::<Row>() as u64 };
 
@@ -78,6 +79,7 @@ impl Table {
     /// The scope's arborescences with the costs that `allowance` aims at, or as many of the cheapest
     /// as it can pay for. It is left with the slack that was reached.
     pub(super) fn new(scope: Scope<'_>, allowance: &mut Allowance) -> Result<Self, NoRoom> {
+        allowance.spent += TABLE_WORK;
         let layers = scope.layers(allowance)?;
         let Scope { factors, shared, .. } = scope;
         let (mantissa, exponent) = shared.weight.parts();
