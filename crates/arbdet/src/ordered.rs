@@ -180,7 +180,8 @@ impl<'a> Tally<'a> {
             // Of the numbers that they span, one is a multiple of their count.
             if (sums.count / subtotal.count).is_multiple_of((k >> 16).clamp(1, 16)) {
                 self.mark();
-                if let Some(status) = self.check_memory(terms, count).or_else(|| self.report(count)) {
+                if let Some(status) = self.check_memory(terms, count).or_else(|| self.report(count))
+                {
                     return status;
                 }
             }
@@ -244,7 +245,11 @@ impl<'a> Tally<'a> {
 
     fn report(&self, count: u64) -> Option<Status> {
         let total = (count < u64::MAX).then_some(count);
-        self.options.control.report("ranking", self.sums.count, total).err().map(|_| Status::Interrupted)
+        self.options
+            .control
+            .report("ranking", self.sums.count, total)
+            .err()
+            .map(|_| Status::Interrupted)
     }
 
     /// The run so far.

@@ -155,7 +155,13 @@ pub(crate) fn among(
         return Err(Error::Invalid("only a sum of all arborescences has a tolerance".into()));
     }
     let proof = if ranking.has_scores() { None } else { proof_if_it_fits(analysis, options)? };
-    let sum = list(analysis, ranking.clone().memory(options.control.memory_budget()), proof, options, sink)?;
+    let sum = list(
+        analysis,
+        ranking.clone().memory(options.control.memory_budget()),
+        proof,
+        options,
+        sink,
+    )?;
     let warnings =
         Vec::from_iter((proof.is_none() && !ranking.has_scores()).then_some(Warning::NoShares));
     Ok(Determinant { warnings, ..without_proof(sum, graph) })

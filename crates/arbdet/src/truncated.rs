@@ -84,7 +84,16 @@ impl<'a, 'g> Request<'a, 'g> {
     }
 
     fn rank(&self, count: u64) -> Result<InOrder> {
-        let mut ranking = Heaviest::new(self.analysis, self.options.rank_options().expecting(if self.proof.sign.is_some() && self.options.tolerance.is_none() { count } else { 0 }))?;
+        let mut ranking = Heaviest::new(
+            self.analysis,
+            self.options.rank_options().expecting(
+                if self.proof.sign.is_some() && self.options.tolerance.is_none() {
+                    count
+                } else {
+                    0
+                },
+            ),
+        )?;
         let mut tally = Tally::new(self.proof, self.options);
         let status = tally.add(&mut ranking, count);
         Ok(InOrder { run: tally.run(status), lightest: tally.lightest.abs() })

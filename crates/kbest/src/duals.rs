@@ -98,8 +98,7 @@ impl Duals {
     /// What it costs to enter the cycles again, for the 128 where that is most.
     pub fn reentries(&self) -> Reentries {
         let top = self.up.len() - 1;
-        let mut cycles: Vec<usize> =
-            self.cycles().filter(|&cycle| self.dual[cycle] > 0).collect();
+        let mut cycles: Vec<usize> = self.cycles().filter(|&cycle| self.dual[cycle] > 0).collect();
         cycles.sort_by_key(|&cycle| std::cmp::Reverse(self.dual[cycle]));
         cycles.truncate(u128::BITS as usize);
         let mut around = vec![0; top + 1];

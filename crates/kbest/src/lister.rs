@@ -184,9 +184,11 @@ impl Lister {
         let (all, (queued, each)) = (self.listed(), self.queued_work());
         let alone = each * (all - 1) as f64;
         let ahead = each * (Sweep::planned(all, self.expected) - all) as f64;
-        let spent = queued + (self.account.tables + SWEPT_WORK * (all - self.account.listed)) as f64;
+        let spent =
+            queued + (self.account.tables + SWEPT_WORK * (all - self.account.listed)) as f64;
         let saved = alone - spent + OVERHEAD * (alone + ahead);
-        let credit = saved.min(MOST_FOR_A_TABLE * (alone + ahead)) + OVERHEAD * relaxation.work() as f64;
+        let credit =
+            saved.min(MOST_FOR_A_TABLE * (alone + ahead)) + OVERHEAD * relaxation.work() as f64;
         match self.ranker {
             Ranker::Sweep => credit.max(0.0) as u64 + GRANTED_WORK + 4 * relaxation.kernel_work(),
             _ => credit as u64,
@@ -204,7 +206,6 @@ impl Lister {
             self.account.next_try = listed + listed / 8;
             return false;
         }
-        if std::env::var_os("TRACE").is_some() { eprintln!("each {}", self.queue.as_ref().map_or(0, OwnedSearch::work) / listed); } //TRACE
         let mut repeats = Repeats::default();
         let cost = match &self.queue {
             Some(queue) => queue.ties(|changes| repeats.add(changes)),
@@ -215,7 +216,12 @@ impl Lister {
             return false;
         };
         repeats.add(Vec::new());
-        let task = Task { whole: (graph, &self.cheapest), relaxation, listed, queued_work: self.queued_work().1 };
+        let task = Task {
+            whole: (graph, &self.cheapest),
+            relaxation,
+            listed,
+            queued_work: self.queued_work().1,
+        };
         let sweep = self.sweep.get_or_insert_with(|| Box::new(Sweep::new(relaxation)));
         self.account.tables += relaxation.kernel_work() + REPEAT_WORK * repeats.count();
         sweep.take_over(task, self.expected, cost, repeats);
@@ -226,7 +232,11 @@ impl Lister {
     fn work_in_sweep(&mut self, graph: &Digraph) -> Poll<Option<Extended>> {
         let listed = self.listed();
         let relaxation = self.relaxation.as_ref().expect("the duals come before any ranker");
-        let mut allowance = Allowance::new(self.credit(relaxation), Sweep::planned(listed, self.expected), self.memory);
+        let mut allowance = Allowance::new(
+            self.credit(relaxation),
+            Sweep::planned(listed, self.expected),
+            self.memory,
+        );
         let (whole, (_, queued_work)) = ((graph, &self.cheapest[..]), self.queued_work());
         let sweep = self.sweep.as_mut().expect("the turn is the sweep's");
         let progress = sweep.step(Task { whole, relaxation, listed, queued_work }, &mut allowance);

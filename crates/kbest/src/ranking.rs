@@ -60,7 +60,9 @@ impl<'g> Ranking<'g> {
         let order = match &options.scores {
             Some(scores) => Order::ByScore(Box::new(Scored::new(graph, scores, options)?)),
             None => Cheapest::wanted(CostGraph::new(graph, options)?)
-                .map_or(Order::Empty, |solved| Order::ByWeight(Box::new(Lister::new(solved, options)))),
+                .map_or(Order::Empty, |solved| {
+                    Order::ByWeight(Box::new(Lister::new(solved, options)))
+                }),
         };
         Ok(Self { graph, order, weight: None, shown: None, undoing: Vec::new() })
     }
@@ -102,8 +104,9 @@ impl<'g> Ranking<'g> {
         let (graph, weight) = (self.graph, self.weight?);
         let shown = match &mut self.order {
             Order::ByWeight(lister) => {
-                let shown =
-                    self.shown.get_or_insert_with(|| arborescence(graph, lister.cheapest(), weight));
+                let shown = self
+                    .shown
+                    .get_or_insert_with(|| arborescence(graph, lister.cheapest(), weight));
                 for Change { vertex, arc } in self.undoing.drain(..) {
                     set_arc(shown, graph, vertex as usize, arc);
                 }

@@ -38,7 +38,10 @@ pub(crate) struct Scored {
 
 impl Scored {
     pub(crate) fn new(graph: &Digraph, scores: &[f64], options: &RankOptions) -> Result<Self> {
-        let own = RankOptions::new().ranker(options.ranker).memory(options.memory).expecting(options.expected);
+        let own = RankOptions::new()
+            .ranker(options.ranker)
+            .memory(options.memory)
+            .expecting(options.expected);
         Ok(Self::over(graph, Tiers::new(graph, scores, options)?, own))
     }
 
@@ -79,7 +82,8 @@ impl Scored {
                     self.lowest_peak = self.lowest_peak.min(own.peak);
                     return Some(own);
                 }
-                let mut finer = Self::over(graph, tiers.under(self.lowest_peak), self.options.clone());
+                let mut finer =
+                    Self::over(graph, tiers.under(self.lowest_peak), self.options.clone());
                 let first = finer.next_tree(graph);
                 self.finer = Some(Box::new((finer, first)));
                 self.ahead = Some(own);
@@ -110,7 +114,8 @@ impl Scored {
         loop {
             let lister = self.lister.as_mut()?;
             let Some(weight) = lister.next(graph) else {
-                self.lister = self.tiers.next(graph).map(|solved| Lister::new(solved, &self.options));
+                self.lister =
+                    self.tiers.next(graph).map(|solved| Lister::new(solved, &self.options));
                 continue;
             };
             lister.cheapest().clone_into(&mut arcs);

@@ -197,7 +197,14 @@ impl Tiers {
         };
         let unit = Extended::from_parts(solved.graph.scale.recip(), octaves);
         let size = solved.tree().zip(&worst).map(size_at).sum();
-        Some(Attempt { is_exact: self.is_exact(graph, kept, unit), unit, range, size, losses, solved })
+        Some(Attempt {
+            is_exact: self.is_exact(graph, kept, unit),
+            unit,
+            range,
+            size,
+            losses,
+            solved,
+        })
     }
 
     /// Whether every loss is a whole number of units.
@@ -228,7 +235,9 @@ impl Attempt {
         let (costs, duals) = (&self.solved.graph, self.solved.duals());
         let loss = |arc: usize| (self.losses[costs.ids[arc] as usize] * costs.scale).round() as i64;
         let best_loss: i64 = self.solved.tree().map(|arc| loss(arc as usize)).sum();
-        (0..costs.arcs.len()).map(|arc| duals.reduced_cost(arc).max(loss(arc) - best_loss)).collect()
+        (0..costs.arcs.len())
+            .map(|arc| duals.reduced_cost(arc).max(loss(arc) - best_loss))
+            .collect()
     }
 
     /// Leaves out the arcs that no arborescence within `most_loss` of the best can have. Returns
@@ -243,8 +252,7 @@ impl Attempt {
         }
         // Anything more is the penalty for a second root arc, which no tier accepts.
         let possible = cut.saturating_add(1)..=self.cost_of(self.range) + self.margin();
-        let least =
-            least_excess.iter().copied().filter(|cost| possible.contains(cost)).min()?;
+        let least = least_excess.iter().copied().filter(|cost| possible.contains(cost)).min()?;
         Some(self.unit * (least - self.margin()) as f64)
     }
 }

@@ -104,7 +104,12 @@ struct Draft {
 impl Tail {
     /// `choices` are those of the vertices from `first` to the root, at most 256 each, with fewer
     /// than [`SLOTS`] sources besides the root.
-    pub(crate) fn new(choices: &[Vec<Choice>], first: usize, cycles: &Reentries, slack: i64) -> Self {
+    pub(crate) fn new(
+        choices: &[Vec<Choice>],
+        first: usize,
+        cycles: &Reentries,
+        slack: i64,
+    ) -> Self {
         let root = (first + choices.len()) as u32;
         let entered = choices.iter().flatten().fold(0, |entered, choice| entered | choice.enters);
         let tracked: Vec<u32> =

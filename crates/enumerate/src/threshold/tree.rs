@@ -44,7 +44,11 @@ pub(crate) struct SearchTree {
 
 /// Each vertex's choices within the slack, the duals that price them, and an order of the vertices
 /// that keeps cycles together.
-fn choices(graph: &Digraph, kernel: &Kernel, slack: i64) -> (Vec<Vec<Choice>>, Reentries, Vec<u32>) {
+fn choices(
+    graph: &Digraph,
+    kernel: &Kernel,
+    slack: i64,
+) -> (Vec<Vec<Choice>>, Reentries, Vec<u32>) {
     let (costs, n) = (&kernel.graph, kernel.vertices.len());
     let mut contraction = Contraction::new(costs);
     contraction.solve(costs).expect("a kernel has its cheapest arborescence");

@@ -1,7 +1,7 @@
 //! What the search asks of either contraction.
 
-use crate::costs::CostGraph;
 use super::split::Splits;
+use crate::costs::CostGraph;
 
 /// Edmonds' contraction of one kernel. What it finds must not depend on the constraints' order.
 pub(crate) trait Contract {

@@ -59,6 +59,7 @@ impl Record {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        size_of::<Change>() * self.changes.capacity() + size_of::<u32>() * (self.ends.capacity() + self.last.len())
+        size_of::<Change>() * self.changes.capacity()
+            + size_of::<u32>() * (self.ends.capacity() + self.last.len())
     }
 }

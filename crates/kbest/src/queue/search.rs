@@ -13,13 +13,13 @@ use bumpalo::Bump;
 use rayon::prelude::*;
 
 use super::record::Record;
-use crate::Ranker;
-use crate::change::Change;
-use crate::kernel::Relaxation;
 use super::segments::{Queue, Queued};
 use super::solver::Solver;
 use super::split::{KEPT, Splits};
 use super::subproblem::{Link, Outcome, Stage, Step, Subproblem};
+use crate::Ranker;
+use crate::change::Change;
+use crate::kernel::Relaxation;
 
 /// Every ranked arborescence keeps at least this many bytes.
 pub const LEAST_BYTES_EACH: u64 = size_of::<Link<'_>>() as u64;
@@ -334,7 +334,8 @@ fn share<'a, T: Send>(
 ) {
     let threads = solvers.len().min(items.len().div_ceil(2 * SHARE));
     let stride = arcs.len() / items.len().max(1);
-    let rooms = arcs.chunks_mut(SHARE * stride.max(1)).chain(std::iter::repeat_with(Default::default));
+    let rooms =
+        arcs.chunks_mut(SHARE * stride.max(1)).chain(std::iter::repeat_with(Default::default));
     let chunks = Mutex::new(items.chunks_mut(SHARE).zip(rooms));
     let run = |solver: &mut Solver| {
         for (chunk, arcs) in

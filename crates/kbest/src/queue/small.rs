@@ -8,8 +8,8 @@
 use std::hint::select_unpredictable as select;
 
 use super::contract::Contract;
-use crate::costs::CostGraph;
 use super::split::Splits;
+use crate::costs::CostGraph;
 
 const MOST_ARCS: usize = 32;
 /// The cost of having no arc. It is stored at place 32, which is what counting the trailing zeros

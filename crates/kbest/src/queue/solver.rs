@@ -3,11 +3,11 @@
 use arbdet_core::Extended;
 
 use super::contract::Contract;
-use crate::contraction::Contraction;
-use crate::costs::CostGraph;
 use super::small::Small;
 use super::split::{Splits, Splitter};
 use super::subproblem::{Outcome, Stage, Step, Subproblem};
+use crate::contraction::Contraction;
+use crate::costs::CostGraph;
 use crate::scratch;
 
 /// The contraction for a kernel of any size.

@@ -3,9 +3,9 @@
 use arbdet_core::engine::arcs::{arc_id, weight_of, weights};
 use arbdet_core::{Digraph, Extended};
 
+use super::split::Splits;
 use crate::change::Change;
 use crate::kernel::{Kernel, Relaxation};
-use super::split::Splits;
 
 /// The division of a subproblem into the arborescences with an arc and those without it.
 #[derive(Debug)]

@@ -37,7 +37,18 @@ pub(super) struct NoRoom;
 impl Allowance {
     /// For a ranking of `planned` arborescences that has `budget` bytes in all.
     pub(crate) fn new(work: u64, planned: u64, budget: u64) -> Self {
-        Self { work, planned, budget, is_guess: false, is_retry: false, spent: 0, peak: 0, after: -1, slack: 0, is_crowded: false }
+        Self {
+            work,
+            planned,
+            budget,
+            is_guess: false,
+            is_retry: false,
+            spent: 0,
+            peak: 0,
+            after: -1,
+            slack: 0,
+            is_crowded: false,
+        }
     }
 
     /// The work that is left.

@@ -71,7 +71,8 @@ impl Block {
             return Ok(vec![self.only_layer()]);
         }
         allowance.spent += BLOCK_WORK;
-        let block = Relaxation::new(self.graph).expect("each block of a kernel has an arborescence");
+        let block =
+            Relaxation::new(self.graph).expect("each block of a kernel has an arborescence");
         let (order, reentries) = (narrow_order(&block, allowance), block.duals.reentries());
         let mut frontier = Frontier::new(&block, &reentries, &order);
         let (mut transition, mut found) = (Transition::default(), Vec::new());
@@ -123,7 +124,12 @@ struct Nodes {
 
 impl Nodes {
     fn start() -> Self {
-        Self { paths: vec![Path::default()], tops: vec![[UNUSABLE; 8]], stride: 1, ..Self::default() }
+        Self {
+            paths: vec![Path::default()],
+            tops: vec![[UNUSABLE; 8]],
+            stride: 1,
+            ..Self::default()
+        }
     }
 
     fn clear(&mut self, stride: usize) {
@@ -217,7 +223,8 @@ impl Step<'_> {
                 let before = before.get(at).unwrap_or(&[UNUSABLE; 8]);
                 let own = slot.map_or(u16::MAX, |slot| slot.wrapping_sub(8 * at) as u16);
                 *after = std::array::from_fn(|k| {
-                    mask[k] | if (before[k] == *label) | (k as u16 == own) { top } else { before[k] }
+                    mask[k]
+                        | if (before[k] == *label) | (k as u16 == own) { top } else { before[k] }
                 });
             }
             let entered = path.entered | offer.enters;
@@ -249,7 +256,8 @@ fn pruned(mut levels: Vec<(usize, Vec<Edge>)>, slack: i64) -> Vec<Layer> {
     let layer = |((_, mut edges), count): ((usize, Vec<Edge>), usize)| {
         let mut next_reach = vec![FAR; count];
         edges.retain(|edge| {
-            let (total, least) = (reach[edge.from as usize] + edge.excess, &mut next_reach[edge.to as usize]);
+            let (total, least) =
+                (reach[edge.from as usize] + edge.excess, &mut next_reach[edge.to as usize]);
             *least = total.min(*least);
             total <= slack
         });

@@ -53,7 +53,10 @@ pub(super) struct Side {
 
 impl Side {
     fn new(mantissa: f64) -> Self {
-        Self { halves: vec![Half { excess: 0, mantissa, exponent: 0, link: NONE }], starts: vec![0, 1] }
+        Self {
+            halves: vec![Half { excess: 0, mantissa, exponent: 0, link: NONE }],
+            starts: vec![0, 1],
+        }
     }
 
     #[inline]
@@ -231,7 +234,9 @@ impl Level<'_> {
             first_link += own_links;
             (crossings, halves.unwrap_or_default(), links, (first_link - own_links) as u32)
         });
-        each(tasks, |(crossings, halves, links, first)| self.write(crossings, halves, links, first));
+        each(tasks, |(crossings, halves, links, first)| {
+            self.write(crossings, halves, links, first)
+        });
         Some(Side { halves, starts })
     }
 
@@ -253,7 +258,8 @@ impl Level<'_> {
                 let Some(place) = own.get_mut(kept) else { break };
                 let (mantissa, carry) = extend(half.mantissa * mantissa).parts();
                 let exponent = half.exponent + exponent + carry as i32;
-                *place = Half { excess: half.excess + crossing.excess, mantissa, exponent, ..*half };
+                *place =
+                    Half { excess: half.excess + crossing.excess, mantissa, exponent, ..*half };
                 kept += usize::from(half.excess <= room);
             }
             if change.is_some() {

@@ -82,7 +82,12 @@ impl Plateau {
 
     /// Works on the next cell. `whole` is the digraph with the arcs of its cheapest arborescence, and
     /// `queued_work` what the queue takes for one.
-    pub(super) fn next(&mut self, whole: (&Digraph, &[ArcId]), allowance: &mut Allowance, queued_work: f64) -> Cell {
+    pub(super) fn next(
+        &mut self,
+        whole: (&Digraph, &[ArcId]),
+        allowance: &mut Allowance,
+        queued_work: f64,
+    ) -> Cell {
         let n = self.kernel.vertices.len();
         if self.required.is_none() {
             return Cell::End;
@@ -103,7 +108,6 @@ impl Plateau {
         let mut own = allowance.with_work(work);
         let table = self.table(whole, least, &mut own);
         allowance.spent += setup + own.spent;
-        if std::env::var_os("TRACE").is_some() { eprintln!("  cell n {n} free {free} trial {} work {} setup {} spent {} count {:?}", self.is_on_trial, work.min(1<<40) / 1000, setup / 1000, own.spent / 1000, table.as_ref().map(|t| t.count_up_to(self.cost - least))); } //TRACE
         let Some(table) = table else {
             if self.is_on_trial {
                 self.required = Some(Vec::new());
@@ -116,12 +120,16 @@ impl Plateau {
             let saved = queued_work * table.count_up_to(self.cost - least) as f64;
             let gain = if own.spent > 2 * setup { TRIAL_GAIN } else { SMALL_TRIAL_GAIN };
             if saved < gain * (setup + own.spent) as f64 {
-                (self.free, self.required) = (if own.spent < setup / 2 { 2 * free } else { free + 1 + free / 2 }, Some(Vec::new()));
+                (self.free, self.required) = (
+                    if own.spent < setup / 2 { 2 * free } else { free + 1 + free / 2 },
+                    Some(Vec::new()),
+                );
                 return Cell::Nothing;
             }
         } else if free == self.free && own.spent < work / 4 {
             let (too_many, allowed) = self.too_many;
-            self.free = (free + 1 + free / 4).min(if work > 2 * allowed { n } else { too_many - 1 });
+            self.free =
+                (free + 1 + free / 4).min(if work > 2 * allowed { n } else { too_many - 1 });
         }
         self.is_on_trial = false;
         self.leave_cell();
@@ -136,7 +144,9 @@ impl Plateau {
         let least = self.contraction.solve(graph)? - self.kernel.optimum;
         (least <= self.cost).then(|| {
             let n = graph.vertex_count();
-            required.extend(self.contraction.tree().take(n.saturating_sub(self.free)).skip(required.len()));
+            required.extend(
+                self.contraction.tree().take(n.saturating_sub(self.free)).skip(required.len()),
+            );
             (least, n - required.len())
         })
     }
@@ -169,7 +179,8 @@ impl Plateau {
         for v in 0..outer.vertex_count() {
             let arcs = required.get(v).map_or(outer.span(v), |&arc| arc as usize..arc as usize + 1);
             let is_open = |&arc: &usize| !self.contraction.is_forbidden(arc as u32);
-            let numbers = |arc: usize| (outer.arcs[arc].cost, outer.ids[arc], outer.arcs[arc].source);
+            let numbers =
+                |arc: usize| (outer.arcs[arc].cost, outer.ids[arc], outer.arcs[arc].source);
             cell.push_vertex(arcs.filter(is_open).map(numbers));
         }
         let slack = self.cost - least;
@@ -177,7 +188,9 @@ impl Plateau {
         let in_digraph = |v: u32| self.kernel.vertices[v as usize];
         let fixed = inner.fixed_by_vertex();
         let shared = Shared {
-            changes: fixed.filter_map(|(v, arc)| Change::of(cheapest, in_digraph(v), arc)).collect(),
+            changes: fixed
+                .filter_map(|(v, arc)| Change::of(cheapest, in_digraph(v), arc))
+                .collect(),
             weight: self.fixed_weight * weight_of(digraph, inner.fixed_arcs()),
         };
         let vertices: Vec<u32> = inner.vertices.iter().map(|&v| in_digraph(v)).collect();

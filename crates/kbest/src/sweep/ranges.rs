@@ -101,11 +101,13 @@ impl Sweep {
         let listed = task.listed;
         let is_mass = repeats.count() > (listed / 2).max(MANY_TIES);
         let tried = self.failed_trial.take().filter(|plateau| plateau.cost == cost);
-        self.plateau = tried.or_else(|| is_mass.then(|| Plateau::new(task.whole.0, task.relaxation, cost)));
+        self.plateau =
+            tried.or_else(|| is_mass.then(|| Plateau::new(task.whole.0, task.relaxation, cost)));
         self.expected = expected;
         // In a typical digraph the count is about exp(2√x), where x grows as the cost does.
         let power = 1.0 + (listed as f64).ln() / 2.0;
-        self.aim = widened(cost, power, self.growth_to_expected(listed as f64).unwrap_or(FIRST_GROWTH));
+        self.aim =
+            widened(cost, power, self.growth_to_expected(listed as f64).unwrap_or(FIRST_GROWTH));
         (self.swept, self.may_repeat_at, self.repeats) = (cost - 1, cost, repeats);
         self.tries = u32::from(expected > listed);
     }
@@ -114,7 +116,8 @@ impl Sweep {
     fn growth_to_expected(&self, count: f64) -> Option<f64> {
         let whole = EXPECTED_MARGIN * self.expected as f64 / count;
         let tables = (whole.ln() / EARLY_GROWTH.ln()).ceil().max(1.0);
-        (self.expected as f64 > count).then(|| (whole / EARLY_GROWTH.powf(tables - 1.0)).max(FIRST_GROWTH.min(whole)))
+        (self.expected as f64 > count)
+            .then(|| (whole / EARLY_GROWTH.powf(tables - 1.0)).max(FIRST_GROWTH.min(whole)))
     }
 
     /// How many arborescences to plan for, after `listed` of `expected`.
@@ -195,7 +198,6 @@ impl Sweep {
 
     fn next_range(&mut self, task: Task<'_>, allowance: &mut Allowance) -> Progress {
         let Task { whole: (graph, _), relaxation, .. } = task;
-        let t0 = std::time::Instant::now(); //TRACE
         let setup = relaxation.kernel_work();
         allowance.spent += setup;
         let slack = self.reach(relaxation).min(self.aim.unwrap_or(i64::MAX)).max(self.swept + 1);
@@ -207,7 +209,6 @@ impl Sweep {
         let scope = Scope::new(task.whole, &kernel.graph, &kernel.vertices, shared);
         let table = Table::new(scope, allowance).ok();
         let reached = allowance.slack;
-        if std::env::var_os("TRACE").is_some() { eprintln!("listed {} swept {:.4e} aim {:.4e} reached {:.4e} crowded {} n {} m {} spent {} peak {} us {} table {:?}", task.listed, self.swept as f64, slack as f64, reached as f64, allowance.is_crowded, kernel.vertices.len(), kernel.graph.arcs.len(), allowance.spent / 1000, allowance.peak / 1000, t0.elapsed().as_micros(), table.as_ref().map(|t| (t.rows.len(), t.bytes()/1000, t.count_up_to(reached)))); } //TRACE
         if table.as_ref().is_some_and(|table| table.rows.is_empty()) && reached < slack {
             self.swept = reached;
         } else if let Some(table) = table {
@@ -249,18 +250,30 @@ impl Sweep {
     }
 
     /// The count grows about as a power of the slack, which is read off the end of the table.
-    fn next_aim(&self, table: &Table, task: Task<'_>, growth: f64, allowance: &Allowance) -> Option<i64> {
+    fn next_aim(
+        &self,
+        table: &Table,
+        task: Task<'_>,
+        growth: f64,
+        allowance: &Allowance,
+    ) -> Option<i64> {
         let slack = table.costs.end - 1;
         let earlier = (slack - slack / 8).max(self.swept);
-        let [before, count] = [earlier, slack].map(|cost| (task.listed + table.count_up_to(cost)) as f64);
+        let [before, count] =
+            [earlier, slack].map(|cost| (task.listed + table.count_up_to(cost)) as f64);
         let power = (count / before).ln() / (slack as f64 / earlier as f64).ln();
         // The next table is to fit in what will be allowed by then.
         let planned = Self::planned(count as u64, self.expected);
         let saved = SAVINGS_SPENT * task.queued_work * (planned - task.listed) as f64;
         let by_work = (allowance.work() as f64 + saved) / allowance.spent as f64;
-        let by_memory = MEMORY_FILLED * allowance.bytes_after(planned) as f64 / allowance.peak as f64;
+        let by_memory =
+            MEMORY_FILLED * allowance.bytes_after(planned) as f64 / allowance.peak as f64;
         let most = by_work.min(by_memory).powf(SIZE_POWER.recip());
-        widened(slack, power, self.growth_to_expected(count).unwrap_or(growth).min(most).max(LEAST_GROWTH))
+        widened(
+            slack,
+            power,
+            self.growth_to_expected(count).unwrap_or(growth).min(most).max(LEAST_GROWTH),
+        )
     }
 }
 

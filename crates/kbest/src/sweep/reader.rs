@@ -76,7 +76,8 @@ impl Reader {
         let for_rows = (TO_A_ROW * table.rows.len() as u64).min(listed / MOST_ROUND_SHARE);
         self.size = (listed / 2).clamp(LEAST_ROUND, USUAL_ROUND).max(long).max(for_rows);
         let hashes = repeats_at.map(|cost| (table.columns.hashes(), cost));
-        self.open = Some(Open { ends: vec![(Place::before(table.costs.end), false)], table, hashes });
+        self.open =
+            Some(Open { ends: vec![(Place::before(table.costs.end), false)], table, hashes });
     }
 
     /// How many it has handed out.
@@ -99,7 +100,10 @@ impl Reader {
     /// The sums of the next [`SUBTOTAL`] weights, if they are at hand.
     #[inline]
     pub(super) fn subtotal(&self) -> Option<&Subtotal> {
-        self.stripe.subtotals.get(self.taken / SUBTOTAL).filter(|_| self.taken.is_multiple_of(SUBTOTAL))
+        self.stripe
+            .subtotals
+            .get(self.taken / SUBTOTAL)
+            .filter(|_| self.taken.is_multiple_of(SUBTOTAL))
     }
 
     /// Moves past those, and gives the last weight.
@@ -120,7 +124,8 @@ impl Reader {
     /// Moves to the next stripe; false if the table has no more.
     pub(super) fn turn(&mut self, repeats: &Repeats) -> bool {
         self.before += std::mem::take(&mut self.taken) as u64;
-        self.spare.extend(Some(std::mem::take(&mut self.stripe)).filter(|stripe| stripe.bytes() > 0));
+        self.spare
+            .extend(Some(std::mem::take(&mut self.stripe)).filter(|stripe| stripe.bytes() > 0));
         if self.filled.is_empty() {
             match self.open.as_mut().and_then(|open| open.next_end(self.size)) {
                 Some(end) => self.fill_round(end, repeats),
@@ -134,7 +139,8 @@ impl Reader {
         let Some(Open { table, hashes, .. }) = &mut self.open else { return };
         let least = std::mem::replace(&mut table.costs.start, end.cost);
         let width = (end.cost - least) as u64;
-        let cost_bits = bits_for(width).saturating_sub(bits_for((self.size / STRIPE).min(MOST_STRIPES - 1)));
+        let cost_bits =
+            bits_for(width).saturating_sub(bits_for((self.size / STRIPE).min(MOST_STRIPES - 1)));
         let stripes = (width >> cost_bits) as usize + 1;
         let tasks = task_count(self.size as usize).min(MOST_LISTS);
         let deal = Deal { columns: &table.columns, least, end, cost_bits };
@@ -151,7 +157,8 @@ impl Reader {
             lists.iter_mut().for_each(Vec::clear);
             deal.rows(first, rows, lists);
             if let Some((hashes, _)) = hashes.as_ref().filter(|(_, cost)| *cost >= least) {
-                lists[0].retain(|pair| pair.cost > 0 || !repeats.has(deal.columns, hashes, pair.links));
+                lists[0]
+                    .retain(|pair| pair.cost > 0 || !repeats.has(deal.columns, hashes, pair.links));
             }
         });
         for lists in dealt {
@@ -159,9 +166,12 @@ impl Reader {
         }
 
         self.scratch.resize_with(tasks, Vec::new);
-        each(self.filled.chunks_mut(stripes.div_ceil(tasks)).zip(&mut self.scratch), |(stripes, spare)| {
-            stripes.iter_mut().for_each(|stripe| stripe.sort(cost_bits, spare));
-        });
+        each(
+            self.filled.chunks_mut(stripes.div_ceil(tasks)).zip(&mut self.scratch),
+            |(stripes, spare)| {
+                stripes.iter_mut().for_each(|stripe| stripe.sort(cost_bits, spare));
+            },
+        );
         self.filled.reverse();
         self.bytes = table.bytes() + self.filled.iter().map(Stripe::bytes).sum::<usize>();
     }
@@ -172,7 +182,8 @@ fn balanced(rows: &mut [Row], count: usize) -> Vec<(usize, &mut [Row])> {
     /// A sample of this many rows is enough to tell.
     const SAMPLE: usize = 2048;
     let stride = if count == 1 { rows.len() } else { rows.len() / SAMPLE }.max(1);
-    let sizes: Vec<u64> = rows.iter().step_by(stride).map(|row| u64::from(row.end - row.first) + 1).collect();
+    let sizes: Vec<u64> =
+        rows.iter().step_by(stride).map(|row| u64::from(row.end - row.first) + 1).collect();
     let (total, mut so_far) = (sizes.iter().sum::<u64>(), 0);
     let (mut groups, mut first, mut rest) = (Vec::new(), 0, rows);
     for (at, size) in sizes.iter().enumerate() {
@@ -208,7 +219,10 @@ impl Deal<'_> {
             }
             let ahead = |&at: &usize| {
                 let columns = self.columns.of(&rows[at], rows[at].end);
-                [0, 2, 4].map(|ahead| columns[ahead.min(columns.len() - 1)].link).iter().fold(0, |a, b| a ^ b)
+                [0, 2, 4]
+                    .map(|ahead| columns[ahead.min(columns.len() - 1)].link)
+                    .iter()
+                    .fold(0, |a, b| a ^ b)
             };
             std::hint::black_box(due[..count].iter().map(ahead).fold(0, |a, b| a ^ b));
             due[..count].iter().for_each(|&at| self.row(first + at, &mut rows[at], stripes));
@@ -220,7 +234,8 @@ impl Deal<'_> {
         let Self { columns, least, cost_bits, .. } = *self;
         let (limit, end) = self.end.limits(index, row);
         let (own, mut taken) = (row.half, 0);
-        for half in columns.of(row, end).iter().take_while(|half| own.excess + half.excess < limit) {
+        for half in columns.of(row, end).iter().take_while(|half| own.excess + half.excess < limit)
+        {
             let cost = (own.excess + half.excess - least) as u64;
             let (weight, links) = (columns.weight(&own, half), [own.link, half.link]);
             let pair = Pair { cost: cost & ((1 << cost_bits) - 1), weight, links };
@@ -228,6 +243,7 @@ impl Deal<'_> {
             taken += 1;
         }
         row.first += taken;
-        row.least = columns.of(row, row.end).first().map_or(i64::MAX, |half| own.excess + half.excess);
+        row.least =
+            columns.of(row, row.end).first().map_or(i64::MAX, |half| own.excess + half.excess);
     }
 }

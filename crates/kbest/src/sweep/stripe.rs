@@ -77,7 +77,8 @@ impl Stripe {
             self.sort_equal_keys();
         }
         let lists = &self.lists[..];
-        let subtotal = |codes: &[u64; SUBTOTAL]| Subtotal::of_falling(codes, |&code| pair(lists, code).weight);
+        let subtotal =
+            |codes: &[u64; SUBTOTAL]| Subtotal::of_falling(codes, |&code| pair(lists, code).weight);
         self.subtotals.clear();
         self.subtotals.extend(self.order.as_chunks().0.iter().map(subtotal));
     }
@@ -87,7 +88,8 @@ impl Stripe {
         let mut rest = &mut self.order[..];
         let same_key = |a: u64, b: u64| a >> KEY_SHIFT == b >> KEY_SHIFT;
         while let Some(first) = rest.windows(2).position(|two| same_key(two[0], two[1])) {
-            let length = rest[first..].iter().take_while(|&&code| same_key(code, rest[first])).count();
+            let length =
+                rest[first..].iter().take_while(|&&code| same_key(code, rest[first])).count();
             let run;
             (run, rest) = rest[first..].split_at_mut(length);
             run.sort_by_key(|&code| pair(&self.lists, code).cost);

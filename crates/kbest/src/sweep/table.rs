@@ -89,7 +89,11 @@ impl Table {
         let rows = rows(&mut halves.sides, &costs, task_count(count));
         allowance.spent += SORT_WORK * count as u64;
         allowance.take(rows.len(), ROW, halves.bytes());
-        Ok(Self { rows, columns: Columns { halves, factors, shared: shared.changes, exponent }, costs })
+        Ok(Self {
+            rows,
+            columns: Columns { halves, factors, shared: shared.changes, exponent },
+            costs,
+        })
     }
 
     /// For each row, how many of the arborescences that it has left come before a place.
@@ -145,7 +149,9 @@ impl Table {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        size_of_val(&self.rows[..]) + self.columns.halves.bytes() + size_of_val(&self.columns.factors[..])
+        size_of_val(&self.rows[..])
+            + self.columns.halves.bytes()
+            + size_of_val(&self.columns.factors[..])
     }
 }
 
@@ -202,7 +208,8 @@ fn rows(sides: &mut [Side; 2], costs: &Range<i64>, tasks: usize) -> Vec<Row> {
         }),
         starts: [first[0], second[0]],
     };
-    let mut meetings: Vec<_> = these_starts.windows(2).zip(those_starts.windows(2)).map(meeting).collect();
+    let mut meetings: Vec<_> =
+        these_starts.windows(2).zip(those_starts.windows(2)).map(meeting).collect();
     let mut so_far = 0;
     let groups = meetings.split_inclusive_mut(|meeting| {
         so_far += meeting.halves[0].len() + meeting.halves[1].len();
@@ -262,7 +269,13 @@ impl Meeting<'_> {
             first = fewer_than(&columns[..first.min(end)], costs.start - half.excess);
             if first < end {
                 let least = half.excess + columns[first].excess;
-                rows.push(Row { half, least, first: start + first as u32, end: start + end as u32, side });
+                rows.push(Row {
+                    half,
+                    least,
+                    first: start + first as u32,
+                    end: start + end as u32,
+                    side,
+                });
             }
         }
     }
