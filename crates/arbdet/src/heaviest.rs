@@ -31,10 +31,11 @@ impl<'a> Heaviest<'a> {
         })
     }
 
-    /// The arborescence that was last moved to. A weight that no number can hold is given as zero.
+    /// The arborescence that was last moved to, with the vertices at which it differs from the
+    /// first. A weight that no number can hold is given as zero.
     #[inline]
-    pub(crate) fn current(&mut self) -> Option<&Arborescence> {
-        let tree = self.ranking.current_ref()?;
+    pub(crate) fn current(&mut self, changed: &mut Vec<usize>) -> Option<&Arborescence> {
+        let tree = self.ranking.current_with_changes(changed)?;
         let Some(weights) = self.scored else { return Some(tree) };
         let arcs: Vec<_> = tree.arcs().iter().map(|arc| arc.id).collect();
         Some(self.reweighed.insert(weights.arborescence(&arcs)))

@@ -147,14 +147,11 @@ pub(crate) struct Tally<'a> {
     trail: Vec<PartialSum>,
     /// The last term.
     pub(crate) lightest: Extended,
-    /// The bytes that the terms may take.
-    pub(crate) memory: u64,
 }
 
 impl<'a> Tally<'a> {
     pub(crate) fn new(proof: Proof, options: &'a Options) -> Self {
-        let (sums, memory) = (Sums::default(), options.control.memory_budget());
-        Self { proof, options, sums, trail: Vec::new(), lightest: Extended::ZERO, memory }
+        Self { proof, options, sums: Sums::default(), trail: Vec::new(), lightest: Extended::ZERO }
     }
 
     /// Adds terms until there are `count`, the tolerance is met, or something stops it.
@@ -240,7 +237,8 @@ impl<'a> Tally<'a> {
     fn check_memory(&self, terms: &impl Terms, count: u64) -> Option<Status> {
         let kept = self.sums.count.saturating_mul(self.options.bytes_kept_each);
         let bytes = kept.saturating_add(terms.memory_usage() as u64);
-        (self.sums.count < count && bytes > self.memory).then_some(Status::OutOfMemory)
+        let is_over = bytes > self.options.control.memory_budget();
+        (self.sums.count < count && is_over).then_some(Status::OutOfMemory)
     }
 
     fn report(&self, count: u64) -> Option<Status> {

@@ -33,10 +33,12 @@ pub struct RankedRef<'a> {
     pub share: Option<Extended>,
     /// Its signed weight and its arcs.
     pub arborescence: &'a Arborescence,
+    /// The vertices, in no order, whose arcs are not those of the first in the listing.
+    pub changed: &'a [usize],
 }
 
 impl From<RankedRef<'_>> for Ranked {
-    fn from(RankedRef { rank, share, arborescence }: RankedRef<'_>) -> Self {
+    fn from(RankedRef { rank, share, arborescence, .. }: RankedRef<'_>) -> Self {
         Self { rank, share, arborescence: arborescence.clone() }
     }
 }
@@ -155,13 +157,8 @@ pub(crate) fn among(
         return Err(Error::Invalid("only a sum of all arborescences has a tolerance".into()));
     }
     let proof = if ranking.has_scores() { None } else { proof_if_it_fits(analysis, options)? };
-    let sum = list(
-        analysis,
-        ranking.clone().memory(options.control.memory_budget()),
-        proof,
-        options,
-        sink,
-    )?;
+    let within_budget = ranking.clone().memory(options.control.memory_budget());
+    let sum = list(analysis, within_budget, proof, options, sink)?;
     let warnings =
         Vec::from_iter((proof.is_none() && !ranking.has_scores()).then_some(Warning::NoShares));
     Ok(Determinant { warnings, ..without_proof(sum, graph) })
@@ -182,14 +179,14 @@ fn list(
     options: &Options,
     mut sink: impl FnMut(RankedRef<'_>) -> ControlFlow<()>,
 ) -> Result<Determinant> {
-    let mut rank = 0;
+    let (mut rank, mut changed) = (0, Vec::new());
     let least_share = analysis.weights.map_or(Extended::ZERO, Weights::least_share);
     let each = |ranking: &mut Heaviest<'_>, weight| {
         rank += 1;
         let counted = |share| if share > least_share { share } else { Extended::ZERO };
         let share = proof.map(|proof| counted(proof.share(weight)));
-        let arborescence = ranking.current().expect("one was just ranked");
-        sink(RankedRef { rank, share, arborescence }).is_continue()
+        let arborescence = ranking.current(&mut changed).expect("one was just ranked");
+        sink(RankedRef { rank, share, arborescence, changed: &changed }).is_continue()
     };
     let mut ranking = Heaviest::new(analysis, ranking)?;
     let count = options.count.unwrap_or(u64::MAX);

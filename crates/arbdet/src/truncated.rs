@@ -1,7 +1,7 @@
 //! Sums of the heaviest arborescences, to a count or a tolerance.
 //!
 //! A short run is ranked in order. A long one starts in order too, is then checked against its
-//! limits, and goes on with whichever of the queue and the threshold search is the faster.
+//! limits, and goes on with whichever of the ranking and the threshold search is the faster.
 
 use arbdet_core::engine::rounding::ROUNDOFF;
 use arbdet_core::{Error, Extended, Result};
@@ -20,6 +20,10 @@ use crate::{Method, Options, Status, Warning};
 const MOST_IN_ORDER: u64 = 1_000_000;
 /// A longer run still starts in order, which gives a curve its first points.
 const FIRST_IN_ORDER: u64 = 20_000;
+/// A sweep sums up to this many sooner than a threshold search, which takes several passes.
+const MOST_SWEPT: u64 = 200_000;
+/// The most bytes that a sweep takes for each arborescence.
+const MOST_BYTES_SWEPT: u64 = 32;
 /// A threshold search aims this far past the forecast, so that one round is usually enough.
 const FORECAST_MARGIN: f64 = 1.3;
 
@@ -27,16 +31,24 @@ const FORECAST_MARGIN: f64 = 1.3;
 pub(crate) fn sum(analysis: &Analysis<'_>, options: &Options) -> Result<Run> {
     let request = Request::new(analysis, options)?;
     if request.proof.total.is_zero() || (request.in_order && request.count < u64::MAX) {
-        return Ok(request.rank(request.count)?.run);
+        return Ok(request.start(request.count)?.extend(request.count));
     }
     // A short ranking settles many runs for less than it costs to plan a long one.
-    let start = request.rank(request.first_count())?;
-    if request.is_settled_by(&start.run) {
-        return Ok(start.run);
+    let first_count = request.first_count();
+    let mut in_order = request.start(first_count)?;
+    let start = in_order.extend(first_count);
+    if request.is_settled_by(&start) {
+        return Ok(start);
     }
     let needs = request.needs()?;
     let warning = request.check_limits(needs)?;
-    let mut run = request.finish(start, needs)?;
+    let mut run = match request.faster_search(&in_order, needs) {
+        Some(search) => {
+            drop(in_order);
+            request.by_threshold(&search, start.trail, needs)?
+        }
+        None => in_order.extend(request.count),
+    };
     if run.result.status != Status::Complete {
         run.result.warnings.extend(warning);
     }
@@ -50,16 +62,24 @@ struct Request<'a, 'g> {
     proof: Proof,
     /// The count that was asked for; `u64::MAX` is all.
     count: u64,
-    /// Whether every arborescence must come from the queue.
+    /// Whether every arborescence must be ranked in order.
     in_order: bool,
     /// The most arborescences that the limits allow.
     limit: u64,
 }
 
-/// A run in order, and the |weight| of its last arborescence.
-struct InOrder {
-    run: Run,
-    lightest: Extended,
+/// A sum in order that can be taken further.
+struct InOrder<'a, 'g> {
+    ranking: Heaviest<'g>,
+    tally: Tally<'a>,
+}
+
+impl InOrder<'_, '_> {
+    /// Goes on until there are `count` terms, or something else ends the run.
+    fn extend(&mut self, count: u64) -> Run {
+        let status = self.tally.add(&mut self.ranking, count);
+        self.tally.run(status)
+    }
 }
 
 impl<'a, 'g> Request<'a, 'g> {
@@ -72,7 +92,8 @@ impl<'a, 'g> Request<'a, 'g> {
             Method::Auto => options.count.is_some_and(|count| count <= MOST_IN_ORDER),
             method => method == Method::KBest,
         };
-        let most_in_memory = options.control.memory_budget() / LEAST_BYTES_EACH;
+        let least_bytes = if options.ranker.is_queue() { LEAST_BYTES_EACH } else { 1 };
+        let most_in_memory = options.control.memory_budget() / least_bytes;
         Ok(Self {
             analysis,
             options,
@@ -83,20 +104,13 @@ impl<'a, 'g> Request<'a, 'g> {
         })
     }
 
-    fn rank(&self, count: u64) -> Result<InOrder> {
-        let mut ranking = Heaviest::new(
-            self.analysis,
-            self.options.rank_options().expecting(
-                if self.proof.sign.is_some() && self.options.tolerance.is_none() {
-                    count
-                } else {
-                    0
-                },
-            ),
-        )?;
-        let mut tally = Tally::new(self.proof, self.options);
-        let status = tally.add(&mut ranking, count);
-        Ok(InOrder { run: tally.run(status), lightest: tally.lightest.abs() })
+    /// A sum in order that is expected to have `count` terms.
+    fn start(&self, count: u64) -> Result<InOrder<'a, 'g>> {
+        // The order among ties may depend on what is expected. It shows in a sum of both signs.
+        let is_known = self.proof.sign.is_some() && self.options.tolerance.is_none();
+        let options = self.options.rank_options().expecting(if is_known { count } else { 0 });
+        let ranking = Heaviest::new(self.analysis, options)?;
+        Ok(InOrder { ranking, tally: Tally::new(self.proof, self.options) })
     }
 
     /// How many to rank before planning: just one, if the run is sure to be refused.
@@ -148,14 +162,25 @@ impl<'a, 'g> Request<'a, 'g> {
         }
     }
 
-    fn finish(&self, start: InOrder, needs: Option<Needs>) -> Result<Run> {
-        if !self.in_order {
-            let search = Threshold::new(self.analysis.graph, self.analysis.control);
-            if self.options.method == Method::Threshold || search.beats_ranking(start.lightest) {
-                return self.by_threshold(&search, start.run.trail, needs);
-            }
+    /// A threshold search, if it is asked for or would end the run sooner than the ranking.
+    fn faster_search(
+        &self,
+        in_order: &InOrder<'_, '_>,
+        needs: Option<Needs>,
+    ) -> Option<Threshold<'g>> {
+        let search = || Threshold::new(self.analysis.graph, self.analysis.control);
+        if self.in_order || self.options.method == Method::Threshold {
+            return (!self.in_order).then(search);
         }
-        Ok(self.rank(self.count)?.run)
+        let forecast = needs.map_or(u64::MAX, |needs| needs.estimate.to_f64_lossy() as u64);
+        let count = self.count.min(forecast);
+        let fits = count <= self.options.control.memory_budget() / MOST_BYTES_SWEPT;
+        let is_swept = fits && in_order.ranking.ranking.is_sweeping();
+        if is_swept && count <= MOST_SWEPT {
+            return None;
+        }
+        Some(search())
+            .filter(|search| search.beats_ranking(in_order.tally.lightest.abs(), is_swept))
     }
 
     /// Searches above lower and lower thresholds until the tolerance or the count is reached.

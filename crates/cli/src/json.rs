@@ -8,6 +8,7 @@ use arbdet::Extended;
 use serde::ser::{Error, SerializeSeq};
 use serde::{Serialize, Serializer};
 use serde_json::ser::Formatter;
+use serde_json::value::RawValue;
 
 /// Whether the objects of a list at the top of a document each start a line.
 #[derive(Clone, Copy, PartialEq)]
@@ -23,6 +24,13 @@ pub fn write(out: &mut impl Write, document: &impl Serialize, lines: Lines) -> i
         Style { lines, depth: 0 },
     ))?;
     writeln!(out)
+}
+
+/// A value that is written once, to stand in many places of a document.
+pub fn fragment(value: &impl Serialize) -> Box<RawValue> {
+    let mut text = Vec::new();
+    write(&mut text, value, Lines::One).expect("a vector takes any text");
+    serde_json::from_slice(&text).expect("it was written as JSON")
 }
 
 /// Compact JSON in which no control character stands as itself. serde_json escapes only those of
@@ -54,6 +62,13 @@ impl Formatter for Style {
         } else {
             b"{"
         })
+    }
+
+    fn write_raw_fragment<W: ?Sized + Write>(&mut self, out: &mut W, text: &str) -> io::Result<()> {
+        if self.depth == 1 && self.lines == Lines::OneForEachItem {
+            out.write_all(b"\n")?;
+        }
+        out.write_all(text.as_bytes())
     }
 
     fn end_object<W: ?Sized + Write>(&mut self, out: &mut W) -> io::Result<()> {

@@ -10,22 +10,26 @@ use arbdet_kbest::engine::Kernel;
 #[derive(Clone, Debug)]
 pub struct Visit<'a> {
     graph: &'a Digraph,
-    kernel: &'a Kernel,
     arcs: Vec<ArcId>,
     pub(crate) weight: Extended,
 }
 
 impl<'a> Visit<'a> {
-    pub(crate) fn new(graph: &'a Digraph, kernel: &'a Kernel) -> Self {
-        Self { graph, kernel, arcs: kernel.skeleton(), weight: Extended::ONE }
+    pub(crate) fn new(graph: &'a Digraph, kernel: &Kernel) -> Self {
+        Self { graph, arcs: kernel.skeleton(), weight: Extended::ONE }
     }
 
     /// Gives the kernel's vertices from `first` on these arcs of the kernel.
     #[inline]
-    pub(crate) fn set(&mut self, first: usize, arcs: impl Iterator<Item = u32>) {
-        for (&v, arc) in self.kernel.vertices[first..].iter().zip(arcs) {
-            self.arcs[v as usize] = arc_id(self.kernel.graph.ids[arc as usize] as usize);
+    pub(crate) fn set(&mut self, kernel: &Kernel, first: usize, arcs: impl Iterator<Item = u32>) {
+        for (&v, arc) in kernel.vertices[first..].iter().zip(arcs) {
+            self.arcs[v as usize] = arc_id(kernel.graph.ids[arc as usize] as usize);
         }
+    }
+
+    /// Gives vertices of the digraph these arcs of it.
+    pub(crate) fn settle(&mut self, arcs: &[(u32, u32)]) {
+        arcs.iter().for_each(|&(v, arc)| self.arcs[v as usize] = arc_id(arc as usize));
     }
 
     /// Its signed weight.

@@ -119,3 +119,45 @@ fn too_many_are_refused_and_a_hook_can_stop_the_rest() {
     let total = Enumeration::new(&oracle::complete(10), &control).unwrap().sum();
     assert!(!total.complete && total.count > 0 && total.sum == Extended::new(total.count as f64));
 }
+
+/// Paths of these numbers of steps, in both directions, from vertex 0 under the root to vertex 1.
+fn parallel_paths(random: &mut Random, lengths: &[usize]) -> Digraph {
+    let (mut arcs, mut n) = (vec![(None, 0, 1.0)], 2);
+    for &length in lengths {
+        let path: Vec<usize> = [0].into_iter().chain(n..n + length - 1).chain([1]).collect();
+        for (u, v) in path.windows(2).flat_map(|step| [(step[0], step[1]), (step[1], step[0])]) {
+            arcs.push((Some(u), v, 1.0 + 0.01 * random.unit()));
+        }
+        n += length - 1;
+    }
+    Digraph::from_arcs(n, arcs).unwrap()
+}
+
+#[test]
+fn long_chains_are_halved_and_lose_no_arborescence() {
+    let mut random = Random::new(9);
+    // Cycles on both sides of the size at which the division changes, and then several chains.
+    for lengths in [&[128, 129][..], &[129, 129], &[1, 400], &[150, 40, 90], &[300, 2, 3, 1, 2]] {
+        let graph = parallel_paths(&mut random, lengths);
+        // One path stays whole, and each other is cut at one of its steps.
+        let product: usize = lengths.iter().product();
+        let count: usize = lengths.iter().map(|length| product / length).sum();
+        let (all, expected) = (all(&graph), oracle::eliminate(&graph));
+        let total = all.sum();
+        assert_eq!(total.count, count as u64);
+        oracle::assert_close(total.sum, expected, 1e-12);
+        let parts: Vec<Part> = (0..3).map(|index| all.part(index, 3).unwrap()).collect();
+        assert_eq!(merge(&parts).unwrap().sum, total.sum);
+        let keep = |trees: &mut Vec<_>, tree: &arbdet_enumerate::Visit<'_>| {
+            let tree = tree.to_arborescence();
+            let product = tree.arcs().iter().map(|arc| Extended::new(arc.weight)).product();
+            oracle::assert_close(tree.weight(), product, 1e-12);
+            trees.push(tree.weight());
+        };
+        let mut weights = all.fold(Vec::new, keep, |a, b| [a, b].concat()).unwrap();
+        oracle::assert_close(weights.iter().copied().sum(), expected, 1e-11);
+        weights.sort();
+        weights.dedup();
+        assert_eq!(weights.len(), count);
+    }
+}

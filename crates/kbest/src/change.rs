@@ -25,7 +25,7 @@ impl Change {
 }
 
 /// Well mixed bits that depend on `seed` alone, by the constants of SplitMix64.
-pub(crate) fn scramble(seed: u64) -> u64 {
+pub fn scramble(seed: u64) -> u64 {
     let stir = |bits: u64, factor: u64| (bits ^ bits >> 30).wrapping_mul(factor);
     let bits = stir(seed.wrapping_add(0x9e37_79b9_7f4a_7c15), 0xbf58_476d_1ce4_e5b9);
     let bits = stir(bits, 0x94d0_49bb_1331_11eb);

@@ -149,7 +149,7 @@ impl Kernel {
     }
 
     /// The same arcs, each after its target.
-    pub(crate) fn fixed_by_vertex(&self) -> impl Iterator<Item = (u32, u32)> + '_ {
+    pub fn fixed_by_vertex(&self) -> impl Iterator<Item = (u32, u32)> + '_ {
         (0..).zip(self.fixed.iter().copied()).filter(|&(_, arc)| arc != NONE)
     }
 

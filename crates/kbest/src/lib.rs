@@ -26,6 +26,7 @@
 mod change;
 mod contraction;
 mod costs;
+mod dense;
 mod dominators;
 mod duals;
 mod kernel;
@@ -44,8 +45,10 @@ pub use ranking::Ranking;
 /// What the other arbdet crates need of this one. It is no public API and may change at any time.
 #[doc(hidden)]
 pub mod engine {
+    pub use crate::change::scramble;
     pub use crate::contraction::Contraction;
     pub use crate::costs::{CostArc, CostGraph, losses};
+    pub use crate::dense::{DenseContraction, Rooting, Standing};
     pub use crate::dominators::Dominators;
     pub use crate::duals::{Duals, Reentries};
     pub use crate::kernel::{Kernel, Relaxation};

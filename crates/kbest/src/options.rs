@@ -18,7 +18,7 @@ pub enum Ranker {
     /// bounds make it the faster queue on dense digraphs.
     SorensenJanssens,
     /// Lists a whole range of weights at a time, and sorts it in parallel. In a long ranking it is
-    /// about a hundred times as fast as a queue. It leaves to a queue any range that does not fit.
+    /// ten to a hundred times as fast as a queue. It leaves to a queue any range that does not fit.
     Sweep,
     /// A queue for the first few, and the sweep once that pays. The choice is by counted work, and
     /// so is the same on every run.

@@ -5,7 +5,7 @@ use std::task::Poll;
 
 use arbdet_core::engine::arcs::{arborescence, set_arc, set_weight};
 use arbdet_core::engine::rounding::Subtotal;
-use arbdet_core::{Arborescence, Digraph, Extended, Result};
+use arbdet_core::{Arborescence, ArcId, Digraph, Extended, Result};
 
 use crate::RankOptions;
 use crate::change::Change;
@@ -28,7 +28,7 @@ enum Order {
 /// where thousands of vertices have arcs that lie hundreds of decades apart. Scores come in order
 /// to the precision of those in the arborescences compared, whatever other scores the digraph has.
 ///
-/// The first takes O(m log m) time for m arcs. In a long ranking, each later one takes about ten
+/// The first takes O(m log m) time for m arcs. In a long ranking, each later one takes some tens of
 /// nanoseconds of the caller's rayon pool, and a few bytes. There are three ways to take them:
 ///
 /// | | gives | costs beyond that |
@@ -43,6 +43,8 @@ pub struct Ranking<'g> {
     /// The arborescence that was last looked at, and the changes that make it the cheapest again.
     shown: Option<Arborescence>,
     undoing: Vec<Change>,
+    /// The arcs of the first that was looked at, and where they are not the cheapest's.
+    first: Option<(Vec<ArcId>, Vec<Change>)>,
 }
 
 impl<'g> Ranking<'g> {
@@ -64,7 +66,7 @@ impl<'g> Ranking<'g> {
                     Order::ByWeight(Box::new(Lister::new(solved, options)))
                 }),
         };
-        Ok(Self { graph, order, weight: None, shown: None, undoing: Vec::new() })
+        Ok(Self { graph, order, weight: None, shown: None, undoing: Vec::new(), first: None })
     }
 
     /// Moves to the next arborescence, and gives only its signed weight.
@@ -129,6 +131,31 @@ impl<'g> Ranking<'g> {
             Order::Empty => return None,
         };
         set_weight(shown, weight);
+        self.first.get_or_insert_with(|| {
+            (shown.arcs().iter().map(|arc| arc.id).collect(), self.undoing.clone())
+        });
+        Some(shown)
+    }
+
+    /// As [`Self::current_ref`], and fills `changed` with the vertices, in no order, whose arcs are
+    /// not those of the first arborescence that was looked at.
+    #[doc(hidden)]
+    pub fn current_with_changes(&mut self, changed: &mut Vec<usize>) -> Option<&Arborescence> {
+        self.current_ref()?;
+        let (shown, (first, first_changes)) = (self.shown.as_ref()?, self.first.as_ref()?);
+        changed.clear();
+        match self.order {
+            Order::ByWeight(_) => {
+                let changes = self.undoing.iter().chain(first_changes);
+                changed.extend(changes.map(|change| change.vertex as usize));
+            }
+            _ => changed.extend(0..first.len()),
+        }
+        changed.retain(|&vertex| shown.arcs()[vertex].id != first[vertex]);
+        if !first_changes.is_empty() {
+            changed.sort_unstable();
+            changed.dedup();
+        }
         Some(shown)
     }
 

@@ -17,7 +17,7 @@ use crate::kernel::Cheapest;
 
 /// Costs have 59 bits. While the worst total loss is within this factor of the size of the scores
 /// that are compared, 53 bits are left for them.
-const HEADROOM: f64 = 64.0;
+pub(crate) const HEADROOM: f64 = 64.0;
 /// A tier keeps the arcs that lose up to this many times the size of its scores.
 const KEPT_LOSS: f64 = 2.0;
 

@@ -1,4 +1,4 @@
-//! Both rankers against brute force and closed forms.
+//! Every ranker against brute force and closed forms.
 
 use std::collections::HashSet;
 
@@ -6,7 +6,8 @@ use arbdet_core::{Arborescence, Digraph, Extended};
 use arbdet_kbest::{RankOptions, Ranker, Ranking};
 use arbdet_oracle::{self as oracle, RBig, Random, assert_close};
 
-const RANKERS: [Ranker; 2] = [Ranker::Camerini, Ranker::SorensenJanssens];
+const RANKERS: [Ranker; 4] =
+    [Ranker::Camerini, Ranker::SorensenJanssens, Ranker::Sweep, Ranker::Auto];
 
 fn indices(tree: &Arborescence) -> Vec<usize> {
     tree.arcs().iter().map(|arc| arc.id.index()).collect()
@@ -98,11 +99,14 @@ fn larger_digraphs_agree_across_rankers_and_threads() {
             let options = RankOptions::new().ranker(ranker);
             pool.install(|| Ranking::with_options(graph, &options).unwrap().take(6000).collect())
         };
-        let [first, second] = RANKERS.map(|ranker| run(ranker, 1));
-        assert!(run(RANKERS[0], 3) == first && run(RANKERS[1], 3) == second);
-        first.iter().zip(&second).for_each(|(a, b)| assert_close(a.weight(), b.weight(), 1e-12));
-        assert_eq!(first.iter().map(indices).collect::<HashSet<_>>().len(), 6000);
+        let first = run(RANKERS[0], 1);
         assert!(first.windows(2).all(|pair| pair[1].weight() <= pair[0].weight() * (1.0 + 1e-12)));
+        for ranker in RANKERS {
+            let own = run(ranker, 1);
+            assert!(run(ranker, 3) == own, "{ranker:?}");
+            first.iter().zip(&own).for_each(|(a, b)| assert_close(a.weight(), b.weight(), 1e-12));
+            assert_eq!(own.iter().map(indices).collect::<HashSet<_>>().len(), 6000);
+        }
     }
 }
 
@@ -199,7 +203,7 @@ fn scores_of_any_size_leave_the_order_of_the_others_alone() {
         expected.retain(|tree| !single || tree.iter().filter(|&&arc| from_root[arc]).count() == 1);
         let options = RankOptions::new().scores(scores.clone()).single_root_arc(single);
         let ranking =
-            Ranking::with_options(&graph, &options.ranker(RANKERS[round / 2 % 2])).unwrap();
+            Ranking::with_options(&graph, &options.ranker(RANKERS[round / 2 % 4])).unwrap();
         let mut ranked: Vec<_> = ranking.map(|tree| indices(&tree)).collect();
         for pair in exact_scores(&ranked, &scores).windows(2) {
             let slack = (&pair[0].1 + &pair[1].1) * &precision;

@@ -6,8 +6,8 @@ use pyo3::prelude::*;
 
 use crate::convert::{Arrays, Parts, arrays, texts};
 use crate::graph::Graph;
-use crate::ranking::{Found, Trees};
 use crate::settings::Settings;
+use crate::trees::Trees;
 
 #[derive(IntoPyObject)]
 pub struct Marginals<'py> {
@@ -123,16 +123,16 @@ pub fn routes(
 
 #[pyfunction]
 #[pyo3(signature = (graph, settings, *, k, seed, bytes_kept_each))]
-pub fn sample<'py>(
-    py: Python<'py>,
+pub fn sample(
+    py: Python<'_>,
     graph: &Graph,
     settings: &Settings,
     k: u64,
     seed: u64,
     bytes_kept_each: u64,
-) -> PyResult<Trees<'py>> {
+) -> PyResult<Trees> {
     const ARCS_AT_A_TIME: usize = 1 << 16;
-    let mut found = Found::default();
+    let mut found = Trees::default();
     settings.run(py, |control| {
         control.check_memory("the list of draws", k as f64 * bytes_kept_each as f64)?;
         let sampler = graph.ensemble()?.sampler(control)?;
@@ -141,9 +141,9 @@ pub fn sample<'py>(
         for first in (0..k).step_by(at_a_time) {
             control.report("drawing", first, Some(k))?;
             let trees = sampler.draws(seed, first..k.min(first + at_a_time as u64));
-            trees.iter().for_each(|tree| found.push(tree, Some(sampler.share(tree))));
+            trees.iter().for_each(|tree| found.push_compared(tree, Some(sampler.share(tree))));
         }
         Ok(())
     })?;
-    Ok(found.into_trees(py))
+    Ok(found)
 }

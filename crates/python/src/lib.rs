@@ -17,6 +17,7 @@ mod rules;
 mod run;
 mod scores;
 mod settings;
+mod trees;
 
 use pyo3::prelude::*;
 
@@ -37,7 +38,7 @@ mod _native {
     #[pymodule_export]
     use crate::pools::set_threads;
     #[pymodule_export]
-    use crate::ranking::{Order, Ranking, top};
+    use crate::ranking::{Order, Ranking, best_alone, top};
     #[pymodule_export]
     use crate::rules::{Axis, Column, align, edge_attribute, list_columns, vertices};
     #[pymodule_export]
@@ -46,6 +47,8 @@ mod _native {
     use crate::scores::{Question, ask_batch};
     #[pymodule_export]
     use crate::settings::Settings;
+    #[pymodule_export]
+    use crate::trees::Trees;
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

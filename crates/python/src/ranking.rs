@@ -3,14 +3,16 @@
 use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use arbdet::{Arborescence, Extended, RankOptions, Ranking as Lazy, Warning};
-use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
+use arbdet::{RankOptions, RankedRef, Ranking as Lazy, Status, Warning};
+use arbdet_kbest::engine::{DenseContraction, Rooting, Standing};
+use numpy::{PyReadonlyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
-use crate::convert::{Arrays, Report, arrays, report};
+use crate::convert::{Report, report};
 use crate::graph::{Built, Graph};
 use crate::run::run;
 use crate::settings::{Settings, ranker};
+use crate::trees::Trees;
 
 /// Which arborescences are wanted, and in what order.
 #[pyclass(frozen, module = "arbdet._native")]
@@ -47,42 +49,9 @@ impl Order {
     }
 }
 
-/// Arborescences as they are found.
-#[derive(Default)]
-pub struct Found {
-    weights: Vec<Extended>,
-    shares: Vec<Extended>,
-    arcs: Vec<u32>,
-}
-
-#[derive(IntoPyObject)]
-pub struct Trees<'py> {
-    weights: Arrays<'py>,
-    /// Empty if there are none.
-    shares: Arrays<'py>,
-    /// For one tree after another, the arc into each vertex.
-    arcs: Bound<'py, PyArray1<u32>>,
-}
-
-impl Found {
-    pub fn push(&mut self, tree: &Arborescence, share: Option<Extended>) {
-        self.weights.push(tree.weight());
-        self.shares.extend(share);
-        self.arcs.extend(tree.arcs().iter().map(|arc| arc.id.index() as u32));
-    }
-
-    pub fn into_trees(self, py: Python<'_>) -> Trees<'_> {
-        Trees {
-            weights: arrays(py, self.weights),
-            shares: arrays(py, self.shares),
-            arcs: self.arcs.into_pyarray(py),
-        }
-    }
-}
-
 #[derive(IntoPyObject)]
 pub struct Top<'py> {
-    trees: Trees<'py>,
+    trees: Trees,
     sum: Report<'py>,
 }
 
@@ -93,18 +62,25 @@ pub fn top<'py>(
     order: &Order,
     settings: &Settings,
 ) -> PyResult<Top<'py>> {
-    let mut found = Found::default();
-    let keep = |ranked: arbdet::Ranked| {
-        found.push(&ranked.arborescence, ranked.share);
-        ControlFlow::Continue(())
-    };
-    let mut sum = settings.run_with_options(py, false, |options| match order.is_plain {
-        true => graph.ensemble()?.top_each(&options, keep),
-        false => graph.ensemble()?.top_among(&order.options, &options, keep),
+    let (mut trees, mut is_full) = (Trees::default(), false);
+    // The engine counts the same bytes for every arborescence, so their changes get a part of the
+    // budget to themselves.
+    let (settings, for_changes) = settings.sparing_a_third();
+    let mut sum = settings.run_with_options(py, false, |options| {
+        let keep = |ranked: RankedRef<'_>| {
+            trees.push(ranked.arborescence, ranked.share, ranked.changed.iter().copied());
+            is_full = trees.bytes_of_changes() > for_changes;
+            if is_full { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        };
+        let ranking = (!order.is_plain).then_some(&order.options);
+        graph.ensemble()?.top_refs(ranking, &options, keep)
     })?;
+    if is_full {
+        sum.status = Status::OutOfMemory;
+    }
     // The caller gets the terms, whose digits no cancellation in their sum touches.
     sum.warnings.retain(|warning| !matches!(warning, Warning::FewDigits(_)));
-    Ok(Top { trees: found.into_trees(py), sum: report(py, &sum)? })
+    Ok(Top { trees, sum: report(py, &sum)? })
 }
 
 self_cell::self_cell!(
@@ -134,22 +110,52 @@ impl Ranking {
     }
 
     /// The next `count`, or fewer at the end.
-    fn take<'py>(
-        &self,
-        py: Python<'py>,
-        count: usize,
-        settings: &Settings,
-    ) -> PyResult<Trees<'py>> {
-        let mut found = Found::default();
+    fn take(&self, py: Python<'_>, count: usize, settings: &Settings) -> PyResult<Trees> {
         settings.run(py, |control| {
-            self.0.lock().unwrap_or_else(PoisonError::into_inner).with_dependent_mut(
-                |_, ranking| {
-                    control.check_memory("ranking", ranking.memory_usage() as f64)?;
-                    ranking.take(count).for_each(|tree| found.push(&tree, None));
-                    Ok(())
-                },
-            )
-        })?;
-        Ok(found.into_trees(py))
+            let mut owned = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+            owned.with_dependent_mut(|_, ranking| {
+                control.check_memory("ranking", ranking.memory_usage() as f64)?;
+                let (mut trees, mut changed) = (Trees::default(), Vec::new());
+                for _ in 0..count {
+                    ranking.next_weight();
+                    let Some(tree) = ranking.current_with_changes(&mut changed) else { break };
+                    trees.push(tree, None, changed.iter().copied());
+                }
+                Ok(trees)
+            })
+        })
     }
+}
+
+/// The parents in the best tree under a contiguous square array of scores, with n for the root's.
+/// `None` unless every ranking is sure to list that tree first.
+#[pyfunction]
+pub fn best_alone(
+    py: Python<'_>,
+    scores: PyReadonlyArray2<'_, f64>,
+    root: Option<usize>,
+    sign: f64,
+    single_root: bool,
+) -> PyResult<Option<Vec<usize>>> {
+    /// Up to this many vertices, it takes less than a millisecond.
+    const BRIEF: usize = 400;
+    let (cells, n) = (scores.as_slice()?, scores.shape()[0]);
+    let rooting = match root {
+        Some(root) if single_root => Rooting::Single(root),
+        Some(root) => Rooting::Under(root),
+        None => Rooting::Anywhere,
+    };
+    run(py, n <= BRIEF, None, |control| {
+        let mut dense = DenseContraction::default();
+        // A NaN that could be an arc is a fault, which is for a ranking to report.
+        let has_nan = |(i, row): (usize, &[f64])| {
+            let count = row.iter().filter(|score| score.is_nan()).count();
+            let is_unread = |j: usize| usize::from(row[j].is_nan());
+            count > is_unread(i) + root.filter(|&root| root != i).map_or(0, is_unread)
+        };
+        let is_alone = DenseContraction::bytes(n) <= control.memory_budget() as f64
+            && !cells.chunks(n).enumerate().any(has_nan)
+            && dense.solve(n, rooting, |i, j| sign * cells[i * n + j]) == Standing::Alone;
+        Ok(is_alone.then(|| dense.parents().map(|parent| parent.unwrap_or(n)).collect()))
+    })
 }

@@ -49,6 +49,13 @@ impl Settings {
 }
 
 impl Settings {
+    /// The same with two thirds of the memory budget, and the bytes that this leaves.
+    pub fn sparing_a_third(&self) -> (Self, u64) {
+        let budget = self.memory.unwrap_or_else(|| Control::new().memory_budget());
+        let memory = Some(budget - budget / 3);
+        (Self { options: self.options.clone(), memory, ..*self }, budget / 3)
+    }
+
     /// Does `work` under the memory budget, in a pool.
     pub fn run<T: Send>(
         &self,

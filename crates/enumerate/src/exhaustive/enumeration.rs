@@ -1,7 +1,9 @@
 //! Visiting every arborescence.
 
+use std::iter::successors;
+use std::mem::take;
 use std::ops::ControlFlow;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use arbdet_core::engine::rounding::{LogError, ROUNDOFF, Sum, weight_error};
 use arbdet_core::{Control, Digraph, Error, Extended, Result};
@@ -9,7 +11,9 @@ use arbdet_eliminate::Plan;
 use pulp::Arch;
 use rayon::prelude::*;
 
+use super::chains::{self, MOST_LEVELS_WALKED};
 use super::inner::{InnerLevels, InnerLoops, PLAIN_ADDITIONS};
+use super::meter::Meter;
 use super::part::{Part, PieceSum, input_hash, plan_hash};
 use super::pieces::{Piece, divide, shard};
 use super::total::Total;
@@ -30,28 +34,9 @@ pub struct Enumeration<'g> {
     total_weight: Extended,
     space: Option<Space>,
     pieces: Vec<Piece>,
+    /// Where there are long chains, each piece has a space of its own.
+    own_spaces: Vec<Space>,
     arch: Arch,
-}
-
-/// Progress over all threads.
-struct Meter<'a> {
-    control: &'a Control,
-    total: u64,
-    done: AtomicU64,
-    stopped: AtomicBool,
-}
-
-impl Meter<'_> {
-    fn add(&self, count: u64) -> ControlFlow<()> {
-        let done = self.done.fetch_add(count, Relaxed) + count;
-        if self.stopped.load(Relaxed)
-            || self.control.report("enumerating", done, Some(self.total)).is_err()
-        {
-            self.stopped.store(true, Relaxed);
-            return ControlFlow::Break(());
-        }
-        ControlFlow::Continue(())
-    }
 }
 
 impl<'g> Enumeration<'g> {
@@ -79,8 +64,13 @@ impl<'g> Enumeration<'g> {
         let count = count.to_f64_lossy().round() as u64;
         let total_weight = plan.total_weight(control)? * plan.log_error().ceiling();
         let space = Space::new(graph);
-        let pieces =
-            space.as_ref().map_or(Ok(Vec::new()), |space| divide(space, count, control))?;
+        let (pieces, own_spaces) = match &space {
+            Some(space) if space.levels() > MOST_LEVELS_WALKED => {
+                chains::divide(graph, space, count, control)?
+            }
+            Some(space) => (divide(space, count, control)?, Vec::new()),
+            None => Default::default(),
+        };
         Ok(Self {
             graph,
             control: control.clone(),
@@ -88,6 +78,7 @@ impl<'g> Enumeration<'g> {
             total_weight,
             space,
             pieces,
+            own_spaces,
             arch: Arch::new(),
         })
     }
@@ -144,26 +135,30 @@ impl<'g> Enumeration<'g> {
         merge: impl Fn(T, T) -> T + Sync,
     ) -> Result<T> {
         let Some(space) = &self.space else { return Ok(init()) };
-        let meter = self.meter(self.count);
+        let meter = Meter::new(&self.control, self.count);
         let run = |piece: usize| {
             let (mut accumulator, mut tree) = (init(), Visit::new(self.graph, &space.kernel));
-            let flow = each(space, &self.pieces[piece], &meter, |walk, changed| {
-                tree.set(changed, walk.chosen[changed..].iter().copied());
-                tree.weight = walk.weight();
-                visit(&mut accumulator, &tree);
-            });
+            let mut walk = |space: &Space, prefix: &[u32], tree: &mut Visit<'_>| {
+                each(space, prefix, &meter, |walk, changed| {
+                    tree.set(&space.kernel, changed, walk.chosen[changed..].iter().copied());
+                    tree.weight = walk.weight();
+                    visit(&mut accumulator, tree);
+                })
+            };
+            let flow = match self.own_spaces.get(piece) {
+                None => walk(space, &self.pieces[piece].prefix, &mut tree),
+                Some(own) => {
+                    successors(own.settled.as_ref(), |settled| settled.before.as_ref())
+                        .for_each(|settled| tree.settle(&settled.arcs));
+                    chains::shorten(self.graph, own, |part, is_short| {
+                        part.settled.iter().for_each(|settled| tree.settle(&settled.arcs));
+                        if is_short { walk(part, &[], &mut tree) } else { meter.add(0) }
+                    })
+                }
+            };
             flow.is_continue().then_some(accumulator).ok_or(Error::Cancelled)
         };
         Ok(reduce(0..self.pieces.len(), &run, &merge)?.unwrap_or_else(init))
-    }
-
-    fn meter(&self, total: u64) -> Meter<'_> {
-        Meter {
-            control: &self.control,
-            total,
-            done: AtomicU64::new(0),
-            stopped: AtomicBool::new(false),
-        }
     }
 
     /// The total of `count` of the arborescences, summed by a [`Self::fold`] with compensation,
@@ -195,82 +190,93 @@ impl<'g> Enumeration<'g> {
     fn sum_pieces(&self, pieces: &[usize]) -> (Vec<PieceSum>, bool) {
         let Some(space) = &self.space else { return (Vec::new(), true) };
         let levels = InnerLevels::new(space);
-        let meter = self.meter(
+        let meter = Meter::new(
+            &self.control,
             pieces.iter().fold(0, |total, &piece| self.pieces[piece].count.saturating_add(total)),
         );
         let next = AtomicU64::new(0);
         let work = |_| {
-            let mut loops = InnerLoops::default();
-            let take = || {
-                pieces
-                    .get(next.fetch_add(1, Relaxed) as usize)
-                    .filter(|_| !meter.stopped.load(Relaxed))
-            };
+            let mut adder = Adder::new(&meter, self.arch);
+            let next_piece =
+                || pieces.get(next.fetch_add(1, Relaxed) as usize).filter(|_| !meter.is_stopped());
             let sum_piece = |&piece: &usize| {
-                let (count, sum) = match &levels {
-                    Some(levels) => self.sum_on_lanes(space, piece, levels, &mut loops, &meter),
-                    None => sum_one_by_one(space, &self.pieces[piece], &meter),
+                // If the meter stops it, the count and the sum are those of the terms so far.
+                let _ = match self.own_spaces.get(piece) {
+                    None => adder.add(space, &self.pieces[piece].prefix, levels.as_ref()),
+                    Some(own) => {
+                        chains::shorten(self.graph, own, |part, is_short| match is_short {
+                            true => adder.add(part, &[], InnerLevels::new(part).as_ref()),
+                            false => meter.add(0),
+                        })
+                    }
                 };
+                let (count, sum) = (take(&mut adder.count), take(&mut adder.sum));
                 PieceSum { piece, count, sum: sum.value() }
             };
-            std::iter::from_fn(take).map(sum_piece).collect::<Vec<_>>()
+            std::iter::from_fn(next_piece).map(sum_piece).collect::<Vec<_>>()
         };
         let mut sums: Vec<PieceSum> =
             (0..rayon::current_num_threads()).into_par_iter().flat_map_iter(work).collect();
         sums.sort_by_key(|sum| sum.piece);
-        (sums, !meter.stopped.into_inner())
+        (sums, !meter.is_stopped())
+    }
+}
+
+/// One thread's sum of a piece.
+struct Adder<'a> {
+    meter: &'a Meter<'a>,
+    arch: Arch,
+    loops: InnerLoops,
+    count: u64,
+    sum: Sum,
+}
+
+impl<'a> Adder<'a> {
+    fn new(meter: &'a Meter<'a>, arch: Arch) -> Self {
+        Self { meter, arch, loops: InnerLoops::default(), count: 0, sum: Sum::default() }
     }
 
-    /// A piece's count and sum. If the meter stops it, they are those of the terms so far.
-    fn sum_on_lanes(
-        &self,
+    /// Adds the arborescences that begin with `prefix`: on vector lanes, unless the weights are too
+    /// widely spread for there to be inner levels.
+    fn add(
+        &mut self,
         space: &Space,
-        piece: usize,
-        levels: &InnerLevels,
-        loops: &mut InnerLoops,
-        meter: &Meter<'_>,
-    ) -> (u64, Sum) {
+        prefix: &[u32],
+        inner: Option<&InnerLevels>,
+    ) -> ControlFlow<()> {
         const BETWEEN_REPORTS: u64 = 1 << 16;
-        let (mut count, mut sum) = (0, Sum::default());
-        let mut reported = 0;
-        let flow = Walk::new(space, &self.pieces[piece].prefix).descend(levels.start, |walk, _| {
-            let (more, weight) = loops.sum(levels, walk, self.arch);
-            count += more;
-            sum.add(weight);
-            if count < reported + BETWEEN_REPORTS {
+        let Some(inner) = inner else {
+            return each(space, prefix, self.meter, |walk, _| {
+                self.count += 1;
+                self.sum.add(walk.weight());
+            });
+        };
+        let mut reported = self.count;
+        Walk::new(space, prefix).descend(inner.start, |walk, _| {
+            let (more, weight) = self.loops.sum(inner, walk, self.arch);
+            self.count += more;
+            self.sum.add(weight);
+            if self.count < reported + BETWEEN_REPORTS {
                 return ControlFlow::Continue(());
             }
-            meter.add(count - std::mem::replace(&mut reported, count))
-        });
-        if flow.is_continue() {
-            let _ = meter.add(count - reported);
-        }
-        (count, sum)
+            self.meter.add(self.count - std::mem::replace(&mut reported, self.count))
+        })?;
+        self.meter.add(self.count - reported)
     }
 }
 
-/// As [`Enumeration::sum_on_lanes`], for weights that are too widely spread for doubles.
-fn sum_one_by_one(space: &Space, piece: &Piece, meter: &Meter<'_>) -> (u64, Sum) {
-    let (mut count, mut sum) = (0, Sum::default());
-    let _ = each(space, piece, meter, |walk, _| {
-        count += 1;
-        sum.add(walk.weight());
-    });
-    (count, sum)
-}
-
-/// Visits a piece's arborescences one by one.
+/// Visits the arborescences that begin with `prefix`, one by one.
 #[inline]
 fn each(
     space: &Space,
-    piece: &Piece,
+    prefix: &[u32],
     meter: &Meter<'_>,
     mut visit: impl FnMut(&Walk<'_>, usize),
 ) -> ControlFlow<()> {
     const STRIDE: u64 = 1 << 14;
     let mut count = 0;
     meter.add(0)?;
-    Walk::new(space, &piece.prefix).descend(space.levels(), |walk, changed| {
+    Walk::new(space, prefix).descend(space.levels(), |walk, changed| {
         visit(walk, changed);
         count += 1;
         if count % STRIDE == 0 { meter.add(STRIDE) } else { ControlFlow::Continue(()) }

@@ -15,8 +15,10 @@ pub(crate) struct Piece {
     pub(crate) prefix: Vec<u32>,
 }
 
-/// The number of arborescences that begin with `prefix`, saturating.
-fn count(space: &Space, prefix: &[u32], control: &Control) -> Result<u64> {
+/// The number of arborescences that begin with `prefix`, saturating. Counts beyond 2^40 may
+/// differ between machines in their last digits. Dropping their lowest 24 bits keeps the division
+/// the same everywhere.
+pub(crate) fn count(space: &Space, prefix: &[u32], control: &Control) -> Result<u64> {
     let (walk, first, root) = (Walk::new(space, prefix), prefix.len(), space.levels());
     let graph = &space.kernel.graph;
     let arcs = (first..root).flat_map(|v| graph.span(v).map(move |arc| (arc as u32, v)));
@@ -24,7 +26,8 @@ fn count(space: &Space, prefix: &[u32], control: &Control) -> Result<u64> {
         (Some(walk.top(arc) - first).filter(|&u| u + first < root), v - first, 1.0)
     });
     let rest = Digraph::from_arcs(root - first, arcs)?;
-    Ok(Plan::new(&rest)?.total_weight(control)?.to_f64_lossy().round() as u64)
+    let count = Plan::new(&rest)?.total_weight(control)?.to_f64_lossy().round() as u64;
+    Ok(if count >> 40 > 0 { count >> 24 << 24 } else { count })
 }
 
 /// Splits the largest piece on its next vertex until none is large, and returns them largest first.
@@ -50,11 +53,7 @@ pub(crate) fn divide(space: &Space, total: u64, control: &Control) -> Result<Vec
         }
         for &arc in &choices {
             let prefix = [&prefix[..], &[arc]].concat();
-            // Counts beyond 2^40 may differ between machines in their last digits. Dropping their
-            // lowest 24 bits keeps the division the same everywhere.
-            let count = count(space, &prefix, control)?;
-            let coarse = count.checked_ilog2().unwrap_or(0).saturating_sub(39).min(1) * 24;
-            pieces.push(Piece { count: count >> coarse << coarse, prefix });
+            pieces.push(Piece { count: count(space, &prefix, control)?, prefix });
         }
     }
     Ok(pieces.into_sorted_vec().into_iter().rev().collect())

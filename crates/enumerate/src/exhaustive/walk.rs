@@ -1,6 +1,7 @@
 //! Depth-first choice of one arc for each vertex in turn, which avoids nearly all dead ends.
 
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
 use arbdet_core::engine::arcs::{weight_of, weights};
 use arbdet_core::{Digraph, Extended};
@@ -17,6 +18,15 @@ pub(crate) struct Space {
     fixed_weight: Extended,
     /// The first level with few combinations left.
     few_from: usize,
+    /// What was settled in coming here from the space of all arborescences.
+    pub(crate) settled: Option<Arc<Settled>>,
+}
+
+/// The vertices that lost their choice when an arc was required, each with its arc in the digraph.
+#[derive(Debug)]
+pub(crate) struct Settled {
+    pub(crate) arcs: Vec<(u32, u32)>,
+    pub(crate) before: Option<Arc<Settled>>,
 }
 
 fn out_arcs(graph: &CostGraph) -> Vec<Vec<u32>> {
@@ -29,8 +39,28 @@ impl Space {
     /// `None` if there is no arborescence.
     pub(crate) fn new(graph: &Digraph) -> Option<Self> {
         // Equal costs keep the order of arcs free of any rounding, and so the same on every machine.
-        let relaxation = Relaxation::new(CostGraph::free(graph))?;
-        let kernel = relaxation.kernel(0);
+        Self::of_costs(graph, CostGraph::free(graph))
+    }
+
+    /// The space of the arborescences that have this arc of the kernel.
+    pub(crate) fn with_arc(&self, graph: &Digraph, required: usize) -> Self {
+        let (old, mut costs) = (&self.kernel.graph, CostGraph::empty(self.kernel.graph.scale));
+        for v in 0..self.levels() {
+            let arcs =
+                if old.span(v).contains(&required) { required..required + 1 } else { old.span(v) };
+            costs.push_vertex(arcs.map(|arc| (0, old.ids[arc], old.arcs[arc].source)));
+        }
+        let mut space = Self::of_costs(graph, costs).expect("every arc of a kernel is useful");
+        let in_digraph = |vertex: u32| self.kernel.vertices[vertex as usize];
+        space.kernel.vertices.iter_mut().for_each(|vertex| *vertex = in_digraph(*vertex));
+        let arcs = space.kernel.fixed_by_vertex().map(|(v, arc)| (in_digraph(v), arc)).collect();
+        space.settled = Some(Arc::new(Settled { arcs, before: self.settled.clone() }));
+        space.fixed_weight = space.fixed_weight * self.fixed_weight;
+        space
+    }
+
+    fn of_costs(graph: &Digraph, costs: CostGraph) -> Option<Self> {
+        let kernel = Relaxation::new(costs)?.kernel(0);
         let (n, out) = (kernel.vertices.len(), out_arcs(&kernel.graph));
         let (mut order, mut seen) = (vec![n as u32], vec![false; n]);
         for index in 0..=n {
@@ -50,6 +80,7 @@ impl Space {
             fixed_weight: weight_of(graph, kernel.fixed_arcs()),
             kernel,
             few_from: 0,
+            settled: None,
         };
         space.few_from = space.level_with(n, FEW);
         Some(space)

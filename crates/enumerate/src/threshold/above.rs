@@ -60,16 +60,18 @@ impl<'g> Threshold<'g> {
         relaxation.widest_slack().min((slack * (1.0 + LOG_ERROR) + margin).floor() as i64)
     }
 
-    /// Whether a short trial above `weight` finds arborescences faster than ranking them would.
-    /// It does not where cycles nest hundreds deep, and a wrong choice shows only far below it.
+    /// Whether a short trial above `weight` finds arborescences faster than ranking them would,
+    /// by a sweep if `is_swept` and otherwise by a queue. It does not where cycles nest deep, and a
+    /// wrong choice shows only far below it.
     #[doc(hidden)]
-    pub fn beats_ranking(&self, weight: Extended) -> bool {
+    pub fn beats_ranking(&self, weight: Extended, is_swept: bool) -> bool {
         const WANTED: u32 = 4096;
         let Some(relaxation) = &self.relaxation else { return true };
         let limit = self.slack_to(relaxation, weight).max(0);
         let search = SearchTree::new(self.graph, relaxation, limit, self.arch);
-        // Ranking one takes about as long as eight nodes of this search for each vertex.
-        let pauses = 2 + WANTED as usize * 8 * search.choices.len() / NODES_BETWEEN_PAUSES;
+        // The nodes of this search that take as long as ranking one arborescence.
+        let nodes = if is_swept { 4 } else { 8 * search.choices.len() };
+        let pauses = 2 + WANTED as usize * nodes / NODES_BETWEEN_PAUSES;
         let mut trial = Trial { search: &search, limit, wanted: WANTED, pauses };
         Descent::new(&search).run(&[], &mut trial).is_continue() || trial.wanted == 0
     }
@@ -169,9 +171,9 @@ impl<V: FnMut(&Visit<'_>), R: Fn(u64) -> Result<()>> Sink for Visiting<'_, V, R>
         first: usize,
         rows: u64,
     ) -> ControlFlow<(), bool> {
-        let SearchTree { tail, choices, depth, .. } = self.search;
+        let SearchTree { kernel, tail, choices, depth, .. } = self.search;
         let before = self.found;
-        self.tree.set(0, arcs.iter().copied());
+        self.tree.set(kernel, 0, arcs.iter().copied());
         for index in bits(rows).map(|bit| first + bit) {
             let chosen = choices[*depth..]
                 .iter()
@@ -180,7 +182,7 @@ impl<V: FnMut(&Visit<'_>), R: Fn(u64) -> Result<()>> Sink for Visiting<'_, V, R>
             self.tree.weight =
                 chosen.clone().fold(head.weight, |weight, choice| weight * choice.weight);
             if self.tree.weight.abs() >= self.least {
-                self.tree.set(*depth, chosen.map(|choice| choice.arc));
+                self.tree.set(kernel, *depth, chosen.map(|choice| choice.arc));
                 (self.visit)(&self.tree);
                 self.found += 1;
             }

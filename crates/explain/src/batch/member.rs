@@ -1,8 +1,10 @@
 //! One member of a batch, through the general engines. They take scores of any size.
 
 use arbdet_core::engine::arcs::sources;
+use arbdet_core::engine::rounding::exact_sum;
 use arbdet_core::{ArcId, Control, Digraph, Result};
 use arbdet_eliminate::Plan;
+use arbdet_kbest::engine::{DenseContraction, Rooting, Standing};
 use arbdet_kbest::{RankOptions, Ranking};
 
 use crate::{Accuracy, Sampler, Weights, marginals};
@@ -27,6 +29,22 @@ impl<T: Copy + Into<f64>> Member<'_, T> {
         let length = self.length;
         (1..length)
             .flat_map(move |j| (1..length).filter(move |&i| i != j).chain([0]).map(move |i| (i, j)))
+    }
+
+    /// Writes the parents in the best tree, and returns its total. `None` leaves it to a ranking.
+    pub(super) fn best(
+        &self,
+        single_root: bool,
+        dense: &mut DenseContraction,
+        parents: &mut [i64],
+    ) -> Option<f64> {
+        let rooting = if single_root { Rooting::Single(0) } else { Rooting::Under(0) };
+        if dense.solve(self.length, rooting, |i, j| self.score(i, j)) == Standing::Unknown {
+            return None;
+        }
+        let arcs = dense.parents().enumerate().filter_map(|(j, parent)| Some((parent?, j)));
+        arcs.clone().for_each(|(i, j)| parents[j] = i as i64);
+        Some(exact_sum(arcs.map(|(i, j)| self.score(i, j))))
     }
 
     pub(super) fn general(&self, single_root: bool) -> Result<General> {

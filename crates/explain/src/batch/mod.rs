@@ -5,6 +5,7 @@ mod member;
 
 use arbdet_core::{Control, Error, Result};
 use arbdet_eliminate::engine::LANES;
+use arbdet_kbest::engine::DenseContraction;
 use group::LaneFronts;
 use member::Member;
 use rayon::prelude::*;
@@ -209,7 +210,8 @@ impl<'a, T: Copy + Into<f64> + Sync> ScoreBatch<'a, T> {
         Ok(vec![-1; self.count() * k * self.side])
     }
 
-    /// The `k` trees of each member with the highest total scores, in order.
+    /// The `k` trees of each member with the highest total scores, in order. The best alone
+    /// takes O(n²) time. Which of several equal trees comes first may depend on `k`.
     ///
     /// # Errors
     /// If `k` is 0, a score is NaN or +∞, or `control` stops it.
@@ -217,9 +219,18 @@ impl<'a, T: Copy + Into<f64> + Sync> ScoreBatch<'a, T> {
         let mut parents = self.no_parents(k, control)?;
         let mut totals = vec![f64::NEG_INFINITY; self.count() * k];
         let outputs = parents.par_chunks_mut(k * self.side).zip(totals.par_chunks_mut(k));
-        outputs.enumerate().try_for_each(|(index, (parents, totals))| {
-            self.member(index, control)?.general(self.single_root)?.best(parents, totals, control)
-        })?;
+        let dense_bytes = DenseContraction::bytes(self.side) * rayon::current_num_threads() as f64;
+        let is_dense = k == 1 && dense_bytes <= control.memory_budget() as f64;
+        let solve = |dense: &mut DenseContraction, (index, (parents, totals))| {
+            let member = self.member(index, control)?;
+            let (parents, totals): (&mut [i64], &mut [f64]) = (parents, totals);
+            match is_dense.then(|| member.best(self.single_root, dense, parents)).flatten() {
+                Some(total) => totals[0] = total,
+                None => member.general(self.single_root)?.best(parents, totals, control)?,
+            }
+            Ok::<(), Error>(())
+        };
+        outputs.enumerate().try_for_each_init(DenseContraction::default, solve)?;
         Ok(Best { parents, totals })
     }
 

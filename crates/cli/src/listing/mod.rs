@@ -1,16 +1,22 @@
-//! Arborescences written out one by one as they come, and drawn.
+//! Arborescences written out as they come, and drawn.
+
+mod batches;
+mod items;
+mod lines;
 
 use std::cell::RefCell;
-use std::io::{self, Write};
+use std::io::Write;
 use std::ops::ControlFlow;
 use std::path::Path;
 
-use arbdet::{Arborescence, Arc, Determinant, Digraph, Ensemble, Extended, Options, Ranked};
-use arbdet_chart::{Drawing, Tree, percent, printable, significant};
-use serde::{Serialize, Serializer};
+use arbdet::{Arc, Determinant, Digraph, Ensemble, Options, Ranked};
+use arbdet_chart::{Drawing, Tree, printable};
+use items::JsonItems;
+use lines::TextLines;
+use serde::Serialize;
 
 use crate::failure::Outcome;
-use crate::json::{Destination, Later, Lines, List, Stream, Wide};
+use crate::json::{Destination, Later, Lines, Stream};
 use crate::report::labels;
 use crate::session::Session;
 use crate::{files, input};
@@ -21,8 +27,6 @@ const MOST_ON_SHEET: usize = 64;
 /// A large arborescence takes so much room that fewer are on the sheet.
 const MOST_LARGE_ON_SHEET: usize = 4;
 const LARGE: usize = 200;
-/// With more vertices than this, an arborescence is shown by how it differs from the first.
-const MOST_IN_FULL: usize = 12;
 
 /// Which way the arrows of a listing point.
 #[derive(Clone, Copy, PartialEq)]
@@ -57,36 +61,6 @@ struct Document<A, B, C> {
     arborescences: B,
     #[serde(flatten)]
     after: C,
-}
-
-/// A tree with the listing that labels it.
-struct Item<'a>(&'a Listing<'a>, Tree);
-
-impl Serialize for Item<'_> {
-    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        #[derive(Serialize)]
-        struct Keys<'a, A> {
-            rank: u64,
-            /// `None` if it is out of range, as with a mask.
-            weight: Option<Wide>,
-            #[serde(skip_serializing_if = "Option::is_none")]
-            score: Option<f64>,
-            share: Option<Wide>,
-            #[serde(skip_serializing_if = "Vec::is_empty")]
-            path: Vec<&'a str>,
-            arcs: A,
-        }
-        let Self(listing, tree) = self;
-        let keys = Keys {
-            rank: tree.rank,
-            weight: Some(Wide(tree.arborescence.weight())).filter(|weight| !weight.0.is_zero()),
-            score: listing.scores.map(|scores| tree.arborescence.score(scores)),
-            share: tree.share.map(Wide),
-            path: listing.path(tree),
-            arcs: List(listing.arrows(tree)),
-        };
-        keys.serialize(out)
-    }
 }
 
 /// Gives `sink` the heaviest arborescences as they are ranked, and returns their sum.
@@ -173,7 +147,7 @@ impl<'a> Listing<'a> {
         let outcome = RefCell::new(Err(arbdet::Error::Cancelled));
         let mut has_failed = false;
         let arborescences = Stream::new(|sink| {
-            outcome.replace(produce(&mut |tree| sink(Item(self, tree)))).ok();
+            outcome.replace(batches::format(JsonItems::new(self), produce, sink)).ok();
             has_failed = outcome.borrow().is_err();
             !has_failed
         });
@@ -194,64 +168,11 @@ impl<'a> Listing<'a> {
         session: &mut Session,
     ) -> Outcome<R> {
         let mut written = Ok(());
-        let mut first = None;
-        let result = produce(&mut |tree| {
-            written = self.write_line(&tree, first.as_ref(), session.out());
-            first.get_or_insert(tree.arborescence);
+        let result = batches::format(TextLines::new(self), produce, &mut |text| {
+            written = session.out().write_all(&text);
             if written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         })?;
         Ok(written.map(|()| result)?)
-    }
-
-    /// `first` is the first arborescence of the listing, unless this is it.
-    fn write_line(
-        &self,
-        tree: &Tree,
-        first: Option<&Arborescence>,
-        out: &mut impl Write,
-    ) -> io::Result<()> {
-        if first.is_none() {
-            let number = if self.scores.is_some() { "score" } else { "weight" };
-            let arrows = if self.arrows == Arrows::WithFlow { "transitions" } else { "arcs" };
-            writeln!(out, "{:<7} {number:<20} {:<12} {arrows}", "rank", "share")?;
-        }
-        let number = match self.scores.map(|scores| tree.arborescence.score(scores)) {
-            Some(score) if score.is_finite() => significant(Extended::new(score), 12),
-            Some(overflow) => overflow.to_string(),
-            None => significant(tree.arborescence.weight(), 12),
-        };
-        write!(
-            out,
-            "{:<7} {number:<20} {:<12}",
-            tree.rank,
-            tree.share.map_or("-".into(), percent)
-        )?;
-        let arcs = tree.arborescence.arcs();
-        let pairs =
-            first.filter(|_| arcs.len() > MOST_IN_FULL).map(|first| arcs.iter().zip(first.arcs()));
-        let changes: Option<Vec<_>> =
-            pairs.map(|pairs| pairs.filter(|(new, old)| new.id != old.id).collect());
-        match changes.filter(|changes| 3 * changes.len() <= arcs.len()) {
-            Some(changes) => self.write_changes(&changes, out)?,
-            None => self
-                .arrows(tree)
-                .try_for_each(|Arrow { from, to, .. }| write!(out, " {from}→{to}"))?,
-        }
-        writeln!(out)?;
-        if !tree.path.is_empty() {
-            writeln!(out, "{:<41} path {}", "", self.path(tree).join(" → "))?;
-        }
-        Ok(())
-    }
-
-    fn write_changes(&self, changes: &[(&Arc, &Arc)], out: &mut impl Write) -> io::Result<()> {
-        let text = |arc| {
-            self.arrow(arc).map_or("none".into(), |arrow| format!("{}→{}", arrow.from, arrow.to))
-        };
-        write!(out, " as the first")?;
-        changes.iter().enumerate().try_for_each(|(at, &(new, old))| {
-            write!(out, ",{} {} for {}", if at == 0 { " with" } else { "" }, text(new), text(old))
-        })
     }
 
     fn draw(&self, trees: &[Tree], count: usize, session: &mut Session) -> Outcome {

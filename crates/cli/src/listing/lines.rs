@@ -1,0 +1,88 @@
+//! Each arborescence of a listing as a line of text.
+
+use std::io::{self, Write};
+
+use arbdet::{Arc, Extended};
+use arbdet_chart::{Tree, percent, significant};
+
+use super::batches::Format;
+use super::{Arrow, Arrows, Listing};
+
+/// With more vertices than this, an arborescence is shown by how it differs from the first.
+const MOST_IN_FULL: usize = 12;
+
+pub struct TextLines<'a> {
+    listing: &'a Listing<'a>,
+    first: Option<Tree>,
+}
+
+impl Format for TextLines<'_> {
+    type Text = Vec<u8>;
+
+    fn prepare(&mut self, tree: &Tree) {
+        self.first.get_or_insert_with(|| tree.clone());
+    }
+
+    fn text(&self, tree: &Tree) -> Vec<u8> {
+        let mut text = Vec::with_capacity(256);
+        self.write_line(tree, &mut text).expect("a vector takes any text");
+        text
+    }
+}
+
+impl<'a> TextLines<'a> {
+    pub fn new(listing: &'a Listing<'a>) -> Self {
+        Self { listing, first: None }
+    }
+
+    fn write_line(&self, tree: &Tree, out: &mut impl Write) -> io::Result<()> {
+        let first = self.first.as_ref().filter(|first| first.rank != tree.rank);
+        let first = first.map(|first| &first.arborescence);
+        if first.is_none() {
+            let number = if self.listing.scores.is_some() { "score" } else { "weight" };
+            let arrows =
+                if self.listing.arrows == Arrows::WithFlow { "transitions" } else { "arcs" };
+            writeln!(out, "{:<7} {number:<20} {:<12} {arrows}", "rank", "share")?;
+        }
+        let number = match self.listing.scores.map(|scores| tree.arborescence.score(scores)) {
+            Some(score) if score.is_finite() => significant(Extended::new(score), 12),
+            Some(overflow) => overflow.to_string(),
+            None => significant(tree.arborescence.weight(), 12),
+        };
+        write!(
+            out,
+            "{:<7} {number:<20} {:<12}",
+            tree.rank,
+            tree.share.map_or("-".into(), percent)
+        )?;
+        let arcs = tree.arborescence.arcs();
+        let pairs =
+            first.filter(|_| arcs.len() > MOST_IN_FULL).map(|first| arcs.iter().zip(first.arcs()));
+        let changes: Option<Vec<_>> =
+            pairs.map(|pairs| pairs.filter(|(new, old)| new.id != old.id).collect());
+        match changes.filter(|changes| 3 * changes.len() <= arcs.len()) {
+            Some(changes) => self.write_changes(&changes, out)?,
+            None => self
+                .listing
+                .arrows(tree)
+                .try_for_each(|Arrow { from, to, .. }| write!(out, " {from}→{to}"))?,
+        }
+        writeln!(out)?;
+        if !tree.path.is_empty() {
+            writeln!(out, "{:<41} path {}", "", self.listing.path(tree).join(" → "))?;
+        }
+        Ok(())
+    }
+
+    fn write_changes(&self, changes: &[(&Arc, &Arc)], out: &mut impl Write) -> io::Result<()> {
+        let text = |arc| {
+            self.listing
+                .arrow(arc)
+                .map_or("none".into(), |arrow| format!("{}→{}", arrow.from, arrow.to))
+        };
+        write!(out, " as the first")?;
+        changes.iter().enumerate().try_for_each(|(at, &(new, old))| {
+            write!(out, ",{} {} for {}", if at == 0 { " with" } else { "" }, text(new), text(old))
+        })
+    }
+}

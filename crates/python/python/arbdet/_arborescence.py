@@ -1,0 +1,86 @@
+"""An arborescence, whose fields are made only when they are read."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Hashable
+from dataclasses import MISSING, Field, dataclass, fields
+from itertools import repeat
+from typing import Any, Protocol
+
+from ._numbers import Extended
+
+Edge = tuple[Hashable, ...]
+
+
+class Table(Protocol):
+    """Arborescences in arrays. It has a method for each field, which takes a row's number."""
+
+    def __len__(self) -> int: ...
+
+
+class _Row:
+    """A place in a table. An arborescence that was made from its fields has none."""
+
+    __slots__ = ("__dict__", "__weakref__", "_row", "_table")
+    _row: int
+    _table: Table
+
+
+_stored = vars(_Row)["__dict__"].__get__
+"""The fields that have been made so far."""
+
+
+@dataclass(frozen=True)
+class Arborescence(_Row):
+    """A spanning tree, directed away from its root."""
+
+    rank: int
+    """Its place, from 1."""
+    arcs: list[Edge]
+    """(source, target), or (source, target, key) in a multigraph. A matrix's root is None."""
+    root: Hashable | None
+    weight: Extended | None
+    """The product of its arc weights, unless it is ranked by score."""
+    score: float | None = None
+    """The sum of its arcs' scores, if it is ranked by them."""
+    share: Extended | None = None
+    """From `sample`, and `top` without `score`: its absolute weight over that of them all."""
+
+    @property
+    def __dict__(self) -> dict[str, Any]:  # type: ignore[override]
+        stored: dict[str, Any] = _stored(self)
+        if hasattr(self, "_table"):
+            for field in fields(self):
+                getattr(self, field.name)
+        return stored
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self)
+
+
+class _MadeWhenRead:
+    """A field's value from the table. Python looks here only while the instance has none."""
+
+    def __init__(self, field: Field[Any]) -> None:
+        self.name, self.default = field.name, field.default
+
+    def __get__(self, tree: _Row | None, owner: type | None = None) -> Any:
+        if tree is not None:
+            value = getattr(tree._table, self.name)(tree._row)
+            return _stored(tree).setdefault(self.name, value)
+        if self.default is MISSING:
+            raise AttributeError(self.name)
+        return self.default
+
+
+for _field in fields(Arborescence):
+    setattr(Arborescence, _field.name, _MadeWhenRead(_field))
+
+
+def rows_of(table: Table) -> list[Arborescence]:
+    """An arborescence for each row. No loop here runs any Python code."""
+    trees = list(map(object.__new__, repeat(Arborescence, len(table))))
+    deque(map(vars(_Row)["_table"].__set__, trees, repeat(table)), maxlen=0)
+    deque(map(vars(_Row)["_row"].__set__, trees, range(len(trees))), maxlen=0)
+    return trees

@@ -1,0 +1,180 @@
+"""From the caller's digraph and constraints to the native half's, and from its trees back."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Iterable
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _native
+from ._arborescence import Arborescence, Edge, rows_of
+from ._inputs import Source, Weighing, build
+from ._numbers import Extended
+from ._triples import is_graph
+
+if TYPE_CHECKING:
+    from ._native import _First
+
+
+class Edges(dict[int, Edge]):
+    """The caller's name for each of a digraph's arcs, made when it is first needed."""
+
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.root = source.root
+        self._keys = None if source.triples is None else source.triples.keys
+        self._triple_of = source.graph.entry_of_each_arc() if self._keys else None
+
+    @cached_property
+    def _labels(self) -> list[Hashable]:
+        return [*self.source.labels, self.root]
+
+    def __missing__(self, arc: int) -> Edge:
+        source, target = self.source.graph.ends(arc)
+        edge: Edge = (self._labels[source], self._labels[target])
+        if self._keys and self._triple_of is not None and self._triple_of[arc] >= 0:
+            edge = (*edge, self._keys[self._triple_of[arc] % len(self._keys)])
+        self[arc] = edge
+        return edge
+
+    def of_tree(self, tree: _First) -> list[Edge]:
+        """The edge into each vertex."""
+        if self._keys:
+            return list(map(self.__getitem__, tree["arcs"].tolist()))
+        sources = map(self._labels.__getitem__, tree["sources"].tolist())
+        return list(zip(sources, self._labels, strict=False))
+
+    def named(self, edge: Edge) -> list[int]:
+        """The arcs that an edge names: without a key, all from its source to its target."""
+        if len(edge) not in (2, 3):
+            raise ValueError(f"expected (source, target) or (source, target, key), not {edge!r}")
+        source = None if edge[0] is None else self.source.place(edge[0])
+        target = self.source.place(edge[1])
+        arcs = [] if target is None else self.source.graph.arcs_between(source, target)
+        return [arc for arc in arcs if len(edge) == 2 or self[arc][2:] == edge[2:]]
+
+
+def total(scores: list[float]) -> float:
+    """The sum, rounded once."""
+    try:
+        return math.fsum(scores)
+    except OverflowError:
+        return sum(scores)
+
+
+class Problem:
+    """A digraph, and one listing of its arborescences."""
+
+    first: _First
+    """The first of the listing, from which the others are told apart."""
+
+    def __init__(self, a: Any, reading: Weighing, score: str | None, *, any_root: bool) -> None:
+        if score not in (None, "max", "min"):
+            raise ValueError(f'score must be "max" or "min", not {score!r}')
+        if score is not None and reading.get("kind") not in (None, "arcs"):
+            raise ValueError('scores belong to arcs: leave out kind, or give kind="arcs"')
+        if score is not None:
+            reading = {**reading, "kind": "arcs"}
+        scored = score is not None
+        source = build(a, **reading, _any_root=any_root, _tracks_arcs=True, _scored=scored)
+        self.graph = source.graph
+        self.edges = Edges(source)
+        self._is_undirected = bool(reading.get("undirected")) or (
+            is_graph(a) and not a.is_directed()
+        )
+        self._sign = -1.0 if score == "min" else 1.0
+        self._is_by_score = scored
+        self.scores: NDArray[np.float64] | None = self.graph.scores()
+        if scored and source.triples is not None:
+            given = source.triples.values.astype(float)
+            triple_of = self.graph.entry_of_each_arc()
+            self.scores = np.zeros(len(triple_of))
+            self.scores[triple_of >= 0] = given[triple_of[triple_of >= 0] % max(len(given), 1)]
+
+    def order(
+        self, require: Iterable[Edge], forbid: Iterable[Edge], ranker: str | None
+    ) -> _native.Order:
+        required = []
+        for edge in map(tuple, require):
+            arcs = self.edges.named(edge)
+            if len(arcs) != 1:
+                why = "names several arcs" if arcs else "is no arc that an arborescence could have"
+                raise ValueError(f"{edge!r} {why}")
+            required += arcs
+        forbidden = [tuple(edge) for edge in forbid]
+        if self._is_undirected:
+            forbidden += [(v, u, *key) for u, v, *key in forbidden if u is not None]
+        return _native.Order(
+            self.graph,
+            ranker=ranker,
+            scores=self._sign * self.scores
+            if self._is_by_score and self.scores is not None
+            else None,
+            required=required,
+            forbidden=[arc for edge in forbidden for arc in self.edges.named(edge)],
+        )
+
+    def trees(self, found: _native.Trees, first_rank: int) -> list[Arborescence]:
+        """Some of the listing, which begins with rank 1."""
+        if first_rank == 1:
+            self.first = found.first()
+        return rows_of(_Table(self, found, first_rank))
+
+    @cached_property
+    def first_edges(self) -> list[Edge]:
+        return self.edges.of_tree(self.first)
+
+
+class _Table:
+    """The fields of some consecutive arborescences."""
+
+    def __init__(self, problem: Problem, found: _native.Trees, first_rank: int) -> None:
+        self._problem, self._found, self._first_rank = problem, found, first_rank
+
+    def __len__(self) -> int:
+        return len(self._found)
+
+    def _edges(self, row: int) -> list[Edge]:
+        edges, named = self._problem.first_edges.copy(), self._problem.edges
+        for vertex, arc in self._found.changes(row):
+            edges[vertex] = named[arc]
+        return edges
+
+    def _head(self, edges: list[Edge]) -> int | None:
+        """Under any root, the vertex that heads the tree."""
+        if self._problem.graph.has_any_root and edges:
+            return next(vertex for vertex, edge in enumerate(edges) if edge[0] is None)
+        return None
+
+    def rank(self, row: int) -> int:
+        return self._first_rank + row
+
+    def arcs(self, row: int) -> list[Edge]:
+        edges = self._edges(row)
+        if (head := self._head(edges)) is not None:
+            del edges[head]
+        return edges
+
+    def root(self, row: int) -> Hashable | None:
+        edges = self._edges(row) if self._problem.graph.has_any_root else []
+        head = self._head(edges)
+        return self._problem.edges.root if head is None else edges[head][1]
+
+    def weight(self, row: int) -> Extended | None:
+        return Extended(*self._found.weight(row)) if self._problem.scores is None else None
+
+    def score(self, row: int) -> float | None:
+        if self._problem.scores is None:
+            return None
+        arcs = self._problem.first["arcs"].copy()
+        for vertex, arc in self._found.changes(row):
+            arcs[vertex] = arc
+        return total(self._problem.scores[arcs].tolist())
+
+    def share(self, row: int) -> Extended | None:
+        share = self._found.share(row)
+        return None if share is None else Extended(*share)
