@@ -37,7 +37,12 @@ fn main() {
             .collect()
     };
     let ranked = ["uniform:8", "spread:12", "uniform:20", "uniform:100", "sparse:1000"];
-    let rankers = ["rank @ 100000 camerini", "rank @ 100000 sorensen-janssens", "faer-lu @"];
+    let rankers = [
+        "rank @ 100000 auto",
+        "rank @ 100000 camerini",
+        "rank @ 100000 sorensen-janssens",
+        "faer-lu @",
+    ];
     group(&mut criterion, "ranking", &both, &each(&ranked, &rankers));
     group(
         &mut criterion,

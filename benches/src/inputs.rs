@@ -17,7 +17,12 @@ pub(crate) fn digraph(name: &str) -> Result<Digraph, Box<dyn Error>> {
     };
     Ok(match kind {
         "one-root" => Generator::new(Family::Uniform, n).column_sum(0.0).digraph()?.rooted_at(0)?,
-        "grid" => {
+        "cycle" => {
+            let steps = (0..n).flat_map(|v| [(v, (v + 1) % n), ((v + 1) % n, v)]);
+            let arcs = steps.enumerate().map(|(k, (source, v))| (Some(source), v, weight(k)));
+            Digraph::from_arcs(n, arcs.chain([(None, 0, 1.0)]))?
+        }
+        "grid" | "tied" => {
             let neighbours = |v: usize| {
                 let sources = [
                     (!v.is_multiple_of(n)).then(|| v - 1),
@@ -29,10 +34,9 @@ pub(crate) fn digraph(name: &str) -> Result<Digraph, Box<dyn Error>> {
             };
             Digraph::from_arcs(
                 n * n,
-                (0..n * n)
-                    .flat_map(neighbours)
-                    .enumerate()
-                    .map(|(k, (source, v))| (source, v, weight(k))),
+                (0..n * n).flat_map(neighbours).enumerate().map(|(k, (source, v))| {
+                    (source, v, if kind == "tied" { 1.0 } else { weight(k) })
+                }),
             )?
         }
         family => Generator::new(family.parse()?, n).digraph()?,

@@ -7,11 +7,12 @@ mod baseline;
 mod inputs;
 
 use std::error::Error;
+use std::hint::black_box;
 
 use arbdet::faer::linalg::solvers::PartialPivLu;
 use arbdet::faer::sparse::{SparseColMat, Triplet};
 use arbdet::faer::{self, Par};
-use arbdet::{Band, Control, Digraph, Enumeration, Method, Network, Options, Ranker};
+use arbdet::{Band, Control, Digraph, Enumeration, Method, Network, Options, Ranker, Ranking};
 
 use crate::inputs::{Diagonals, digraph};
 
@@ -33,7 +34,8 @@ fn use_the_pool() {
     });
 }
 
-/// Prepares a job. An input is `FAMILY:N`, `one-root:N`, `grid:SIDE` or the name of a file.
+/// Prepares a job. An input is `FAMILY:N`, `one-root:N`, `cycle:N`, `grid:SIDE`, `tied:SIDE` or
+/// the name of a file.
 ///
 /// # Errors
 /// If the words name no job.
@@ -47,6 +49,7 @@ pub fn job(words: &[&str]) -> Result<Job, Box<dyn Error>> {
                 Options::new().method(Method::KBest).count(k.parse::<u64>()?).ranker(*ranker),
             )
         }
+        ["iterate", input, k, what] => iterate(digraph(input)?, k.parse()?, what)?,
         ["threshold", input, k] => determinant(
             digraph(input)?,
             Options::new().method(Method::Threshold).count(k.parse::<u64>()?),
@@ -65,13 +68,13 @@ pub fn job(words: &[&str]) -> Result<Job, Box<dyn Error>> {
         }
         ["plain-enumerate", input] => {
             let graph = digraph(input)?;
-            Box::new(move || std::hint::black_box(baseline::enumerate(&graph)).0)
+            Box::new(move || black_box(baseline::enumerate(&graph)).0)
         }
         ["faer-lu", input] => {
             let matrix = digraph(input)?.to_matrix();
             Box::new(move || {
                 use_the_pool();
-                std::hint::black_box(PartialPivLu::new(matrix.as_ref()));
+                black_box(PartialPivLu::new(matrix.as_ref()));
                 1
             })
         }
@@ -79,7 +82,7 @@ pub fn job(words: &[&str]) -> Result<Job, Box<dyn Error>> {
             let matrix = digraph(input)?.to_matrix();
             Box::new(move || {
                 use_the_pool();
-                std::hint::black_box(baseline::lu_in_place(&matrix));
+                black_box(baseline::lu_in_place(&matrix));
                 1
             })
         }
@@ -94,7 +97,7 @@ pub fn job(words: &[&str]) -> Result<Job, Box<dyn Error>> {
             )?;
             Box::new(move || {
                 use_the_pool();
-                u64::from(std::hint::black_box(matrix.sp_lu()).is_ok())
+                u64::from(black_box(matrix.sp_lu()).is_ok())
             })
         }
         [kind @ ("band" | "signed-band" | "continuant" | "read-band"), half_width, n] => {
@@ -131,6 +134,20 @@ pub fn job(words: &[&str]) -> Result<Job, Box<dyn Error>> {
     })
 }
 
+/// Takes `count` from a lazy ranking: their `weights` alone, or their arcs `lent` or `owned`.
+fn iterate(graph: Digraph, count: usize, what: &str) -> Result<Job, Box<dyn Error>> {
+    let step: fn(&mut Ranking<'_>) -> bool = match what {
+        "weights" => |ranking| black_box(ranking.next_weight()).is_some(),
+        "lent" => |ranking| black_box(ranking.next_ref()).is_some(),
+        "owned" => |ranking| black_box(ranking.next()).is_some(),
+        _ => return Err(format!("a ranking gives no {what}").into()),
+    };
+    Ok(Box::new(move || {
+        let mut ranking = Ranking::new(&graph);
+        (0..count).take_while(|_| step(&mut ranking)).count() as u64
+    }))
+}
+
 fn equilibrium(network: &Network) -> u64 {
     arbdet::equilibrium(network, &[], &Control::new()).expect("one closed class").len() as u64
 }
@@ -138,9 +155,9 @@ fn equilibrium(network: &Network) -> u64 {
 fn band(kind: &str, half_width: usize, n: usize) -> Job {
     let diagonals = Diagonals::new(half_width, n, kind == "signed-band");
     let work: fn(&Diagonals, &Band<'_>) = match kind {
-        "continuant" => |_, band| drop(std::hint::black_box(arbdet::continuant(band))),
-        "read-band" => |diagonals, _| _ = std::hint::black_box(baseline::read(&diagonals.all())),
-        _ => |_, band| drop(std::hint::black_box(arbdet::det_band(band, &Control::new()))),
+        "continuant" => |_, band| drop(black_box(arbdet::continuant(band))),
+        "read-band" => |diagonals, _| _ = black_box(baseline::read(&diagonals.all())),
+        _ => |_, band| drop(black_box(arbdet::det_band(band, &Control::new()))),
     };
     Box::new(move || {
         work(&diagonals, &diagonals.band());

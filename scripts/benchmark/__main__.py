@@ -6,7 +6,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from . import accuracy, explaining, ranking, whole
+from . import accuracy, explaining, ranking, trees, whole
 from .bench import Bench
 from .page import write_page
 
@@ -19,6 +19,8 @@ def main() -> None:
     options = parser.parse_args()
     sections = [
         ranking.rankers,
+        trees.arcs,
+        trees.from_python,
         ranking.enumeration,
         whole.bands,
         whole.elimination,

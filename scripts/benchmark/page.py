@@ -11,6 +11,7 @@ from threadpoolctl import threadpool_info
 
 from .bench import CORES, Bench, markdown
 
+PEERS = ("numpy", "scipy", "networkx", "quantecon", "ufal.chu_liu_edmonds")
 METHOD = """\
 Each figure is the shortest of several runs. arbdet and its peer take turns for a few rounds, in
 one invocation of the script, so that a noisy spell falls on both. arbdet is the default release
@@ -33,7 +34,7 @@ def write_page(bench: Bench, seconds: float) -> None:
     faer = re.search(
         r'name = "faer"\nversion = "(.*)"', Path("Cargo.lock").read_text(encoding="utf-8")
     )
-    peers = [f"{name} {version(name)}" for name in ("numpy", "scipy", "networkx", "quantecon")]
+    peers = [f"{name} {version(name)}" for name in PEERS]
     kernels = {
         f"{pool['internal_api']} {pool['version']} ({pool.get('architecture')})"
         for pool in threadpool_info()

@@ -2,7 +2,6 @@
 
 import itertools
 import math
-import tracemalloc
 from pathlib import Path
 
 import networkx as nx
@@ -12,7 +11,7 @@ import scipy.io
 from .bench import CORES, Bench, Timer, timed
 from .charts import chart
 
-RANKERS = ("sorensen-janssens", "camerini")
+RANKERS = ("auto", "sorensen-janssens", "camerini")
 
 
 def networkx_graph(matrix: Path) -> nx.DiGraph:
@@ -28,79 +27,49 @@ def networkx_timer(graph: nx.DiGraph, count: int) -> Timer:
     return timed(lambda: list(itertools.islice(nx.ArborescenceIterator(graph), count)), items=count)
 
 
-def networkx_bytes(graph: nx.DiGraph, count: int) -> float:
-    tracemalloc.start()
-    ranking = iter(nx.ArborescenceIterator(graph))
-    before = tracemalloc.get_traced_memory()[0]
-    for _ in range(count):
-        next(ranking)
-    grown = tracemalloc.get_traced_memory()[0] - before
-    tracemalloc.stop()
-    return grown / count
-
-
 def rankers(bench: Bench) -> None:
-    cases = [
-        ("uniform", 8, 5, 15_000),
-        ("spread", 12, 6, 15_000),
-        ("uniform", 20, 6, 40_000),
-        ("uniform", 100, 5, 0),
-        ("sparse", 1000, 5, 0),
-    ]
+    cases = [("uniform:8", 0), ("spread:12", 0), ("uniform:20", 8), ("uniform:100", 5)]
+    cases += [("sparse:1000", 5), ("tied:6", 5)]
+    k, first = (10**5, 5) if bench.quick else (10**6, 30)
     rows: list[list[object]] = []
-    each: dict[str, float] = {}
-    sizes: list[float] = []
-    for family, n, power, least in cases:
-        name, k, first = (
-            f"{family}:{n}",
-            10 ** (5 if bench.quick else power),
-            5 if bench.quick else 30,
-        )
-        graph = networkx_graph(bench.generated(family, n)) if least else None
-        timers = [bench.job(f"rank {name} {k} {ranker}") for ranker in RANKERS]
-        runs = bench.race(*timers, *([networkx_timer(graph, first)] if graph else []), rounds=3)
+    for name, least in cases:
+        family, n = name.split(":")
+        timers = [bench.job(f"rank {name} {k} {ranker}", seconds=0.2) for ranker in RANKERS]
+        if family != "tied" and int(n) <= 20:
+            timers.append(networkx_timer(networkx_graph(bench.generated(family, int(n))), first))
+        each = [run.each for run in bench.race(*timers, rounds=2)]
         # The growth from one size to another leaves out what the process takes anyway.
-        few, many = (50_000, 300_000) if bench.quick else (200_000, 2_000_000)
-        peaks = [
-            [bench.job(f"rank {name} {size} {ranker}", seconds=0)().peak for size in (few, many)]
-            for ranker in RANKERS
-        ]
-        memory = [(large - small) / (many - few) for small, large in peaks]
-        peer = (
-            [runs[2].each, networkx_bytes(graph, 2 if bench.quick else 6)]
-            if graph
-            else [None, None]
-        )
+        few, many = (bench.job(f"rank {name} {size} auto", seconds=0)() for size in (k, 4 * k))
+        memory = max(many.peak - few.peak, 0) / (many.items - few.items)
         lu = bench.job(f"faer-lu-in-place {name}", seconds=0.1)().seconds
-        rows.append([name, k, runs[0].each, memory[0], runs[1].each, memory[1], *peer, lu])
-        each[name], sizes = runs[0].each, sizes + memory
+        rows.append([name, each[0], memory, *[*each[1:], None][:3], lu])
         if least:
-            bench.target(f"ranking, {name}", runs[2].each / runs[0].each, "× networkx", least=least)
-    for name, most in [("uniform:100", 8), ("sparse:1000", 15)]:
-        bench.target(
-            f"ranking, {name}",
-            each[name] / each["uniform:20"],
-            "× the time of uniform:20",
-            most=most,
-        )
-    bench.target("ranking, memory, worst input and ranker", max(sizes), "bytes each", most=128)
-    header = [
-        "input",
-        "k",
-        "Sörensen–Janssens, s",
-        "its bytes",
-        "Camerini, s",
-        "its bytes",
-        "networkx, s",
-        "its bytes",
-        "faer's whole LU, s",
-    ]
+            bench.target(f"ranking, {name}", each[1] / each[0], "× the queue", least=least)
+        bench.target(f"ranking, {name}, memory", memory, "bytes each", most=32)
+    header = ["input", "default, s", "its bytes", "Sörensen–Janssens, s", "Camerini, s"]
     bench.section(
         "Ranking in order",
-        "Time and memory for each arborescence, on one thread. arbdet forms and sums each weight; "
-        "networkx's `ArborescenceIterator` is timed on its first 30, and also builds each graph.",
-        bench.table("ranking", header, rows),
+        f"Time and memory for each of the heaviest {k:,}, on one thread. arbdet forms and sums "
+        f"each weight; networkx's `ArborescenceIterator` is timed on its first {first}, and also "
+        "builds each graph. `tied` is a 6 × 6 mesh with equal weights.",
+        bench.table("ranking", [*header, "networkx, s", "faer's whole LU, s"], rows),
+        "The default's time over that of the faster queue, in a short ranking:",
+        short_rankings(bench),
     )
+
+
+def short_rankings(bench: Bench) -> str:
+    counts = [1, 10, 100, 1000, 10_000]
+    rows: list[list[object]] = []
+    for name in ("uniform:8", "uniform:20", "sparse:1000", "tied:6"):
+        ratios = []
+        for k in counts:
+            jobs = (bench.job(f"rank {name} {k} {ranker}", seconds=0.03) for ranker in RANKERS)
+            default, *queues = (run.each for run in bench.race(*jobs))
+            ratios.append(default / min(queues))
+        rows.append([name, *ratios])
+        bench.target(f"short rankings, {name}", max(ratios), "× the faster queue", most=1.2)
+    return bench.table("short-rankings", ["input", *(f"k = {k:,}" for k in counts)], rows)
 
 
 def enumeration(bench: Bench) -> None:
@@ -127,12 +96,19 @@ def enumeration(bench: Bench) -> None:
         k, ranked = (10**7, 10**5) if bench.quick else (10**8, 10**6)
         above, queue = bench.race(
             bench.job(f"threshold {name} {k}"),
-            bench.job(f"rank {name} {ranked} {RANKERS[0]}"),
+            bench.job(f"rank {name} {ranked} {RANKERS[1]}"),
             rounds=3,
         )
         rows.append([f"above a threshold, {name}", 1, above.items, above.each, above.peak / 1e6])
         bench.target(f"threshold, {name}", queue.each / above.each, "× the queue", least=30)
         bench.target(f"threshold, {name}, memory", above.peak / 1e6, "MB", most=50)
+    for name, words in [
+        ("above a threshold, uniform:8", "threshold uniform:8 100000"),
+        ("all of uniform:8", "enumerate uniform:8"),
+        ("all of a cycle of 10,000", "enumerate cycle:10000"),
+    ]:
+        (run,) = bench.race(bench.job(words, seconds=0.2))
+        rows.append([name, 1, run.items, run.each, run.peak / 1e6])
     bench.section(
         "Enumeration",
         "An arborescence counts only if its own weight was formed: in the exhaustive sum, as one "
@@ -147,8 +123,8 @@ def enumeration(bench: Bench) -> None:
 def threads(bench: Bench) -> None:
     small = bench.quick
     jobs = {
-        "ranking, uniform:100": f"rank uniform:100 100000 {RANKERS[0]}",
-        "ranking, sparse:1000": f"rank sparse:1000 100000 {RANKERS[0]}",
+        "ranking, uniform:20": f"rank uniform:20 {10**6 if small else 10**7} auto",
+        "ranking, sparse:1000": f"rank sparse:1000 {10**6 if small else 10**7} auto",
         "exhaustive": f"enumerate uniform:{9 if small else 10 + (CORES > 8)}",
         "threshold": f"threshold uniform:20 {10**7 if small else 10**8}",
         "pentadiagonal": f"band 2 {10**6 if small else 10**7}",
@@ -165,8 +141,9 @@ def threads(bench: Bench) -> None:
         series[name] = [
             (float(count), runs[0].each / run.each) for count, run in zip(counts, runs, strict=True)
         ]
-        if name.startswith("ranking") and CORES > 1:
-            bench.target(f"{name}, two threads", series[name][1][1], "× one", least=1.5)
+        least = {"ranking": 1.8, "threshold": 1.85}.get(name.split(",")[0])
+        if least and CORES > 1:
+            bench.target(f"{name}, two threads", series[name][1][1], "× one", least=least)
     rows = [[name, *(gain for _, gain in points)] for name, points in series.items()]
     picture = chart(
         bench.results / "threads.svg",

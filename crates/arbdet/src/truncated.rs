@@ -21,7 +21,7 @@ const MOST_IN_ORDER: u64 = 1_000_000;
 /// A longer run still starts in order, which gives a curve its first points.
 const FIRST_IN_ORDER: u64 = 20_000;
 /// A sweep sums up to this many sooner than a threshold search, which takes several passes.
-const MOST_SWEPT: u64 = 200_000;
+const MOST_SWEPT: u64 = 500_000;
 /// The most bytes that a sweep takes for each arborescence.
 const MOST_BYTES_SWEPT: u64 = 32;
 /// A threshold search aims this far past the forecast, so that one round is usually enough.

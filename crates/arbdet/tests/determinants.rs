@@ -72,7 +72,7 @@ fn a_tolerance_is_met_by_the_queue_and_by_a_threshold() {
         (Family::Uniform, 7, 1e-14),
     ] {
         let graph = generate(family, n);
-        let [queue, threshold] = [Method::KBest, Method::Auto].map(|method| {
+        let [queue, threshold] = [Method::KBest, Method::Threshold].map(|method| {
             let result =
                 det_with(&graph, &Options::new().method(method).tolerance(tolerance)).unwrap();
             assert_proven(&result, &oracle::det(&graph));
@@ -84,6 +84,16 @@ fn a_tolerance_is_met_by_the_queue_and_by_a_threshold() {
         });
         assert_eq!(threshold.method, Method::Threshold);
         assert!(threshold.arborescences.unwrap() <= 2 * queue.arborescences.unwrap());
+    }
+}
+
+#[test]
+fn auto_sweeps_a_short_run_and_searches_a_long_one() {
+    let graph = generate(Family::Uniform, 8);
+    for (tolerance, method) in [(0.8, Method::KBest), (0.01, Method::Threshold)] {
+        let result = det_with(&graph, &Options::new().tolerance(tolerance)).unwrap();
+        assert_proven(&result, &oracle::det(&graph));
+        assert!(result.method == method && result.arborescences > Some(20_000), "{result:?}");
     }
 }
 

@@ -8,7 +8,6 @@ use arbdet::Extended;
 use serde::ser::{Error, SerializeSeq};
 use serde::{Serialize, Serializer};
 use serde_json::ser::Formatter;
-use serde_json::value::RawValue;
 
 /// Whether the objects of a list at the top of a document each start a line.
 #[derive(Clone, Copy, PartialEq)]
@@ -26,11 +25,26 @@ pub fn write(out: &mut impl Write, document: &impl Serialize, lines: Lines) -> i
     writeln!(out)
 }
 
-/// A value that is written once, to stand in many places of a document.
-pub fn fragment(value: &impl Serialize) -> Box<RawValue> {
-    let mut text = Vec::new();
-    write(&mut text, value, Lines::One).expect("a vector takes any text");
-    serde_json::from_slice(&text).expect("it was written as JSON")
+/// A value that was written ahead: on another thread, or once to stand in many places.
+pub struct Fragment(Vec<u8>);
+
+impl Fragment {
+    /// `bytes` is about how long it will be.
+    pub fn new(value: &impl Serialize, bytes: usize) -> Self {
+        let (mut text, style) = (Vec::with_capacity(bytes), Style { lines: Lines::One, depth: 0 });
+        let written =
+            value.serialize(&mut serde_json::Serializer::with_formatter(&mut text, style));
+        written.expect("a vector takes any text");
+        Self(text)
+    }
+}
+
+/// No document has bytes of its own, so [`Style`] takes them for a fragment.
+impl Serialize for Fragment {
+    #[inline]
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        out.serialize_bytes(&self.0)
+    }
 }
 
 /// Compact JSON in which no control character stands as itself. serde_json escapes only those of
@@ -64,11 +78,16 @@ impl Formatter for Style {
         })
     }
 
-    fn write_raw_fragment<W: ?Sized + Write>(&mut self, out: &mut W, text: &str) -> io::Result<()> {
+    #[inline]
+    fn write_byte_array<W: ?Sized + Write>(
+        &mut self,
+        out: &mut W,
+        fragment: &[u8],
+    ) -> io::Result<()> {
         if self.depth == 1 && self.lines == Lines::OneForEachItem {
             out.write_all(b"\n")?;
         }
-        out.write_all(text.as_bytes())
+        out.write_all(fragment)
     }
 
     fn end_object<W: ?Sized + Write>(&mut self, out: &mut W) -> io::Result<()> {
@@ -124,7 +143,9 @@ impl<T: Serialize> Serialize for Stream<'_, T> {
         let mut list = out.serialize_seq(None)?;
         let mut written = Ok(());
         let mut write = |item: T| {
-            written = list.serialize_element(&item);
+            if written.is_ok() {
+                written = list.serialize_element(&item);
+            }
             if written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         };
         let is_whole = self.0.take().is_some_and(|produce| produce(&mut write));

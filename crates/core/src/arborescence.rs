@@ -16,10 +16,16 @@ pub fn arborescence(graph: &Digraph, arcs: &[ArcId], weight: Extended) -> Arbore
     Arborescence { weight, arcs: arcs.iter().enumerate().map(arc).collect() }
 }
 
-/// Gives a vertex another arc, and returns the one that it had.
+/// Gives a vertex another arc.
 #[inline]
-pub fn set_arc(tree: &mut Arborescence, graph: &Digraph, vertex: usize, arc: ArcId) -> ArcId {
-    std::mem::replace(&mut tree.arcs[vertex], graph.arc_at(arc.index(), vertex)).id
+pub fn set_arc(tree: &mut Arborescence, graph: &Digraph, vertex: usize, arc: ArcId) {
+    tree.arcs[vertex] = graph.arc_at(arc.index(), vertex);
+}
+
+/// Gives a vertex the arc that it has in `other`.
+#[inline]
+pub fn copy_arc(tree: &mut Arborescence, other: &Arborescence, vertex: usize) {
+    tree.arcs[vertex] = other.arcs[vertex];
 }
 
 /// Gives an arborescence the weight that goes with its new arcs.

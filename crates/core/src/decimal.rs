@@ -67,6 +67,9 @@ impl fmt::Display for Extended {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let decimals = f.precision().unwrap_or(16).min(20);
         let text = match self.abs().to_f64() {
+            Some(value) if f.width().is_none() && !f.sign_plus() => {
+                return write!(f, "{:.decimals$e}", if self.sign() < 0 { -value } else { value });
+            }
             Some(value) => format!("{value:.decimals$e}"),
             None => {
                 let (digits, exponent) = digits(self.abs(), decimals);

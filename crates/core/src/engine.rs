@@ -2,10 +2,11 @@
 
 /// A digraph's arcs as flat arrays, and its components.
 pub mod arcs {
-    pub use crate::arborescence::{arborescence, set_arc, set_weight, weight_of};
+    pub use crate::arborescence::{arborescence, copy_arc, set_arc, set_weight, weight_of};
     pub use crate::components::{Components, longest_two_way_path};
     pub use crate::digraph::{arc_id, sources, span, weights};
     pub use crate::entries::MAX_SIZE;
+    pub use crate::traced::{NO_ENTRY, Traced, traced};
 }
 
 /// A digraph as its matrix: reading it, building it, and deriving others from it.

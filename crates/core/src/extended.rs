@@ -278,12 +278,18 @@ impl Product for Extended {
 impl Eq for Extended {}
 
 impl Ord for Extended {
+    #[inline]
     fn cmp(&self, other: &Self) -> Ordering {
-        (*self - *other).sign().cmp(&0)
+        let key = |number: &Self| {
+            let (mantissa, exponent) = number.parts();
+            (number.sign(), i64::from(number.sign()) * exponent, mantissa)
+        };
+        key(self).partial_cmp(&key(other)).unwrap_or(Ordering::Equal)
     }
 }
 
 impl PartialOrd for Extended {
+    #[inline]
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }

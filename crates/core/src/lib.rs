@@ -40,6 +40,7 @@ mod rounding;
 mod signs;
 mod sum;
 mod swallowed;
+mod traced;
 mod written;
 
 pub use arborescence::Arborescence;

@@ -84,7 +84,8 @@ impl CostGraph {
         most_scale: f64,
     ) -> Self {
         let n = graph.vertex_count();
-        let worst = |v| losses[span(graph, v)].iter().copied().fold(0.0, f64::max);
+        let worst =
+            |v| losses[span(graph, v)].iter().fold(0.0, |most, &x| if x > most { x } else { most });
         let range = (0..n).map(worst).sum::<f64>().max(1e-280);
         // A second root arc then costs more than all other choices together.
         let penalty = if single_root_arc { 2.0 * range } else { 0.0 };
@@ -95,15 +96,19 @@ impl CostGraph {
         if single_root_arc {
             costs.ceiling = 2 * penalty - 1;
         }
-        let mut arcs = Vec::new();
+        costs.arcs.reserve_exact(losses.len());
+        costs.ids.reserve_exact(losses.len());
+        // Each arc's cost and then its index, as one number, which is quick to compare.
+        let mut keys: Vec<u128> = Vec::new();
         for v in 0..n {
-            arcs.extend(span(graph, v).filter(|&arc| allowed[arc]).map(|arc| {
-                let source = sources(graph)[arc];
-                let penalty = if source as usize == n { penalty } else { 0 };
-                ((losses[arc] * scale).round() as i64 + penalty, arc as u32, source)
-            }));
-            arcs.sort_unstable();
-            costs.push_vertex(arcs.drain(..));
+            for arc in span(graph, v).filter(|&arc| allowed[arc]) {
+                let penalty = if sources(graph)[arc] as usize == n { penalty } else { 0 };
+                keys.push(((nearest(losses[arc] * scale) + penalty) as u128) << 64 | arc as u128);
+            }
+            keys.sort_unstable();
+            let arc =
+                |key: u128| ((key >> 64) as i64, key as u32, sources(graph)[key as u32 as usize]);
+            costs.push_vertex(keys.drain(..).map(arc));
         }
         costs
     }
@@ -129,6 +134,13 @@ impl CostGraph {
     pub fn span(&self, vertex: usize) -> Range<usize> {
         self.starts[vertex] as usize..self.starts[vertex + 1] as usize
     }
+}
+
+/// As `round`, for a number that is not negative, but with no call to a library.
+#[inline]
+fn nearest(x: f64) -> i64 {
+    let whole = x as i64;
+    whole + i64::from(x - whole as f64 >= 0.5)
 }
 
 /// The logarithm of how much lighter each arc is than the heaviest into its target.

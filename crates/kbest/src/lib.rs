@@ -36,6 +36,7 @@ mod pairing;
 mod queue;
 mod ranking;
 mod scored;
+mod shown;
 mod sweep;
 mod tiers;
 

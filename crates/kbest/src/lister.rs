@@ -25,8 +25,10 @@ const MOST_FOR_A_TABLE: f64 = 0.5;
 const LEAST_QUEUED_WORK: f64 = 300.0;
 /// The work of handing out one arborescence from a table.
 const SWEPT_WORK: u64 = 20;
-/// The work of noting one tie that the queue has listed.
-const REPEAT_WORK: u64 = 60;
+/// The work of noting one tie that the queue has listed. It is charged only up to a share of what that
+/// tie added to the credit, or a fast queue would leave none for a table, however long it ran.
+const REPEAT_WORK: f64 = 60.0;
+const MOST_FOR_REPEATS: f64 = 0.2;
 /// The least work with which a table is tried, beyond finding its kernel.
 const LEAST_TABLE_WORK: u64 = 60_000;
 /// What [`Ranker::Sweep`] may always spend on a table, beyond finding its kernel.
@@ -223,7 +225,8 @@ impl Lister {
             queued_work: self.queued_work().1,
         };
         let sweep = self.sweep.get_or_insert_with(|| Box::new(Sweep::new(relaxation)));
-        self.account.tables += relaxation.kernel_work() + REPEAT_WORK * repeats.count();
+        let each = REPEAT_WORK.min(MOST_FOR_REPEATS * OVERHEAD * task.queued_work) as u64;
+        self.account.tables += relaxation.kernel_work() + each * repeats.count();
         sweep.take_over(task, self.expected, cost, repeats);
         self.turn = Turn::Sweep;
         true

@@ -3,16 +3,15 @@
 use std::fmt;
 use std::task::Poll;
 
-use arbdet_core::engine::arcs::{arborescence, set_arc, set_weight};
 use arbdet_core::engine::rounding::Subtotal;
-use arbdet_core::{Arborescence, ArcId, Digraph, Extended, Result};
+use arbdet_core::{Arborescence, Digraph, Extended, Result};
 
 use crate::RankOptions;
-use crate::change::Change;
 use crate::costs::CostGraph;
 use crate::kernel::Cheapest;
 use crate::lister::Lister;
 use crate::scored::Scored;
+use crate::shown::Shown;
 
 enum Order {
     ByWeight(Box<Lister>),
@@ -40,11 +39,8 @@ pub struct Ranking<'g> {
     graph: &'g Digraph,
     order: Order,
     weight: Option<Extended>,
-    /// The arborescence that was last looked at, and the changes that make it the cheapest again.
-    shown: Option<Arborescence>,
-    undoing: Vec<Change>,
-    /// The arcs of the first that was looked at, and where they are not the cheapest's.
-    first: Option<(Vec<ArcId>, Vec<Change>)>,
+    /// The arborescence that was last looked at.
+    shown: Option<Shown>,
 }
 
 impl<'g> Ranking<'g> {
@@ -66,7 +62,7 @@ impl<'g> Ranking<'g> {
                     Order::ByWeight(Box::new(Lister::new(solved, options)))
                 }),
         };
-        Ok(Self { graph, order, weight: None, shown: None, undoing: Vec::new(), first: None })
+        Ok(Self { graph, order, weight: None, shown: None })
     }
 
     /// Moves to the next arborescence, and gives only its signed weight.
@@ -102,39 +98,25 @@ impl<'g> Ranking<'g> {
     }
 
     /// The same, borrowed.
+    #[inline]
     pub fn current_ref(&mut self) -> Option<&Arborescence> {
         let (graph, weight) = (self.graph, self.weight?);
-        let shown = match &mut self.order {
+        match &mut self.order {
             Order::ByWeight(lister) => {
-                let shown = self
-                    .shown
-                    .get_or_insert_with(|| arborescence(graph, lister.cheapest(), weight));
-                for Change { vertex, arc } in self.undoing.drain(..) {
-                    set_arc(shown, graph, vertex as usize, arc);
-                }
-                lister.changes(|Change { vertex, arc }| {
-                    let arc = set_arc(shown, graph, vertex as usize, arc);
-                    self.undoing.push(Change { vertex, arc });
-                });
-                shown
+                let shown = self.shown.get_or_insert_with(|| Shown::new(graph, lister.cheapest()));
+                shown.restore();
+                lister.changes(
+                    #[inline(always)]
+                    |change| shown.change(graph, change),
+                );
             }
             Order::ByScore(scored) => {
-                let arcs = scored.current();
-                let shown = self.shown.get_or_insert_with(|| arborescence(graph, arcs, weight));
-                for (vertex, &arc) in arcs.iter().enumerate() {
-                    if shown.arcs()[vertex].id != arc {
-                        set_arc(shown, graph, vertex, arc);
-                    }
-                }
-                shown
+                let shown = self.shown.get_or_insert_with(|| Shown::new(graph, scored.current()));
+                shown.replace(graph, scored.current());
             }
             Order::Empty => return None,
-        };
-        set_weight(shown, weight);
-        self.first.get_or_insert_with(|| {
-            (shown.arcs().iter().map(|arc| arc.id).collect(), self.undoing.clone())
-        });
-        Some(shown)
+        }
+        Some(self.shown.as_mut()?.finish(weight))
     }
 
     /// As [`Self::current_ref`], and fills `changed` with the vertices, in no order, whose arcs are
@@ -142,21 +124,7 @@ impl<'g> Ranking<'g> {
     #[doc(hidden)]
     pub fn current_with_changes(&mut self, changed: &mut Vec<usize>) -> Option<&Arborescence> {
         self.current_ref()?;
-        let (shown, (first, first_changes)) = (self.shown.as_ref()?, self.first.as_ref()?);
-        changed.clear();
-        match self.order {
-            Order::ByWeight(_) => {
-                let changes = self.undoing.iter().chain(first_changes);
-                changed.extend(changes.map(|change| change.vertex as usize));
-            }
-            _ => changed.extend(0..first.len()),
-        }
-        changed.retain(|&vertex| shown.arcs()[vertex].id != first[vertex]);
-        if !first_changes.is_empty() {
-            changed.sort_unstable();
-            changed.dedup();
-        }
-        Some(shown)
+        Some(self.shown.as_ref()?.with_changes(changed))
     }
 
     /// The bytes that the ranking needs now, with the room that its queue takes to grow.

@@ -52,7 +52,7 @@ fn assert_same_weights(listed: &Listed, expected: &Listed) {
 }
 
 /// Distinct, tied in masses, all equal, widely spread, or of both signs.
-fn weight(kind: usize) -> impl FnMut(&mut Random) -> f64 {
+fn weight(kind: usize) -> impl Fn(&mut Random) -> f64 {
     move |random| match kind % 6 {
         0 => random.unit(),
         1 => 0.5_f64.powi(random.below(4) as i32),

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use arbdet::faer::MatRef;
 use arbdet::io::rules::{self, Data, Interpreted, Root};
 use arbdet::{ArcId, Digraph, Ensemble, Entries, Error, Network, Number};
-use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
+use numpy::{PyReadonlyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::exceptions::{PyIndexError, PyValueError};
 use pyo3::prelude::*;
 
@@ -63,12 +63,14 @@ pub struct Interpretation {
     as_network: bool,
     has_any_root: bool,
     single_root: bool,
+    /// Whether scores only order the trees, and are not the logarithms of their weights.
+    ranks_only: bool,
 }
 
 #[pymethods]
 impl Interpretation {
     #[new]
-    #[pyo3(signature = (kind, *, root=None, any_root=false, dt=None, undirected=false, single_root=false, needs_root=true, as_network=false, tracks_arcs=false))]
+    #[pyo3(signature = (kind, *, root=None, any_root=false, dt=None, undirected=false, single_root=false, needs_root=true, as_network=false, tracks_arcs=false, ranks_only=false))]
     #[expect(clippy::too_many_arguments, reason = "they are Python's keywords")]
     fn new(
         kind: &str,
@@ -80,6 +82,7 @@ impl Interpretation {
         needs_root: bool,
         as_network: bool,
         tracks_arcs: bool,
+        ranks_only: bool,
     ) -> PyResult<Self> {
         let root = root.map_or(if any_root { Root::Any } else { Root::Implied }, Root::Vertex);
         let step = dt.map(|dt| match dt {
@@ -92,7 +95,7 @@ impl Interpretation {
             .undirected(undirected)
             .needs_root(needs_root)
             .tracks_arcs(tracks_arcs);
-        Ok(Self { rules, as_network, has_any_root: root == Root::Any, single_root })
+        Ok(Self { rules, as_network, has_any_root: root == Root::Any, single_root, ranks_only })
     }
 }
 
@@ -108,9 +111,10 @@ impl Interpretation {
 #[pyclass(frozen, module = "arbdet._native")]
 pub struct Graph {
     built: Arc<Built>,
-    /// The arc that each entry became, if they were tracked.
-    arcs: Vec<Option<ArcId>>,
+    /// The entry that each arc came from, if they were tracked.
+    entries: Vec<Option<u32>>,
     pub scores: Option<Vec<f64>>,
+    pub ranks_only: bool,
     pub single_root: bool,
     /// The vertex of the input that became the root.
     #[pyo3(get)]
@@ -130,13 +134,29 @@ fn fault(error: &Error, labels: Option<&[String]>) -> PyErr {
     )
 }
 
+fn add(
+    entries: &mut Entries,
+    (rows, columns): (&[i64], &[i64]),
+    values: impl Iterator<Item: Into<Number>>,
+) -> arbdet::Result<()> {
+    entries.reserve(rows.len());
+    rows.iter().zip(columns).zip(values).try_for_each(|((&row, &column), x)| {
+        let (row, column, x): (_, _, Number) = (row as usize, column as usize, x.into());
+        match x.to_f64() {
+            value if value.is_finite() => entries.push(row, column, x),
+            value => Err(Error::NotFinite { row, column, value }),
+        }
+    })
+}
+
 impl Graph {
     fn new(found: Interpreted<Built>, interpretation: &Interpretation) -> Self {
         let warnings = guesses(&found.remarks);
         let has_any_root = interpretation.has_any_root;
         Self {
             built: Arc::new(found.built),
-            arcs: found.arcs,
+            entries: found.entries,
+            ranks_only: interpretation.ranks_only,
             scores: found.scores,
             single_root: interpretation.single_root,
             root: found.root,
@@ -151,7 +171,10 @@ impl Graph {
 
     pub fn ensemble(&self) -> arbdet::Result<Ensemble<'_>> {
         let all = Ensemble::new(self.digraph()).single_root(self.single_root);
-        self.scores.as_deref().map_or(Ok(all), |scores| all.scores(scores))
+        self.scores
+            .as_deref()
+            .filter(|_| !self.ranks_only)
+            .map_or(Ok(all), |scores| all.scores(scores))
     }
 
     pub fn network(&self) -> arbdet::Result<&Network> {
@@ -209,27 +232,21 @@ impl Graph {
         interpretation: &Interpretation,
     ) -> PyResult<Self> {
         let mut entries = Entries::new(size).numbered_from(0);
-        let places = rows
-            .as_slice()?
-            .iter()
-            .zip(columns.as_slice()?)
-            .map(|(&i, &j)| (i as usize, j as usize));
-        let add = |values: &mut dyn Iterator<Item = PyResult<Number>>| {
-            places.zip(values).try_for_each(|((row, column), x)| {
-                let x = x?;
-                match x.to_f64() {
-                    value if value.is_finite() => entries.push(row, column, x).map_err(raise),
-                    value => {
-                        Err(fault(&Error::NotFinite { row, column, value }, labels.as_deref()))
-                    }
-                }
-            })
-        };
+        let places = (rows.as_slice()?, columns.as_slice()?);
+        let named = |error| fault(&error, labels.as_deref());
         match values {
-            Values::Doubles(values) => add(&mut values.as_slice()?.iter().map(|&x| Ok(x.into()))),
-            Values::Integers(values) => add(&mut values.as_slice()?.iter().map(|&x| Ok(x.into()))),
-            Values::Texts(values) => add(&mut values.iter().map(|text| parse(text))),
-        }?;
+            Values::Doubles(values) => {
+                add(&mut entries, places, values.as_slice()?.iter().copied())
+            }
+            Values::Integers(values) => {
+                add(&mut entries, places, values.as_slice()?.iter().copied())
+            }
+            Values::Texts(texts) => {
+                let numbers: PyResult<Vec<_>> = texts.iter().map(|text| parse(text)).collect();
+                add(&mut entries, places, numbers?.into_iter())
+            }
+        }
+        .map_err(named)?;
         let found = run(py, entries.len().max(size) <= BRIEF_ENTRIES, None, |_| {
             let entries = match &labels {
                 Some(labels) => entries.with_labels(labels)?,
@@ -260,17 +277,19 @@ impl Graph {
             .collect()
     }
 
-    /// Each arc's score, if the input was scores.
-    fn scores<'py>(&self, py: Python<'py>) -> Option<Bound<'py, PyArray1<f64>>> {
-        self.scores.as_ref().map(|scores| PyArray1::from_slice(py, scores))
+    #[getter]
+    fn has_scores(&self) -> bool {
+        self.scores.is_some()
     }
 
-    /// The entry that each arc came from, or −1.
-    fn entry_of_each_arc<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<i64>> {
-        let mut entries = vec![-1; self.digraph().arc_count()];
-        for (arc, entry) in self.arcs.iter().zip(0..) {
-            arc.inspect(|arc| entries[arc.index()] = entry);
-        }
-        entries.into_pyarray(py)
+    /// The scores of some arcs.
+    fn scores(&self, arcs: PyReadonlyArray1<'_, u32>) -> PyResult<Vec<f64>> {
+        let scores = self.scores.as_deref().unwrap_or_default();
+        Ok(arcs.as_slice()?.iter().filter_map(|&arc| scores.get(arc as usize).copied()).collect())
+    }
+
+    /// The entry that an arc came from, if they were tracked and it has one.
+    fn entry(&self, arc: usize) -> Option<u32> {
+        self.entries.get(arc).copied().flatten()
     }
 }

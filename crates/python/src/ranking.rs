@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use arbdet::{RankOptions, RankedRef, Ranking as Lazy, Status, Warning};
 use arbdet_kbest::engine::{DenseContraction, Rooting, Standing};
-use numpy::{PyReadonlyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
+use numpy::{PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
 use crate::convert::{Report, report};
@@ -18,6 +18,8 @@ use crate::trees::Trees;
 #[pyclass(frozen, module = "arbdet._native")]
 pub struct Order {
     options: RankOptions,
+    /// The factor that makes the best score the highest.
+    sign: f64,
     /// Whether that is all of them, by weight.
     is_plain: bool,
 }
@@ -25,27 +27,34 @@ pub struct Order {
 #[pymethods]
 impl Order {
     #[new]
-    #[pyo3(signature = (graph, *, ranker, scores, required, forbidden))]
+    #[pyo3(signature = (graph, *, ranker, sign, required, forbidden))]
     fn new(
         graph: &Graph,
         ranker: Option<&str>,
-        scores: Option<PyReadonlyArray1<'_, f64>>,
+        sign: f64,
         required: Vec<usize>,
         forbidden: Vec<usize>,
     ) -> PyResult<Self> {
-        let is_plain = scores.is_none() && required.is_empty() && forbidden.is_empty();
+        let is_plain = !graph.ranks_only && required.is_empty() && forbidden.is_empty();
         let ids = |arcs: Vec<usize>| {
             arcs.into_iter().map(|arc| graph.arc_id(arc)).collect::<PyResult<Vec<_>>>()
         };
-        let mut options = RankOptions::new()
+        let options = RankOptions::new()
             .ranker(self::ranker(ranker)?)
             .single_root_arc(graph.has_any_root || graph.single_root)
             .require(ids(required)?)
             .forbid(ids(forbidden)?);
-        if let Some(scores) = scores {
-            options = options.scores(scores.as_slice()?.iter().copied());
+        Ok(Self { options, sign, is_plain })
+    }
+}
+
+impl Order {
+    /// The options, with the digraph's scores if it has any.
+    fn with_scores(&self, graph: &Graph) -> RankOptions {
+        match &graph.scores {
+            Some(scores) => self.options.clone().scores(scores.iter().map(|x| self.sign * x)),
+            None => self.options.clone(),
         }
-        Ok(Self { options, is_plain })
     }
 }
 
@@ -72,8 +81,10 @@ pub fn top<'py>(
             is_full = trees.bytes_of_changes() > for_changes;
             if is_full { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         };
-        let ranking = (!order.is_plain).then_some(&order.options);
-        graph.ensemble()?.top_refs(ranking, &options, keep)
+        // An ensemble adds the scores that are its weights.
+        let ranking =
+            if graph.ranks_only { order.with_scores(graph) } else { order.options.clone() };
+        graph.ensemble()?.top_refs((!order.is_plain).then_some(&ranking), &options, keep)
     })?;
     if is_full {
         sum.status = Status::OutOfMemory;
@@ -99,11 +110,7 @@ impl Ranking {
     #[new]
     fn new(py: Python<'_>, graph: &Graph, order: &Order) -> PyResult<Self> {
         let start = |_| {
-            let options = order.options.clone();
-            let options = match &graph.scores {
-                Some(scores) => options.scores(scores.iter().copied()),
-                None => options,
-            };
+            let options = order.with_scores(graph);
             Owned::try_new(graph.shared(), |built| Lazy::with_options(built.digraph(), &options))
         };
         run(py, false, None, start).map(|owned| Self(Mutex::new(owned)))

@@ -1,6 +1,7 @@
 //! Each arborescence of a listing as a line of text.
 
 use std::io::{self, Write};
+use std::sync::OnceLock;
 
 use arbdet::{Arc, Extended};
 use arbdet_chart::{Tree, percent, significant};
@@ -13,14 +14,14 @@ const MOST_IN_FULL: usize = 12;
 
 pub struct TextLines<'a> {
     listing: &'a Listing<'a>,
-    first: Option<Tree>,
+    first: OnceLock<Tree>,
 }
 
 impl Format for TextLines<'_> {
     type Text = Vec<u8>;
 
-    fn prepare(&mut self, tree: &Tree) {
-        self.first.get_or_insert_with(|| tree.clone());
+    fn begin(&self, first: &Tree) {
+        self.first.get_or_init(|| first.clone());
     }
 
     fn text(&self, tree: &Tree) -> Vec<u8> {
@@ -32,11 +33,11 @@ impl Format for TextLines<'_> {
 
 impl<'a> TextLines<'a> {
     pub fn new(listing: &'a Listing<'a>) -> Self {
-        Self { listing, first: None }
+        Self { listing, first: OnceLock::new() }
     }
 
     fn write_line(&self, tree: &Tree, out: &mut impl Write) -> io::Result<()> {
-        let first = self.first.as_ref().filter(|first| first.rank != tree.rank);
+        let first = self.first.get().filter(|first| first.rank != tree.rank);
         let first = first.map(|first| &first.arborescence);
         if first.is_none() {
             let number = if self.listing.scores.is_some() { "score" } else { "weight" };

@@ -167,9 +167,11 @@ impl<'a> Listing<'a> {
         produce: impl FnOnce(Destination<'_, Tree>) -> arbdet::Result<R>,
         session: &mut Session,
     ) -> Outcome<R> {
-        let mut written = Ok(());
+        let (mut written, out) = (Ok(()), session.out());
         let result = batches::format(TextLines::new(self), produce, &mut |text| {
-            written = session.out().write_all(&text);
+            if written.is_ok() {
+                written = out.write_all(&text);
+            }
             if written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         })?;
         Ok(written.map(|()| result)?)

@@ -66,9 +66,11 @@ impl<'g> Threshold<'g> {
     #[doc(hidden)]
     pub fn beats_ranking(&self, weight: Extended, is_swept: bool) -> bool {
         const WANTED: u32 = 4096;
+        /// The size of run whose search is tried.
+        const TRIED_FOR: u64 = 1 << 19;
         let Some(relaxation) = &self.relaxation else { return true };
         let limit = self.slack_to(relaxation, weight).max(0);
-        let search = SearchTree::new(self.graph, relaxation, limit, self.arch);
+        let search = SearchTree::new(self.graph, relaxation, limit, TRIED_FOR, self.arch);
         // The nodes of this search that take as long as ranking one arborescence.
         let nodes = if is_swept { 4 } else { 8 * search.choices.len() };
         let pauses = 2 + WANTED as usize * nodes / NODES_BETWEEN_PAUSES;
@@ -93,7 +95,7 @@ impl<'g> Threshold<'g> {
         if limit < 0 {
             return Ok(init());
         }
-        let search = SearchTree::new(self.graph, relaxation, limit, self.arch);
+        let search = SearchTree::new(self.graph, relaxation, limit, u64::MAX, self.arch);
         let (tasks, done) = (search.tasks(), AtomicU64::new(0));
         let report = |found| {
             self.control.report("enumerating", done.fetch_add(found, Relaxed) + found, None)

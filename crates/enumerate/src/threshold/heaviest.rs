@@ -137,7 +137,7 @@ impl Threshold<'_> {
         let wanted = (goal.count - before.count)
             .min(goal.weight.map_or(u64::MAX, |weight| for_weight(weight) as u64));
         let grid = Grid::new(costs, self.heaviest(), scale);
-        let search = SearchTree::new(self.graph, relaxation, grid.end(), self.arch);
+        let search = SearchTree::new(self.graph, relaxation, grid.end(), wanted, self.arch);
         let pass = Pass {
             search: &search,
             grid: &grid,
@@ -159,7 +159,7 @@ impl Threshold<'_> {
         levels: &mut Vec<Level>,
     ) -> Result<End> {
         let grid = Grid::new(costs, self.heaviest(), relaxation.graph.scale);
-        let search = SearchTree::new(self.graph, relaxation, grid.end(), self.arch);
+        let search = SearchTree::new(self.graph, relaxation, grid.end(), expected, self.arch);
         let mut level = levels.last().copied().unwrap_or_default();
         let expected = expected.min(goal.count);
         let bins = Pass {

@@ -14,6 +14,9 @@ use super::tail::{MAX_ROWS, MAX_VERTICES, SLOTS, Tail};
 
 /// To estimate the sizes of subtrees, the slack is divided into this many equal *grades*.
 pub(super) const GRADES: usize = 64;
+/// A row of the tail takes as long to make as some dozens of arborescences take to find.
+const FOUND_FOR_A_ROW: u64 = 64;
+const LEAST_ROWS: u64 = 1024;
 
 /// The total of the choices so far. When a sink is given one, only the tail is still to choose.
 #[derive(Clone, Copy, Debug)]
@@ -95,8 +98,8 @@ impl Profile {
     }
 }
 
-/// The vertices with the most cheap choices, as many as a table holds.
-fn choose_tail(choices: &[Vec<Choice>], slack: i64) -> Vec<u32> {
+/// The vertices with the most cheap choices, as many as a table of `rows` holds.
+fn choose_tail(choices: &[Vec<Choice>], slack: i64, rows: u64) -> Vec<u32> {
     let richness = |v: usize| -> f64 {
         choices[v]
             .iter()
@@ -113,7 +116,7 @@ fn choose_tail(choices: &[Vec<Choice>], slack: i64) -> Vec<u32> {
             choices[v].iter().map(|choice| choice.source).chain(sources.clone()).collect();
         more.sort_unstable();
         more.dedup();
-        if tail.len() < MAX_VERTICES && more.len() <= SLOTS && larger.0[GRADES] <= MAX_ROWS as f64 {
+        if tail.len() < MAX_VERTICES && more.len() <= SLOTS && larger.0[GRADES] <= rows as f64 {
             tail.push(v as u32);
             (profile, sources) = (larger, more);
         }
@@ -122,10 +125,18 @@ fn choose_tail(choices: &[Vec<Choice>], slack: i64) -> Vec<u32> {
 }
 
 impl SearchTree {
-    pub(crate) fn new(graph: &Digraph, relaxation: &Relaxation, slack: i64, arch: Arch) -> Self {
+    /// `expected` is about how many arborescences lie within the slack, or `u64::MAX`.
+    pub(crate) fn new(
+        graph: &Digraph,
+        relaxation: &Relaxation,
+        slack: i64,
+        expected: u64,
+        arch: Arch,
+    ) -> Self {
+        let rows = (expected / FOUND_FOR_A_ROW).clamp(LEAST_ROWS, MAX_ROWS as u64);
         let kernel = relaxation.kernel(slack);
         let (unordered, cycles, mut order) = choices(graph, &kernel, slack);
-        let last = choose_tail(&unordered, slack);
+        let last = choose_tail(&unordered, slack, rows);
         order.retain(|v| !last.contains(v));
         let depth = order.len();
         order.extend(last);

@@ -1,10 +1,10 @@
 //! From numbers and what they mean to a digraph or a network.
 
-use arbdet_core::engine::arcs::{arc_id, sources, span};
+use arbdet_core::engine::arcs::{NO_ENTRY, Traced, traced};
 use arbdet_core::engine::matrix::{
     matrix_of_dense, matrix_of_entries, network_of_dense, network_of_entries,
 };
-use arbdet_core::{ArcId, Digraph, Entries, Error, Network, Number, Result};
+use arbdet_core::{Digraph, Entries, Error, Network, Number, Result};
 use faer::MatRef;
 use rustc_hash::FxHashMap;
 
@@ -70,9 +70,9 @@ pub struct Interpreted<T> {
     pub built: T,
     /// The vertex of the data that became the root. Those after it have moved down by one.
     pub root: Option<usize>,
-    /// If [`Interpretation::tracks_arcs`] asks for it, the arc that each entry became. Where the
-    /// data is undirected, those of the reversed entries follow.
-    pub arcs: Vec<Option<ArcId>>,
+    /// If [`Interpretation::tracks_arcs`] asks for it, the entry that each arc came from, if any. Where
+    /// the data is undirected, the reversed entries follow the others.
+    pub entries: Vec<Option<u32>>,
     /// For scores, that of each arc. The digraph's own weights are then all 1.
     pub scores: Option<Vec<f64>>,
     /// What a person should know.
@@ -81,13 +81,13 @@ pub struct Interpreted<T> {
 
 impl<T> Interpreted<T> {
     fn new(built: T, remarks: Vec<Remark>) -> Self {
-        Self { built, root: None, arcs: Vec::new(), scores: None, remarks }
+        Self { built, root: None, entries: Vec::new(), scores: None, remarks }
     }
 
     /// The same, with what was built changed by `change`.
     pub fn map<U>(self, change: impl FnOnce(T) -> U) -> Interpreted<U> {
-        let Self { built, root, arcs, scores, remarks } = self;
-        Interpreted { built: change(built), root, arcs, scores, remarks }
+        let Self { built, root, entries, scores, remarks } = self;
+        Interpreted { built: change(built), root, entries, scores, remarks }
     }
 }
 
@@ -129,7 +129,7 @@ impl Interpretation {
         Self { needs_root, ..self }
     }
 
-    /// For arcs, records which arc each entry became.
+    /// For arcs, records which entry each arc came from.
     #[must_use]
     pub fn tracks_arcs(self, tracks_arcs: bool) -> Self {
         Self { tracks_arcs, ..self }
@@ -170,9 +170,8 @@ impl Interpretation {
         }
         let mut remarks = Vec::new();
         let graph = match (self.meaning, data) {
-            (Meaning::Arcs, data) => return self.arcs(self.entries(data, &mut remarks)?, remarks),
-            (Meaning::Scores, data) => {
-                return self.scores(self.entries(data, &mut remarks)?, remarks);
+            (Meaning::Arcs | Meaning::Scores, data) => {
+                return self.arcs(self.entries(data, &mut remarks)?, remarks);
             }
             (Meaning::Matrix, Data::Dense(matrix)) if !self.undirected => {
                 matrix_of_dense(matrix)?.numbered_from(0)
@@ -211,31 +210,16 @@ impl Interpretation {
         Ok(entries)
     }
 
-    /// Arcs of weight 1, each with its entry's number as its score.
-    fn scores(&self, entries: Entries, remarks: Vec<Remark>) -> Result<Interpreted<Digraph>> {
-        let mut units = entries.labels_only();
-        entries.iter().try_for_each(|(i, j, _)| units.push(i, j, 1.0))?;
-        let mut found = self.clone().tracks_arcs(true).arcs(units, remarks)?;
-        // A dense table of scores has a number in every cell, whether or not it can be an arc.
-        if entries.len() >= entries.size() * entries.size().saturating_sub(1) {
-            found
-                .remarks
-                .retain(|remark| !matches!(remark, Remark::Loops(_) | Remark::ArcsIntoRoot(_)));
-        }
-        let mut scores = vec![0.0; found.built.arc_count()];
-        for (arc, (_, _, score)) in found.arcs.iter().zip(entries.iter()) {
-            arc.inspect(|arc| scores[arc.index()] = score);
-        }
-        let arcs = if self.tracks_arcs { found.arcs } else { Vec::new() };
-        Ok(Interpreted { arcs, scores: Some(scores), ..found })
-    }
-
+    /// Arcs with their numbers as weights, or as scores beside weights of 1.
     fn arcs(&self, entries: Entries, mut remarks: Vec<Remark>) -> Result<Interpreted<Digraph>> {
-        let n = entries.size();
+        let (n, are_scores) = (entries.size(), self.meaning == Meaning::Scores);
         let count = |wanted: &dyn Fn(usize, usize) -> bool| {
-            entries.iter().filter(|&(i, j, x)| x != 0.0 && wanted(i, j)).count()
+            entries.iter().filter(|&(i, j, x)| (are_scores || x != 0.0) && wanted(i, j)).count()
         };
-        remarks.extend(Some(count(&|i, j| i == j)).filter(|&loops| loops > 0).map(Remark::Loops));
+        // A dense table of scores has a number in every cell, whether or not it can be an arc.
+        let is_table = are_scores && entries.len() >= n * n.saturating_sub(1);
+        let loops = if is_table { 0 } else { count(&|i, j| i == j) };
+        remarks.extend((loops > 0).then_some(Remark::Loops(loops)));
         let root = match self.root {
             Root::Implied => {
                 entries.vertex("0").or_else(|| find_label("0", n, |v| entries.label(v)))
@@ -250,23 +234,23 @@ impl Interpretation {
             if self.needs_root && n > 0 && (root.is_none() || (leaving == 0 && entering > 0)) {
                 return Err(Error::NoRoot);
             }
-            remarks.extend((entering > 0).then_some(Remark::ArcsIntoRoot(entering)));
+            remarks.extend((entering > 0 && !is_table).then_some(Remark::ArcsIntoRoot(entering)));
         }
-        let tracked =
-            Vec::from_iter(entries.iter().take(if self.tracks_arcs { usize::MAX } else { 0 }));
-        let graph = entries.into_arcs(root)?;
-        let built = match self.root {
-            Root::JoinedTo(vertex) => graph.rooted_at(vertex)?,
-            Root::Any => graph.rooted_anywhere(),
-            Root::Implied | Root::Vertex(_) => graph,
+        let build = |entries: Entries| {
+            let graph = entries.into_arcs(root)?;
+            match self.root {
+                Root::JoinedTo(vertex) => graph.rooted_at(vertex),
+                Root::Any => Ok(graph.rooted_anywhere()),
+                Root::Implied | Root::Vertex(_) => Ok(graph),
+            }
         };
-        Ok(Interpreted {
-            arcs: arcs_of(&tracked, &built, root),
-            built,
-            root,
-            scores: None,
-            remarks,
-        })
+        if !are_scores && !self.tracks_arcs {
+            return Ok(Interpreted { root, ..Interpreted::new(build(entries)?, remarks) });
+        }
+        let Traced { graph: built, entries, scores } = traced(entries, are_scores, build)?;
+        let wanted = if self.tracks_arcs { &entries[..] } else { &[] };
+        let entries = wanted.iter().map(|&entry| (entry != NO_ENTRY).then_some(entry)).collect();
+        Ok(Interpreted { built, root, entries, scores, remarks })
     }
 }
 
@@ -293,29 +277,4 @@ fn is_symmetric(entries: &Entries) -> bool {
         *excess.entry((i.min(j), i.max(j), x.to_bits())).or_default() += if i < j { 1 } else { -1 };
     }
     !excess.is_empty() && excess.values().all(|&excess| excess == 0)
-}
-
-/// The arc of `graph` that each entry became. Parallel arcs keep the order of their entries.
-fn arcs_of(
-    entries: &[(usize, usize, f64)],
-    graph: &Digraph,
-    root: Option<usize>,
-) -> Vec<Option<ArcId>> {
-    let n = graph.vertex_count();
-    let place = |v: usize| match root {
-        Some(root) if v == root => n,
-        _ => v - usize::from(root.is_some_and(|root| v > root)),
-    };
-    // At the first of some parallel arcs, how many of them are taken.
-    let mut taken = vec![0; if entries.is_empty() { 0 } else { graph.arc_count() }];
-    let arc_of = |&(i, j, x): &(usize, usize, f64)| {
-        let (source, target) = (place(i) as u32, place(j));
-        let arcs = (x != 0.0 && target < n).then(|| span(graph, target))?;
-        let first = arcs.start + sources(graph)[arcs.clone()].partition_point(|&u| u < source);
-        (first < arcs.end && sources(graph)[first] == source).then(|| {
-            taken[first] += 1;
-            arc_id(first + taken[first] - 1)
-        })
-    };
-    entries.iter().map(arc_of).collect()
 }

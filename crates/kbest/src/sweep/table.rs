@@ -169,12 +169,16 @@ impl Columns {
     }
 
     /// Gives `visit` each change of the arborescence whose halves have these links.
-    #[inline]
+    #[inline(always)]
     pub(super) fn changes(&self, links: [u32; 2], mut visit: impl FnMut(Change)) {
-        self.shared.iter().copied().for_each(&mut visit);
+        for &change in &self.shared {
+            visit(change);
+        }
         for mut at in links {
             while let Some(link) = self.halves.links.get(at as usize) {
-                self.factors[link.arc as usize].change.into_iter().for_each(&mut visit);
+                if let Some(change) = self.factors[link.arc as usize].change {
+                    visit(change);
+                }
                 at = link.earlier;
             }
         }

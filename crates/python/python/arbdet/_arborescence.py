@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 from collections import deque
 from collections.abc import Hashable
 from dataclasses import MISSING, Field, dataclass, fields
@@ -11,6 +12,7 @@ from typing import Any, Protocol
 from ._numbers import Extended
 
 Edge = tuple[Hashable, ...]
+_MANY = 10_000
 
 
 class Table(Protocol):
@@ -80,7 +82,15 @@ for _field in fields(Arborescence):
 
 def rows_of(table: Table) -> list[Arborescence]:
     """An arborescence for each row. No loop here runs any Python code."""
-    trees = list(map(object.__new__, repeat(Arborescence, len(table))))
+    # The collector would find nothing among them, and would take longer than making them.
+    is_paused = len(table) > _MANY and gc.isenabled()
+    try:
+        if is_paused:
+            gc.disable()
+        trees = list(map(object.__new__, repeat(Arborescence, len(table))))
+    finally:
+        if is_paused:
+            gc.enable()
     deque(map(vars(_Row)["_table"].__set__, trees, repeat(table)), maxlen=0)
     deque(map(vars(_Row)["_row"].__set__, trees, range(len(trees))), maxlen=0)
     return trees

@@ -5,7 +5,6 @@ from __future__ import annotations
 import numbers
 import operator
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import replace
 from functools import cached_property
 from typing import Any, Literal, TypedDict
 
@@ -98,8 +97,8 @@ class Vertices:
 class Source:
     """A native digraph or network, with the caller's names for its vertices."""
 
-    triples: Triples | None = None
-    """What it was made from, if its arcs were tracked."""
+    keys: list[Hashable] | None = None
+    """Each edge's key, if it is the arcs of a multigraph."""
 
     def __init__(self, graph: Graph, vertices: Vertices | None = None) -> None:
         self.graph = graph
@@ -173,6 +172,17 @@ def _read(
     return kind, (array, labels)
 
 
+def _with_scores(data: Triples, root: int | None, ranks_only: bool) -> Triples:
+    """Those that have a score. For a ranking, either infinity is none, and only arcs are read."""
+    if not ranks_only:
+        return data.only(data.values != -np.inf)
+    data.values = data.values.astype(float, copy=False)
+    if np.isfinite(data.values).all():
+        return data
+    is_unread = (data.rows == data.columns) | (data.columns == root)
+    return data.only(~np.isinf(data.values) & ~(np.isnan(data.values) & is_unread))
+
+
 def build(
     a: Any,
     kind: str | None = None,
@@ -185,7 +195,6 @@ def build(
     _needs_root: bool = True,
     _as_network: bool = False,
     _any_root: bool = False,
-    _tracks_arcs: bool = False,
     _scored: bool = False,
 ) -> Source:
     """The input as the keywords of `Weighing` say. The others are for this package alone."""
@@ -197,24 +206,24 @@ def build(
         undirected = undirected and not data.is_undirected
     else:
         vertices = Vertices(data[1])
+    place = None if root is None else vertices.find(root)
+    if isinstance(data, Triples) and (_scored or kind == "scores"):
+        data = _with_scores(data, place, _scored)
+    keys = data.keys if isinstance(data, Triples) else None
     interpretation = Interpretation(
-        kind,
-        root=None if root is None else vertices.find(root),
+        "scores" if _scored else kind,
+        root=place,
         any_root=_any_root and kind == "arcs",
         dt=dt if dt is None or isinstance(dt, float) else text(dt),
         undirected=bool(undirected),
         single_root=bool(single_root),
         needs_root=_needs_root,
         as_network=_as_network,
-        tracks_arcs=_tracks_arcs,
+        tracks_arcs=bool(keys),
+        ranks_only=_scored,
     )
     if isinstance(data, Triples):
-        if _scored:
-            data = data.only(~np.isinf(data.values.astype(float)))
-        elif kind == "scores":
-            data = data.only(data.values != -np.inf)
-        values = np.ones(len(data.values)) if _scored else exact(data.values)
-        size = len(data.labels)
+        size, values = len(data.labels), exact(data.values)
         graph = Graph.sparse(
             size, data.rows, data.columns, values, vertices.texts(), interpretation
         )
@@ -224,8 +233,7 @@ def build(
         graph = Graph.dense(doubles, interpretation, vertices.texts())
     warn(graph.warnings, InputWarning)
     source = Source(graph, vertices)
-    if isinstance(data, Triples) and _tracks_arcs:
-        source.triples = replace(data, is_undirected=data.is_undirected or undirected)
+    source.keys = keys
     return source
 
 

@@ -124,12 +124,14 @@ class Interpretation:
         needs_root: bool = True,
         as_network: bool = False,
         tracks_arcs: bool = False,
+        ranks_only: bool = False,
     ) -> Self: ...
 
 class Graph:
     size: int
     root: int | None
     has_any_root: bool
+    has_scores: bool
     warnings: list[str]
     @staticmethod
     def dense(
@@ -146,8 +148,8 @@ class Graph:
     ) -> Graph: ...
     def ends(self, arc: int) -> tuple[int, int]: ...
     def arcs_between(self, source: int | None, target: int) -> list[int]: ...
-    def scores(self) -> NDArray[np.float64] | None: ...
-    def entry_of_each_arc(self) -> NDArray[np.int64]: ...
+    def scores(self, arcs: NDArray[np.uint32]) -> list[float]: ...
+    def entry(self, arc: int) -> int | None: ...
 
 class Order:
     def __new__(
@@ -155,7 +157,7 @@ class Order:
         graph: Graph,
         *,
         ranker: str | None,
-        scores: NDArray[np.float64] | None,
+        sign: float,
         required: list[int],
         forbidden: list[int],
     ) -> Self: ...

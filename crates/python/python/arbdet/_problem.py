@@ -7,9 +7,6 @@ from collections.abc import Hashable, Iterable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-from numpy.typing import NDArray
-
 from . import _native
 from ._arborescence import Arborescence, Edge, rows_of
 from ._inputs import Source, Weighing, build
@@ -26,8 +23,7 @@ class Edges(dict[int, Edge]):
     def __init__(self, source: Source) -> None:
         self.source = source
         self.root = source.root
-        self._keys = None if source.triples is None else source.triples.keys
-        self._triple_of = source.graph.entry_of_each_arc() if self._keys else None
+        self._keys = source.keys
 
     @cached_property
     def _labels(self) -> list[Hashable]:
@@ -36,8 +32,8 @@ class Edges(dict[int, Edge]):
     def __missing__(self, arc: int) -> Edge:
         source, target = self.source.graph.ends(arc)
         edge: Edge = (self._labels[source], self._labels[target])
-        if self._keys and self._triple_of is not None and self._triple_of[arc] >= 0:
-            edge = (*edge, self._keys[self._triple_of[arc] % len(self._keys)])
+        if self._keys and (entry := self.source.graph.entry(arc)) is not None:
+            edge = (*edge, self._keys[entry % len(self._keys)])
         self[arc] = edge
         return edge
 
@@ -80,20 +76,13 @@ class Problem:
         if score is not None:
             reading = {**reading, "kind": "arcs"}
         scored = score is not None
-        source = build(a, **reading, _any_root=any_root, _tracks_arcs=True, _scored=scored)
+        source = build(a, **reading, _any_root=any_root, _scored=scored)
         self.graph = source.graph
         self.edges = Edges(source)
         self._is_undirected = bool(reading.get("undirected")) or (
             is_graph(a) and not a.is_directed()
         )
         self._sign = -1.0 if score == "min" else 1.0
-        self._is_by_score = scored
-        self.scores: NDArray[np.float64] | None = self.graph.scores()
-        if scored and source.triples is not None:
-            given = source.triples.values.astype(float)
-            triple_of = self.graph.entry_of_each_arc()
-            self.scores = np.zeros(len(triple_of))
-            self.scores[triple_of >= 0] = given[triple_of[triple_of >= 0] % max(len(given), 1)]
 
     def order(
         self, require: Iterable[Edge], forbid: Iterable[Edge], ranker: str | None
@@ -111,9 +100,7 @@ class Problem:
         return _native.Order(
             self.graph,
             ranker=ranker,
-            scores=self._sign * self.scores
-            if self._is_by_score and self.scores is not None
-            else None,
+            sign=self._sign,
             required=required,
             forbidden=[arc for edge in forbidden for arc in self.edges.named(edge)],
         )
@@ -165,15 +152,15 @@ class _Table:
         return self._problem.edges.root if head is None else edges[head][1]
 
     def weight(self, row: int) -> Extended | None:
-        return Extended(*self._found.weight(row)) if self._problem.scores is None else None
+        return None if self._problem.graph.has_scores else Extended(*self._found.weight(row))
 
     def score(self, row: int) -> float | None:
-        if self._problem.scores is None:
+        if not self._problem.graph.has_scores:
             return None
         arcs = self._problem.first["arcs"].copy()
         for vertex, arc in self._found.changes(row):
             arcs[vertex] = arc
-        return total(self._problem.scores[arcs].tolist())
+        return total(self._problem.graph.scores(arcs))
 
     def share(self, row: int) -> Extended | None:
         share = self._found.share(row)

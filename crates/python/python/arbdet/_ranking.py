@@ -26,6 +26,7 @@ _BYTES_PER_CHANGE = 16
 """With room for their array to grow."""
 _MOST_PER_BATCH = 2048
 _ARCS_PER_BATCH = 1 << 18
+_NO_EDGES: Iterable[Edge] = ()
 _SIGNS = {"max": 1.0, "min": -1.0}
 
 
@@ -63,8 +64,8 @@ def arborescences(
     a: Any,
     *,
     score: str | None = None,
-    require: Iterable[Edge] = (),
-    forbid: Iterable[Edge] = (),
+    require: Iterable[Edge] = _NO_EDGES,
+    forbid: Iterable[Edge] = _NO_EDGES,
     ranker: str | None = None,
     memory: float | None = None,
     **reading: Unpack[Weighing],
@@ -78,7 +79,7 @@ def arborescences(
     Arcs are ranked under `root`, or without it under any root. Each tree has every edge of
     `require`, in that direction, and no edge of `forbid`: if the input is undirected, in neither.
     """
-    if score in _SIGNS and require == forbid == () and ranker is memory is None:
+    if score in _SIGNS and require is forbid is _NO_EDGES and (ranker, memory) == (None, None):
         scores = _square_of_floats(a)
         if scores is not None and (best := _best_alone(scores, score, reading)):
             return _after(best, scores, score, reading)
@@ -146,7 +147,7 @@ def _best_alone(scores: NDArray[np.float64], score: str, reading: Weighing) -> A
     if parents is None:
         return None
     head = parents.index(n)
-    arcs: list[Edge] = list(zip(parents, range(n), strict=True))
+    arcs: list[Any] = list(zip(parents, range(n), strict=True))
     del arcs[head]
     return Arborescence(1, arcs, head, None, total(list(map(scores.item, arcs))))
 

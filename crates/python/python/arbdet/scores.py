@@ -112,7 +112,8 @@ def best(
 ) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
     """The `k` best trees in order: parents of shape (…, k, n), and totals of shape (…, k).
 
-    Past the last tree the parents are -1 and the total is -inf.
+    Past the last tree the parents are -1 and the total is -inf. Which of several equal trees
+    comes first may depend on `k`.
     """
     k = count(k, "k") or 1
     answer, shape = _ask(s, Question.Best(k), **keywords)
