@@ -1,13 +1,11 @@
 //! Determinants of banded matrices.
 
-use arbdet_banded::{
-    Band, has_whole_numbers, in_disguise, log_error, pivoted_lu, subtraction_free,
-};
+use arbdet_banded::{Band, has_whole_numbers, in_disguise, log_error, subtraction_free};
 use arbdet_core::{Control, Error, Result};
 use arbdet_eliminate::policy::poor_error;
 
 use crate::analysis::Analysis;
-use crate::{Determinant, Method, Options, policy, whole};
+use crate::{Determinant, Method, Options, methods, policy, whole};
 
 /// The bytes that each entry of a band takes while its digraph is built.
 const BYTES_PER_ENTRY: u64 = 36;
@@ -105,7 +103,7 @@ fn in_doubles(band: &Band<'_>, control: &Control) -> Result<Determinant> {
         plain => plain,
     };
     let Some(value) = value else {
-        let (value, error) = pivoted_lu(band, control)?;
+        let (value, error) = methods::factor_band(band, control)?;
         return Ok(Determinant::new(band.size(), Method::BandLu, value).estimated(error));
     };
     let error = log_error(band);

@@ -17,6 +17,7 @@
 //! | --- | --- |
 //! | a digraph | [`Digraph::from_matrix`], [`Digraph::from_arcs`], [`Entries`], [`io`], [`Generator`] |
 //! | a determinant, whole or truncated | [`det`], [`det_with`] |
+//! | that of a dense array, or of each in a stack | [`det_matrix`], [`det_stack`] |
 //! | that of a banded matrix | [`det_tridiagonal`], [`det_pentadiagonal`], [`det_band`] |
 //! | the heaviest arborescences | [`top`], [`top_each`], [`top_among`], [`Ranking`] |
 //! | marginals, routes or draws; scores or a single root | [`Ensemble`], [`ScoreBatch`] |
@@ -29,6 +30,7 @@
 //! [`Control`], directly or in its [`Options`], with a memory budget and a progress and cancel hook.
 
 mod analysis;
+mod array;
 mod band;
 mod blocks;
 mod curve;
@@ -72,6 +74,9 @@ pub use arbdet_forest::{
 #[doc(inline)]
 pub use arbdet_io as io;
 pub use arbdet_kbest::{RankOptions, Ranker, Ranking};
+#[doc(hidden)]
+pub use array::det_without_digraph;
+pub use array::{Determinants, det_matrix, det_stack};
 pub use band::{det_band, det_pentadiagonal, det_tridiagonal};
 pub use curve::{Curve, Point, Prediction, curve};
 pub use det::{det, det_with, faer_lu};

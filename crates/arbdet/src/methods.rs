@@ -1,9 +1,10 @@
 //! Each whole method on one digraph, with its proof or its estimate.
 
-use arbdet_banded::{OwnedBand, log_error, pivoted_lu, recursion};
+use arbdet_banded::{Band, OwnedBand, log_error, pivoted_lu, quick_lu, recursion};
 use arbdet_core::engine::arcs::{Components, weights};
 use arbdet_core::engine::rounding::{LogError, ROUNDOFF, subnormal_error, weight_error};
-use arbdet_core::{Error, Extended, Result};
+use arbdet_core::{Control, Error, Extended, Result};
+use arbdet_eliminate::policy::poor_error;
 use arbdet_eliminate::{checked_lu, with_second_try};
 use arbdet_enumerate::Enumeration;
 
@@ -86,6 +87,11 @@ pub(crate) fn lu(analysis: &Analysis<'_>) -> Result<Determinant> {
     Ok(Determinant::new(analysis.size(), Method::Lu, value).estimated(error))
 }
 
+/// A band's determinant and its estimated error: by the quick pass, unless that leaves doubt.
+pub(crate) fn factor_band(band: &Band<'_>, control: &Control) -> Result<(Extended, f64)> {
+    quick_lu(band, poor_error(band.size()), control)?.map_or_else(|| pivoted_lu(band, control), Ok)
+}
+
 pub(crate) fn band_lu(analysis: &Analysis<'_>) -> Result<Determinant> {
     let Analysis { graph, control, .. } = *analysis;
     let components = Components::of(graph);
@@ -96,7 +102,7 @@ pub(crate) fn band_lu(analysis: &Analysis<'_>) -> Result<Determinant> {
             false => 0.0,
         };
         let entries = OwnedBand::of_scaled_entries(graph, entry, control)?;
-        let (value, error) = pivoted_lu(&entries.band(), control)?;
+        let (value, error) = factor_band(&entries.band(), control)?;
         Ok((scaling.map_or(value, |scaling| scaling.undo(value)), error))
     })?;
     let error = error * (1.0 + subnormal_error(graph) / ROUNDOFF);

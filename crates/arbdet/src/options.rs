@@ -103,6 +103,7 @@ pub struct Options {
     pub(crate) limit: u64,
     pub(crate) forecast: bool,
     pub(crate) exact_integers: bool,
+    pub(crate) prove: bool,
     pub(crate) bytes_kept_each: u64,
     pub(crate) steps: Option<u64>,
     pub(crate) routes: Option<RouteEnds>,
@@ -126,6 +127,7 @@ impl Options {
             limit: Enumeration::DEFAULT_LIMIT,
             forecast: false,
             exact_integers: true,
+            prove: false,
             bytes_kept_each: 0,
             steps: None,
             routes: None,
@@ -180,10 +182,20 @@ impl Options {
     }
 
     /// Whether [`Method::Auto`] spends milliseconds on the exact value of a determinant that is an
-    /// integer, as it does by default. A caller that wants only a double can save them.
+    /// integer, as it does by default. A caller that wants only a double can save them. A small signed
+    /// array given to [`det_matrix`](crate::det_matrix) is then exact only where LU is in doubt.
     #[must_use]
     pub fn exact_integers(self, exact_integers: bool) -> Self {
         Self { exact_integers, ..self }
+    }
+
+    /// Asks for a proven [enclosure](crate::Determinant::enclosure) whatever the signs. Where LU is
+    /// the method, that takes five times as long, and dense storage for each strongly connected block.
+    /// A matrix that is too ill-conditioned for it is exact if that takes up to a minute, and is
+    /// otherwise refused with [`Error::NoProof`].
+    #[must_use]
+    pub fn prove(self, prove: bool) -> Self {
+        Self { prove, ..self }
     }
 
     /// Counts this many bytes against the memory budget for each arborescence that is ranked, for

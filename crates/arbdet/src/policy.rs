@@ -22,6 +22,16 @@ const CHEAP_SECONDS: f64 = 0.01;
 const WORTHWHILE_SECONDS: f64 = 0.05;
 /// The time for exact arithmetic in place of poor results of LU, in one call.
 const RESCUE_SECONDS: f64 = 3.0;
+/// No dense matrix with more rows than these is exact for being cheap, for being of integers, or as
+/// a rescue.
+const MOST_DENSE_CHEAP: usize = 128;
+const MOST_DENSE_WORTHWHILE: usize = 400;
+pub(crate) const MOST_DENSE_RESCUED: usize = 1000;
+
+/// Whether a dense matrix may be exact even if LU serves it well.
+pub(crate) fn dense_may_be_exact(n: usize, has_integers: impl Fn() -> bool) -> bool {
+    n <= MOST_DENSE_CHEAP || (n <= MOST_DENSE_WORTHWHILE && has_integers())
+}
 
 /// The way to a result.
 pub(crate) enum Approach {

@@ -5,7 +5,8 @@
 //! - [`subtraction_free`] sums its arborescences: by the paper's recursions up to half-width 2,
 //!   and by elimination in band storage beyond;
 //! - [`in_disguise`] does so for a band that needs transposing or changes of sign first;
-//! - [`pivoted_lu`] is for bands with negative weights, where [`recursion`] can cancel;
+//! - [`pivoted_lu`] is for bands with negative weights, where [`recursion`] can cancel, and
+//!   [`quick_lu`] for those of them that are well-conditioned;
 //! - [`continuant`] is the classical recurrence for a tridiagonal matrix, for comparison.
 //!
 //! Only changes of sign copy the band, and all carry an exponent, so that no result overflows or underflows.
@@ -21,6 +22,7 @@
 //! ```
 
 mod band;
+mod blocks;
 mod continuant;
 mod disguise;
 mod lanes;
@@ -30,11 +32,12 @@ mod recurrence;
 mod scalar;
 mod subtraction;
 mod sweep;
+mod two_sided;
 mod window;
 
 pub use band::{Band, has_whole_numbers};
 pub use continuant::continuant;
 pub use disguise::in_disguise;
-pub use lu::pivoted_lu;
+pub use lu::{pivoted_lu, quick_lu};
 pub use owned::{MAX_HALF_WIDTH, OwnedBand};
 pub use sweep::{error_bound, log_error, recursion, subtraction_free};

@@ -24,7 +24,7 @@ pub(crate) trait Scalar:
 
     #[inline(always)]
     fn is_zero_or_moderate(self) -> bool {
-        self == Self::default() || self.is_moderate()
+        (self == Self::default()) | self.is_moderate()
     }
 }
 
@@ -46,7 +46,7 @@ impl Scalar for f64 {
 
     #[inline(always)]
     fn is_moderate(self) -> bool {
-        (1e-100..1e100).contains(&self.abs())
+        (self.abs() >= 1e-100) & (self.abs() < 1e100)
     }
 }
 

@@ -5,7 +5,7 @@ use arbdet_core::engine::rounding::ROUNDOFF;
 use crate::scalar::Scalar;
 
 /// A difference below this share of its terms keeps under 17 of their 53 bits.
-const NEARLY_CANCELLED: f64 = 1.0 / (1_u64 << 36) as f64;
+pub(crate) const NEARLY_CANCELLED: f64 = 1.0 / (1_u64 << 36) as f64;
 
 pub(crate) trait Subtraction {
     /// A step that is run again must round as it did before.

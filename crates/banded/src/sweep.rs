@@ -9,8 +9,9 @@ use pulp::Arch;
 use rayon::prelude::*;
 
 use crate::lanes::{Batch, BatchFailure, CHUNKS, ROOT_DOUBT, Transfer, Transfers};
+use crate::lu::LEAST_DIAGONALS_IN_BLOCKS;
 use crate::recurrence::{Pentadiagonal, Recurrence, Tridiagonal, Wide};
-use crate::{Band, window};
+use crate::{Band, blocks, window};
 
 /// The vertices of a chunk. It is no multiple of a page, which would make the chunks of a batch
 /// compete for the same cache sets.
@@ -34,7 +35,14 @@ fn subtraction_free_on(arch: Arch, band: &Band<'_>, control: &Control) -> Result
     match (band.lower.len(), band.upper.len()) {
         (1, 1) => sweep::<Tridiagonal, 1, 2>(band, arch, control),
         (2, 2) => sweep::<Pentadiagonal, 2, 6>(band, arch, control),
-        _ => window::eliminate(band, arch, control),
+        (below, above) => {
+            let is_wide =
+                below + above >= LEAST_DIAGONALS_IN_BLOCKS && band.half_width() < band.size();
+            match if is_wide { blocks::subtraction_free(band, arch, control)? } else { None } {
+                None => window::eliminate(band, arch, control),
+                total => Ok(total),
+            }
+        }
     }
 }
 
@@ -54,8 +62,9 @@ pub fn log_error(band: &Band<'_>) -> LogError {
     let b = band.half_width();
     let each_vertex = match (band.lower.len(), band.upper.len()) {
         (1, 1) | (2, 2) => RECURSION_DEPTH + TRANSFER,
-        // A pivot changes b + 1 columns, each by its own b additions, a division, a product and a sum.
-        _ => (b + 1) * (b + 3),
+        // A pivot changes b + 1 columns, each by its own b additions, a reciprocal, two products and a
+        // sum.
+        _ => (b + 1) * (b + 4),
     };
     let root_arc = if band.entries { ROOT_SUM + ROOT_DOUBT } else { 0.0 };
     LogError::roundings((each_vertex as f64 + root_arc) * band.size() as f64)

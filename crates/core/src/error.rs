@@ -61,6 +61,9 @@ pub enum Error {
     /// Rounding and cancellation alone are larger than the tolerance; the text gives their size.
     #[error("no number of arborescences can prove this tolerance: {0}")]
     ToleranceTooTight(String),
+    /// A proof was asked for and none can be given; the text says why.
+    #[error("there is no proof: {0}")]
+    NoProof(String),
     /// A method needs more memory than the budget.
     #[error("{task} needs {}", describe_excess(*needed, *budget))]
     OverMemoryBudget {

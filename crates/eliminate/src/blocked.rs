@@ -12,7 +12,7 @@ use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Accum, MatMut, MatRef};
 use pulp::Arch;
 
-use crate::parallelism;
+use arbdet_dense::parallelism;
 
 /// The widest panel that is eliminated column by column.
 const PANEL: usize = 8;

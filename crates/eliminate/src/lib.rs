@@ -35,7 +35,10 @@ mod weight;
 mod wide;
 
 pub use exact::{Exact, exact, exact_seconds, least_exact_seconds};
-pub use lu::{Estimated, Matching, Scaling, Solution, checked_lu, lu, lu_solve, with_second_try};
+pub use lu::{
+    DirectLu, Estimated, MOST_ON_LANES, Matching, Scaling, Solution, checked_lu, lu, lu_solve,
+    with_second_try,
+};
 pub use plan::Plan;
 pub use solve::Factors;
 
@@ -46,14 +49,4 @@ pub mod engine {
         LANES, Lanes, arc_escapes, front_escapes, lane_escapes, lane_log_totals,
     };
     pub use crate::reduction::{MOST_KEPT, Reducer, Reduction, first_of_two_ends};
-}
-
-/// faer's name for the caller's rayon pool, or for one thread where `work` multiplications are
-/// too few to share.
-fn parallelism(work: usize) -> faer::Par {
-    if work >= 1 << 22 && rayon::current_num_threads() > 1 {
-        faer::Par::rayon(0)
-    } else {
-        faer::Par::Seq
-    }
 }

@@ -2,10 +2,15 @@
 
 use std::ops::ControlFlow;
 
+use arbdet::faer::MatRef;
 use arbdet::{Band, Control, Determinant, Enumeration, Error, Part};
-use numpy::PyReadonlyArray1;
+use numpy::{
+    PyArray1, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2, PyReadonlyArray3,
+    PyUntypedArrayMethods,
+};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
+use pyo3::types::PyTuple;
 
 use crate::convert::{Arrays, Parts, Report, arrays, report, texts};
 use crate::graph::Graph;
@@ -15,6 +20,7 @@ use crate::settings::Settings;
 /// Up to these sizes, handing the work to a pool takes longer than doing it.
 const BRIEF_VERTICES: usize = 16;
 const BRIEF_ARCS: usize = 1024;
+const BRIEF_ARRAY: usize = 160;
 const BRIEF_BAND: usize = 50_000;
 
 #[pyfunction]
@@ -25,6 +31,62 @@ pub fn det<'py>(py: Python<'py>, graph: &Graph, settings: &Settings) -> PyResult
         && graph.vertex_count() <= BRIEF_VERTICES
         && graph.arc_count() <= BRIEF_ARCS;
     report(py, &settings.run_with_options(py, brief, |options| ensemble.det(&options))?)
+}
+
+/// The matrix of an array that is contiguous in either order.
+pub fn matrix_of<'a>(array: &'a PyReadonlyArray2<'_, f64>) -> PyResult<MatRef<'a, f64>> {
+    let (cells, [height, width]) = (array.as_slice()?, [0, 1].map(|axis| array.shape()[axis]));
+    Ok(match array.is_c_contiguous() {
+        true => MatRef::from_row_major_slice(cells, height, width),
+        false => MatRef::from_column_major_slice(cells, height, width),
+    })
+}
+
+fn direct(array: &PyReadonlyArray2<'_, f64>, settings: &Settings) -> PyResult<Option<Determinant>> {
+    let matrix = matrix_of(array)?;
+    let work = |options| arbdet::det_without_digraph(matrix, &options);
+    settings.run_with_options(array.py(), matrix.nrows() <= BRIEF_ARRAY, work)
+}
+
+/// The determinant of an array, if it needs no digraph.
+#[pyfunction]
+pub fn det_of_array<'py>(
+    array: PyReadonlyArray2<'py, f64>,
+    settings: &Settings,
+) -> PyResult<Option<Report<'py>>> {
+    direct(&array, settings)?.map(|result| report(array.py(), &result)).transpose()
+}
+
+/// The same as a sign and a logarithm. Such a determinant has no warnings.
+#[pyfunction]
+pub fn slogdet_of_array(
+    array: PyReadonlyArray2<'_, f64>,
+    settings: &Settings,
+) -> PyResult<Option<(f64, f64)>> {
+    Ok(direct(&array, settings)?.map(|result| (result.value.sign().into(), result.value.ln_abs())))
+}
+
+#[derive(IntoPyObject)]
+pub struct Stack<'py> {
+    signs: Bound<'py, PyArray1<f64>>,
+    logarithms: Bound<'py, PyArray1<f64>>,
+    /// The members that have warnings, each with its own.
+    doubtful: Vec<(usize, Vec<String>)>,
+}
+
+#[pyfunction]
+pub fn slogdet_of_stack<'py>(
+    stack: PyReadonlyArray3<'py, f64>,
+    settings: &Settings,
+) -> PyResult<Stack<'py>> {
+    let (py, cells, count, n) = (stack.py(), stack.as_slice()?, stack.shape()[0], stack.shape()[1]);
+    let found = settings
+        .run_with_options(py, false, |options| arbdet::det_stack(cells, count, n, &options))?;
+    Ok(Stack {
+        signs: PyArray1::from_iter(py, found.values.iter().map(|value| value.sign().into())),
+        logarithms: PyArray1::from_iter(py, found.values.iter().map(|value| value.ln_abs())),
+        doubtful: found.doubtful.iter().map(|(index, own)| (*index, texts(own))).collect(),
+    })
 }
 
 #[pyfunction]
@@ -59,11 +121,19 @@ pub fn check_band(diagonals: Vec<PyReadonlyArray1<'_, f64>>) -> PyResult<()> {
     band_of(&diagonals).map(drop)
 }
 
+/// `None` unless every diagonal is a plain array of doubles that can be read in place.
 #[pyfunction]
 pub fn band<'py>(
     py: Python<'py>,
-    diagonals: Vec<PyReadonlyArray1<'py, f64>>,
-) -> PyResult<Report<'py>> {
+    diagonals: &Bound<'py, PyTuple>,
+) -> PyResult<Option<Report<'py>>> {
+    let in_place = |diagonal: Bound<'py, PyAny>| {
+        let array = diagonal.cast_exact::<PyArray1<f64>>().ok()?.try_readonly().ok()?;
+        array.as_slice().is_ok().then_some(array)
+    };
+    let Some(diagonals) = diagonals.iter().map(in_place).collect::<Option<Vec<_>>>() else {
+        return Ok(None);
+    };
     let band = band_of(&diagonals)?;
     // A short band is tried here, and given up at the first sign of long work.
     let try_here =
@@ -72,10 +142,8 @@ pub fn band<'py>(
             outcome => outcome.map(Some),
         };
     let tried = if band.size() <= BRIEF_BAND { py.detach(|| guarded(try_here))? } else { None };
-    match tried {
-        Some(result) => report(py, &result),
-        None => report(py, &run(py, false, None, |control| arbdet::det_band(&band, &control))?),
-    }
+    let in_a_pool = || run(py, false, None, |control| arbdet::det_band(&band, &control));
+    report(py, &tried.map_or_else(in_a_pool, Ok)?).map(Some)
 }
 
 #[derive(IntoPyObject)]

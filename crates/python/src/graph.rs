@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use arbdet::faer::MatRef;
 use arbdet::io::rules::{self, Data, Interpreted, Root};
 use arbdet::{ArcId, Digraph, Ensemble, Entries, Error, Network, Number};
 use numpy::{PyReadonlyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
@@ -10,6 +9,7 @@ use pyo3::exceptions::{PyIndexError, PyValueError};
 use pyo3::prelude::*;
 
 use crate::convert::guesses;
+use crate::determinants::matrix_of;
 use crate::run::{raise, raise_as, run};
 
 /// Up to this many numbers, handing them to a pool takes longer than building the digraph.
@@ -205,13 +205,8 @@ impl Graph {
         interpretation: &Interpretation,
         labels: Option<Vec<String>>,
     ) -> PyResult<Self> {
-        let cells = array.as_slice()?;
-        let [height, width] = [0, 1].map(|axis| array.shape()[axis]);
-        let matrix = match array.is_c_contiguous() {
-            true => MatRef::from_row_major_slice(cells, height, width),
-            false => MatRef::from_column_major_slice(cells, height, width),
-        };
-        let found = run(py, cells.len() <= BRIEF_CELLS, None, |_| {
+        let matrix = matrix_of(&array)?;
+        let found = run(py, array.len() <= BRIEF_CELLS, None, |_| {
             Ok(interpretation.apply(Data::Dense(matrix)))
         })?;
         let mut found = found.map_err(|error| fault(&error, labels.as_deref()))?;

@@ -26,7 +26,10 @@ mod _native {
     #[pymodule_export]
     use crate::curves::{curve, forecast};
     #[pymodule_export]
-    use crate::determinants::{band, check_band, det, inverse, inverse_entry, merge, minor, part};
+    use crate::determinants::{
+        band, check_band, det, det_of_array, inverse, inverse_entry, merge, minor, part,
+        slogdet_of_array, slogdet_of_stack,
+    };
     #[pymodule_export]
     use crate::explaining::{marginals, routes, sample};
     #[pymodule_export]

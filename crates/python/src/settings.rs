@@ -21,7 +21,7 @@ pub fn ranker(name: Option<&str>) -> PyResult<Ranker> {
 #[pymethods]
 impl Settings {
     #[new]
-    #[pyo3(signature = (method, *, k=None, tol=None, ranker=None, limit=None, memory=None, exact_integers=true, bytes_kept_each=0))]
+    #[pyo3(signature = (method, *, k=None, tol=None, ranker=None, limit=None, memory=None, exact_integers=true, prove=false, bytes_kept_each=0))]
     #[expect(clippy::too_many_arguments, reason = "they are Python's keywords")]
     fn new(
         method: &str,
@@ -31,6 +31,7 @@ impl Settings {
         limit: Option<u64>,
         memory: Option<u64>,
         exact_integers: bool,
+        prove: bool,
         bytes_kept_each: u64,
     ) -> PyResult<Self> {
         let method: Method = method.parse().map_err(raise)?;
@@ -42,6 +43,7 @@ impl Settings {
             .ranker(self::ranker(ranker)?)
             .limit(limit)
             .exact_integers(exact_integers)
+            .prove(prove)
             .bytes_kept_each(bytes_kept_each);
         let lists_terms = matches!(method, Method::KBest | Method::Threshold | Method::Enumerate);
         Ok(Self { options, limit, memory, is_whole: k.is_none() && tol.is_none() && !lists_terms })

@@ -8,7 +8,7 @@ use faer::{Accum, MatMut, MatRef};
 
 use super::Arithmetic;
 use crate::blocked::{self, FrontFailure, LEAST};
-use crate::parallelism;
+use arbdet_dense::parallelism;
 
 /// A probability of 1 is this power of two, which leaves nearly all of a double's range below it.
 const TOP: i64 = 1000;

@@ -3,6 +3,7 @@
 use arbdet_core::engine::arcs::Components;
 use arbdet_core::engine::matrix::{column, permutation_sign};
 use arbdet_core::{Digraph, Extended, Result};
+use arbdet_dense::Block;
 
 use super::matching::Matching;
 use super::scaling::Scaling;
@@ -99,6 +100,16 @@ impl<'g> Arranged<'g> {
                 visit(self.row_places[i] as usize, self.scaling.apply(i, j, x));
             }
         });
+    }
+
+    /// The whole matrix, dense.
+    pub(super) fn to_block(&self) -> Block {
+        let mut block = Block::zeros(self.size(), self.size());
+        for place in 0..self.size() {
+            let entries = block.column_mut(place);
+            self.column(place, |row, x| entries[row] = x);
+        }
+        block
     }
 
     /// The digraph's determinant, from the arranged matrix's pivots and the sign of its exchanges.

@@ -1,11 +1,11 @@
-//! faer's dense LU with partial pivoting, and the error of its determinant.
+//! Dense LU with partial pivoting, and the error of its determinant.
 
-use arbdet_core::engine::matrix::permutation_sign;
+use std::ops::Range;
+
 use arbdet_core::engine::rounding::ROUNDOFF;
 use arbdet_core::engine::vector::vectorized;
-use arbdet_core::{Control, Result};
-use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::linalg::lu::partial_pivoting::factor;
+use arbdet_core::{Control, Extended, Result};
+use arbdet_dense::{Block, Elimination, LANES, Probes, Threshold, mean_square, probes};
 use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::linalg::triangular_solve::{
     solve_lower_triangular_in_place, solve_unit_lower_triangular_in_place,
@@ -16,18 +16,22 @@ use faer::{Accum, Mat, MatMut};
 use pulp::Arch;
 
 use super::arranged::Arranged;
-use super::error::{ColumnError, PROBES, probed_length, probes};
-use crate::parallelism;
+use super::error::ColumnError;
 use crate::policy::poor_error;
+use arbdet_dense::parallelism;
 
 /// Up to this size the whole inverse costs no more than probing it.
 const ALWAYS_INVERTED: usize = 16;
 /// The columns of the inverse that are held at a time.
 const PANEL: usize = 256;
+/// The columns of a triangle that are applied to the probes in one pass.
+const AT_ONCE: usize = 4;
 
+#[derive(Default)]
 pub(super) struct DenseLu {
     /// U, and below it L without its unit diagonal.
-    pub(super) factors: Mat<f64>,
+    pub(super) factors: Block,
+    elimination: Elimination,
     /// The place of the row that gave each pivot.
     pivot_rows: Vec<u32>,
 }
@@ -38,33 +42,37 @@ impl DenseLu {
     }
 
     pub(super) fn new(matrix: &Arranged<'_>, control: &Control) -> Result<Self> {
-        let n = matrix.size();
-        control.check_memory("LU", Self::bytes(n))?;
-        let mut factors = Mat::zeros(n, n);
-        for place in 0..n {
-            let entries = factors.col_as_slice_mut(place);
-            matrix.column(place, |row, x| entries[row] = x);
-        }
-        let mut pivot_rows = vec![0_u32; n];
-        let par = parallelism(n.saturating_pow(3) / 12);
-        let scratch = factor::lu_in_place_scratch::<u32, f64>(n, n, par, Default::default());
-        factor::lu_in_place(
-            factors.as_mut(),
-            &mut pivot_rows,
-            &mut vec![0; n],
-            par,
-            MemStack::new(&mut MemBuffer::new(scratch)),
-            Default::default(),
-        );
-        Ok(Self { factors, pivot_rows })
+        control.check_memory("LU", Self::bytes(matrix.size()))?;
+        let mut lu = Self { factors: matrix.to_block(), ..Self::default() };
+        lu.factor(control)?;
+        lu.pivot_rows.extend(0..matrix.size() as u32);
+        lu.elimination.row_exchanges().for_each(|(a, b)| lu.pivot_rows.swap(a, b));
+        Ok(lu)
+    }
+
+    /// Overwrites the matrix in `factors` with them.
+    pub(super) fn factor(&mut self, control: &Control) -> Result<()> {
+        let n = self.factors.rows();
+        self.elimination.run(&mut self.factors, n, &Threshold::LARGEST, control)
+    }
+
+    /// Whether every column gave a pivot.
+    pub(super) fn is_regular(&self) -> bool {
+        self.elimination.pivots() == self.factors.rows()
+    }
+
+    /// The determinant, if the factors are regular and finite.
+    pub(super) fn det(&self) -> Extended {
+        self.elimination.det(&self.factors)
     }
 
     pub(super) fn pivots(&self) -> impl Iterator<Item = f64> + '_ {
-        (0..self.factors.nrows()).map(|k| self.factors[(k, k)])
+        (0..self.factors.rows()).map(|k| self.factors.column(k)[k])
     }
 
+    /// The sign of the exchanges, or 0 if some column gave no pivot.
     pub(super) fn sign(&self) -> f64 {
-        permutation_sign(self.pivot_rows.iter().map(|&row| row as usize))
+        if self.is_regular() { self.elimination.sign() } else { 0.0 }
     }
 
     pub(super) fn pivot_rows(&self) -> &[u32] {
@@ -74,8 +82,8 @@ impl DenseLu {
     /// Overwrites `b`, whose rows are in the order of the pivots, with (LU)⁻¹·b.
     pub(super) fn solve(&self, mut b: MatMut<'_, f64>) {
         let par = parallelism(b.nrows().saturating_pow(2).saturating_mul(b.ncols()));
-        solve_unit_lower_triangular_in_place(self.factors.as_ref(), b.rb_mut(), par);
-        solve_upper_triangular_in_place(self.factors.as_ref(), b, par);
+        solve_unit_lower_triangular_in_place(self.factors.view(), b.rb_mut(), par);
+        solve_upper_triangular_in_place(self.factors.view(), b, par);
     }
 
     /// |L||U|·y.
@@ -85,11 +93,11 @@ impl DenseLu {
             sums.iter_mut().zip(column).for_each(|(sum, x)| *sum += x.abs() * factor);
         };
         for (k, &factor) in y.iter().enumerate() {
-            add(&mut sums[..=k], self.factors.col_as_slice(k), factor);
+            add(&mut sums[..=k], self.factors.column(k), factor);
         }
         for k in (0..y.len()).rev() {
             let factor = sums[k];
-            add(&mut sums[k + 1..], &self.factors.col_as_slice(k)[k + 1..], factor);
+            add(&mut sums[k + 1..], &self.factors.column(k)[k + 1..], factor);
         }
         sums
     }
@@ -99,7 +107,7 @@ impl DenseLu {
     ///
     /// `None` if the figure is too high to accept, and there is room to do better.
     pub(super) fn quick_det_error(&self, control: &Control) -> Option<f64> {
-        let n = self.factors.nrows();
+        let n = self.factors.rows();
         if n <= ALWAYS_INVERTED {
             return None;
         }
@@ -111,29 +119,78 @@ impl DenseLu {
 
     /// By Cauchy and Schwarz, G[i][j] ≤ r[i]·c[j] for the lengths r of L's rows and c of U's
     /// columns. So column j's part is at most c[j] times the length of row j of X·diag(r).
-    fn error_from_probes(&self) -> f64 {
-        let n = self.factors.nrows();
-        let mut lower_lengths = vec![1.0; n];
+    ///
+    /// It is not finite if anything leaves the range of a double.
+    pub(super) fn error_from_probes(&self) -> f64 {
         vectorized(
             Arch::new(),
             #[inline(always)]
             || {
-                for k in 0..n {
-                    let below = &self.factors.col_as_slice(k)[k + 1..];
-                    lower_lengths[k + 1..].iter_mut().zip(below).for_each(|(sum, x)| *sum += x * x);
+                let mut solutions = self.probes_through_lower();
+                let mut units = 0.0;
+                for end in (1..=solutions.len()).rev().step_by(AT_ONCE) {
+                    let start = end.saturating_sub(AT_ONCE);
+                    for j in (start..end).rev() {
+                        let column = &self.factors.column(j)[..=j];
+                        let (known, inverse) = (solutions[j], column[j].recip());
+                        solutions[j] = known.map(|x| x * inverse);
+                        self.substitute::<1>(&mut solutions, j, start..j);
+                        let squares = [mean_square(&solutions[j]), sum_of_squares(column)];
+                        let mut error = ColumnError::default();
+                        error.add(squares[0].sqrt(), squares[1].sqrt(), Self::terms(j));
+                        units += error.units();
+                    }
+                    self.substitute::<AT_ONCE>(&mut solutions, start, 0..start);
                 }
+                units
             },
-        );
-        lower_lengths.iter_mut().for_each(|square| *square = square.sqrt());
-        let mut solutions = probes(&lower_lengths, PROBES);
-        self.solve(solutions.as_mut());
-        let part = |j: usize| {
-            let mut error = ColumnError::default();
-            let upper_length = self.factors.col(j).subrows(0, j + 1).norm_l2();
-            error.add(probed_length(solutions.as_ref(), j), upper_length, Self::terms(j));
-            error.units()
-        };
-        (0..n).map(part).sum()
+        )
+    }
+
+    /// L⁻¹·diag(r) times the probes.
+    #[inline(always)]
+    fn probes_through_lower(&self) -> Vec<Probes> {
+        let n = self.factors.rows();
+        let (mut solutions, mut squares) = (vec![[0.0; LANES]; n], vec![1.0; n + LANES]);
+        let (numbers, stride) = self.factors.padded();
+        for start in (0..n).step_by(AT_ONCE) {
+            let end = n.min(start + AT_ONCE);
+            for k in start..end {
+                let (own, length) = (probes(k as u64), f64::sqrt(squares[k]));
+                solutions[k] = std::array::from_fn(|lane| solutions[k][lane] + length * own[lane]);
+                self.substitute::<1>(&mut solutions, k, k + 1..end);
+                let below = &numbers[k * stride + k + 1..][..(n - k - 1).next_multiple_of(LANES)];
+                let sums = squares[k + 1..].as_chunks_mut::<LANES>().0.iter_mut();
+                for (sums, l) in sums.zip(below.as_chunks::<LANES>().0) {
+                    *sums = std::array::from_fn(|lane| sums[lane] + l[lane] * l[lane]);
+                }
+            }
+            self.substitute::<AT_ONCE>(&mut solutions, start, end..n);
+        }
+        solutions
+    }
+
+    /// Subtracts from some `rows` of the solutions what the `K` known ones from `first` on give them.
+    #[inline(always)]
+    fn substitute<const K: usize>(
+        &self,
+        solutions: &mut [Probes],
+        first: usize,
+        rows: Range<usize>,
+    ) {
+        if rows.is_empty() {
+            return;
+        }
+        let known: [Probes; K] = std::array::from_fn(|k| solutions[first + k]);
+        let columns: [&[f64]; K] =
+            std::array::from_fn(|k| &self.factors.column(first + k)[rows.clone()]);
+        for (i, row) in solutions[rows].iter_mut().enumerate() {
+            let mut sums = *row;
+            for k in 0..K {
+                sums = std::array::from_fn(|lane| sums[lane] - columns[k][i] * known[k][lane]);
+            }
+            *row = sums;
+        }
     }
 
     /// How many roundings the entries of column `j` pass through one after another. The matrix
@@ -145,8 +202,8 @@ impl DenseLu {
     /// The determinant's first-order error in units of roundoff. It forms the inverse, which takes
     /// about three times as long as the factorisation did. No pivot may be zero.
     pub(super) fn det_error(&self, control: &Control) -> Result<f64> {
-        let n = self.factors.nrows();
-        let magnitudes = Mat::from_fn(n, n, |i, j| self.factors[(i, j)].abs());
+        let n = self.factors.rows();
+        let magnitudes = Mat::from_fn(n, n, |i, j| self.factors.column(j)[i].abs());
         let mut units = 0.0;
         for first in (0..n).step_by(PANEL) {
             control.report("estimating the error", first as u64, Some(n as u64))?;
@@ -154,7 +211,7 @@ impl DenseLu {
             let par = parallelism(n * n * width);
             // Column k of this is row first + k of the inverse.
             let mut sensitivities = Mat::from_fn(n, width, |i, k| f64::from(i == first + k));
-            let transposed = self.factors.transpose();
+            let transposed = self.factors.view().transpose();
             let lower_rows = sensitivities.get_mut(first.., ..);
             solve_lower_triangular_in_place(transposed.get(first.., first..), lower_rows, par);
             solve_unit_upper_triangular_in_place(transposed, sensitivities.as_mut(), par);
@@ -181,4 +238,11 @@ impl DenseLu {
         }
         Ok(units)
     }
+}
+
+#[inline(always)]
+fn sum_of_squares(entries: &[f64]) -> f64 {
+    let (chunks, tail) = entries.as_chunks::<LANES>();
+    let add = |sums: [f64; LANES], x: &[f64; LANES]| std::array::from_fn(|k| sums[k] + x[k] * x[k]);
+    tail.iter().fold(chunks.iter().fold([0.0; LANES], add).iter().sum(), |sum: f64, x| sum + x * x)
 }

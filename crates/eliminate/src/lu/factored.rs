@@ -115,7 +115,7 @@ impl Factored {
 
     pub(super) fn pivot(&self, k: usize) -> f64 {
         match self {
-            Self::Dense(lu) => lu.factors[(k, k)],
+            Self::Dense(lu) => lu.factors.column(k)[k],
             Self::Sparse(lu) => lu.pivot(k),
         }
     }
@@ -124,7 +124,7 @@ impl Factored {
     pub(super) fn lower_column(&self, k: usize, mut visit: impl FnMut(usize, f64)) {
         match self {
             Self::Dense(lu) => {
-                (k + 1..lu.factors.nrows()).for_each(|i| visit(i, lu.factors[(i, k)]))
+                (k + 1..lu.factors.rows()).for_each(|i| visit(i, lu.factors.column(k)[i]))
             }
             Self::Sparse(lu) => lu.lower_column(k).for_each(|(i, entry)| visit(i, entry)),
         }
@@ -133,7 +133,7 @@ impl Factored {
     /// The same for U above it.
     pub(super) fn upper_column(&self, k: usize, mut visit: impl FnMut(usize, f64)) {
         match self {
-            Self::Dense(lu) => (0..k).for_each(|i| visit(i, lu.factors[(i, k)])),
+            Self::Dense(lu) => (0..k).for_each(|i| visit(i, lu.factors.column(k)[i])),
             Self::Sparse(lu) => lu.upper_column(k).for_each(|(i, entry)| visit(i, entry)),
         }
     }

@@ -6,6 +6,7 @@
 
 mod arranged;
 mod dense;
+mod direct;
 mod error;
 mod factored;
 mod matching;
@@ -20,6 +21,7 @@ mod wide;
 use arbdet_core::{Control, Digraph, Extended, Result};
 
 use self::arranged::{Arranged, Coupling};
+pub use self::direct::{DirectLu, MOST_ON_LANES};
 use self::factored::{Factored, prefers_sparse};
 pub use self::matching::Matching;
 pub use self::reference::lu;

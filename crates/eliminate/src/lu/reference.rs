@@ -2,7 +2,9 @@
 
 use arbdet_core::engine::matrix::permutation_sign;
 use arbdet_core::{Control, Digraph, Error, Extended, Result};
+use arbdet_dense::parallelism;
 use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::lu::partial_pivoting::factor::{lu_in_place, lu_in_place_scratch};
 use faer::perm::{Perm, PermRef};
 use faer::sparse::linalg::lu::simplicial::{self, SimplicialLu};
 use faer::sparse::linalg::{LuError, qr};
@@ -29,8 +31,15 @@ pub fn lu(graph: &Digraph, control: &Control) -> Result<Extended> {
     if prefers_sparse(graph, control)? {
         return sparse(&matrix, control);
     }
-    let lu = DenseLu::new(&matrix, control)?;
-    Ok(matrix.det(lu.pivots(), lu.sign()))
+    let n = matrix.size();
+    control.check_memory("LU", DenseLu::bytes(n))?;
+    let (mut factors, mut rows) = (matrix.to_block(), vec![0_usize; n]);
+    let par = parallelism(n.saturating_pow(3) / 12);
+    let scratch = lu_in_place_scratch::<usize, f64>(n, n, par, Default::default());
+    let mut memory = MemBuffer::new(scratch);
+    let stack = MemStack::new(&mut memory);
+    lu_in_place(factors.view_mut(), &mut rows, &mut vec![0; n], par, stack, Default::default());
+    Ok(matrix.det((0..n).map(|k| factors.column(k)[k]), permutation_sign(rows)))
 }
 
 /// faer's supernodal LU does not give out its pivots, so this is the simplicial one.

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _cluster, _native
+from . import _cluster, _native, _stacks
 from ._arrays import fits_doubles, real_array
-from ._inputs import Reading, Weighing, digraph, ensemble, of_diagonals
+from ._inputs import Reading, Weighing, as_doubles, digraph, ensemble, is_in_place, of_diagonals
 from ._numbers import Determinant, determinant
 from ._settings import IN_DOUBLES, count, settings
 
@@ -30,6 +30,7 @@ def det(
     memory: float | None = None,
     client: Any = None,
     shards: int | None = None,
+    prove: bool = False,
     **reading: Unpack[Weighing],
 ) -> Determinant:
     """The determinant, or with `k` or `tol` the sum of the heaviest arborescences with a proof.
@@ -37,12 +38,19 @@ def det(
     `method` is "auto", "kbest", "threshold", "enumerate", "banded", "eliminate", "lu", "band-lu"
     or "exact". With a dask.distributed `client`, an enumeration is divided into `shards` (by
     default eight for each worker), and gives the same bits as a local one.
+
+    With `prove`, the result has `lower`, `upper` and `proven_error` whatever the signs, or a
+    ValueError says why it cannot.
     """
-    is_local = client is None and shards is None
-    source = ensemble(a, **reading) if is_local else digraph(a, **reading)
-    if is_local:
-        chosen = settings(method, k, tol, ranker, max_arborescences, memory)
+    if client is None and shards is None:
+        chosen = settings(method, k, tol, ranker, max_arborescences, memory, prove)
+        if not reading:
+            a = as_doubles(a)
+            if is_in_place(a) and (found := _native.det_of_array(a, chosen)):
+                return determinant(found)
+        source = ensemble(a, **reading)
         return determinant(_native.det(source.graph, chosen), source.labels)
+    digraph(a, **reading)  # A fault in the input shows here, and not on a worker.
     if client is None or method not in ("auto", "enumerate") or k is not None or tol is not None:
         raise ValueError('a client and its shards go with method="enumerate", and no k or tol')
     shards = count(shards, "shards") or 8 * _cluster.workers(client)
@@ -57,30 +65,34 @@ def det(
 
 def slogdet(
     a: Any, *, method: str = "auto", memory: float | None = None, **reading: Unpack[Weighing]
-) -> tuple[float, float]:
-    """The sign and the natural logarithm of the magnitude, as from numpy.linalg.slogdet."""
+) -> tuple[Any, Any]:
+    """The sign and the natural logarithm of the magnitude, as from numpy.linalg.slogdet.
+
+    They are floats, or for a stack of shape (…, n, n) arrays of shape (…). Members are worked on in
+    parallel, and one warning names those that are doubtful.
+    """
     chosen = IN_DOUBLES
     if method != "auto" or memory is not None:
         chosen = _native.Settings(method, memory=count(memory, "memory"), exact_integers=False)
+    if not is_in_place(a):
+        if _stacks.is_stack(a):
+            return _stacks.slogdet(a, chosen, reading)
+        a = a if reading else as_doubles(a)
+    if not reading and is_in_place(a) and (found := _native.slogdet_of_array(a, chosen)):
+        return found
     result = determinant(_native.det(ensemble(a, **reading).graph, chosen))
     return float(result.sign), result.ln_abs
 
 
 def _band(*diagonals: Any) -> Determinant:
+    if found := _native.band(diagonals):
+        return determinant(found)
     if not all(type(d) is np.ndarray and d.dtype == np.float64 for d in diagonals):
         diagonals = tuple(real_array(diagonal, 1) for diagonal in diagonals)
         if not all(map(fits_doubles, diagonals)):
             _native.check_band([np.zeros(len(diagonal)) for diagonal in diagonals])
             return determinant(_native.det(of_diagonals(diagonals), settings()))
-    doubles = [
-        d if d.ndim == 1 and d.flags.carray and d.dtype == np.float64 else _as_doubles(d)
-        for d in diagonals
-    ]
-    return determinant(_native.band(doubles))
-
-
-def _as_doubles(diagonal: Any) -> Any:
-    return np.require(real_array(diagonal, 1), np.float64, ["C", "A"])
+    return _band(*(np.require(real_array(d, 1), np.float64, ["C", "A", "E"]) for d in diagonals))
 
 
 def det_tridiagonal(lower: ArrayLike, diagonal: ArrayLike, upper: ArrayLike) -> Determinant:

@@ -246,11 +246,24 @@ def digraph(a: Any, **reading: Any) -> Source:
 
 def ensemble(a: Any, **reading: Any) -> Source:
     """`build`, with a short way for a plain matrix."""
-    if not reading and type(a) is np.ndarray and a.dtype is _DOUBLE and a.ndim == 2:
-        flags = a.flags
-        if flags.forc and flags.aligned:
-            return Source(Graph.dense(a, _MATRIX, None))
+    if not reading and is_in_place(a):
+        return Source(Graph.dense(a, _MATRIX, None))
     return build(a, **reading)
+
+
+def is_in_place(a: Any) -> bool:
+    """Whether this is a matrix that the native half can read as it is."""
+    if type(a) is np.ndarray and a.dtype is _DOUBLE and a.ndim == 2:
+        flags = a.flags
+        return flags.forc and flags.aligned
+    return False
+
+
+def as_doubles(a: Any) -> Any:
+    """A matrix that is read in place, if this is a plain one whose numbers doubles hold."""
+    if type(a) is np.ndarray and a.ndim == 2 and a.dtype.kind in "biuf" and fits_doubles(a):
+        return np.require(a, np.float64, ["F" if a.flags.f_contiguous else "C", "A"])
+    return a
 
 
 def network(a: Any, weight: Weight, undirected: bool) -> Source:

@@ -28,8 +28,9 @@ def settings(
     ranker: str | None = None,
     limit: float | None = None,
     memory: float | None = None,
+    prove: bool = False,
 ) -> Settings:
-    if method == "auto" and (k, tol, ranker, limit, memory) == (None,) * 5:
+    if method == "auto" and not prove and (k, tol, ranker, limit, memory) == (None,) * 5:
         return _USUAL
     return Settings(
         method,
@@ -38,6 +39,7 @@ def settings(
         ranker=ranker,
         limit=count(limit, "max_arborescences"),
         memory=count(memory, "memory"),
+        prove=bool(prove),
     )
 
 

@@ -1,0 +1,103 @@
+//! A high figure for the rounding error of a determinant, from forward solves alone.
+//!
+//! The computed factors are those of A + E, where |E| is about u·|L||U|. So column j of E has entries
+//! up to about u·c(j), for c(j) = Σ λ(k)·|U(k, j)| and λ(k) the largest entry in column k of L. The
+//! determinant's relative error is trace(U⁻¹·L⁻¹·E). That is a sum with one term for each pivot k:
+//! row k of L⁻¹, times E, times column k of U⁻¹. Its size is about u times the lengths of that row,
+//! and of that column scaled by c. [Probes](crate::probes) measure both as the elimination goes.
+//!
+//! The terms are added in full. Their sum bounds every singular value, and so covers the higher
+//! orders of the rounding too. It does depend on how the rows are scaled.
+
+use crate::{Block, Elimination, LANES, Probes, mean_square, probes};
+
+/// Each term is counted this many times over.
+const SAFETY: f64 = 2.0;
+/// Roundings in a long sum can share a sign. Each run of this many is counted as one more unit.
+const ADDITIONS_PER_UNIT: f64 = 32.0;
+
+/// What the pivots so far have added to a column that is not yet eliminated.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ColumnBound {
+    /// Its part of the solution with the transpose of U.
+    solutions: Probes,
+    /// Its c.
+    size: f64,
+    /// How many additions its entries have passed through, one after another.
+    additions: f64,
+}
+
+impl ColumnBound {
+    /// Adds what another block has done to the same column.
+    #[inline(always)]
+    pub fn absorb(&mut self, other: &Self) {
+        self.solutions = std::array::from_fn(|k| self.solutions[k] + other.solutions[k]);
+        self.size += other.size;
+        self.additions += other.additions;
+    }
+}
+
+/// The state of the bound for one block, whose last eight columns carry the [`probes`] of its rows.
+#[derive(Clone, Debug, Default)]
+pub struct ForwardBound {
+    /// For each of the block's other columns.
+    pub columns: Vec<ColumnBound>,
+    /// For each pivot, its solutions and its λ.
+    pivots: Vec<(Probes, f64)>,
+}
+
+impl ForwardBound {
+    /// Starts the probes of a row that has this number in the whole matrix.
+    #[inline(always)]
+    pub fn start_row(block: &mut Block, row: usize, number: usize) {
+        let first = block.columns() - LANES;
+        let entries = probes(2 * number as u64).into_iter().zip(first..);
+        entries.for_each(|(x, column)| block.column_mut(column)[row] = x);
+    }
+
+    /// Follows an elimination, and returns its pivots' part of the error in units of roundoff. That
+    /// is not finite if anything has left the range of a double. `seed` must differ between blocks.
+    #[inline(always)]
+    pub fn follow(&mut self, block: &Block, elimination: &Elimination, seed: usize) -> f64 {
+        elimination.column_exchanges().iter().for_each(|&(a, b)| self.columns.swap(a, b));
+        self.pivots.clear();
+        let (count, carried) = (elimination.pivots(), self.columns.len());
+        let additions = 1.0 + (count.min(LANES) as f64).max((count as f64).sqrt());
+        let mut units = 0.0;
+        for (j, own) in self.columns.iter_mut().enumerate() {
+            let column = block.column(j);
+            let (mut solutions, mut size) = (own.solutions, own.size);
+            for (&upper, (known, largest)) in column.iter().zip(&self.pivots) {
+                solutions = std::array::from_fn(|k| solutions[k] - upper * known[k]);
+                size += upper.abs() * largest;
+            }
+            *own = ColumnBound { solutions, size, additions: own.additions + additions };
+            if j < count {
+                let largest = largest_multiplier(block, j);
+                let (size, inverse) = (size + column[j].abs() * largest, column[j].recip());
+                let start = probes(2 * ((seed as u64) << 20 | j as u64) + 1);
+                let right = std::array::from_fn(|k| (solutions[k] + size * start[k]) * inverse);
+                let left = std::array::from_fn(|k| block.column(carried + k)[j]);
+                let lengths = (mean_square(&left) * mean_square(&right)).sqrt();
+                units += lengths * (SAFETY + own.additions / ADDITIONS_PER_UNIT);
+                self.pivots.push((right, largest));
+            }
+        }
+        // Multiplying the pivots adds one rounding for each.
+        units + count as f64
+    }
+}
+
+/// The largest entry in column `k` of L, with its diagonal.
+#[inline(always)]
+fn largest_multiplier(block: &Block, k: usize) -> f64 {
+    let (numbers, stride) = block.padded();
+    let length = (block.rows() - k - 1).next_multiple_of(LANES);
+    let greater = |a: f64, b: f64| if a > b { a } else { b };
+    let mut largest = [1.0; LANES];
+    for chunk in numbers[k * stride + k + 1..][..length].as_chunks::<LANES>().0 {
+        largest = std::array::from_fn(|lane| greater(chunk[lane].abs(), largest[lane]));
+    }
+    let halves: [f64; 4] = std::array::from_fn(|lane| greater(largest[lane], largest[lane + 4]));
+    greater(greater(halves[0], halves[2]), greater(halves[1], halves[3]))
+}

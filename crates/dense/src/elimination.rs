@@ -1,0 +1,236 @@
+//! Right-looking elimination: in panels of eight pivots, within slabs for faer's matrix product.
+//!
+//! A column that has no pivot is moved behind those still to be tried, and is kept up to date.
+
+use std::ops::Range;
+
+use arbdet_core::{Control, Extended, Result};
+use faer::Accum;
+use faer::linalg::matmul::matmul;
+use faer::reborrow::Reborrow;
+use pulp::{Arch, Simd, WithSimd};
+use rayon::prelude::*;
+
+use crate::update::{Panel, exchange};
+use crate::{Block, LANES, Rule, parallelism};
+
+/// A block of up to this many entries stays in cache, and needs no slabs.
+const MOST_IN_PANELS: usize = 1 << 15;
+const SLAB: usize = 96;
+/// The columns beside a slab that are solved for together.
+const GROUP: usize = 32;
+
+/// The record of an elimination, whose memory serves the next one too.
+#[derive(Debug, Default)]
+pub struct Elimination {
+    /// The instruction set to use.
+    pub arch: Arch,
+    /// For each pivot in turn, the row that was exchanged with its own.
+    rows: Vec<u32>,
+    /// The columns that were exchanged, in turn.
+    columns: Vec<(usize, usize)>,
+    candidates: usize,
+}
+
+impl Elimination {
+    /// Takes what pivots `rule` accepts from the first `columns` columns and as many rows. Their
+    /// rows then hold U, their columns L without its unit diagonal, and the rest the Schur complement.
+    ///
+    /// # Errors
+    /// If `control` cancels.
+    pub fn run(
+        &mut self,
+        block: &mut Block,
+        columns: usize,
+        rule: &impl Rule,
+        control: &Control,
+    ) -> Result<()> {
+        self.run_among(block, (columns, columns), rule, control)
+    }
+
+    /// The same, with pivots from the first `rows` rows, which are no fewer.
+    ///
+    /// # Errors
+    /// If `control` cancels.
+    pub fn run_among(
+        &mut self,
+        block: &mut Block,
+        (rows, columns): (usize, usize),
+        rule: &impl Rule,
+        control: &Control,
+    ) -> Result<()> {
+        self.rows.clear();
+        self.columns.clear();
+        self.candidates = rows;
+        if block.rows() * block.columns() <= MOST_IN_PANELS || columns <= LANES {
+            self.slab(block, 0..columns, block.columns(), rule);
+            return Ok(());
+        }
+        let mut untried = columns;
+        while self.pivots() < untried {
+            let first = self.pivots();
+            control.report("factoring", first as u64, Some(columns as u64))?;
+            let end = untried.min(first + SLAB);
+            self.slab(block, first..end, end, rule);
+            self.apply_slab(block, first, end, rule);
+            self.set_aside(block, end, &mut untried);
+        }
+        Ok(())
+    }
+
+    /// How many pivots were taken.
+    #[inline]
+    pub fn pivots(&self) -> usize {
+        self.rows.len()
+    }
+
+    /// The pairs of rows that were exchanged, in turn.
+    pub fn row_exchanges(&self) -> impl Iterator<Item = (usize, usize)> + '_ {
+        self.rows.iter().map(|&row| row as usize).enumerate().filter(|(own, other)| own != other)
+    }
+
+    /// The pairs of columns that were exchanged, in turn.
+    pub fn column_exchanges(&self) -> &[(usize, usize)] {
+        &self.columns
+    }
+
+    /// The sign of all exchanges.
+    #[inline]
+    pub fn sign(&self) -> f64 {
+        if (self.row_exchanges().count() + self.columns.len()).is_multiple_of(2) {
+            1.0
+        } else {
+            -1.0
+        }
+    }
+
+    /// The product of the pivots in `block` and that sign. No pivot may be infinite or NaN.
+    #[inline]
+    pub fn det(&self, block: &Block) -> Extended {
+        let pivots = (0..self.pivots()).map(|k| Extended::new(block.column(k)[k]));
+        pivots.fold(Extended::new(self.sign()), |product, pivot| product * pivot)
+    }
+
+    /// Moves the columns before `end` that gave no pivot behind those still `untried`.
+    #[inline]
+    fn set_aside(&mut self, block: &mut Block, end: usize, untried: &mut usize) {
+        for failed in (self.pivots()..end).rev() {
+            *untried -= 1;
+            self.exchange_columns(block, failed, *untried);
+        }
+    }
+
+    #[cold]
+    fn exchange_columns(&mut self, block: &mut Block, left: usize, right: usize) {
+        if left < right {
+            let (numbers, stride) = block.padded_mut();
+            let (before, after) = numbers.split_at_mut(right * stride);
+            before[left * stride..][..stride].swap_with_slice(&mut after[..stride]);
+            self.columns.push((left, right));
+        }
+    }
+
+    /// Takes pivots from the columns `tried`, and keeps those up to `end` up to date.
+    fn slab<R: Rule>(&mut self, block: &mut Block, tried: Range<usize>, end: usize, rule: &R) {
+        struct Slab<'a, R>(&'a mut Elimination, &'a mut Block, Range<usize>, usize, &'a R);
+        impl<R: Rule> WithSimd for Slab<'_, R> {
+            type Output = ();
+
+            #[inline(always)]
+            fn with_simd<S: Simd>(self, simd: S) {
+                let Self(own, block, Range { start, end: mut untried }, end, rule) = self;
+                while own.pivots() < untried {
+                    let (first, rows) = (own.pivots(), block.rows());
+                    let after = untried.min(first + LANES);
+                    own.panel(block, first..after, rule);
+                    let (numbers, stride) = block.padded_mut();
+                    let (left, right) = numbers[..end * stride].split_at_mut(after * stride);
+                    let (left, columns) = left.split_at_mut(first * stride);
+                    exchange(&mut left[start * stride..], stride, first, &own.rows[first..]);
+                    exchange(right, stride, first, &own.rows[first..]);
+                    Panel { columns, stride, first, width: own.pivots() - first }
+                        .apply(simd, rule, right, rows);
+                    own.set_aside(block, after, &mut untried);
+                }
+            }
+        }
+        self.arch.dispatch(Slab(self, block, tried, end, rule));
+    }
+
+    /// Takes pivots from a few columns, one at a time, and touches no others.
+    #[inline(always)]
+    fn panel(&mut self, block: &mut Block, columns: Range<usize>, rule: &impl Rule) {
+        let mut untried = columns.end;
+        while self.pivots() < untried {
+            let (k, rows) = (self.pivots(), block.rows());
+            let (numbers, stride) = block.padded_mut();
+            let own = padded(&mut numbers[k * stride..][..stride], k..rows);
+            let Some(place) = rule.choose(own, self.candidates - k) else {
+                untried -= 1;
+                self.exchange_columns(block, k, untried);
+                continue;
+            };
+            let inverse = rule.invert(own.as_flattened()[place]);
+            self.rows.push((k + place) as u32);
+            let panel = &mut numbers[columns.start * stride..columns.end * stride];
+            exchange(panel, stride, k, &self.rows[k..]);
+            let (own, later) = panel[(k - columns.start) * stride..].split_at_mut(stride);
+            let multipliers = padded(own, k + 1..rows);
+            multipliers.iter_mut().for_each(|x| *x = x.map(|x| rule.reduce(x * inverse)));
+            for column in later.chunks_exact_mut(stride) {
+                let factor = rule.reduce(column[k]);
+                column[k] = factor;
+                for (x, l) in padded(column, k + 1..rows).iter_mut().zip(&*multipliers) {
+                    *x = std::array::from_fn(|lane| x[lane] - l[lane] * factor);
+                }
+            }
+        }
+    }
+
+    /// Applies the pivots from `first` on to the columns before them and from `end` on.
+    fn apply_slab<R: Rule>(&self, block: &mut Block, first: usize, end: usize, rule: &R) {
+        struct Solve<'a, R>(Panel<'a>, &'a [u32], &'a mut [f64], &'a R);
+        impl<R: Rule> WithSimd for Solve<'_, R> {
+            type Output = ();
+
+            #[inline(always)]
+            fn with_simd<S: Simd>(self, simd: S) {
+                let Self(slab @ Panel { stride, .. }, rows, group, rule) = self;
+                exchange(group, stride, slab.first, rows);
+                for k in (0..slab.width).step_by(LANES) {
+                    let (columns, width) = (&slab.columns[k * stride..], LANES.min(slab.width - k));
+                    Panel { columns, stride, first: slab.first + k, width }.apply(
+                        simd,
+                        rule,
+                        group,
+                        slab.first + slab.width,
+                    );
+                }
+            }
+        }
+        let (rows, last) = (&self.rows[first..], self.pivots());
+        let par = parallelism(rows.len() * (block.rows() - last) * (block.columns() - end));
+        let (numbers, stride) = block.padded_mut();
+        let (left, right) = numbers.split_at_mut(end * stride);
+        let (left, columns) = left.split_at_mut(first * stride);
+        let slab = Panel { columns, stride, first, width: rows.len() };
+        let solve = |group: &mut [f64]| self.arch.dispatch(Solve(slab, rows, group, rule));
+        let reorder = |group: &mut [f64]| exchange(group, stride, first, rows);
+        if par == faer::Par::Seq {
+            reorder(left);
+            right.chunks_mut(GROUP * stride).for_each(solve);
+        } else {
+            left.par_chunks_mut(GROUP * stride).for_each(reorder);
+            right.par_chunks_mut(GROUP * stride).for_each(solve);
+        }
+        let (left, right) = block.view_mut().get_mut(first.., ..).split_at_col_mut(end);
+        let (upper, rest) = right.split_at_row_mut(rows.len());
+        matmul(rest, Accum::Add, left.rb().get(rows.len().., first..last), upper.rb(), -1.0, par);
+    }
+}
+
+/// Some rows up to the last of a padded column, in whole vectors.
+#[inline(always)]
+fn padded(column: &mut [f64], rows: Range<usize>) -> &mut [[f64; LANES]] {
+    column[rows.start..][..rows.len().next_multiple_of(LANES)].as_chunks_mut().0
+}

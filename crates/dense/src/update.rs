@@ -1,0 +1,122 @@
+//! Applying a panel of up to eight pivots to the columns beside it.
+
+use std::ops::Range;
+
+use pulp::Simd;
+
+use crate::{LANES, Rule};
+
+/// Pivots that have been taken, with their multipliers below them.
+#[derive(Clone, Copy)]
+pub(crate) struct Panel<'a> {
+    /// Its padded columns.
+    pub(crate) columns: &'a [f64],
+    pub(crate) stride: usize,
+    /// The row of its first pivot, and their number.
+    pub(crate) first: usize,
+    pub(crate) width: usize,
+}
+
+/// Exchanges row `first + k` with `rows[k]` in each of some padded columns.
+#[inline(always)]
+pub(crate) fn exchange(columns: &mut [f64], stride: usize, first: usize, rows: &[u32]) {
+    if rows.iter().zip(first..).all(|(&other, row)| other as usize == row) {
+        return;
+    }
+    for column in columns.chunks_exact_mut(stride) {
+        rows.iter().zip(first..).for_each(|(&other, row)| column.swap(row, other as usize));
+    }
+}
+
+impl Panel<'_> {
+    /// Solves for the pivots' rows in the columns `right`, and subtracts their multiples from the
+    /// rows below, up to `end`.
+    #[inline(always)]
+    pub(crate) fn apply<S: Simd>(self, simd: S, rule: &impl Rule, right: &mut [f64], end: usize) {
+        match self.width {
+            0 => {}
+            1 | 2 => self.apply_as::<S, 2>(simd, rule, right, end),
+            3 | 4 => self.apply_as::<S, 4>(simd, rule, right, end),
+            _ => self.apply_as::<S, LANES>(simd, rule, right, end),
+        }
+    }
+
+    /// The panel is taken to be `K` wide, with no multipliers in the columns that it lacks.
+    #[inline(always)]
+    fn apply_as<S: Simd, const K: usize>(
+        self,
+        simd: S,
+        rule: &impl Rule,
+        right: &mut [f64],
+        end: usize,
+    ) {
+        self.solve::<K>(rule, right);
+        let mut rows = self.first + self.width..end;
+        // The multipliers stay in registers, of which AVX-512 has twice as many as the others.
+        let tall = S::REGISTER_COUNT >= 32;
+        while !rows.is_empty() {
+            rows.start += S::F64_LANES
+                * match rows.len().div_ceil(S::F64_LANES) {
+                    3.. if tall => self.subtract::<S, K, 3>(simd, right, rows.clone()),
+                    2.. => self.subtract::<S, K, 2>(simd, right, rows.clone()),
+                    _ => self.subtract::<S, K, 1>(simd, right, rows.clone()),
+                };
+        }
+    }
+
+    #[inline(always)]
+    fn solve<const K: usize>(self, rule: &impl Rule, right: &mut [f64]) {
+        let mut lower = [[0.0; K]; K];
+        for (k, column) in self.columns.chunks_exact(self.stride).take(self.width).enumerate() {
+            let column = &column[self.first..][..K];
+            lower[k] =
+                std::array::from_fn(|i| if i > k && i < self.width { column[i] } else { 0.0 });
+        }
+        for column in right.chunks_exact_mut(self.stride) {
+            let rows = column[self.first..].first_chunk_mut::<K>().expect("columns are padded");
+            let mut x = *rows;
+            for k in 0..K {
+                let known = rule.reduce(x[k]);
+                x = std::array::from_fn(|i| x[i] - lower[k][i] * known);
+            }
+            *rows = x.map(|x| rule.reduce(x));
+        }
+    }
+
+    /// Updates the first `R` vectors of `rows`, and returns `R`. The last may reach past them, and
+    /// there it subtracts zero.
+    #[inline(always)]
+    fn subtract<S: Simd, const K: usize, const R: usize>(
+        self,
+        simd: S,
+        right: &mut [f64],
+        rows: Range<usize>,
+    ) -> usize {
+        let mut multipliers = [[simd.splat_f64s(0.0); R]; K];
+        for k in 0..K {
+            let start = k * self.stride;
+            let own = self.columns.get(start + rows.start..start + rows.end);
+            let own = own.filter(|_| k < self.width).unwrap_or_default();
+            for r in 0..R {
+                let part = own.get(r * S::F64_LANES..).unwrap_or_default();
+                multipliers[k][r] = simd.neg_f64s(match S::as_simd_f64s(part).0.first() {
+                    Some(&whole) => whole,
+                    None => simd.partial_load_f64s(part),
+                });
+            }
+        }
+        for column in right.chunks_exact_mut(self.stride) {
+            let factors = *column[self.first..].first_chunk::<K>().expect("columns are padded");
+            let entries = S::as_mut_simd_f64s(&mut column[rows.start..][..R * S::F64_LANES]).0;
+            let mut sums: [S::f64s; R] = std::array::from_fn(|r| entries[r]);
+            for k in 0..K {
+                let factor = simd.splat_f64s(factors[k]);
+                for r in 0..R {
+                    sums[r] = simd.mul_add_e_f64s(multipliers[k][r], factor, sums[r]);
+                }
+            }
+            entries.copy_from_slice(&sums);
+        }
+        R
+    }
+}

@@ -1,0 +1,123 @@
+//! LU of an array as it is given, with no digraph and no scaling, for matrices that need neither.
+
+use arbdet_core::engine::rounding::ROUNDOFF;
+use arbdet_core::engine::vector::vectorized;
+use arbdet_core::{Control, Extended, Result};
+use arbdet_dense::LANES;
+use faer::MatRef;
+use pulp::Arch;
+
+use super::dense::DenseLu;
+
+/// Up to this size, a bound on the inverse that ignores signs is still close.
+pub const MOST_ON_LANES: usize = 16;
+
+/// A determinant, and a high figure for its relative error.
+type Found = Option<(Extended, f64)>;
+/// One entry of each of eight matrices.
+type Lanes = [f64; LANES];
+
+/// The space for factoring arrays, one after another.
+#[derive(Default)]
+pub struct DirectLu {
+    lu: DenseLu,
+    lanes: Vec<Lanes>,
+}
+
+impl DirectLu {
+    /// The determinant of a square matrix, and a high figure for its relative error. `None` if a
+    /// pivot is zero, or any number is outside the range of a double.
+    ///
+    /// # Errors
+    /// If `control` cancels or its memory budget is too small.
+    pub fn det(&mut self, matrix: MatRef<'_, f64>, control: &Control) -> Result<Found> {
+        let n = matrix.nrows();
+        control.check_memory("LU", DenseLu::bytes(n))?;
+        // The transpose has the same determinant.
+        let by_columns = if matrix.col_stride() == 1 { matrix.transpose() } else { matrix };
+        self.lu.factors.reset(n, n);
+        self.lu.factors.view_mut().copy_from(by_columns);
+        self.lu.factor(control)?;
+        if !self.lu.is_regular() {
+            return Ok(None);
+        }
+        // Multiplying the pivots adds one rounding for each.
+        let error = (self.lu.error_from_probes() + n as f64) * ROUNDOFF;
+        Ok(error.is_finite().then(|| (self.lu.det(), error)))
+    }
+
+    /// The same for up to eight matrices of `n` rows, one after another, each on a vector lane. `n`
+    /// is from 1 to [`MOST_ON_LANES`].
+    pub fn dets(&mut self, matrices: &[f64], n: usize) -> [Found; LANES] {
+        // Each row carries one more entry, for the bound.
+        self.lanes.clear();
+        self.lanes.resize(n * (n + 1), [1.0; LANES]);
+        for (lane, matrix) in matrices.chunks_exact(n * n).enumerate() {
+            for (row, own) in self.lanes.chunks_exact_mut(n + 1).zip(matrix.chunks_exact(n)) {
+                row.iter_mut().zip(own).for_each(|(entry, &x)| entry[lane] = x);
+            }
+        }
+        let (signs, units) = vectorized(
+            Arch::new(),
+            #[inline(always)]
+            || (eliminate(&mut self.lanes, n), bound(&mut self.lanes, n)),
+        );
+        std::array::from_fn(|lane| {
+            let pivots = self.lanes.iter().step_by(n + 2).map(|pivot| Extended::new(pivot[lane]));
+            let error = units[lane] * ROUNDOFF;
+            error.is_finite().then(|| (pivots.product::<Extended>() * signs[lane], error))
+        })
+    }
+}
+
+#[inline(always)]
+fn lanes(each: impl FnMut(usize) -> f64) -> Lanes {
+    std::array::from_fn(each)
+}
+
+/// Partial pivoting, which leaves U and returns the sign of the exchanges. The last column becomes a
+/// bound on the sums of the rows of |L⁻¹|.
+#[inline(always)]
+fn eliminate(rows: &mut [Lanes], n: usize) -> Lanes {
+    let mut signs = [1.0; LANES];
+    for k in 0..n {
+        let (pivot_row, others) = rows[k * (n + 1)..].split_at_mut(n + 1);
+        let pivot_row = &mut pivot_row[k..];
+        for row in others.chunks_exact_mut(n + 1) {
+            let gain = lanes(|l| row[k][l].abs() - pivot_row[0][l].abs());
+            let larger = |if_so: &Lanes, otherwise: &Lanes| {
+                lanes(|l| if gain[l] > 0.0 { if_so[l] } else { otherwise[l] })
+            };
+            signs = larger(&signs.map(|sign| -sign), &signs);
+            for (own, other) in pivot_row.iter_mut().zip(&mut row[k..]) {
+                (*own, *other) = (larger(other, own), larger(own, other));
+            }
+        }
+        let inverse = pivot_row[0].map(f64::recip);
+        for row in others.chunks_exact_mut(n + 1) {
+            let multiplier = lanes(|l| row[k][l] * inverse[l]);
+            for (x, upper) in row[k + 1..n].iter_mut().zip(&pivot_row[1..]) {
+                *x = lanes(|l| x[l] - multiplier[l] * upper[l]);
+            }
+            row[n] = lanes(|l| row[n][l] + multiplier[l].abs() * pivot_row[n - k][l]);
+        }
+    }
+    signs
+}
+
+/// No multiplier is over 1, so the rounding in column j is at most about u times the sum c(j) of that
+/// column of |U|. The error is then at most Σ c(j)·y(j) units, for any y over the sums of the rows of
+/// the |inverse|. Substituting with magnitudes gives one.
+#[inline(always)]
+fn bound(rows: &mut [Lanes], n: usize) -> Lanes {
+    // An update rounds a product and a difference.
+    const ROUNDINGS: f64 = 2.0;
+    let (mut solutions, mut units) = ([[0.0; LANES]; MOST_ON_LANES], [n as f64; LANES]);
+    for (k, row) in rows.chunks_exact(n + 1).enumerate().rev() {
+        let known = row[k + 1..n].iter().zip(&solutions[k + 1..]);
+        let later = known.fold([0.0; LANES], |sum, (u, y)| lanes(|l| sum[l] + u[l].abs() * y[l]));
+        solutions[k] = lanes(|l| (row[n][l] + later[l]) / row[k][l].abs());
+        units = lanes(|l| units[l] + ROUNDINGS * (later[l] + row[k][l].abs() * solutions[k][l]));
+    }
+    units
+}

@@ -1,0 +1,62 @@
+"""Determinants of stacks of matrices."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _native
+from ._arrays import fits_doubles, real_array
+from ._inputs import Weighing, ensemble
+from ._numbers import Extended
+from ._triples import is_sparse, square
+from ._warnings import warn
+
+if TYPE_CHECKING:
+    from ._native import _Stack
+
+_MOST_NAMED = 10
+
+
+def is_stack(a: Any) -> bool:
+    if isinstance(a, list | tuple):
+        return len(a) > 0 and np.ndim(a[0]) >= 2
+    return getattr(a, "ndim", 0) > 2 and not is_sparse(a)
+
+
+def slogdet(
+    a: Any, chosen: _native.Settings, reading: Weighing
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    stack = real_array(a, np.ndim(a))
+    shape, n = stack.shape[:-2], square(stack.shape[-2:])
+    members = stack.reshape(math.prod(shape), n, n)
+    if reading or not fits_doubles(members):
+        found = _one_by_one(members, chosen, reading)
+    else:
+        found = _native.slogdet_of_stack(np.require(members, np.float64, ["C", "A"]), chosen)
+    if doubtful := found["doubtful"]:
+        places = (np.unravel_index(index, shape) for index, _ in doubtful[:_MOST_NAMED])
+        names = [str(list(map(int, place))) for place in places]
+        more = f" and {len(doubtful) - len(names)} more" if len(doubtful) > len(names) else ""
+        warn(
+            [
+                f"{len(doubtful)} of {len(members)} determinants are doubtful: "
+                f"{', '.join(names)}{more}. For the first, {doubtful[0][1][0]}"
+            ]
+        )
+    return found["signs"].reshape(shape), found["logarithms"].reshape(shape)
+
+
+def _one_by_one(members: NDArray[Any], chosen: _native.Settings, reading: Weighing) -> _Stack:
+    """For members that are no plain matrices of doubles."""
+    reports = [_native.det(ensemble(member, **reading).graph, chosen) for member in members]
+    values = [Extended(*report["value"]) for report in reports]
+    warnings = (report["attributes"].get("warnings") for report in reports)
+    return {
+        "signs": np.array([value.sign for value in values], float),
+        "logarithms": np.array([value.ln_abs for value in values], float),
+        "doubtful": [(index, own) for index, own in enumerate(warnings) if own],
+    }
