@@ -22,25 +22,25 @@ pub(crate) fn digraph(name: &str) -> Result<Digraph, Box<dyn Error>> {
             let arcs = steps.enumerate().map(|(k, (source, v))| (Some(source), v, weight(k)));
             Digraph::from_arcs(n, arcs.chain([(None, 0, 1.0)]))?
         }
-        "grid" | "tied" => {
-            let neighbours = |v: usize| {
-                let sources = [
-                    (!v.is_multiple_of(n)).then(|| v - 1),
-                    (v % n + 1 < n).then(|| v + 1),
-                    v.checked_sub(n),
-                    (v + n < n * n).then(|| v + n),
-                ];
-                sources.into_iter().flatten().map(Some).chain([None]).map(move |source| (source, v))
-            };
-            Digraph::from_arcs(
-                n * n,
-                (0..n * n).flat_map(neighbours).enumerate().map(|(k, (source, v))| {
-                    (source, v, if kind == "tied" { 1.0 } else { weight(k) })
-                }),
-            )?
-        }
+        "grid" => mesh(n, 2, weight)?,
+        "cube" => mesh(n, 3, weight)?,
+        "tied" => mesh(n, 2, |_| 1.0)?,
         family => Generator::new(family.parse()?, n).digraph()?,
     })
+}
+
+/// Each vertex has an arc from the root and from each neighbour.
+fn mesh(side: usize, dimensions: u32, weight: fn(usize) -> f64) -> arbdet::Result<Digraph> {
+    let into = |v: usize| {
+        let along = move |step: usize| {
+            let place = v / step % side;
+            [(place > 0).then(|| v - step), (place + 1 < side).then(|| v + step)]
+        };
+        let sources = (0..dimensions).flat_map(move |axis| along(side.pow(axis))).flatten();
+        sources.map(Some).chain([None]).map(move |source| (source, v))
+    };
+    let arcs = (0..side.pow(dimensions)).flat_map(into).enumerate();
+    Digraph::from_arcs(side.pow(dimensions), arcs.map(|(k, (source, v))| (source, v, weight(k))))
 }
 
 /// The diagonals of a diagonally dominant band.

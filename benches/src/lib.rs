@@ -34,7 +34,7 @@ fn use_the_pool() {
     });
 }
 
-/// Prepares a job. An input is `FAMILY:N`, `one-root:N`, `cycle:N`, `grid:SIDE`, `tied:SIDE` or
+/// Prepares a job. An input is `FAMILY:N`, `one-root:N`, `cycle:N`, `grid:SIDE`, `cube:SIDE`, `tied:SIDE` or
 /// the name of a file.
 ///
 /// # Errors

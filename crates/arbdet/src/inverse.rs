@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use arbdet_core::engine::arcs::{sources, span};
 use arbdet_core::engine::matrix::{has_rounded_entries, reduced};
 use arbdet_core::{Control, Digraph, Error, Extended, Result};
-use arbdet_eliminate::{Estimated, Plan, checked_lu, exact, lu_solve};
+use arbdet_eliminate::{Estimated, Plan, checked_lu_by, exact, lu_solve};
 use rayon::prelude::*;
 
 use crate::Warning;
@@ -77,7 +77,7 @@ pub fn inverse(graph: &Digraph, control: &Control) -> Result<Inverse> {
     let all: Vec<usize> = (0..n).collect();
     let found = Selection { rows: &all, columns: &all }.invert(&Analysis::new(graph, control))?;
     Ok(Inverse {
-        rows: (0..n).map(|i| (0..n).map(|j| found.entries[j * n + i]).collect()).collect(),
+        rows: found.rows,
         estimated_error: found.estimated_error,
         warnings: warnings(graph, found.estimated_error, found.last_digits_matter),
     })
@@ -106,7 +106,7 @@ pub fn inverse_entry(
     }
     let found = Selection { rows: &[i], columns: &[j] }.invert(&Analysis::new(graph, control))?;
     Ok(InverseEntry {
-        value: found.entries[0],
+        value: found.rows[0][0],
         estimated_error: found.estimated_error,
         last_digits_matter: found.last_digits_matter,
     })
@@ -119,23 +119,29 @@ struct Selection<'a> {
     columns: &'a [usize],
 }
 
-/// The entries of a [`Selection`], column after column.
+/// The entries of a [`Selection`], row by row.
 struct Found {
-    entries: Vec<Extended>,
+    rows: Vec<Vec<Extended>>,
     estimated_error: Option<f64>,
     /// Whether they are exact for entries whose last digits, which are only rounding, decide them.
     last_digits_matter: bool,
 }
 
 impl Found {
-    fn accurate(entries: Vec<Extended>) -> Self {
-        Self { entries, estimated_error: None, last_digits_matter: false }
+    fn accurate(rows: Vec<Vec<Extended>>) -> Self {
+        Self { rows, estimated_error: None, last_digits_matter: false }
     }
 }
 
 impl Selection<'_> {
     fn places(self) -> impl Iterator<Item = (usize, usize)> {
         self.columns.iter().flat_map(move |&j| self.rows.iter().map(move |&i| (i, j)))
+    }
+
+    /// The rows, from entries that are given column after column.
+    fn by_rows(self, entries: &[Extended]) -> Vec<Vec<Extended>> {
+        let row = |i| entries.iter().skip(i).step_by(self.rows.len()).copied().collect();
+        (0..self.rows.len()).map(row).collect()
     }
 
     /// One for each entry's cofactor, and the matrix's own.
@@ -157,12 +163,17 @@ impl Selection<'_> {
         }
     }
 
-    fn subtraction_free(self, analysis: &Analysis<'_>) -> Result<Vec<Extended>> {
+    fn subtraction_free(self, analysis: &Analysis<'_>) -> Result<Vec<Vec<Extended>>> {
         let Analysis { graph, control, .. } = *analysis;
         let factors = analysis.plan()?.factor(control)?;
         // A column whose weights are all negative turns the sign of that row of the inverse.
         let sign = |&i: &usize| graph.arcs_into(i).next().map_or(1.0, |arc| arc.weight.signum());
         let signs: Vec<f64> = self.rows.iter().map(sign).collect();
+        if self.columns.len() == graph.vertex_count()
+            && let Some(rows) = factors.dense_inverse(&signs, control)?
+        {
+            return Ok(rows);
+        }
         let done = AtomicU64::new(0);
         let solve = |(entries, &j): (&mut [Extended], &usize)| {
             let mut x = vec![Extended::ZERO; graph.vertex_count()];
@@ -175,7 +186,7 @@ impl Selection<'_> {
         };
         let mut entries = vec![Extended::ZERO; self.rows.len() * self.columns.len()];
         entries.par_chunks_mut(self.rows.len().max(1)).zip(self.columns).try_for_each(solve)?;
-        Ok(entries)
+        Ok(self.by_rows(&entries))
     }
 
     fn unmasked(self, disguise: &Disguise, control: &Control) -> Result<Found> {
@@ -183,19 +194,22 @@ impl Selection<'_> {
             return Err(exactly_singular());
         }
         let plain = Analysis::new(&disguise.plain, control);
-        let mut entries = match disguise.transposed {
+        let mut rows = match disguise.transposed {
             false => self.subtraction_free(&plain)?,
             true => {
-                let by_rows =
+                let columns =
                     Self { rows: self.columns, columns: self.rows }.subtraction_free(&plain)?;
-                let width = self.columns.len();
-                (0..width).flat_map(|k| by_rows.iter().skip(k).step_by(width).copied()).collect()
+                (0..self.rows.len())
+                    .map(|i| columns.iter().map(|column| column[i]).collect())
+                    .collect()
             }
         };
-        for (entry, (i, j)) in entries.iter_mut().zip(self.places()) {
-            *entry = *entry * disguise.inverse_sign(i, j);
+        for (row, &i) in rows.iter_mut().zip(self.rows) {
+            row.iter_mut()
+                .zip(self.columns)
+                .for_each(|(x, &j)| *x = *x * disguise.inverse_sign(i, j));
         }
-        Ok(Found::accurate(entries))
+        Ok(Found::accurate(rows))
     }
 
     /// By Cramer's rule.
@@ -210,10 +224,12 @@ impl Selection<'_> {
             Ok(cofactor.to_extended() / det)
         };
         // LU's estimate is what a change in the last digit of each entry would do.
-        let is_sensitive = || checked_lu(graph, control).is_ok_and(|(_, error)| error > FEW_DIGITS);
+        let plan = analysis.plan()?;
+        let is_sensitive =
+            || checked_lu_by(plan, control).is_ok_and(|(_, error)| error > FEW_DIGITS);
         Ok(Found {
             last_digits_matter: has_rounded_entries(graph) && is_sensitive(),
-            ..Found::accurate(self.places().map(entry).collect::<Result<_>>()?)
+            ..Found::accurate(self.by_rows(&self.places().map(entry).collect::<Result<Vec<_>>>()?))
         })
     }
 
@@ -225,7 +241,7 @@ impl Selection<'_> {
             && is_regular
             && !has_path(analysis.graph, *i, *j)
         {
-            return Ok(Found::accurate(vec![Extended::ZERO]));
+            return Ok(Found::accurate(vec![vec![Extended::ZERO]]));
         }
         if Rescue::new().takes(analysis, solution.error(), self.determinants())? {
             return self.exactly(analysis);
@@ -237,7 +253,10 @@ impl Selection<'_> {
                     .into(),
             ));
         }
-        Ok(Found { estimated_error: Some(solution.error), ..Found::accurate(solution.entries) })
+        Ok(Found {
+            estimated_error: Some(solution.error),
+            ..Found::accurate(self.by_rows(&solution.entries))
+        })
     }
 }
 

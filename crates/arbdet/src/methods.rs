@@ -5,7 +5,7 @@ use arbdet_core::engine::arcs::{Components, weights};
 use arbdet_core::engine::rounding::{LogError, ROUNDOFF, subnormal_error, weight_error};
 use arbdet_core::{Control, Error, Extended, Result};
 use arbdet_eliminate::policy::poor_error;
-use arbdet_eliminate::{checked_lu, with_second_try};
+use arbdet_eliminate::{checked_lu_by, proven_lu, with_second_try};
 use arbdet_enumerate::Enumeration;
 
 use crate::analysis::Analysis;
@@ -82,9 +82,18 @@ fn proven(
 }
 
 pub(crate) fn lu(analysis: &Analysis<'_>) -> Result<Determinant> {
-    let (value, error) =
-        checked_lu(analysis.graph, analysis.control).map_err(|error| analysis.labelled(error))?;
+    let (value, error) = checked_lu_by(analysis.plan()?, analysis.control)
+        .map_err(|error| analysis.labelled(error))?;
     Ok(Determinant::new(analysis.size(), Method::Lu, value).estimated(error))
+}
+
+/// LU with a proof; `None` if the matrix is too ill-conditioned for one.
+pub(crate) fn lu_with_proof(analysis: &Analysis<'_>) -> Result<Option<Determinant>> {
+    let found =
+        proven_lu(analysis.graph, analysis.control).map_err(|error| analysis.labelled(error))?;
+    let result = found
+        .map(|(value, error)| Determinant::new(analysis.size(), Method::Lu, value).within(error));
+    Ok(result.filter(|result| result.proven_error < Some(1.0)))
 }
 
 /// A band's determinant and its estimated error: by the quick pass, unless that leaves doubt.

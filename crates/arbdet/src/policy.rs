@@ -13,6 +13,7 @@ use arbdet_eliminate::policy::poor_error;
 
 use crate::analysis::Analysis;
 use crate::disguise::Disguise;
+use crate::warning::FEW_DIGITS;
 
 /// A signed matrix of up to this size is always exact.
 const ALWAYS_EXACT: usize = 10;
@@ -22,6 +23,8 @@ const CHEAP_SECONDS: f64 = 0.01;
 const WORTHWHILE_SECONDS: f64 = 0.05;
 /// The time for exact arithmetic in place of poor results of LU, in one call.
 const RESCUE_SECONDS: f64 = 3.0;
+/// The time for it where a proof is asked for, and there is no other.
+const PROOF_SECONDS: f64 = 60.0;
 /// No dense matrix with more rows than these is exact for being cheap, for being of integers, or as
 /// a rescue.
 const MOST_DENSE_CHEAP: usize = 128;
@@ -110,6 +113,14 @@ impl Rescue {
             self.0.set(self.0.get() - analysis.exact_seconds()? * determinants as f64);
         }
         Ok(takes)
+    }
+
+    /// The same for a determinant with this proven error, which is infinite if there is no proof.
+    pub(crate) fn takes_for_proof(&self, analysis: &Analysis<'_>, error: f64) -> Result<bool> {
+        match error.is_finite() {
+            true => Ok(error > FEW_DIGITS && self.takes(analysis, error, 1)?),
+            false => exact_fits(analysis, PROOF_SECONDS, 0.0),
+        }
     }
 }
 

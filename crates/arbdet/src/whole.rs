@@ -7,8 +7,10 @@ use arbdet_core::{Error, Extended, Result};
 use arbdet_eliminate::Exact;
 
 use crate::analysis::Analysis;
+use crate::determinant::ratio;
 use crate::disguise::Disguise;
 use crate::policy::{self, Approach, Rescue};
+use crate::warning::FEW_DIGITS;
 use crate::{Determinant, Method, Options, Warning, blocks, methods};
 
 /// The determinant by the method of `options`, which must not be a truncated sum.
@@ -23,11 +25,13 @@ pub(crate) fn determinant(analysis: &Analysis<'_>, options: &Options) -> Result<
         Method::Enumerate => return methods::enumerate(analysis, options.limit),
         Method::Exact => methods::exact(analysis),
         Method::Eliminate => methods::eliminate(analysis, analysis.sign()?),
+        Method::Lu | Method::BandLu if options.prove => proven(analysis, &Rescue::new()),
         Method::Lu => methods::lu(analysis),
         Method::BandLu => methods::band_lu(analysis),
         Method::Banded => match policy::choose_in_doubles(analysis) {
             Approach::SubtractionFree(sign) => methods::along_band(analysis, sign),
             Approach::Disguised(disguise) => unmasked(analysis, &disguise, methods::along_band),
+            _ if options.prove => proven(analysis, &Rescue::new()),
             Approach::Exact | Approach::Lu => methods::signed_recursion(analysis),
         },
         Method::Auto | Method::KBest | Method::Threshold => automatic(analysis, options),
@@ -60,7 +64,7 @@ fn automatic(analysis: &Analysis<'_>, options: &Options) -> Result<Determinant> 
     {
         return Ok(product);
     }
-    follow(policy::choose(analysis, 1)?, analysis, &rescue)
+    follow(policy::choose(analysis, 1)?, analysis, options, &rescue)
 }
 
 /// The product over the strongly connected blocks, if there are several.
@@ -78,7 +82,7 @@ fn by_blocks(
         let block = Analysis::new(block, control);
         match block.graph.unreachable_vertex() {
             Some(_) => Ok(zero(block.size(), Method::Auto)),
-            None => follow(policy::choose_in_doubles(&block), &block, rescue),
+            None => follow(policy::choose_in_doubles(&block), &block, options, rescue),
         }
     })?;
     let Some(product) = product else { return Ok(None) };
@@ -93,7 +97,12 @@ fn by_blocks(
     }
 }
 
-fn follow(approach: Approach, analysis: &Analysis<'_>, rescue: &Rescue) -> Result<Determinant> {
+fn follow(
+    approach: Approach,
+    analysis: &Analysis<'_>,
+    options: &Options,
+    rescue: &Rescue,
+) -> Result<Determinant> {
     match approach {
         Approach::SubtractionFree(sign) => methods::subtraction_free(analysis, sign),
         Approach::Exact => methods::exact(analysis),
@@ -101,6 +110,7 @@ fn follow(approach: Approach, analysis: &Analysis<'_>, rescue: &Rescue) -> Resul
             Ok(zero(analysis.size(), Method::Auto))
         }
         Approach::Disguised(disguise) => unmasked(analysis, &disguise, methods::subtraction_free),
+        Approach::Lu if options.prove => proven(analysis, rescue),
         Approach::Lu if policy::is_banded(analysis.graph) => {
             rescued(methods::band_lu(analysis)?, analysis, rescue)
         }
@@ -128,6 +138,32 @@ fn rescued(result: Determinant, analysis: &Analysis<'_>, rescue: &Rescue) -> Res
     }
     let warnings = Vec::from_iter((!result.warnings.is_empty()).then_some(Warning::IllConditioned));
     Ok(exact_if_it_fits(analysis)?.map_or(result, |exact| Determinant { warnings, ..exact }))
+}
+
+/// A signed matrix's determinant with a proof: by LU, or else exactly.
+fn proven(analysis: &Analysis<'_>, rescue: &Rescue) -> Result<Determinant> {
+    let found = match methods::lu_with_proof(analysis) {
+        Ok(None) => Err("the matrix is singular or too ill-conditioned for one in doubles".into()),
+        Ok(Some(result)) => Ok(result),
+        Err(error @ Error::OverMemoryBudget { .. }) => Err(error.to_string()),
+        Err(error) => return Err(error),
+    };
+    let error = found.as_ref().map_or(f64::INFINITY, |result| result.proven_error.unwrap_or(0.0));
+    if rescue.takes_for_proof(analysis, error)?
+        && let Some(exact) = exact_if_it_fits(analysis)?
+    {
+        return Ok(exact);
+    }
+    let result = found.map_err(|why: String| {
+        Error::NoProof(format!("{why}, and too large for quick exact arithmetic"))
+    })?;
+    if error <= FEW_DIGITS {
+        return Ok(result);
+    }
+    // A proof allows for the worst rounding, so the warning goes by the error that is likely.
+    let likely = methods::lu(analysis)?;
+    let distance = ratio((result.value - likely.value).abs(), result.value.abs());
+    Ok(result.estimated((likely.estimated_error.unwrap_or(0.0) + distance).min(error)))
 }
 
 /// Exact arithmetic that nobody asked for must not make a call fail for its memory.

@@ -79,7 +79,9 @@ pub fn facts(result: &Determinant, graph: Option<&Digraph>) -> Facts {
         facts.add("reason", format!("the root cannot reach vertex {label}"));
         return facts;
     }
-    if let Some(enclosure) = result.enclosure.filter(|_| result.arborescences.is_some()) {
+    if let Some(enclosure) =
+        result.enclosure.filter(|_| result.arborescences.is_some() || result.method == Method::Lu)
+    {
         facts.add("proven range", format!("{} to {}", enclosure.lower, enclosure.upper));
     }
     let error =

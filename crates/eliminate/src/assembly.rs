@@ -1,5 +1,7 @@
 //! Filling a front with its own arcs and its children's remainders.
 
+use std::sync::Arc;
+
 use arbdet_core::Extended;
 use arbdet_core::engine::arcs::{sources, span};
 use arbdet_core::engine::vector::vectorized;
@@ -8,6 +10,7 @@ use rayon::prelude::*;
 
 use crate::order::Front;
 use crate::plan::Plan;
+use crate::schedule::{Grouped, add_runs, front_of_places, runs};
 use crate::solve::CrossArc;
 use crate::storage::Storage;
 use crate::weight::{Weight, column_shift};
@@ -27,19 +30,19 @@ pub(crate) fn height(front: &Front) -> usize {
     if rows < 32 { rows } else { rows.next_multiple_of(8) | 8 }
 }
 
-/// Fills fronts with their entries.
+/// Fills fronts with their entries. Each thread has a clone.
+#[derive(Clone)]
 pub(crate) struct Assembly<'p, W> {
     plan: &'p Plan<'p>,
     weights: &'p [W],
     /// The power of two that scales each vertex's column.
-    pub(crate) shifts: Vec<i64>,
+    pub(crate) shifts: Arc<Vec<i64>>,
     /// Whether every scaled weight fits a double.
     fits: bool,
     /// The front of each place.
-    pub(crate) front_of: Vec<u32>,
+    pub(crate) front_of: Arc<Vec<u32>>,
     /// Each front's `(arc, target)` pairs, unless there is only one front.
-    arcs: Vec<(u32, u32)>,
-    arc_starts: Vec<usize>,
+    arcs: Option<Arc<Grouped<(u32, u32)>>>,
     /// Each place's row in the current front; the last is the root's.
     local: Vec<u32>,
 }
@@ -47,27 +50,15 @@ pub(crate) struct Assembly<'p, W> {
 impl<'p, W: Weight> Assembly<'p, W> {
     pub(crate) fn new(plan: &'p Plan<'p>, weights: &'p [W]) -> Self {
         let (graph, n) = (plan.graph, plan.places.len());
-        let (mut front_of, mut arcs, mut arc_starts) = (Vec::new(), Vec::new(), Vec::new());
-        if plan.fronts.len() > 1 {
-            for (index, front) in plan.fronts.iter().enumerate() {
-                front_of.resize(front.pivots.end, index as u32);
-            }
-            // An arc belongs to the front of whichever end goes first.
-            let owner = |arc: usize, v: usize| {
-                let source = plan.places.get(plan.source(arc, v));
-                front_of[plan.places[v].min(*source.unwrap_or(&u32::MAX)) as usize] as usize
-            };
-            let all = || (0..n).flat_map(|v| span(graph, v).map(move |arc| (arc, v)));
-            arc_starts = vec![0; plan.fronts.len() + 2];
-            all().for_each(|(arc, v)| arc_starts[owner(arc, v) + 2] += 1);
-            (1..arc_starts.len()).for_each(|index| arc_starts[index] += arc_starts[index - 1]);
-            arcs = vec![(0, 0); graph.arc_count()];
-            all().for_each(|(arc, v)| {
-                let next = &mut arc_starts[owner(arc, v) + 1];
-                arcs[*next] = (arc as u32, v as u32);
-                *next += 1;
-            });
-        }
+        let front_of = front_of_places(&plan.fronts);
+        // An arc belongs to the front of whichever end goes first.
+        let owned = |(arc, v): (usize, usize)| {
+            let source = plan.places.get(plan.source(arc, v)).unwrap_or(&u32::MAX);
+            (front_of[plan.places[v].min(*source) as usize] as usize, (arc as u32, v as u32))
+        };
+        let all = (0..n).flat_map(|v| span(graph, v).map(move |arc| (arc, v)));
+        let arcs = (plan.fronts.len() > 1)
+            .then(|| Arc::new(Grouped::new(plan.fronts.len(), all.map(owned))));
         let (mut shifts, mut fits) = (vec![0; n], true);
         vectorized(
             Arch::new(),
@@ -79,7 +70,8 @@ impl<'p, W: Weight> Assembly<'p, W> {
                 }
             },
         );
-        Self { plan, weights, shifts, fits, front_of, arcs, arc_starts, local: vec![0; n + 1] }
+        let (shifts, front_of) = (Arc::new(shifts), Arc::new(front_of));
+        Self { plan, weights, shifts, fits, front_of, arcs, local: vec![0; n + 1] }
     }
 
     /// The arcs between components, by the places of their targets.
@@ -118,10 +110,10 @@ impl<'p, W: Weight> Assembly<'p, W> {
             let at = self.row(v) * height + self.row(self.plan.source(arc, v));
             add(at, arc, self.shifts[v]);
         };
-        match self.arc_starts.get(index..index + 2) {
-            Some(ends) => self.arcs[ends[0]..ends[1]]
-                .iter()
-                .for_each(|&(arc, v)| visit(arc as usize, v as usize)),
+        match &self.arcs {
+            Some(arcs) => {
+                arcs.of(index).iter().for_each(|&(arc, v)| visit(arc as usize, v as usize))
+            }
             None => {
                 (0..self.shifts.len()).for_each(|v| span(graph, v).for_each(|arc| visit(arc, v)))
             }
@@ -173,9 +165,14 @@ impl<'p, W: Weight> Assembly<'p, W> {
             return Some(entries);
         }
         self.own_arcs(index, |at, arc, shift| entries[at] -= self.weights[arc].scaled(shift));
-        for child in children {
-            let Storage::Plain(block) = &child.block else { return None };
-            self.extend(child.boundary, height, |to, from| entries[to] += block[from]);
+        let mut rows = Vec::new();
+        for Remainder { boundary, block } in children {
+            let Storage::Plain(block) = block else { return None };
+            let row = |&place: &u32| self.local[place as usize] as usize;
+            runs(boundary.iter().map(row).chain([front.size()]), &mut rows);
+            for (j, own) in boundary.iter().map(row).zip(block.chunks_exact(boundary.len() + 1)) {
+                add_runs(&mut entries[j * height..][..height], own, &rows);
+            }
         }
         Some(entries)
     }

@@ -3,6 +3,9 @@
 //! Source: Duff and Reid (1983), *The multifrontal solution of indefinite sparse symmetric linear
 //! equations*.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
 use arbdet_core::engine::arcs::weights;
 use arbdet_core::{Control, Error, Extended, Result};
 use faer::MatMut;
@@ -11,6 +14,7 @@ use crate::assembly::{Assembly, Remainder, height};
 use crate::blocked::{self, FrontFailure};
 use crate::order::Front;
 use crate::plan::Plan;
+use crate::schedule::{Worker, up_the_tree};
 use crate::solve::Factors;
 use crate::storage::Storage;
 use crate::weight::Weight;
@@ -99,47 +103,94 @@ pub(crate) fn eliminate<W: Weight>(
     // Beside a front stand its children's remainders, which together are about as large.
     let copies = plan.fronts.len().min(2) as f64;
     let largest = plan.fronts.iter().map(Front::size).max().unwrap_or(0) as f64;
-    control.check_memory("elimination", kept + 8.0 * copies * largest * largest)?;
+    let each_thread = 8.0 * copies * largest * largest;
+    control.check_memory("elimination", kept + each_thread)?;
+    let most_threads =
+        (control.memory_budget() as f64 - kept) / (2.0 * each_thread + 4.0 * n as f64);
 
-    let mut factors = Factors::new(plan);
-    let mut assembly = Assembly::new(plan, weights);
-    let mut waiting: Vec<Vec<Remainder<'_>>> = plan.fronts.iter().map(|_| Vec::new()).collect();
-    for (index, front) in plan.fronts.iter().enumerate() {
+    let (assembly, done) = (Assembly::new(plan, weights), AtomicUsize::new(0));
+    let new_worker = || Eliminator {
+        fronts: &plan.fronts,
+        assembly: assembly.clone(),
+        keep,
+        kept_bytes: kept,
+        progress: (control, &done, n),
+        unreported: 0,
+        pivots: Vec::new(),
+        blocks: Vec::new(),
+    };
+    let workers = up_the_tree(&plan.fronts, &assembly.front_of, most_threads as usize, new_worker)?;
+    let (mut factors, mut blocks) = (Factors::new(plan), Vec::new());
+    factors.pivots.resize(workers.iter().map(|worker| worker.pivots.len()).sum(), Extended::ZERO);
+    for worker in workers {
+        worker.pivots.into_iter().for_each(|(place, pivot)| factors.pivots[place] = pivot);
+        blocks.extend(worker.blocks);
+    }
+    blocks.sort_by_key(|&(index, _)| index);
+    factors.blocks = blocks.into_iter().map(|(_, block)| block).collect();
+    if keep == Keep::All {
+        factors.links = assembly.links();
+    }
+    factors.shifts = Arc::unwrap_or_clone(assembly.shifts);
+    Ok(factors)
+}
+
+/// One thread's part of an elimination.
+struct Eliminator<'p, W> {
+    fronts: &'p [Front],
+    assembly: Assembly<'p, W>,
+    keep: Keep,
+    kept_bytes: f64,
+    /// How many vertices all threads have reported, and of how many.
+    progress: (&'p Control, &'p AtomicUsize, usize),
+    unreported: usize,
+    /// Its pivots by their places, and what is kept of its fronts by their indices.
+    pivots: Vec<(usize, Extended)>,
+    blocks: Vec<(usize, (Storage, usize, Storage))>,
+}
+
+impl<'p, W: Weight> Worker for Eliminator<'p, W> {
+    type Remainder = Remainder<'p>;
+
+    fn eliminate(
+        &mut self,
+        index: usize,
+        children: &[Remainder<'p>],
+    ) -> Result<Option<Remainder<'p>>> {
+        const BETWEEN_REPORTS: usize = 4096;
+        let (front, keep, (control, done, n)) = (&self.fronts[index], self.keep, self.progress);
         let (pivots, size, height) = (front.pivots.len(), front.size(), height(front));
-        let children = std::mem::take(&mut waiting[index]);
-        let progress = (control, front.pivots.start, n);
-        if index % 1024 == 1023 {
-            control.report("eliminating", front.pivots.start as u64, Some(n as u64))?;
+        if self.unreported >= BETWEEN_REPORTS {
+            done.fetch_add(std::mem::take(&mut self.unreported), Relaxed);
+            control.report("eliminating", done.load(Relaxed) as u64, Some(n as u64))?;
         }
-        assembly.enter(front);
-        if keep == Keep::LastFrontWhole && index + 1 == plan.fronts.len() {
-            let whole = Storage::Wide(assembly.wide(index, &children));
-            factors.blocks.push((whole, height, Storage::Plain(Vec::new())));
-            break;
+        self.assembly.enter(front);
+        if keep == Keep::LastFrontWhole && index + 1 == self.fronts.len() {
+            let whole = Storage::Wide(self.assembly.wide(index, children));
+            self.blocks.push((index, (whole, height, Storage::Plain(Vec::new()))));
+            return Ok(None);
         }
-        let wide_bytes = kept + 16.0 * copies * (size * size) as f64;
+        let wide_bytes = self.kept_bytes + (16 * self.fronts.len().min(2) * size * size) as f64;
+        let progress = (control, done.load(Relaxed) + self.unreported, n);
         let mut block =
-            eliminate_front(&assembly, (index, front), &children, wide_bytes, progress)?;
-        factors.pivots.extend((0..pivots).map(|k| block.get(k * height + k)));
-        if let Some(&next) = front.boundary.first() {
-            let block = block.part(height, pivots..size + 1, pivots..size);
-            waiting[assembly.front_of[next as usize] as usize]
-                .push(Remainder { boundary: &front.boundary, block });
-        }
+            eliminate_front(&self.assembly, (index, front), children, wide_bytes, progress)?;
+        self.unreported += pivots;
+        self.pivots
+            .extend(front.pivots.clone().zip((0..pivots).map(|k| block.get(k * height + k))));
+        let remainder = (size > pivots).then(|| Remainder {
+            boundary: &front.boundary,
+            block: block.part(height, pivots..size + 1, pivots..size),
+        });
         if keep != Keep::Nothing {
             let (rows, mut stride) = (block.part(height, 0..pivots, pivots..size), height);
             if keep == Keep::Upper && size > pivots {
                 (block, stride) = (block.part(height, 0..pivots, 0..pivots), pivots);
             }
             block.truncate(pivots * stride);
-            factors.blocks.push((block, stride, rows));
+            self.blocks.push((index, (block, stride, rows)));
         }
+        Ok(remainder)
     }
-    if keep == Keep::All {
-        factors.links = assembly.links();
-    }
-    factors.shifts = assembly.shifts;
-    Ok(factors)
 }
 
 /// Assembles and eliminates one front: in doubles if they suffice, and otherwise in extended range,

@@ -22,12 +22,13 @@ mod blocked;
 mod escape;
 mod exact;
 mod frontal;
+mod inverse;
 mod lu;
-mod modular;
 mod order;
 mod plan;
 pub mod policy;
 mod reduction;
+mod schedule;
 mod sensitivity;
 mod solve;
 mod storage;
@@ -36,8 +37,8 @@ mod wide;
 
 pub use exact::{Exact, exact, exact_seconds, least_exact_seconds};
 pub use lu::{
-    DirectLu, Estimated, MOST_ON_LANES, Matching, Scaling, Solution, checked_lu, lu, lu_solve,
-    with_second_try,
+    DirectLu, Estimated, MOST_ON_LANES, Matching, Scaling, Solution, checked_lu, checked_lu_by, lu,
+    lu_solve, proven_lu, with_second_try,
 };
 pub use plan::Plan;
 pub use solve::Factors;

@@ -16,7 +16,7 @@ use crate::order::{Front, fill_reducing_order};
 /// Products that a double cannot hold are detected, and their front is redone in extended range.
 ///
 /// A dense digraph is one front and takes 2n³/3 operations in 8n² bytes. A sparse one is ordered
-/// by approximate minimum degree, and its fronts grow as the remainder fills in. Strongly connected
+/// by dissection and approximate minimum degree, and independent fronts are eliminated in parallel. Strongly connected
 /// components are eliminated apart, so an acyclic digraph takes linear time.
 ///
 /// Source: Grassmann, Taksar and Heyman (1985), *Regenerative analysis and steady state

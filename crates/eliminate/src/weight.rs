@@ -7,7 +7,7 @@ use arbdet_core::Extended;
 use arbdet_core::engine::rounding::power_of_two;
 
 /// A column's largest entry is scaled to this power of two, so that 2^31 of them can still be added.
-const TOP: i64 = 960;
+pub(crate) const TOP: i64 = 960;
 
 /// A double or an extended-range number, used by its magnitude.
 pub(crate) trait Weight: Copy + Sync {

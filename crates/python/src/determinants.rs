@@ -12,7 +12,7 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
 
-use crate::convert::{Arrays, Parts, Report, arrays, report, texts};
+use crate::convert::{Parts, Report, report, texts};
 use crate::graph::Graph;
 use crate::run::{guarded, raise, run};
 use crate::settings::Settings;
@@ -148,17 +148,28 @@ pub fn band<'py>(
 
 #[derive(IntoPyObject)]
 pub struct Inverse<'py> {
-    entries: Arrays<'py>,
+    /// Row by row, and how many of them are outside the range of a double.
+    entries: Bound<'py, PyArray1<f64>>,
+    misfits: usize,
     warnings: Vec<String>,
 }
 
 #[pyfunction]
 pub fn inverse<'py>(py: Python<'py>, graph: &Graph, settings: &Settings) -> PyResult<Inverse<'py>> {
     let found = settings.run(py, |control| arbdet::inverse(graph.digraph(), control))?;
-    Ok(Inverse {
-        warnings: texts(&found.warnings),
-        entries: arrays(py, found.rows.into_iter().flatten()),
-    })
+    // numpy asks for large pages, which are quicker to fill.
+    let (entries, mut misfits) = (PyArray1::zeros(py, found.rows.len().pow(2), false), 0);
+    let mut cells = entries.readwrite();
+    for (cells, row) in cells.as_slice_mut()?.chunks_mut(found.rows.len().max(1)).zip(found.rows) {
+        for (cell, entry) in cells.iter_mut().zip(row) {
+            *cell = entry.to_f64().unwrap_or_else(|| {
+                misfits += 1;
+                entry.to_f64_lossy()
+            });
+        }
+    }
+    drop(cells);
+    Ok(Inverse { entries, misfits, warnings: texts(&found.warnings) })
 }
 
 #[derive(IntoPyObject)]

@@ -144,6 +144,9 @@ pub struct Det {
     pub file: PathBuf,
     #[command(flatten)]
     pub choice: Choice,
+    /// Prove a range for the determinant whatever the signs, or say why there is none
+    #[arg(long)]
+    pub prove: bool,
     /// Enumerate only shard I of N; count I from 0 or from 1
     #[arg(long, value_name = "I/N", value_parser = shard, conflicts_with_all = ["k", "tol", "compare", "single_root"])]
     pub shard: Option<(usize, usize)>,

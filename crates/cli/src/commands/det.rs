@@ -14,7 +14,7 @@ use crate::session::Session;
 use crate::{input, summary};
 
 pub fn det(args: &Det, session: &mut Session) -> Outcome {
-    let options = super::options(args.choice.method, &args.choice.stop, session)?;
+    let options = super::options(args.choice.method, &args.choice.stop, session)?.prove(args.prove);
     let input = input::weighed(&args.file, &args.source, session)?;
     let (graph, ensemble) = (&input.graph, input.ensemble()?);
     if args.choice.compare && !ensemble.is_plain() {

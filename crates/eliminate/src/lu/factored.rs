@@ -11,7 +11,7 @@ use super::sparse::SparseLu;
 use crate::Plan;
 
 /// Up to this size a matrix is always factored as dense.
-const ALWAYS_DENSE: usize = 500;
+pub(super) const ALWAYS_DENSE: usize = 500;
 /// A multiplication takes about this many times as long in sparse LU as in dense.
 const SPARSE_SLOWDOWN: f64 = 30.0;
 /// Room for row exchanges takes about this many times the work of a [`Plan`].
@@ -28,13 +28,14 @@ fn dense_fits(n: usize, control: &Control) -> bool {
 
 /// Whether sparse LU is likely to be the faster, or is the only one that may fit.
 pub(super) fn prefers_sparse(graph: &Digraph, control: &Control) -> Result<bool> {
-    let n = graph.vertex_count();
-    if n <= ALWAYS_DENSE {
-        return Ok(false);
-    }
-    let plan = Plan::new(graph)?;
-    Ok(PIVOTING_WORK * plan.work() < dense_time(n)
-        || (!dense_fits(n, control) && 24.0 * plan.fill() < DenseLu::bytes(n)))
+    Ok(graph.vertex_count() > ALWAYS_DENSE && suits_sparse_lu(&Plan::new(graph)?, control))
+}
+
+/// The same, where there is a plan already.
+pub(super) fn suits_sparse_lu(plan: &Plan<'_>, control: &Control) -> bool {
+    let n = plan.places.len();
+    let only_one_fits = !dense_fits(n, control) && 24.0 * plan.fill() < DenseLu::bytes(n);
+    n > ALWAYS_DENSE && (PIVOTING_WORK * plan.work() < dense_time(n) || only_one_fits)
 }
 
 pub(super) enum Factored {

@@ -7,6 +7,7 @@ use arbdet_core::{Digraph, Error, Extended, Result};
 /// Rows whose largest entries lie within this many octaves of each other are left unscaled, so
 /// that an ordinary matrix gets the pivots that any LU would choose.
 const LIKE_ROWS: i64 = 50;
+const EQUAL_ROWS: i64 = 3;
 
 /// The power of two that multiplies each row and each column of a matrix.
 #[derive(Clone, Debug)]
@@ -24,6 +25,15 @@ fn exponent(x: f64) -> i64 {
 impl Scaling {
     /// The scaling that brings each column's largest entry near 1, in one or two passes.
     pub(super) fn by_largest_entries(graph: &Digraph) -> Result<Self> {
+        Self::with_rows_within(LIKE_ROWS, graph)
+    }
+
+    /// The same with each row's too, for bounds that depend on how the rows are scaled.
+    pub(super) fn equilibrating(graph: &Digraph) -> Result<Self> {
+        Self::with_rows_within(EQUAL_ROWS, graph)
+    }
+
+    fn with_rows_within(octaves: i64, graph: &Digraph) -> Result<Self> {
         const EMPTY: i64 = 1 << 20;
         let n = graph.vertex_count();
         let mut rows = vec![EMPTY; n];
@@ -40,7 +50,7 @@ impl Scaling {
             columns[j] = -largest;
         }
         let shifts = || rows.iter().copied().filter(|&shift| shift != EMPTY);
-        if shifts().max().unwrap_or(0) - shifts().min().unwrap_or(0) <= LIKE_ROWS {
+        if shifts().max().unwrap_or(0) - shifts().min().unwrap_or(0) <= octaves {
             rows.fill(0);
         } else {
             for (j, shift) in columns.iter_mut().enumerate() {

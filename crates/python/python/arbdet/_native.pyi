@@ -57,7 +57,8 @@ class _Forecast(TypedDict):
     counted: bool
 
 class _Inverse(TypedDict):
-    entries: _Arrays
+    entries: NDArray[np.float64]
+    misfits: int
     warnings: list[str]
 
 class _InverseEntry(TypedDict):

@@ -13,7 +13,7 @@ from . import _native
 from ._arrays import real_array
 from ._frames import is_series, is_unlabelled
 from ._inputs import Reading, Source, digraph, network
-from ._numbers import Arrays, Extended, floats, logarithms
+from ._numbers import Arrays, Extended, floats, logarithms, warn_of_misfits
 from ._settings import count, settings
 from ._triples import USUAL_WEIGHT, Weight
 from ._warnings import warn
@@ -33,7 +33,8 @@ def inverse(
     graph = digraph(a, **reading).graph
     found = _native.inverse(graph, settings(memory=memory))
     warn(found["warnings"])
-    return floats(found["entries"], "inverse_entry gives them").reshape(graph.size, graph.size)
+    warn_of_misfits(found["misfits"], "inverse_entry gives them")
+    return found["entries"].reshape(graph.size, graph.size)
 
 
 def inverse_entry(

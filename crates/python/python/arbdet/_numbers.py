@@ -263,12 +263,15 @@ def determinant(report: _Report, labels: Sequence[Hashable] | None = None) -> De
     return result
 
 
+def warn_of_misfits(count: int, advice: str) -> None:
+    if count:
+        warn([f"{count} values are outside the range of a float; {advice}"])
+
+
 def floats(arrays: Arrays, advice: str) -> NDArray[np.float64]:
     """The numbers as floats, with a warning if any does not fit."""
     mantissas, exponents = arrays
-    misfits = np.count_nonzero((exponents < -1022) | (exponents > 1023))
-    if misfits:
-        warn([f"{misfits} values are outside the range of a float; {advice}"])
+    warn_of_misfits(int(np.count_nonzero((exponents < -1022) | (exponents > 1023))), advice)
     with np.errstate(over="ignore", under="ignore"):
         values: NDArray[np.float64] = np.ldexp(
             mantissas, exponents.clip(-9999, 9999).astype(np.intc)

@@ -1,11 +1,18 @@
 //! Exact determinants, from residues modulo enough primes to cover Hadamard's bound.
 //!
+//! A sparse matrix is eliminated row by row modulo large primes, and a dense one on vector lanes
+//! modulo small ones.
+//!
 //! Source: von zur Gathen and Gerhard (2013), *Modern Computer Algebra*, section 5.5.
+
+mod dense;
+mod divisor;
+mod modular;
 
 use std::fmt;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use arbdet_core::engine::matrix::exact_column;
+use arbdet_core::engine::matrix::{column, exact_column, has_whole_weights};
 use arbdet_core::engine::rounding::round_ratio;
 use arbdet_core::{Control, Error, Extended, Result};
 use dashu_base::{BitTest, Gcd};
@@ -13,8 +20,9 @@ use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 use rayon::prelude::*;
 
+use self::dense::Integers;
+use self::modular::{Echelon, PRIME_BITS, ResidueRow, entry, invert, multiply, primes};
 use crate::Plan;
-use crate::modular::{Echelon, PRIME_BITS, ResidueRow, entry, invert, multiply, primes};
 
 /// Work of more than an hour of processor time is refused.
 const MAX_SECONDS: f64 = 3600.0;
@@ -88,9 +96,37 @@ fn seconds_with(n: usize, arcs: usize, bits: f64, nanoseconds: f64) -> f64 {
     1e-9 * (300.0 * arcs + primes * (each_prime + 6.0 * primes))
 }
 
-fn seconds(plan: &Plan<'_>, bits: f64) -> f64 {
+fn sparse_seconds(plan: &Plan<'_>, bits: f64) -> f64 {
     let elimination = 1.3 * plan.work() + 25.0 * plan.fill();
     seconds_with(plan.places.len(), plan.graph.arc_count(), bits, elimination)
+}
+
+/// The same for the dense method, without what a divisor may save.
+fn dense_seconds(plan: &Plan<'_>, bits: f64) -> f64 {
+    let n = plan.places.len() as f64;
+    let limbs = Integers::limbs_for(bits / n.max(1.0));
+    let each_prime = 0.025 * n.powi(3) + (4.0 + 0.5 * limbs) * n * n + 400.0 * n + 3000.0;
+    1e-9 * (300.0 * plan.graph.arc_count() as f64 + (bits / 22.0 + 1.0) * (each_prime + bits / 8.0))
+}
+
+fn seconds(plan: &Plan<'_>, bits: f64) -> f64 {
+    sparse_seconds(plan, bits).min(dense_seconds(plan, bits))
+}
+
+/// The matrix, if it is dense and its entries are integers that doubles hold with room to spare.
+fn small_integers(plan: &Plan<'_>, control: &Control) -> Option<Integers> {
+    let (graph, n) = (plan.graph, plan.places.len());
+    let some_bits = 8.0 * n as f64;
+    let suits = dense_seconds(plan, some_bits) < sparse_seconds(plan, some_bits)
+        && dense_fits(n, 1.0, control);
+    let mut entries = (suits && has_whole_weights(graph)).then(|| vec![0.0; n * n])?;
+    (0..n).for_each(|j| column(graph, j, |i, x| entries[j * n + i] = x));
+    entries.iter().all(|x| x.abs() < (1_u64 << 51) as f64).then(|| Integers::of_doubles(n, entries))
+}
+
+fn dense_fits(n: usize, limbs: f64, control: &Control) -> bool {
+    let copies = limbs + 1.0 + rayon::current_num_threads() as f64;
+    8.0 * copies * (n as f64).powi(2) <= control.memory_budget() as f64
 }
 
 /// A floor on [`exact_seconds`] for a result of at least `bits` bits, which needs no [`Plan`].
@@ -108,7 +144,8 @@ pub fn exact_seconds(plan: &Plan<'_>) -> f64 {
 
 /// The exact determinant of the numbers as they were written.
 ///
-/// The time is that of one sparse elimination for each 52 bits of the result, in parallel.
+/// The time is that of one sparse elimination for each 52 bits of the result, or of one dense LU for
+/// each 22, in parallel. A dense matrix of small integers mostly needs a tenth as many.
 ///
 /// # Errors
 /// [`Error::TooSlow`] if that would be more than an hour; or if `control` cancels or its memory
@@ -118,6 +155,12 @@ pub fn exact(plan: &Plan<'_>, control: &Control) -> Result<Exact> {
         |seconds| if seconds > MAX_SECONDS { Err(Error::TooSlow { seconds }) } else { Ok(()) };
     control.report("exact arithmetic", 0, None)?;
     let n = plan.places.len();
+    if let Some(matrix) = small_integers(plan, control) {
+        refuse(dense_seconds(plan, matrix.bits))?;
+        if let Some(det) = matrix.det(control)? {
+            return Ok(Exact(det.into()));
+        }
+    }
     let small = plan.work() < 1e4;
     if !small {
         refuse(exact_seconds(plan))?;
@@ -131,14 +174,27 @@ pub fn exact(plan: &Plan<'_>, control: &Control) -> Result<Exact> {
         denominators.push(column.denominator);
         bits += column.bits;
     }
+    let longest = rows.iter().flatten().map(|(.., size)| size.bit_len()).max().unwrap_or(0);
+    let is_dense = dense_seconds(plan, bits) < sparse_seconds(plan, bits)
+        && dense_fits(n, Integers::limbs_for(longest as f64), control);
     refuse(seconds(plan, bits))?;
+    let det =
+        is_dense.then(|| Integers::of_columns(&rows, bits).det(control)).transpose()?.flatten();
+    let by_rows = || {
+        refuse(sparse_seconds(plan, bits)).and_then(|()| sparse_det(&rows, bits, small, control))
+    };
+    Ok(Exact(RBig::from_parts(det.map_or_else(by_rows, Ok)?, product(&denominators))))
+}
+
+/// The determinant of integer rows, which is at most 2^`bits`. A `small` one takes a single thread.
+fn sparse_det(rows: &[ResidueRow], bits: f64, small: bool, control: &Control) -> Result<IBig> {
     // One more bit tells the sign.
     let primes = primes(((bits + 1.0) / PRIME_BITS) as usize + 1);
     let done = AtomicU64::new(0);
     let residue = |echelon: &mut Echelon, &prime: &u64| {
         let done = done.fetch_add(1, Ordering::Relaxed);
         control.report("exact arithmetic", done, Some(primes.len() as u64))?;
-        Ok(echelon.det(&rows, prime))
+        Ok(echelon.det(rows, prime))
     };
     let residues: Vec<u64> = if small {
         let mut echelon = Echelon::default();
@@ -146,7 +202,7 @@ pub fn exact(plan: &Plan<'_>, control: &Control) -> Result<Exact> {
     } else {
         primes.par_iter().map_init(Echelon::default, residue).collect::<Result<_>>()?
     };
-    Ok(Exact(RBig::from_parts(combine(&residues, &primes, control)?, product(&denominators))))
+    combine(&residues, &primes, control)
 }
 
 /// The integer of least magnitude with these residues.

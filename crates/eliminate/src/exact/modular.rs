@@ -33,11 +33,11 @@ pub(crate) fn invert(value: u64, prime: u64) -> u64 {
 }
 
 /// Miller–Rabin for an odd number over 23. These nine bases decide every number under 3·10^18.
-fn is_prime(n: u64) -> bool {
+pub(crate) fn is_prime(n: u64) -> bool {
     const BASES: [u64; 9] = [2, 3, 5, 7, 11, 13, 17, 19, 23];
     let twos = (n - 1).trailing_zeros();
     let passes = |base: u64| {
-        let power = (twos..52).rev().fold(1, |power, bit| {
+        let power = (twos..u64::BITS - n.leading_zeros()).rev().fold(1, |power, bit| {
             let square = multiply(power, power, n);
             if (n - 1) >> bit & 1 == 1 { multiply(square, base, n) } else { square }
         });

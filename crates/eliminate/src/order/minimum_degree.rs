@@ -1,0 +1,109 @@
+//! The order and the fronts of one part, by faer.
+//!
+//! Source: Amestoy, Davis and Duff (1996), *An approximate minimum degree ordering algorithm*.
+
+use arbdet_core::{Error, Result};
+use faer::Side;
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::perm::PermRef;
+use faer::sparse::SymbolicSparseColMatRef;
+use faer::sparse::linalg::cholesky::{
+    CholeskySymbolicParams, SymbolicCholeskyRaw, SymmetricOrdering, factorize_symbolic_cholesky,
+};
+use faer::sparse::linalg::{SupernodalThreshold, amd};
+
+use super::Front;
+use super::pattern::Pattern;
+
+/// Some vertices in their order, and their fronts.
+pub(super) struct Ordered {
+    pub(super) vertices: Vec<u32>,
+    pub(super) fronts: Vec<Front>,
+}
+
+fn failed(why: impl std::fmt::Display) -> Error {
+    Error::Invalid(format!("the digraph could not be ordered: {why}"))
+}
+
+/// The upper triangle of a pattern by columns, with its diagonal.
+struct Upper {
+    starts: Vec<usize>,
+    rows: Vec<usize>,
+}
+
+impl Upper {
+    /// Adds a column with these rows, ascending.
+    fn push(&mut self, rows: impl Iterator<Item = usize>) {
+        rows.chain([self.starts.len() - 1]).for_each(|row| self.rows.push(row));
+        self.starts.push(self.rows.len());
+    }
+
+    fn as_ref(&self) -> SymbolicSparseColMatRef<'_, usize> {
+        let n = self.starts.len() - 1;
+        SymbolicSparseColMatRef::new_checked(n, n, &self.starts, None, &self.rows)
+    }
+}
+
+/// Orders `vertices`, which have the `places` from `first` on. Their other neighbours come later,
+/// and keep their places.
+pub(super) fn order_part(
+    pattern: &Pattern,
+    vertices: &[u32],
+    first: usize,
+    places: &[u32],
+) -> Result<Ordered> {
+    let own = vertices.len();
+    let (mut upper, mut outward) = (Upper { starts: vec![0], rows: Vec::new() }, Vec::new());
+    for (number, &v) in vertices.iter().enumerate() {
+        let neighbours = pattern.neighbours(v).iter().map(|&u| places[u as usize] as usize - first);
+        outward.extend(neighbours.clone().filter(|&u| u >= own).map(|u| (u, number)));
+        upper.push(neighbours.filter(|&u| u < number));
+    }
+    let (mut order, mut inverse) = (vec![0; own], vec![0; own]);
+    let mut memory =
+        MemBuffer::try_new(amd::order_scratch::<usize>(own, upper.rows.len())).map_err(failed)?;
+    amd::order(
+        &mut order,
+        &mut inverse,
+        upper.as_ref(),
+        Default::default(),
+        MemStack::new(&mut memory),
+    )
+    .map_err(failed)?;
+    drop(memory);
+
+    outward.sort_unstable();
+    let mut later = Vec::new();
+    for arcs in outward.chunk_by(|a, b| a.0 == b.0) {
+        later.push((first + arcs[0].0) as u32);
+        upper.push(arcs.iter().map(|&(_, number)| number));
+    }
+    let size = own + later.len();
+    order.extend(own..size);
+    inverse.extend(own..size);
+    // faer finds supernodes if the flops for each entry are strictly over the threshold. Its own
+    // FORCE_SUPERNODAL is 0, which a diagonal pattern does not pass.
+    let params = CholeskySymbolicParams {
+        supernodal_flop_ratio_threshold: SupernodalThreshold(-1.0),
+        ..Default::default()
+    };
+    let given = SymmetricOrdering::Custom(PermRef::new_checked(&order, &inverse, size));
+    let symbolic =
+        factorize_symbolic_cholesky(upper.as_ref(), Side::Upper, given, params).map_err(failed)?;
+    let SymbolicCholeskyRaw::Supernodal(tree) = symbolic.raw() else {
+        return Err(failed("faer gave no supernodes"));
+    };
+    let place = |at: usize| at.checked_sub(own).map_or((first + at) as u32, |at| later[at]);
+    // The last supernode may run on into the later vertices.
+    let front = |node: usize| {
+        let (start, end) = (tree.supernode_begin()[node], tree.supernode_end()[node]);
+        let rest = (own..end).chain(tree.supernode(node).pattern().iter().copied());
+        let mut boundary: Vec<u32> = rest.map(place).collect();
+        boundary.sort_unstable();
+        (start < own).then(|| Front { pivots: first + start..first + end.min(own), boundary })
+    };
+    Ok(Ordered {
+        vertices: order[..own].iter().map(|&number| vertices[number]).collect(),
+        fronts: (0..tree.n_supernodes()).map_while(front).collect(),
+    })
+}
