@@ -6,7 +6,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from . import accuracy, explaining, ranking, trees, whole
+from . import accuracy, explaining, ranking, signed, trees, whole
 from .bench import Bench
 from .page import write_page
 
@@ -24,9 +24,10 @@ def main() -> None:
         ranking.enumeration,
         whole.bands,
         whole.elimination,
+        signed.signed,
         whole.networks,
         explaining.explaining,
-        whole.files_and_python,
+        whole.files,
         ranking.threads,
         whole.growth,
         accuracy.curves,

@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_info
 
 from .bench import CORES, Bench, markdown
 
-PEERS = ("numpy", "scipy", "networkx", "quantecon", "ufal.chu_liu_edmonds")
+PEERS = ("numpy", "scipy", "networkx", "quantecon", "python-flint", "ufal.chu_liu_edmonds")
 METHOD = """\
 Each figure is the shortest of several runs. arbdet and its peer take turns for a few rounds, in
 one invocation of the script, so that a noisy spell falls on both. arbdet is the default release

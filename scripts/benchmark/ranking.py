@@ -129,6 +129,8 @@ def threads(bench: Bench) -> None:
         "threshold": f"threshold uniform:20 {10**7 if small else 10**8}",
         "pentadiagonal": f"band 2 {10**6 if small else 10**7}",
         "dense elimination": f"det uniform:{1000 if small else 2000} eliminate",
+        "elimination, 2-D grid": f"det grid:{150 if small else 300} eliminate",
+        "elimination, 3-D grid": f"det cube:{20 if small else 30} eliminate",
     }
     counts = sorted(
         {*range(1, min(CORES, 4) + 1), *(2**power for power in range(CORES.bit_length())), CORES}
@@ -141,7 +143,7 @@ def threads(bench: Bench) -> None:
         series[name] = [
             (float(count), runs[0].each / run.each) for count, run in zip(counts, runs, strict=True)
         ]
-        least = {"ranking": 1.8, "threshold": 1.85}.get(name.split(",")[0])
+        least = {"ranking": 1.8, "threshold": 1.85, "elimination": 1.6}.get(name.split(",")[0])
         if least and CORES > 1:
             bench.target(f"{name}, two threads", series[name][1][1], "× one", least=least)
     rows = [[name, *(gain for _, gain in points)] for name, points in series.items()]

@@ -1,7 +1,6 @@
 """Whole determinants, networks and files against LAPACK, faer, QuantEcon and scipy."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 import scipy.io
@@ -41,7 +40,8 @@ def bands(bench: Bench) -> None:
         (1, large, 2, 10),
         (2, large, 1, 6),
         (2, large, 2, 10),
-        (16, 10**5, 1, 0),
+        (16, 10**5, 1, 1),
+        (32, 10**5, 1, 0),
     ]
     rows: list[list[object]] = []
     for half_width, n, threads, least in cases:
@@ -69,6 +69,8 @@ def bands(bench: Bench) -> None:
         ("continuant", "continuant", 1),
         ("signed, half-width 1", "signed-band", 1),
         ("signed, half-width 2", "signed-band", 2),
+        ("signed, half-width 16", "signed-band", 16),
+        ("signed, half-width 32", "signed-band", 32),
     ]:
         own, peer = bench.race(
             bench.job(f"{kind} {half_width} 100000", 1, 0.2),
@@ -76,11 +78,13 @@ def bands(bench: Bench) -> None:
             rounds=2,
         )
         rows.append([name, 10**5, 1, own.each, peer.each, None, peer.each / own.each])
+        if half_width == 16:
+            bench.target(f"band, {name}", peer.each / own.each, "× LAPACK", least=1)
     bench.section(
         "Bands",
         "Time for each row, from the diagonals. LAPACK is scipy's `dgttrf` or `dgbtrf` with its "
         "overwrite flags, on input that is already in its layout. Reading touches each cache line "
-        "once. Signed bands go to band LU, which also runs backwards to estimate its error.",
+        "once. Signed bands go to band LU, which also estimates its error.",
         bench.table(
             "bands",
             ["band", "n", "threads", "arbdet, s", "LAPACK, s", "reading alone, s", "times LAPACK"],
@@ -161,11 +165,7 @@ def networks(bench: Bench) -> None:
     )
 
 
-def per_call(call: Any, a: Any) -> Timer:
-    return timed(lambda: [call(a) for _ in range(200)], items=200)
-
-
-def files_and_python(bench: Bench) -> None:
+def files(bench: Bench) -> None:
     entries = 500_000 if bench.quick else 5_000_000
     n, rng, path = entries // 10, np.random.default_rng(1), bench.scratch / "large.mtx"
     scattered = scipy.sparse.coo_array(
@@ -217,36 +217,6 @@ def files_and_python(bench: Bench) -> None:
                 "to a digraph, s",
                 "`mmread` and `tocsc`, s",
                 "memory, MB",
-            ],
-            rows,
-        ),
-    )
-
-    rows = []
-    for family in ("uniform", "signed"):
-        a = scipy.io.mmread(bench.generated(family, 10)).toarray()
-        ours, engine, numpy = bench.race(
-            per_call(arbdet.slogdet, a),
-            bench.job(f"det {family}:10 auto", 1, 0.2),
-            per_call(np.linalg.slogdet, a),
-        )
-        rows.append([f"{family}:10", arbdet.det(a).method, ours.each, engine.each, numpy.each])
-        bench.target(
-            f"Python, {family}:10, overhead",
-            (ours.each - engine.each) / numpy.each,
-            "× numpy's whole time",
-            most=2,
-        )
-    bench.section(
-        "Python calls",
-        bench.table(
-            "python",
-            [
-                "input",
-                "method",
-                "`arbdet.slogdet`, s",
-                "the method alone, s",
-                "numpy's `slogdet`, s",
             ],
             rows,
         ),

@@ -1,8 +1,8 @@
 //! Matrices that have no negative arc weight once they are transposed, or signs are changed.
 
 use arbdet_core::engine::arcs::weights;
-use arbdet_core::engine::matrix::{Signs, column, with_entries_changed};
-use arbdet_core::{Control, Digraph, Extended, Number};
+use arbdet_core::engine::matrix::{Signs, column, comparison_matrix};
+use arbdet_core::{Control, Digraph, Extended};
 
 /// Rounding can make a dominant diagonal entry seem smaller than the others' sum, by this share.
 const DOUBT: f64 = 1e-6;
@@ -66,9 +66,6 @@ impl Disguise {
 
 /// The digraph of M or of its transpose, if its exact column sums leave no weight negative.
 fn plain_digraph(graph: &Digraph, transposed: bool) -> Option<Digraph> {
-    let plain = with_entries_changed(graph, |i, j, x: Number| {
-        let x = if (x.to_f64() < 0.0) == (i == j) { -x } else { x };
-        if transposed { (j, i, x) } else { (i, j, x) }
-    })?;
+    let plain = comparison_matrix(graph, transposed)?;
     weights(&plain).iter().all(|&weight| weight > 0.0).then_some(plain)
 }

@@ -183,7 +183,7 @@ impl Options {
 
     /// Whether [`Method::Auto`] spends milliseconds on the exact value of a determinant that is an
     /// integer, as it does by default. A caller that wants only a double can save them. A small signed
-    /// array given to [`det_matrix`](crate::det_matrix) is then exact only where LU is in doubt.
+    /// matrix is then exact only where LU is in doubt.
     #[must_use]
     pub fn exact_integers(self, exact_integers: bool) -> Self {
         Self { exact_integers, ..self }

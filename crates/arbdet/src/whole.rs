@@ -57,14 +57,17 @@ fn zero(n: usize, method: Method) -> Determinant {
 
 fn automatic(analysis: &Analysis<'_>, options: &Options) -> Result<Determinant> {
     let rescue = Rescue::new();
+    // A caller of doubles has no use for exact arithmetic, unless LU is in doubt.
+    if analysis.sign().is_err() && options.exact_integers && policy::exact_is_cheap(analysis, 1)? {
+        return methods::exact(analysis);
+    }
     // Subtraction-free elimination and exact arithmetic find the blocks themselves.
     if analysis.sign().is_err()
-        && !policy::exact_is_cheap(analysis, 1)?
         && let Some(product) = by_blocks(analysis, options, &rescue)?
     {
         return Ok(product);
     }
-    follow(policy::choose(analysis, 1)?, analysis, options, &rescue)
+    follow(policy::choose_in_doubles(analysis), analysis, options, &rescue)
 }
 
 /// The product over the strongly connected blocks, if there are several.

@@ -36,6 +36,9 @@ fn results(rows: &Rows, half_width: usize, round: u64) -> Vec<Determinant> {
     let graph = Digraph::from_rows(rows).unwrap();
     let mut results =
         vec![by(Method::Lu, &graph), by(Method::BandLu, &graph), as_band(rows, half_width)];
+    let array = arbdet::faer::Mat::from_fn(rows.len(), rows.len(), |i, j| rows[i][j]);
+    results.push(arbdet::det_matrix(&array, &Options::new().exact_integers(false)).unwrap());
+    results.push(det_with(&graph, &Options::new().method(Method::Lu).prove(true)).unwrap());
     if round.is_multiple_of(4) {
         results.extend([Method::Lu, Method::Auto].map(|method| by(method, &padded(rows))));
     }
@@ -69,6 +72,9 @@ fn no_error_is_over_ten_times_its_estimate_or_large_without_a_warning() {
             results(&rows, half_width, round)
                 .iter()
                 .for_each(|result| assert_honest(result, &truth, &rows));
+            let stack = arbdet::det_stack(&rows.concat(), 1, n, &Options::new()).unwrap();
+            let error = oracle::error(stack.values[0], &truth);
+            assert!(error <= 1e-8 || !stack.doubtful.is_empty(), "{error:e} for {rows:?}");
         },
     );
 }

@@ -1,12 +1,10 @@
 //! A wide band, eight pivots at a time, through a dense window that slides along.
 //!
 //! Each block of pivots leaves its Schur complement in the window. That moves to the top left
-//! corner, and the band's next rows and columns fill the rest. Past its end, the matrix goes on as
-//! the identity. These passes work in doubles, and leave whatever does not fit them to slower ones.
+//! corner, and the band's next rows and columns fill the rest. These passes work in doubles, and leave
+//! whatever does not fit them to slower ones.
 
-use std::ops::Range;
-
-use arbdet_core::engine::rounding::{ROUNDOFF, two_sum};
+use arbdet_core::engine::rounding::ROUNDOFF;
 use arbdet_core::engine::vector::vectorized;
 use arbdet_core::{Control, Extended, Result};
 use arbdet_dense::{Block, ColumnBound, ColumnSum, Elimination, ForwardBound, LANES, Threshold};
@@ -14,17 +12,21 @@ use pulp::Arch;
 
 use crate::Band;
 use crate::scalar::Scalar;
+use crate::stretch::Stretch;
 
 /// The pivots that are taken between two moves of the window.
 const STEP: usize = LANES;
-/// The steps between two reports of progress.
-const STEPS_BETWEEN_REPORTS: usize = 512;
+/// The pivots for which a stretch is loaded, and those between two reports of progress.
+const STRETCH: usize = 256;
+const BETWEEN_REPORTS: usize = 16 * STRETCH;
 
 /// The part of a band from one pivot on.
 struct Window<'a> {
-    band: &'a Band<'a>,
+    stretch: Stretch<'a>,
     block: Block,
-    /// The rows and columns of the matrix that it holds. The block may have more, to carry along.
+    elimination: Elimination,
+    /// The rows and columns of the matrix that it holds, in whole steps. The block may have more, to
+    /// carry along.
     rows: usize,
     columns: usize,
     /// The row and the column of the matrix at its corner.
@@ -32,200 +34,187 @@ struct Window<'a> {
 }
 
 impl<'a> Window<'a> {
-    /// Moves on by `STEP` pivots. The rows and columns that come in are zero.
+    fn new(band: &'a Band<'a>, (rows, columns): (usize, usize), block: Block, arch: Arch) -> Self {
+        let stretch = Stretch::new(
+            band,
+            STRETCH.min(band.size()).next_multiple_of(STEP) + columns,
+            rows.max(columns),
+        );
+        let mut elimination = Elimination::default();
+        elimination.arch = arch;
+        Self { stretch, block, elimination, rows, columns, first: 0 }
+    }
+
+    fn bytes(columns: usize) -> f64 {
+        8.0 * ((STRETCH + 2 * columns) * (2 * columns + 5)) as f64
+    }
+
+    /// Loads the next stretch if it is due, and says whether it was.
+    #[inline(always)]
+    fn restock(&mut self, task: &'static str, n: usize, control: &Control) -> Result<bool> {
+        if self.first > 0 && self.first.is_multiple_of(BETWEEN_REPORTS) {
+            control.report(task, self.first as u64, Some(n as u64))?;
+        }
+        Ok(self.first.is_multiple_of(STRETCH).then(|| self.stretch.load(self.first)).is_some())
+    }
+
+    /// The first row or column that is new, among so many.
+    #[inline(always)]
+    fn first_new(&self, count: usize) -> usize {
+        if self.first == 0 { 0 } else { count - STEP }
+    }
+
+    /// Copies in the rows and columns that are new.
+    #[inline(always)]
+    fn fill(&mut self) {
+        let (new_row, new_column) = (self.first_new(self.rows), self.first_new(self.columns));
+        let (numbers, stride) = self.block.padded_mut();
+        for (j, column) in numbers.chunks_exact_mut(stride).take(self.columns).enumerate() {
+            let top = if j < new_column { new_row } else { 0 };
+            let chunks = column[top..self.rows].as_chunks_mut::<STEP>().0.iter_mut();
+            for (chunk, i) in chunks.zip((top..).step_by(STEP)) {
+                chunk.copy_from_slice(self.stretch.eight(self.first + i, self.first + j));
+            }
+        }
+    }
+
+    /// Moves on by `STEP` pivots. The rows and columns that come in are left to [`Self::fill`].
     #[inline(always)]
     fn slide(&mut self) {
-        let (kept, all_rows) = (self.rows - STEP, self.block.rows());
-        let all_columns = self.block.columns();
+        let (kept, has_root) = (self.rows / STEP - 1, self.block.rows() > self.rows);
         let (numbers, stride) = self.block.padded_mut();
-        for to in (0..self.columns - STEP).chain(self.columns..all_columns) {
-            let from = if to < self.columns { to + STEP } else { to };
-            let (from, to) = (from * stride, to * stride);
-            for row in (0..kept).step_by(LANES) {
-                let chunk: [f64; LANES] =
-                    *numbers[from + STEP + row..].first_chunk().expect("padded");
-                numbers[to + row..][..LANES].copy_from_slice(&chunk);
+        let (chunks, stride) = (numbers.as_chunks_mut::<STEP>().0, stride / STEP);
+        let (own, carried) = chunks.split_at_mut(self.columns * stride);
+        for to in (0..(self.columns - STEP) * stride).step_by(stride) {
+            let (left, right) = own.split_at_mut(to + STEP * stride);
+            // Adding zero keeps these few copies from becoming a call to a library.
+            for row in 0..kept {
+                left[to + row] = right[row + 1].map(|x| x + 0.0);
             }
-            numbers[to + kept..][..STEP].fill(0.0);
-            if all_rows > self.rows {
-                numbers[to + self.rows] = numbers[from + self.rows];
+            if has_root {
+                left[to + kept + 1] = right[kept + 1];
             }
         }
-        numbers[(self.columns - STEP) * stride..self.columns * stride].fill(0.0);
+        for column in carried.chunks_exact_mut(stride) {
+            (0..kept).for_each(|row| column[row] = column[row + 1].map(|x| x + 0.0));
+        }
         self.first += STEP;
-    }
-
-    /// Writes the entries off the diagonal, times `sign`, that have these places along their
-    /// diagonals. `places(k)` is given the row less the column, and counts columns of the window.
-    #[inline(always)]
-    fn load(&mut self, sign: f64, places: impl Fn(isize) -> Range<usize>) {
-        let (numbers, stride) = self.block.padded_mut();
-        let lower = self.band.lower.iter().zip(1..);
-        for (diagonal, k) in lower.chain(self.band.upper.iter().zip((1..).map(|k: isize| -k))) {
-            let columns = places(k);
-            let start = (self.first + columns.start).wrapping_add_signed(k.min(0));
-            let entries = diagonal.get(start..).unwrap_or_default().iter().take(columns.len());
-            let corner = (columns.start * (stride + 1)).wrapping_add_signed(k);
-            entries.enumerate().for_each(|(at, x)| numbers[corner + at * (stride + 1)] = sign * x);
-        }
-    }
-
-    /// The columns in which the diagonal `k` crosses the part of the window outside its top left
-    /// `old` rows and columns.
-    #[inline(always)]
-    fn new_places(
-        &self,
-        (old_rows, old_columns): (usize, usize),
-    ) -> impl Fn(isize) -> Range<usize> + use<> {
-        let (rows, columns) = (self.rows as isize, self.columns as isize);
-        move |k| {
-            let start = (old_rows as isize - k).min(old_columns as isize).max(-k).max(0);
-            start as usize..(rows - k).min(columns).max(start) as usize
-        }
-    }
-
-    fn report(&self, task: &'static str, control: &Control) -> Result<()> {
-        match (self.first / STEP + 1).is_multiple_of(STEPS_BETWEEN_REPORTS) {
-            true => control.report(task, self.first as u64, Some(self.band.size() as u64)),
-            false => Ok(()),
-        }
     }
 }
 
 /// The determinant by partial pivoting, and a high figure for its relative error. `None` if a pivot
-/// is zero, or that figure passes `most_error`.
+/// is zero, that figure passes `most_error`, or the window is over the memory budget.
 pub(crate) fn pivoted(
     band: &Band<'_>,
     most_error: f64,
     arch: Arch,
     control: &Control,
 ) -> Result<Option<(Extended, f64)>> {
-    let (n, rows) = (band.size(), band.lower.len() + STEP);
-    let columns = rows + band.upper.len();
-    control.check_memory("band LU", 8.0 * ((rows + 2 * LANES) * (columns + LANES)) as f64)?;
-    let block = Block::zeros(rows, columns + LANES);
-    let mut window = Window { band, block, rows, columns, first: 0 };
-    let (mut elimination, mut bound) = (Elimination::default(), ForwardBound::default());
-    elimination.arch = arch;
-    let (mut det, mut units, mut old_rows) = (Extended::ONE, 0.0, 0);
+    // A band that needs no exchange takes a narrower window. One that does mostly shows it at once.
+    match pivoted_within(band, Exchanges::None, most_error, arch, control)? {
+        Pass::Exchanged => pivoted_within(band, Exchanges::Any, most_error, arch, control),
+        pass => Ok(pass),
+    }
+    .map(|pass| if let Pass::Done(det, error) = pass { Some((det, error)) } else { None })
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Exchanges {
+    None,
+    Any,
+}
+
+enum Pass {
+    Done(Extended, f64),
+    Exchanged,
+    Failed,
+}
+
+fn pivoted_within(
+    band: &Band<'_>,
+    exchanges: Exchanges,
+    most_error: f64,
+    arch: Arch,
+    control: &Control,
+) -> Result<Pass> {
+    let (n, rows) = (band.size(), band.lower.len().next_multiple_of(STEP) + STEP);
+    // An exchange can bring a row up from the bottom, with all of its entries.
+    let columns = band.upper.len().next_multiple_of(STEP)
+        + if exchanges == Exchanges::Any { rows } else { STEP };
+    if Window::bytes(rows.max(columns)) > control.memory_budget() as f64 {
+        return Ok(Pass::Failed);
+    }
+    let mut window = Window::new(band, (rows, columns), Block::zeros(rows, columns + LANES), arch);
+    let (mut det, mut units, mut bound) = (Extended::ONE, 0.0, ForwardBound::default());
     vectorized(
         arch,
         #[inline(always)]
         || {
             while window.first < n {
-                window.report("factoring", control)?;
-                // A row comes in whole, since the window is as wide as its last row can fill.
-                window.load(
-                    if band.entries { 1.0 } else { -1.0 },
-                    window.new_places((old_rows, columns)),
-                );
-                for (row, i) in (old_rows..rows).zip(window.first + old_rows..) {
-                    window.block.column_mut(row)[row] = if i < n { band.entry(i, i) } else { 1.0 };
-                    ForwardBound::start_row(&mut window.block, row, i);
+                if window.restock("factoring", n, control)? {
+                    window.stretch.load_diagonal();
+                }
+                window.fill();
+                for row in window.first_new(rows)..rows {
+                    ForwardBound::start_row(&mut window.block, row, window.first + row);
                 }
                 bound.columns.resize(columns, ColumnBound::default());
-                elimination.run_among(
-                    &mut window.block,
-                    (rows, STEP),
-                    &Threshold::LARGEST,
-                    control,
-                )?;
-                units += bound.follow(&window.block, &elimination, window.first);
-                if !(elimination.pivots() == STEP && units * ROUNDOFF <= most_error) {
-                    return Ok(None);
+                let Window { block, elimination, first, .. } = &mut window;
+                elimination.run_among(block, (rows, STEP), &Threshold::LARGEST, control)?;
+                if exchanges == Exchanges::None && elimination.row_exchanges().next().is_some() {
+                    return Ok(Pass::Exchanged);
                 }
-                det *= elimination.det(&window.block);
+                units += bound.follow(block, elimination, *first);
+                if !(elimination.pivots() == STEP && units * ROUNDOFF <= most_error) {
+                    return Ok(Pass::Failed);
+                }
+                det *= elimination.det(block);
                 bound.columns.drain(..STEP);
                 window.slide();
-                old_rows = rows - STEP;
             }
-            Ok(Some((det, units * ROUNDOFF)))
+            Ok(Pass::Done(det, units * ROUNDOFF))
         },
     )
 }
 
-/// The sum of the arborescences. `None` if a weight is negative, a pivot is zero, or a product may
-/// have left the range of a double.
+/// The sum of the arborescences. `None` if a weight is negative, a pivot is zero, a product may have
+/// left the range of a double, or the window is over the memory budget.
 pub(crate) fn subtraction_free(
     band: &Band<'_>,
     arch: Arch,
     control: &Control,
 ) -> Result<Option<Extended>> {
-    let size = band.half_width() + STEP;
-    control.check_memory("band elimination", 8.0 * ((size + 2 * LANES) * size) as f64)?;
+    let (n, size) = (band.size(), band.half_width().next_multiple_of(STEP) + STEP);
+    if Window::bytes(size) > control.memory_budget() as f64 {
+        return Ok(None);
+    }
     // The last row is the root's.
-    let block = Block::zeros(size + 1, size);
-    let mut window = Window { band, block, rows: size, columns: size, first: 0 };
-    let mut elimination = Elimination::default();
-    elimination.arch = arch;
-    let (mut det, mut old) = (Extended::ONE, 0);
+    let mut window = Window::new(band, (size, size), Block::zeros(size + 1, size), arch);
+    let mut det = Extended::ONE;
     vectorized(
         arch,
         #[inline(always)]
         || {
-            while window.first < band.size() {
-                window.report("eliminating", control)?;
-                window.load(if band.entries { 1.0 } else { -1.0 }, window.new_places((old, old)));
-                for start in (old..size).step_by(LANES) {
-                    let Some(root_arcs) = root_arcs(band, window.first + start) else {
-                        return Ok(None);
-                    };
-                    (start..size)
-                        .zip(root_arcs)
-                        .for_each(|(j, x)| window.block.column_mut(j)[size] = -x);
-                }
-                elimination.run(&mut window.block, STEP, &ColumnSum, control)?;
-                if elimination.pivots() < STEP || !has_moderate_factors(&window.block) {
+            while window.first < n {
+                if window.restock("eliminating", n, control)? && !window.stretch.load_root_arcs() {
                     return Ok(None);
                 }
-                det *= elimination.det(&window.block);
+                window.fill();
+                for j in window.first_new(size)..size {
+                    window.block.column_mut(j)[size] =
+                        -window.stretch.root_arcs[window.first % STRETCH + j];
+                }
+                let Window { block, elimination, .. } = &mut window;
+                elimination.run(block, STEP, &ColumnSum, control)?;
+                if elimination.pivots() < STEP || !has_moderate_factors(block) {
+                    return Ok(None);
+                }
+                det *= elimination.det(block);
                 window.slide();
-                old = size - STEP;
             }
             Ok(Some(det))
         },
     )
-}
-
-/// The root arcs of eight vertices, each within a unit in its last place; 1 past the end. `None` if
-/// any arc into them is negative or not moderate.
-#[inline(always)]
-fn root_arcs(band: &Band<'_>, first: usize) -> Option<[f64; LANES]> {
-    let sign = if band.entries { -1.0 } else { 1.0 };
-    let (mut high, mut low, mut lost) = (eight(band.centre, first, 0), [0.0; LANES], [0.0; LANES]);
-    let mut is_valid = [true; LANES];
-    let above = band.upper.iter().zip(1..);
-    for (diagonal, back) in above.chain(band.lower.iter().zip(std::iter::repeat(0))) {
-        let entries = eight(diagonal, first, back);
-        for lane in 0..LANES {
-            is_valid[lane] &= (sign * entries[lane] >= 0.0) & entries[lane].is_zero_or_moderate();
-            let (rounding, second_rounding);
-            (high[lane], rounding) = two_sum(high[lane], entries[lane]);
-            (low[lane], second_rounding) = two_sum(low[lane], rounding);
-            lost[lane] += second_rounding.abs();
-        }
-    }
-    // As in `exact_sum`, which takes over if the compensation has itself lost anything that matters.
-    let arcs: [f64; LANES] = std::array::from_fn(|lane| match high[lane] + low[lane] {
-        _ if first + lane >= band.size() => 1.0,
-        sum if band.entries && lost[lane] <= sum.abs() * ROUNDOFF / 128.0 => sum,
-        _ => band.root_arc(first + lane),
-    });
-    let is_weight =
-        |(&arc, is_valid): (&f64, bool)| is_valid && arc >= 0.0 && arc.is_zero_or_moderate();
-    arcs.iter().zip(is_valid).all(is_weight).then_some(arcs)
-}
-
-/// Eight entries from place `first - back`, with zeros for those outside the diagonal.
-#[inline(always)]
-fn eight(diagonal: &[f64], first: usize, back: usize) -> [f64; LANES] {
-    let start = first.wrapping_sub(back);
-    match diagonal.get(start..).and_then(<[f64]>::first_chunk) {
-        Some(&entries) => entries,
-        None => {
-            std::array::from_fn(|k| diagonal.get(start.wrapping_add(k)).copied().unwrap_or(0.0))
-        }
-    }
 }
 
 /// Whether the pivots' rows and columns are so far inside the range that no product of them was lost.
@@ -234,10 +223,7 @@ fn eight(diagonal: &[f64], first: usize, back: usize) -> [f64; LANES] {
 fn has_moderate_factors(block: &Block) -> bool {
     let (numbers, stride) = block.padded();
     let (own, others) = numbers.split_at(STEP * stride);
-    let tops = others.chunks_exact(stride).filter_map(<[f64]>::first_chunk::<STEP>);
-    let mut fits = [true; LANES];
-    for chunk in own.as_chunks::<LANES>().0.iter().chain(tops) {
-        fits = std::array::from_fn(|lane| fits[lane] & chunk[lane].is_zero_or_moderate());
-    }
-    fits == [true; LANES]
+    let fits =
+        |entries: &[f64]| entries.iter().fold(true, |fits, x| fits & x.is_zero_or_moderate());
+    others.chunks_exact(stride).fold(fits(own), |all, column| all & fits(&column[..STEP]))
 }

@@ -30,6 +30,7 @@ mod lu;
 mod owned;
 mod recurrence;
 mod scalar;
+mod stretch;
 mod subtraction;
 mod sweep;
 mod two_sided;

@@ -3,6 +3,7 @@
 use crate::digraph::span;
 use crate::labels::Labels;
 use crate::matrix::written_column;
+use crate::sum::exact_sum;
 use crate::written::Numbers;
 use crate::{Digraph, Entries, Number, Result};
 
@@ -158,4 +159,37 @@ pub fn with_entries_changed(
         })?;
     }
     pushed.and_then(|()| entries.into_matrix()).ok()
+}
+
+/// The digraph of the matrix that has the magnitudes of this one's entries, negated off the diagonal.
+/// `None` if a column's sum overflows.
+pub fn comparison_matrix(graph: &Digraph, transposed: bool) -> Option<Digraph> {
+    let is_doubles = |numbers: &Numbers| numbers.tags.is_empty();
+    let diagonal =
+        graph.diagonal.as_ref().filter(|own| is_doubles(own) && is_doubles(&graph.weights));
+    let Some(diagonal) = diagonal.filter(|_| !transposed) else {
+        return with_entries_changed(graph, |i, j, x| {
+            let x = if (x.to_f64() < 0.0) == (i == j) { -x } else { x };
+            if transposed { (j, i, x) } else { (i, j, x) }
+        });
+    };
+    // The arcs of a matrix of doubles keep their places, and only its root arcs are summed again.
+    let (n, mut new) = (graph.vertex_count(), graph.empty_like());
+    let weights = &mut new.weights.values;
+    for (v, own) in diagonal.values.iter().enumerate() {
+        let arcs = span(graph, v);
+        let inner =
+            arcs.start..arcs.end - usize::from(graph.sources[arcs].last() == Some(&(n as u32)));
+        new.sources.extend_from_slice(&graph.sources[inner.clone()]);
+        weights.extend(graph.weights.values[inner.clone()].iter().map(|weight| weight.abs()));
+        let others = weights[weights.len() - inner.len()..].iter().map(|weight| -weight);
+        let root_arc = Some(exact_sum(others.chain([own.abs()]))).filter(|sum| sum.is_finite())?;
+        if root_arc != 0.0 {
+            new.sources.push(n as u32);
+            weights.push(root_arc);
+        }
+        new.starts.push(weights.len() as u32);
+    }
+    new.diagonal = Some(Numbers::doubles(diagonal.values.iter().map(|x| x.abs()).collect()));
+    Some(new)
 }

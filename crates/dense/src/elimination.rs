@@ -66,7 +66,7 @@ impl Elimination {
             self.slab(block, 0..columns, block.columns(), rule);
             return Ok(());
         }
-        let mut untried = columns;
+        let (mut untried, mut slabs) = (columns, Vec::new());
         while self.pivots() < untried {
             let first = self.pivots();
             control.report("factoring", first as u64, Some(columns as u64))?;
@@ -74,6 +74,18 @@ impl Elimination {
             self.slab(block, first..end, end, rule);
             self.apply_slab(block, first, end, rule);
             self.set_aside(block, end, &mut untried);
+            slabs.push(first..self.pivots());
+        }
+        // A slab's multipliers take all later exchanges at once, while each column is in cache.
+        let (mut rest, stride) = block.padded_mut();
+        let mut own = |slab: Range<usize>| (rest.split_off_mut(..slab.len() * stride), slab.end);
+        let slabs: Vec<_> = slabs.into_iter().map(&mut own).collect();
+        let reorder = |(slab, end): (Option<&mut [f64]>, usize)| {
+            exchange(slab.unwrap_or_default(), stride, end, &self.rows[end..]);
+        };
+        match parallelism(columns.saturating_pow(3) / 12) {
+            faer::Par::Seq => slabs.into_iter().for_each(reorder),
+            _ => slabs.into_par_iter().for_each(reorder),
         }
         Ok(())
     }
@@ -187,7 +199,7 @@ impl Elimination {
         }
     }
 
-    /// Applies the pivots from `first` on to the columns before them and from `end` on.
+    /// Applies the pivots from `first` on to the columns from `end` on.
     fn apply_slab<R: Rule>(&self, block: &mut Block, first: usize, end: usize, rule: &R) {
         struct Solve<'a, R>(Panel<'a>, &'a [u32], &'a mut [f64], &'a R);
         impl<R: Rule> WithSimd for Solve<'_, R> {
@@ -212,15 +224,12 @@ impl Elimination {
         let par = parallelism(rows.len() * (block.rows() - last) * (block.columns() - end));
         let (numbers, stride) = block.padded_mut();
         let (left, right) = numbers.split_at_mut(end * stride);
-        let (left, columns) = left.split_at_mut(first * stride);
+        let columns = &left[first * stride..];
         let slab = Panel { columns, stride, first, width: rows.len() };
         let solve = |group: &mut [f64]| self.arch.dispatch(Solve(slab, rows, group, rule));
-        let reorder = |group: &mut [f64]| exchange(group, stride, first, rows);
         if par == faer::Par::Seq {
-            reorder(left);
             right.chunks_mut(GROUP * stride).for_each(solve);
         } else {
-            left.par_chunks_mut(GROUP * stride).for_each(reorder);
             right.par_chunks_mut(GROUP * stride).for_each(solve);
         }
         let (left, right) = block.view_mut().get_mut(first.., ..).split_at_col_mut(end);

@@ -23,7 +23,17 @@ pub(crate) fn exchange(columns: &mut [f64], stride: usize, first: usize, rows: &
     if rows.iter().zip(first..).all(|(&other, row)| other as usize == row) {
         return;
     }
-    for column in columns.chunks_exact_mut(stride) {
+    // Two columns at a time share the work of the loop.
+    let mut pairs = columns.chunks_exact_mut(2 * stride);
+    for pair in &mut pairs {
+        let (left, right) = pair.split_at_mut(stride);
+        let right = &mut right[..stride];
+        for (&other, row) in rows.iter().zip(first..) {
+            left.swap(row, other as usize);
+            right.swap(row, other as usize);
+        }
+    }
+    for column in pairs.into_remainder().chunks_exact_mut(stride) {
         rows.iter().zip(first..).for_each(|(&other, row)| column.swap(row, other as usize));
     }
 }
@@ -75,7 +85,7 @@ impl Panel<'_> {
         for column in right.chunks_exact_mut(self.stride) {
             let rows = column[self.first..].first_chunk_mut::<K>().expect("columns are padded");
             let mut x = *rows;
-            for k in 0..K {
+            for k in 0..K - 1 {
                 let known = rule.reduce(x[k]);
                 x = std::array::from_fn(|i| x[i] - lower[k][i] * known);
             }

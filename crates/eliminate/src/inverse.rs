@@ -15,6 +15,8 @@ use crate::Factors;
 use crate::storage::Storage;
 use crate::weight::TOP;
 
+/// Up to this size, solving for one column after another is quick enough.
+const MOST_BY_COLUMNS: usize = 32;
 /// The columns that are solved for at a time.
 const PANEL: usize = 384;
 /// U is scaled to about 2^TOP. Right-hand sides of this power of two leave room on both sides.
@@ -25,7 +27,7 @@ const LEAST_SHARE: f64 = 1e-140;
 const LEAST_SQUARE_SHARE: f64 = 1e-280;
 
 impl Factors {
-    /// The rows of the inverse, each times its one of `signs`. `None` unless there is a single front in
+    /// The rows of the inverse, each times its one of `signs`. `None` unless there is a single large front in
     /// doubles, and no entry can have lost digits to underflow.
     ///
     /// # Errors
@@ -40,7 +42,7 @@ impl Factors {
         else {
             return Ok(None);
         };
-        if !self.places.is_sorted() {
+        if n <= MOST_BY_COLUMNS || !self.places.is_sorted() {
             return Ok(None);
         }
         let factors = MatRef::from_column_major_slice(entries, *stride, n).subrows(0, n);

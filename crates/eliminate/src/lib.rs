@@ -1,8 +1,9 @@
-//! Whole determinants: subtraction-free elimination, faer's LU, and exact arithmetic.
+//! Whole determinants: subtraction-free elimination, LU, and exact arithmetic.
 //!
 //! - [`Plan`] orders a digraph's vertices once, and then eliminates them for any non-negative
 //!   weights on its arcs. [`Factors`] solve linear systems, also without subtraction.
-//! - [`lu`] multiplies faer's pivots in extended range; [`checked_lu`] adds an error estimate.
+//! - [`lu`] multiplies faer's pivots in extended range; [`checked_lu`] is ours, with an estimate of
+//!   its error, and [`proven_lu`] has a proof.
 //! - [`exact`] gives the integer or fraction for the numbers as they were written.
 //!
 //! ```

@@ -1,11 +1,8 @@
 //! Dense LU with partial pivoting, and the error of its determinant.
 
-use std::ops::Range;
-
 use arbdet_core::engine::rounding::ROUNDOFF;
-use arbdet_core::engine::vector::vectorized;
 use arbdet_core::{Control, Extended, Result};
-use arbdet_dense::{Block, Elimination, LANES, Probes, Threshold, mean_square, probes};
+use arbdet_dense::{Block, Elimination, Threshold};
 use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::linalg::triangular_solve::{
     solve_lower_triangular_in_place, solve_unit_lower_triangular_in_place,
@@ -13,10 +10,10 @@ use faer::linalg::triangular_solve::{
 };
 use faer::reborrow::ReborrowMut;
 use faer::{Accum, Mat, MatMut};
-use pulp::Arch;
 
 use super::arranged::Arranged;
 use super::error::ColumnError;
+use super::probed::ProbedBound;
 use crate::policy::poor_error;
 use arbdet_dense::parallelism;
 
@@ -24,8 +21,6 @@ use arbdet_dense::parallelism;
 const ALWAYS_INVERTED: usize = 16;
 /// The columns of the inverse that are held at a time.
 const PANEL: usize = 256;
-/// The columns of a triangle that are applied to the probes in one pass.
-const AT_ONCE: usize = 4;
 
 #[derive(Default)]
 pub(super) struct DenseLu {
@@ -117,80 +112,9 @@ impl DenseLu {
             .then_some(probed)
     }
 
-    /// By Cauchy and Schwarz, G[i][j] ≤ r[i]·c[j] for the lengths r of L's rows and c of U's
-    /// columns. So column j's part is at most c[j] times the length of row j of X·diag(r).
-    ///
-    /// It is not finite if anything leaves the range of a double.
+    /// The same figure whatever its size, from a [`ProbedBound`].
     pub(super) fn error_from_probes(&self) -> f64 {
-        vectorized(
-            Arch::new(),
-            #[inline(always)]
-            || {
-                let mut solutions = self.probes_through_lower();
-                let mut units = 0.0;
-                for end in (1..=solutions.len()).rev().step_by(AT_ONCE) {
-                    let start = end.saturating_sub(AT_ONCE);
-                    for j in (start..end).rev() {
-                        let column = &self.factors.column(j)[..=j];
-                        let (known, inverse) = (solutions[j], column[j].recip());
-                        solutions[j] = known.map(|x| x * inverse);
-                        self.substitute::<1>(&mut solutions, j, start..j);
-                        let squares = [mean_square(&solutions[j]), sum_of_squares(column)];
-                        let mut error = ColumnError::default();
-                        error.add(squares[0].sqrt(), squares[1].sqrt(), Self::terms(j));
-                        units += error.units();
-                    }
-                    self.substitute::<AT_ONCE>(&mut solutions, start, 0..start);
-                }
-                units
-            },
-        )
-    }
-
-    /// L⁻¹·diag(r) times the probes.
-    #[inline(always)]
-    fn probes_through_lower(&self) -> Vec<Probes> {
-        let n = self.factors.rows();
-        let (mut solutions, mut squares) = (vec![[0.0; LANES]; n], vec![1.0; n + LANES]);
-        let (numbers, stride) = self.factors.padded();
-        for start in (0..n).step_by(AT_ONCE) {
-            let end = n.min(start + AT_ONCE);
-            for k in start..end {
-                let (own, length) = (probes(k as u64), f64::sqrt(squares[k]));
-                solutions[k] = std::array::from_fn(|lane| solutions[k][lane] + length * own[lane]);
-                self.substitute::<1>(&mut solutions, k, k + 1..end);
-                let below = &numbers[k * stride + k + 1..][..(n - k - 1).next_multiple_of(LANES)];
-                let sums = squares[k + 1..].as_chunks_mut::<LANES>().0.iter_mut();
-                for (sums, l) in sums.zip(below.as_chunks::<LANES>().0) {
-                    *sums = std::array::from_fn(|lane| sums[lane] + l[lane] * l[lane]);
-                }
-            }
-            self.substitute::<AT_ONCE>(&mut solutions, start, end..n);
-        }
-        solutions
-    }
-
-    /// Subtracts from some `rows` of the solutions what the `K` known ones from `first` on give them.
-    #[inline(always)]
-    fn substitute<const K: usize>(
-        &self,
-        solutions: &mut [Probes],
-        first: usize,
-        rows: Range<usize>,
-    ) {
-        if rows.is_empty() {
-            return;
-        }
-        let known: [Probes; K] = std::array::from_fn(|k| solutions[first + k]);
-        let columns: [&[f64]; K] =
-            std::array::from_fn(|k| &self.factors.column(first + k)[rows.clone()]);
-        for (i, row) in solutions[rows].iter_mut().enumerate() {
-            let mut sums = *row;
-            for k in 0..K {
-                sums = std::array::from_fn(|lane| sums[lane] - columns[k][i] * known[k][lane]);
-            }
-            *row = sums;
-        }
+        self.elimination.arch.dispatch(ProbedBound { factors: &self.factors, terms: Self::terms })
     }
 
     /// How many roundings the entries of column `j` pass through one after another. The matrix
@@ -238,11 +162,4 @@ impl DenseLu {
         }
         Ok(units)
     }
-}
-
-#[inline(always)]
-fn sum_of_squares(entries: &[f64]) -> f64 {
-    let (chunks, tail) = entries.as_chunks::<LANES>();
-    let add = |sums: [f64; LANES], x: &[f64; LANES]| std::array::from_fn(|k| sums[k] + x[k] * x[k]);
-    tail.iter().fold(chunks.iter().fold([0.0; LANES], add).iter().sum(), |sum: f64, x| sum + x * x)
 }

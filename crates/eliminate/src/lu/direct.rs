@@ -36,7 +36,12 @@ impl DirectLu {
         // The transpose has the same determinant.
         let by_columns = if matrix.col_stride() == 1 { matrix.transpose() } else { matrix };
         self.lu.factors.reset(n, n);
-        self.lu.factors.view_mut().copy_from(by_columns);
+        match by_columns.try_as_col_major() {
+            Some(contiguous) => (0..n).for_each(|j| {
+                self.lu.factors.column_mut(j).copy_from_slice(contiguous.col(j).as_slice());
+            }),
+            None => self.lu.factors.view_mut().copy_from(by_columns),
+        }
         self.lu.factor(control)?;
         if !self.lu.is_regular() {
             return Ok(None);

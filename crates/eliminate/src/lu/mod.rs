@@ -12,6 +12,7 @@ mod error;
 mod factored;
 mod fronts;
 mod matching;
+mod probed;
 mod proof;
 mod radius;
 mod reference;

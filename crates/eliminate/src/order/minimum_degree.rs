@@ -44,6 +44,23 @@ impl Upper {
     }
 }
 
+/// The degree above which a vertex is put last without a search. Minimum degree takes time in the
+/// square of a hub's degree, where a dense front for a few hubs takes little.
+fn hub_degree(pattern: &Pattern, vertices: &[u32]) -> f64 {
+    /// A hub has this many times the mean degree. All of them may take this many multiplications for
+    /// each entry of the pattern.
+    const LEAST_RATIO: usize = 8;
+    const WORK_FOR_AN_ENTRY: f64 = 30.0;
+    /// faer's own threshold, over the square root of the number of vertices.
+    const USUAL: f64 = 10.0;
+    let least = LEAST_RATIO * pattern.entries().div_ceil(pattern.size().max(1));
+    let degrees = vertices.iter().map(|&v| pattern.neighbours(v).len());
+    let hubs = degrees.filter(|&degree| degree > least).count();
+    let is_affordable = (hubs as f64).powi(3) / 3.0 <= WORK_FOR_AN_ENTRY * pattern.entries() as f64;
+    let usual = USUAL * (vertices.len() as f64).sqrt();
+    if is_affordable { usual.min(least as f64) } else { usual }
+}
+
 /// Orders `vertices`, which have the `places` from `first` on. Their other neighbours come later,
 /// and keep their places.
 pub(super) fn order_part(
@@ -66,7 +83,10 @@ pub(super) fn order_part(
         &mut order,
         &mut inverse,
         upper.as_ref(),
-        Default::default(),
+        amd::Control {
+            dense: hub_degree(pattern, vertices) / (own as f64).sqrt(),
+            ..Default::default()
+        },
         MemStack::new(&mut memory),
     )
     .map_err(failed)?;
