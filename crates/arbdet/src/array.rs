@@ -14,6 +14,8 @@ use crate::{Determinant, Method, Options, Warning, det_with, policy};
 
 /// Up to this size LU is quick whatever the pattern of zeros.
 const ALWAYS_DENSE: usize = 64;
+/// With this error or less, a member of a stack would gain nothing from a subtraction-free method.
+const FINE_ERROR: f64 = 1e-13;
 /// Members of a stack are shared among threads in tasks of about this many multiplications.
 const WORK_OF_A_TASK: usize = 1 << 17;
 
@@ -74,29 +76,34 @@ fn direct(
         Err(Error::OverMemoryBudget { .. }) => None,
         found => found?,
     };
-    // A closer figure takes three times as long, and would change nothing for a caller of doubles.
-    let is_final = !options.exact_integers && n > policy::MOST_DENSE_RESCUED;
+    // For a large matrix the figure is far too high. A closer one takes three times as long, and a
+    // caller of doubles never sees it.
+    let is_final = !options.exact_integers && n > policy::MOST_DENSE_CHEAP;
     let most_error = if is_final { FEW_DIGITS } else { poor_error(n) };
     let found = found.filter(|&(_, error)| error <= most_error);
     Ok(found.map(|(value, error)| Determinant::new(n, Method::Lu, value).estimated(error)))
 }
 
+/// Whether the options ask for no particular method, truncation or proof.
+fn is_automatic(options: &Options) -> bool {
+    let is_whole = options.count.is_none() && options.tolerance.is_none();
+    is_whole && options.method == Method::Auto && !options.prove
+}
+
 /// Whether the digraph of this square matrix is sure to end in dense LU.
 fn suits_lu(matrix: MatRef<'_, f64>, options: &Options) -> bool {
     let n = matrix.nrows();
-    let is_whole_sum = options.count.is_none() && options.tolerance.is_none() && !options.prove;
     let has_integers = || matrix.col_iter().all(|column| column.iter().all(|x| x.fract() == 0.0));
-    let is_full = || {
-        let sample =
-            (0..n).step_by(n / 16).map(|j| matrix.col(j).iter().filter(|x| **x != 0.0).count());
-        4 * sample.clone().sum::<usize>() >= 3 * n * sample.len()
+    // A triangular or banded matrix has a short first row or column.
+    let is_full = |matrix: MatRef<'_, f64>| {
+        let is_long = |j: usize| 8 * matrix.col(j).iter().filter(|x| **x != 0.0).count() > n;
+        (0..n).step_by(n / 6).chain([n - 1]).all(is_long)
     };
-    is_whole_sum
+    is_automatic(options)
         && n > 0
-        && options.method == Method::Auto
         && !(options.exact_integers && policy::dense_may_be_exact(n, has_integers))
         && is_plainly_signed(matrix)
-        && (n <= ALWAYS_DENSE || is_full())
+        && (n <= ALWAYS_DENSE || (is_full(matrix) && is_full(matrix.transpose())))
 }
 
 /// Whether no transposition or changes of sign can leave it without a negative arc weight. A few
@@ -195,8 +202,10 @@ impl Members<'_> {
                 on_lanes = lu.dets(&cells[at * n * n..cells.len().min((at + LANES) * n * n)], n);
             }
             let matrix = MatRef::from_row_major_slice(own, n, n);
-            let is_good =
-                |&(_, error): &(Extended, f64)| error <= poor_error(n) && suits_lu(matrix, options);
+            let is_good = |&(_, error): &(Extended, f64)| {
+                (error <= FINE_ERROR && is_automatic(options))
+                    || (error <= poor_error(n) && suits_lu(matrix, options))
+            };
             if let Some((found, _)) = on_lanes[at % LANES].filter(is_good) {
                 *value = found;
                 continue;

@@ -25,11 +25,9 @@ const WORTHWHILE_SECONDS: f64 = 0.05;
 const RESCUE_SECONDS: f64 = 3.0;
 /// The time for it where a proof is asked for, and there is no other.
 const PROOF_SECONDS: f64 = 60.0;
-/// No dense matrix with more rows than these is exact for being cheap, for being of integers, or as
-/// a rescue.
-const MOST_DENSE_CHEAP: usize = 128;
+/// No dense matrix with more rows than these is exact for being cheap, or for being of integers.
+pub(crate) const MOST_DENSE_CHEAP: usize = 128;
 const MOST_DENSE_WORTHWHILE: usize = 400;
-pub(crate) const MOST_DENSE_RESCUED: usize = 1000;
 
 /// Whether a dense matrix may be exact even if LU serves it well.
 pub(crate) fn dense_may_be_exact(n: usize, has_integers: impl Fn() -> bool) -> bool {

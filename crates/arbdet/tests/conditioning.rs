@@ -193,7 +193,7 @@ fn sparse_lu_stops_at_its_budget_whatever_its_pivots_fill() {
         Digraph::from_triplets(side * side, entries.map(|(i, j)| (i, j, random.unit() - 0.5)))
             .unwrap();
     let within = |bytes| Options::new().method(Method::Lu).control(Control::new().memory(bytes));
-    assert!(matches!(det_with(&graph, &within(8 << 20)), Err(Error::OverMemoryBudget { .. })));
+    assert!(matches!(det_with(&graph, &within(2 << 20)), Err(Error::OverMemoryBudget { .. })));
     assert!(matches!(
         arbdet::faer_lu(&graph, &Control::new().memory(8 << 20)),
         Err(Error::OverMemoryBudget { .. })

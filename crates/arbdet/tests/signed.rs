@@ -150,6 +150,38 @@ fn sparse_fronts_are_honest_however_many_pivots_are_delayed() {
 }
 
 #[test]
+fn shuffled_or_badly_scaled_rows_change_only_the_sign_and_the_size() {
+    let mut random = Random::new(10);
+    let graph = mesh(45, 2, |i, j| random.unit() - 0.5 + 2.0 * f64::from(i == j));
+    let (n, plain) = (graph.vertex_count(), by(Method::Lu, &graph).value);
+    // Multiplying by 2 modulo 2025 is a permutation, whose sign is the Jacobi symbol (2 | 45²) = 1.
+    // Exchanging two rows afterwards makes it odd.
+    let row = |i: usize| (0..9).fold(if i < 2 { 1 - i } else { i }, |i, _| 2 * i % n);
+    let shifts: Vec<i32> = (0..2 * n).map(|_| random.below(60) as i32).collect();
+    for (moves, scales) in [(true, 0), (false, 1), (true, 1)] {
+        let entry = |(i, j, x): (usize, usize, f64)| {
+            (
+                if moves { row(i) } else { i },
+                j,
+                x * 2_f64.powi(scales * (shifts[i] + shifts[n + j])),
+            )
+        };
+        let result = by(
+            Method::Lu,
+            &Digraph::from_triplets(n, graph.to_triplets().into_iter().map(entry)).unwrap(),
+        );
+        let size = plain.times_power_of_two(i64::from(scales * shifts.iter().sum::<i32>()));
+        assert!(result.warnings.is_empty());
+        assert_close(result.value, if moves { -size } else { size }, 1e-10);
+    }
+    let rows = square(40, |_, _| random.digit() + 0.5);
+    let rows = random.scaled(&rows, 100.0);
+    let array = Mat::from_fn(40, 40, |i, j| rows[i][j]);
+    let result = arbdet::det_matrix(&array, &Options::new().exact_integers(false)).unwrap();
+    assert_within_estimate(&result, &exact(&Digraph::from_rows(&rows).unwrap()));
+}
+
+#[test]
 fn a_dissected_mesh_has_the_product_of_its_eigenvalues_on_any_number_of_threads() {
     // On both sides of the size at which a mesh is cut, and large enough to be cut twice.
     for (side, dimensions) in [(77, 2), (78, 2), (120, 2), (19, 3), (13_000, 1)] {

@@ -41,14 +41,22 @@ pub fn in_disguise(band: &Band<'_>, control: &Control) -> Result<Option<Extended
 }
 
 /// Whether negating some rows and columns leaves no negative entry on the diagonal and no positive
-/// one off it. It also gives up at an entry that no dominant diagonal could stand beside.
+/// one off it. It also gives up once the diagonal is outweighed both in a column and in a row.
 fn signs_suit(band: &Band<'_>) -> bool {
-    let mut signs = Signs::default();
+    /// The sums here are rounded, and the exact ones decide.
+    const DOUBT: f64 = 1.000_001;
+    let (mut signs, mut by_columns, mut by_rows) = (Signs::default(), true, true);
     band.centre.iter().enumerate().all(|(j, &diagonal)| {
-        band.rows(j).filter(|&i| i != j).all(|i| {
+        let (mut column, mut row) = (0.0, 0.0);
+        let mut others =
+            (j.saturating_sub(band.half_width())..=j + band.half_width()).filter(|&i| i != j);
+        let agree = others.all(|i| {
             let entry = band.entry(i, j);
-            let is_dominated = entry.abs() <= diagonal.abs().max(band.centre[i].abs());
-            entry == 0.0 || (is_dominated && signs.relate(i, j, (entry < 0.0) == (diagonal < 0.0)))
-        })
+            (column, row) = (column + entry.abs(), row + band.entry(j, i).abs());
+            entry == 0.0 || signs.relate(i, j, (entry < 0.0) == (diagonal < 0.0))
+        });
+        by_columns &= column <= DOUBT * diagonal.abs();
+        by_rows &= row <= DOUBT * diagonal.abs();
+        agree && (by_columns || by_rows)
     })
 }

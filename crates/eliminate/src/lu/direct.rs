@@ -1,9 +1,9 @@
-//! LU of an array as it is given, with no digraph and no scaling, for matrices that need neither.
+//! LU of an array as it is given, with no digraph.
 
-use arbdet_core::engine::rounding::ROUNDOFF;
+use arbdet_core::engine::rounding::{ROUNDOFF, power_of_two};
 use arbdet_core::engine::vector::vectorized;
 use arbdet_core::{Control, Extended, Result};
-use arbdet_dense::LANES;
+use arbdet_dense::{Block, LANES};
 use faer::MatRef;
 use pulp::Arch;
 
@@ -42,13 +42,14 @@ impl DirectLu {
             }),
             None => self.lu.factors.view_mut().copy_from(by_columns),
         }
+        let shift = scale_unlike_rows(&mut self.lu.factors);
         self.lu.factor(control)?;
         if !self.lu.is_regular() {
             return Ok(None);
         }
         // Multiplying the pivots adds one rounding for each.
         let error = (self.lu.error_from_probes() + n as f64) * ROUNDOFF;
-        Ok(error.is_finite().then(|| (self.lu.det(), error)))
+        Ok(error.is_finite().then(|| (self.lu.det().times_power_of_two(shift), error)))
     }
 
     /// The same for up to eight matrices of `n` rows, one after another, each on a vector lane. `n`
@@ -73,6 +74,38 @@ impl DirectLu {
             error.is_finite().then(|| (pivots.product::<Extended>() * signs[lane], error))
         })
     }
+}
+
+/// Scales each row's largest entry to about 1, if the first few columns show that rows differ much in
+/// size. Returns the power of two that undoes this in the determinant.
+fn scale_unlike_rows(block: &mut Block) -> i64 {
+    const SAMPLE: usize = 8;
+    const UNLIKE: f64 = 256.0;
+    let largest_in = |block: &Block, columns: usize| {
+        let mut largest = vec![0.0; block.rows()];
+        for j in 0..columns {
+            let pairs = largest.iter_mut().zip(block.column(j));
+            pairs.for_each(|(most, x)| *most = if x.abs() > *most { x.abs() } else { *most });
+        }
+        largest
+    };
+    if block.rows() <= MOST_ON_LANES {
+        return 0;
+    }
+    let sample = largest_in(block, SAMPLE).into_iter().filter(|&size| size > 0.0);
+    let (least, most) =
+        sample.fold((f64::MAX, 0.0), |(least, most), x| (x.min(least), x.max(most)));
+    if most <= UNLIKE * least {
+        return 0;
+    }
+    let octaves =
+        |size: f64| if size.is_normal() { Extended::new(size).parts().1.min(1022) } else { 0 };
+    let shifts: Vec<i64> = largest_in(block, block.columns()).into_iter().map(octaves).collect();
+    let factors: Vec<f64> = shifts.iter().map(|&shift| power_of_two(-shift)).collect();
+    for j in 0..block.columns() {
+        block.column_mut(j).iter_mut().zip(&factors).for_each(|(x, factor)| *x *= factor);
+    }
+    shifts.iter().sum()
 }
 
 #[inline(always)]

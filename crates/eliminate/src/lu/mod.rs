@@ -14,6 +14,7 @@ mod fronts;
 mod matching;
 mod probed;
 mod proof;
+mod quick;
 mod radius;
 mod reference;
 mod retry;
@@ -54,8 +55,8 @@ pub fn checked_lu(graph: &Digraph, control: &Control) -> Result<(Extended, f64)>
 /// As [`checked_lu`].
 pub fn checked_lu_by(plan: &Plan<'_>, control: &Control) -> Result<(Extended, f64)> {
     let (graph, n) = (plan.graph, plan.places.len());
-    let quick = (n > ALWAYS_DENSE / 4 && plan.fronts.len() > 1).then(|| fronts::det(plan, control));
-    let quick = quick.transpose()?.flatten();
+    let is_sparse = n > ALWAYS_DENSE / 4 && plan.fronts.len() > 1;
+    let quick = is_sparse.then(|| quick::sparse_det(plan, control)).transpose()?.flatten();
     if let Some(found) = quick.filter(|&(_, error)| error <= poor_error(n)) {
         return Ok(found);
     }

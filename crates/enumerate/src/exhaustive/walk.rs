@@ -55,7 +55,7 @@ impl Space {
         space.kernel.vertices.iter_mut().for_each(|vertex| *vertex = in_digraph(*vertex));
         let arcs = space.kernel.fixed_by_vertex().map(|(v, arc)| (in_digraph(v), arc)).collect();
         space.settled = Some(Arc::new(Settled { arcs, before: self.settled.clone() }));
-        space.fixed_weight = space.fixed_weight * self.fixed_weight;
+        space.fixed_weight *= self.fixed_weight;
         space
     }
 
