@@ -51,6 +51,7 @@ mod policy;
 mod proof;
 mod routes;
 mod saddle;
+mod stack;
 mod top;
 mod truncated;
 mod warning;
@@ -74,9 +75,9 @@ pub use arbdet_forest::{
 #[doc(inline)]
 pub use arbdet_io as io;
 pub use arbdet_kbest::{RankOptions, Ranker, Ranking};
+pub use array::det_matrix;
 #[doc(hidden)]
 pub use array::det_without_digraph;
-pub use array::{Determinants, det_matrix, det_stack};
 pub use band::{det_band, det_pentadiagonal, det_tridiagonal};
 pub use curve::{Curve, Point, Prediction, curve};
 pub use det::{det, det_with, faer_lu};
@@ -90,5 +91,6 @@ pub use inverse::{Inverse, InverseEntry, inverse, inverse_entry};
 pub use minor::minor;
 pub use options::{Method, Options};
 pub use routes::RouteList;
+pub use stack::{Determinants, det_stack};
 pub use top::{Ranked, RankedRef, top, top_among, top_each};
 pub use warning::Warning;

@@ -56,12 +56,24 @@ fn zero(n: usize, method: Method) -> Determinant {
 }
 
 fn automatic(analysis: &Analysis<'_>, options: &Options) -> Result<Determinant> {
-    let rescue = Rescue::new();
-    // A caller of doubles has no use for exact arithmetic, unless LU is in doubt.
-    if analysis.sign().is_err() && options.exact_integers && policy::exact_is_cheap(analysis, 1)? {
+    let is_cheap =
+        || Result::<_>::Ok(analysis.sign().is_err() && policy::exact_is_cheap(analysis, 1)?);
+    if options.exact_integers && is_cheap()? {
         return methods::exact(analysis);
     }
-    // Subtraction-free elimination and exact arithmetic find the blocks themselves.
+    // A caller of doubles has no use for exact arithmetic, unless LU is in doubt.
+    let result = in_doubles(analysis, options)?;
+    match !options.exact_integers && !result.warnings.is_empty() && is_cheap()? {
+        true if result.exact.is_some() => Ok(Determinant { warnings: Vec::new(), ..result }),
+        true => methods::exact(analysis),
+        false => Ok(result),
+    }
+}
+
+/// By the best method in doubles for each block, and exactly where that is poor and can be rescued.
+fn in_doubles(analysis: &Analysis<'_>, options: &Options) -> Result<Determinant> {
+    let rescue = Rescue::new();
+    // Subtraction-free elimination finds the blocks itself.
     if analysis.sign().is_err()
         && let Some(product) = by_blocks(analysis, options, &rescue)?
     {

@@ -1,11 +1,10 @@
 //! LU of an array as it is given, with no digraph.
 
 use arbdet_core::engine::rounding::{ROUNDOFF, power_of_two};
-use arbdet_core::engine::vector::vectorized;
 use arbdet_core::{Control, Extended, Result};
 use arbdet_dense::{Block, LANES};
 use faer::MatRef;
-use pulp::Arch;
+use pulp::{Arch, Simd, WithSimd};
 
 use super::dense::DenseLu;
 
@@ -63,11 +62,7 @@ impl DirectLu {
                 row.iter_mut().zip(own).for_each(|(entry, &x)| entry[lane] = x);
             }
         }
-        let (signs, units) = vectorized(
-            Arch::new(),
-            #[inline(always)]
-            || (eliminate(&mut self.lanes, n), bound(&mut self.lanes, n)),
-        );
+        let (signs, units) = Arch::new().dispatch(OnLanes { rows: &mut self.lanes, n });
         std::array::from_fn(|lane| {
             let pivots = self.lanes.iter().step_by(n + 2).map(|pivot| Extended::new(pivot[lane]));
             let error = units[lane] * ROUNDOFF;
@@ -108,6 +103,40 @@ fn scale_unlike_rows(block: &mut Block) -> i64 {
     shifts.iter().sum()
 }
 
+/// Eight matrices of `n` rows. They give the signs of their exchanges, and their errors in roundoffs.
+struct OnLanes<'a> {
+    rows: &'a mut [Lanes],
+    n: usize,
+}
+
+impl WithSimd for OnLanes<'_> {
+    type Output = (Lanes, Lanes);
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
+        (eliminate(simd, self.rows, self.n), bound(self.rows, self.n))
+    }
+}
+
+/// Exchanges two rows, and turns the sign, on the lanes where the second starts with the larger entry.
+#[inline(always)]
+fn put_larger_first<S: Simd>(
+    simd: S,
+    first: &mut [Lanes],
+    second: &mut [Lanes],
+    signs: &mut Lanes,
+) {
+    for (part, sign) in S::as_mut_simd_f64s(signs).0.iter_mut().enumerate() {
+        let size = |row: &[Lanes]| simd.abs_f64s(S::as_simd_f64s(&row[0]).0[part]);
+        let is_larger = simd.greater_than_f64s(size(second), size(first));
+        *sign = simd.select_f64s(is_larger, simd.neg_f64s(*sign), *sign);
+        for (a, b) in first.iter_mut().zip(&mut *second) {
+            let (a, b) = (&mut S::as_mut_simd_f64s(a).0[part], &mut S::as_mut_simd_f64s(b).0[part]);
+            (*a, *b) = (simd.select_f64s(is_larger, *b, *a), simd.select_f64s(is_larger, *a, *b));
+        }
+    }
+}
+
 #[inline(always)]
 fn lanes(each: impl FnMut(usize) -> f64) -> Lanes {
     std::array::from_fn(each)
@@ -116,20 +145,13 @@ fn lanes(each: impl FnMut(usize) -> f64) -> Lanes {
 /// Partial pivoting, which leaves U and returns the sign of the exchanges. The last column becomes a
 /// bound on the sums of the rows of |L⁻¹|.
 #[inline(always)]
-fn eliminate(rows: &mut [Lanes], n: usize) -> Lanes {
+fn eliminate<S: Simd>(simd: S, rows: &mut [Lanes], n: usize) -> Lanes {
     let mut signs = [1.0; LANES];
     for k in 0..n {
         let (pivot_row, others) = rows[k * (n + 1)..].split_at_mut(n + 1);
         let pivot_row = &mut pivot_row[k..];
         for row in others.chunks_exact_mut(n + 1) {
-            let gain = lanes(|l| row[k][l].abs() - pivot_row[0][l].abs());
-            let larger = |if_so: &Lanes, otherwise: &Lanes| {
-                lanes(|l| if gain[l] > 0.0 { if_so[l] } else { otherwise[l] })
-            };
-            signs = larger(&signs.map(|sign| -sign), &signs);
-            for (own, other) in pivot_row.iter_mut().zip(&mut row[k..]) {
-                (*own, *other) = (larger(other, own), larger(own, other));
-            }
+            put_larger_first(simd, pivot_row, &mut row[k..], &mut signs);
         }
         let inverse = pivot_row[0].map(f64::recip);
         for row in others.chunks_exact_mut(n + 1) {

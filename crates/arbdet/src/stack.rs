@@ -1,0 +1,132 @@
+//! Determinants of many matrices of one size, in parallel.
+
+use arbdet_core::engine::matrix::has_rounded_entries;
+use arbdet_core::{Error, Extended, Result};
+use arbdet_eliminate::engine::LANES;
+use arbdet_eliminate::policy::poor_error;
+use arbdet_eliminate::{DirectLu, MOST_ON_LANES, checked_lu};
+use faer::MatRef;
+use rayon::prelude::*;
+
+use crate::array::{digraph, direct, is_automatic, suits_lu};
+use crate::warning::FEW_DIGITS;
+use crate::{Determinant, Method, Options, Warning, det_with};
+
+/// With this error or less, a member of a stack would gain nothing from a subtraction-free method.
+const FINE_ERROR: f64 = 1e-13;
+/// Members of a stack are shared among threads in tasks of about this many multiplications.
+const WORK_OF_A_TASK: usize = 1 << 17;
+
+/// The determinants of a stack of matrices.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Determinants {
+    /// One for each member.
+    pub values: Vec<Extended>,
+    /// The members that have warnings, by rising index, each with its own.
+    pub doubtful: Vec<(usize, Vec<Warning>)>,
+}
+
+/// The determinants of `count` matrices of `n` rows, stored one after another and each row by row.
+///
+/// They are worked on in parallel, and small ones eight at a time on vector lanes. Each is as from
+/// [`det_matrix`](crate::det_matrix) without [`Options::exact_integers`].
+///
+/// ```
+/// let cells = [1.0, 2.0, -3.0, 4.0, 0.0, 1.0, 1.0, 0.0];
+/// let found = arbdet::det_stack(&cells, 2, 2, &arbdet::Options::new())?;
+/// assert!(found.values[1].to_f64() == Some(-1.0) && found.doubtful.is_empty());
+/// # Ok::<(), arbdet::Error>(())
+/// ```
+///
+/// # Errors
+/// If there are not `count`·n² cells, the options ask for a truncated sum, or as [`det_matrix`](crate::det_matrix). A
+/// fault in the input names its member.
+pub fn det_stack(cells: &[f64], count: usize, n: usize, options: &Options) -> Result<Determinants> {
+    let area = n.saturating_mul(n);
+    if area.checked_mul(count) != Some(cells.len()) {
+        let length = cells.len();
+        return Err(Error::Invalid(format!(
+            "{length} entries are not {count} matrices of {n} × {n}"
+        )));
+    } else if options.truncates()? {
+        return Err(Error::Invalid("a stack has only whole determinants".into()));
+    }
+    let options = options.clone().exact_integers(false);
+    let mut values = vec![Extended::ONE; count];
+    let size = (WORK_OF_A_TASK / area.saturating_mul(n).max(1)).max(1);
+    let size = if n <= MOST_ON_LANES { size.next_multiple_of(LANES) } else { size };
+    let task = |lu: &mut DirectLu, (task, values): (usize, &mut [Extended])| {
+        options.control.report("factoring", (task * size) as u64, Some(count as u64))?;
+        let cells = &cells[task * size * area..][..values.len() * area];
+        Members { cells, n, first: task * size, options: &options }.fill(values, lu)
+    };
+    let tasks = values.par_chunks_mut(size).enumerate().filter(|_| n > 0);
+    let doubtful: Vec<Result<_>> = tasks.map_init(DirectLu::default, task).collect();
+    Ok(Determinants {
+        doubtful: doubtful.into_iter().collect::<Result<Vec<_>>>()?.concat(),
+        values,
+    })
+}
+
+/// Some neighbouring members of a stack, of which the first has the index `first`.
+struct Members<'a> {
+    cells: &'a [f64],
+    n: usize,
+    first: usize,
+    options: &'a Options,
+}
+
+impl Members<'_> {
+    /// Writes their determinants, and returns the doubtful ones.
+    fn fill(
+        &self,
+        values: &mut [Extended],
+        lu: &mut DirectLu,
+    ) -> Result<Vec<(usize, Vec<Warning>)>> {
+        let Self { cells, n, options, .. } = *self;
+        let (mut doubtful, mut on_lanes) = (Vec::new(), [None; LANES]);
+        for (at, (value, own)) in values.iter_mut().zip(cells.chunks(n * n)).enumerate() {
+            if n <= MOST_ON_LANES && at % LANES == 0 {
+                on_lanes = lu.dets(&cells[at * n * n..cells.len().min((at + LANES) * n * n)], n);
+            }
+            let matrix = MatRef::from_row_major_slice(own, n, n);
+            let is_good = |&(_, error): &(Extended, f64)| {
+                (error <= FINE_ERROR && is_automatic(options))
+                    || (error <= poor_error(n) && suits_lu(matrix, options))
+            };
+            if let Some((found, _)) = on_lanes[at % LANES].filter(is_good) {
+                *value = found;
+                continue;
+            }
+            let index = self.first + at;
+            let found = member(matrix, options, lu).map_err(|error| match error {
+                Error::Invalid(text) => Error::Invalid(format!("in member {index}, {text}")),
+                error => error,
+            })?;
+            *value = found.value;
+            doubtful.extend((!found.warnings.is_empty()).then_some((index, found.warnings)));
+        }
+        Ok(doubtful)
+    }
+}
+
+/// One member's determinant. Nobody looks at each member of a stack, so even an exact one is doubtful
+/// if the last digits of its entries, which are only rounding, decide it.
+fn member(matrix: MatRef<'_, f64>, options: &Options, lu: &mut DirectLu) -> Result<Determinant> {
+    if let Some(result) = direct(matrix, options, lu)? {
+        return Ok(result);
+    }
+    let graph = digraph(matrix)?;
+    let mut result = det_with(&graph, options)?;
+    let is_sensitive =
+        || checked_lu(&graph, &options.control).is_ok_and(|(_, error)| error > FEW_DIGITS);
+    if result.method == Method::Exact
+        && result.warnings.is_empty()
+        && has_rounded_entries(&graph)
+        && is_sensitive()
+    {
+        result.warnings.push(Warning::IllConditioned);
+    }
+    Ok(result)
+}
