@@ -1,13 +1,15 @@
 //! A wide band, eight pivots at a time, through a dense window that slides along.
 //!
-//! Each block of pivots leaves its Schur complement in the window. That moves to the top left
+//! Each step leaves its Schur complement in the window. That moves to the top left
 //! corner, and the band's next rows and columns fill the rest. These passes work in doubles, and leave
 //! whatever does not fit them to slower ones.
 
 use arbdet_core::engine::rounding::ROUNDOFF;
 use arbdet_core::engine::vector::vectorized;
 use arbdet_core::{Control, Extended, Result};
-use arbdet_dense::{Block, ColumnBound, ColumnSum, Elimination, ForwardBound, LANES, Threshold};
+use arbdet_dense::{
+    ColumnBound, ColumnSum, Elimination, ForwardBound, LANES, LargeEnough, Tableau,
+};
 use pulp::Arch;
 
 use crate::Band;
@@ -23,9 +25,9 @@ const BETWEEN_REPORTS: usize = 16 * STRETCH;
 /// The part of a band from one pivot on.
 struct Window<'a> {
     stretch: Stretch<'a>,
-    block: Block,
+    tableau: Tableau,
     elimination: Elimination,
-    /// The rows and columns of the matrix that it holds, in whole steps. The block may have more, to
+    /// The rows and columns of the matrix that it holds, in whole steps. The tableau may have more, to
     /// carry along.
     rows: usize,
     columns: usize,
@@ -34,7 +36,12 @@ struct Window<'a> {
 }
 
 impl<'a> Window<'a> {
-    fn new(band: &'a Band<'a>, (rows, columns): (usize, usize), block: Block, arch: Arch) -> Self {
+    fn new(
+        band: &'a Band<'a>,
+        (rows, columns): (usize, usize),
+        tableau: Tableau,
+        arch: Arch,
+    ) -> Self {
         let stretch = Stretch::new(
             band,
             STRETCH.min(band.size()).next_multiple_of(STEP) + columns,
@@ -42,7 +49,7 @@ impl<'a> Window<'a> {
         );
         let mut elimination = Elimination::default();
         elimination.arch = arch;
-        Self { stretch, block, elimination, rows, columns, first: 0 }
+        Self { stretch, tableau, elimination, rows, columns, first: 0 }
     }
 
     fn bytes(columns: usize) -> f64 {
@@ -68,7 +75,7 @@ impl<'a> Window<'a> {
     #[inline(always)]
     fn fill(&mut self) {
         let (new_row, new_column) = (self.first_new(self.rows), self.first_new(self.columns));
-        let (numbers, stride) = self.block.padded_mut();
+        let (numbers, stride) = self.tableau.padded_mut();
         for (j, column) in numbers.chunks_exact_mut(stride).take(self.columns).enumerate() {
             let top = if j < new_column { new_row } else { 0 };
             let chunks = column[top..self.rows].as_chunks_mut::<STEP>().0.iter_mut();
@@ -81,8 +88,8 @@ impl<'a> Window<'a> {
     /// Moves on by `STEP` pivots. The rows and columns that come in are left to [`Self::fill`].
     #[inline(always)]
     fn slide(&mut self) {
-        let (kept, has_root) = (self.rows / STEP - 1, self.block.rows() > self.rows);
-        let (numbers, stride) = self.block.padded_mut();
+        let (kept, has_root) = (self.rows / STEP - 1, self.tableau.rows() > self.rows);
+        let (numbers, stride) = self.tableau.padded_mut();
         let (chunks, stride) = (numbers.as_chunks_mut::<STEP>().0, stride / STEP);
         let (own, carried) = chunks.split_at_mut(self.columns * stride);
         for to in (0..(self.columns - STEP) * stride).step_by(stride) {
@@ -112,10 +119,10 @@ pub(crate) fn pivoted(
 ) -> Result<Option<(Extended, f64)>> {
     // A band that needs no exchange takes a narrower window. One that does mostly shows it at once.
     match pivoted_within(band, Exchanges::None, most_error, arch, control)? {
-        Pass::Exchanged => pivoted_within(band, Exchanges::Any, most_error, arch, control),
-        pass => Ok(pass),
+        Verdict::Exchanged => pivoted_within(band, Exchanges::Any, most_error, arch, control),
+        verdict => Ok(verdict),
     }
-    .map(|pass| if let Pass::Done(det, error) = pass { Some((det, error)) } else { None })
+    .map(|verdict| if let Verdict::Done(det, error) = verdict { Some((det, error)) } else { None })
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -124,7 +131,7 @@ enum Exchanges {
     Any,
 }
 
-enum Pass {
+enum Verdict {
     Done(Extended, f64),
     Exchanged,
     Failed,
@@ -136,15 +143,16 @@ fn pivoted_within(
     most_error: f64,
     arch: Arch,
     control: &Control,
-) -> Result<Pass> {
+) -> Result<Verdict> {
     let (n, rows) = (band.size(), band.lower.len().next_multiple_of(STEP) + STEP);
     // An exchange can bring a row up from the bottom, with all of its entries.
     let columns = band.upper.len().next_multiple_of(STEP)
         + if exchanges == Exchanges::Any { rows } else { STEP };
     if Window::bytes(rows.max(columns)) > control.memory_budget() as f64 {
-        return Ok(Pass::Failed);
+        return Ok(Verdict::Failed);
     }
-    let mut window = Window::new(band, (rows, columns), Block::zeros(rows, columns + LANES), arch);
+    let mut window =
+        Window::new(band, (rows, columns), Tableau::zeros(rows, columns + LANES), arch);
     let (mut det, mut units, mut bound) = (Extended::ONE, 0.0, ForwardBound::default());
     vectorized(
         arch,
@@ -156,23 +164,23 @@ fn pivoted_within(
                 }
                 window.fill();
                 for row in window.first_new(rows)..rows {
-                    ForwardBound::start_row(&mut window.block, row, window.first + row);
+                    ForwardBound::start_row(&mut window.tableau, row, window.first + row);
                 }
                 bound.columns.resize(columns, ColumnBound::default());
-                let Window { block, elimination, first, .. } = &mut window;
-                elimination.run_among(block, (rows, STEP), &Threshold::LARGEST, control)?;
+                let Window { tableau, elimination, first, .. } = &mut window;
+                elimination.run_among(tableau, (rows, STEP), &LargeEnough::LARGEST, control)?;
                 if exchanges == Exchanges::None && elimination.row_exchanges().next().is_some() {
-                    return Ok(Pass::Exchanged);
+                    return Ok(Verdict::Exchanged);
                 }
-                units += bound.follow(block, elimination, *first);
+                units += bound.follow(tableau, elimination, *first);
                 if !(elimination.pivots() == STEP && units * ROUNDOFF <= most_error) {
-                    return Ok(Pass::Failed);
+                    return Ok(Verdict::Failed);
                 }
-                det *= elimination.det(block);
+                det *= elimination.det(tableau);
                 bound.columns.drain(..STEP);
                 window.slide();
             }
-            Ok(Pass::Done(det, units * ROUNDOFF))
+            Ok(Verdict::Done(det, units * ROUNDOFF))
         },
     )
 }
@@ -189,7 +197,7 @@ pub(crate) fn subtraction_free(
         return Ok(None);
     }
     // The last row is the root's.
-    let mut window = Window::new(band, (size, size), Block::zeros(size + 1, size), arch);
+    let mut window = Window::new(band, (size, size), Tableau::zeros(size + 1, size), arch);
     let mut det = Extended::ONE;
     vectorized(
         arch,
@@ -201,15 +209,15 @@ pub(crate) fn subtraction_free(
                 }
                 window.fill();
                 for j in window.first_new(size)..size {
-                    window.block.column_mut(j)[size] =
+                    window.tableau.column_mut(j)[size] =
                         -window.stretch.root_arcs[window.first % STRETCH + j];
                 }
-                let Window { block, elimination, .. } = &mut window;
-                elimination.run(block, STEP, &ColumnSum, control)?;
-                if elimination.pivots() < STEP || !has_moderate_factors(block) {
+                let Window { tableau, elimination, .. } = &mut window;
+                elimination.run(tableau, STEP, &ColumnSum, control)?;
+                if elimination.pivots() < STEP || !has_moderate_factors(tableau) {
                     return Ok(None);
                 }
-                det *= elimination.det(block);
+                det *= elimination.det(tableau);
                 window.slide();
             }
             Ok(Some(det))
@@ -220,8 +228,8 @@ pub(crate) fn subtraction_free(
 /// Whether the pivots' rows and columns are so far inside the range that no product of them was lost.
 /// No multiplier has vanished either: it is a weight of at least 1e-200 over such a pivot.
 #[inline(always)]
-fn has_moderate_factors(block: &Block) -> bool {
-    let (numbers, stride) = block.padded();
+fn has_moderate_factors(tableau: &Tableau) -> bool {
+    let (numbers, stride) = tableau.padded();
     let (own, others) = numbers.split_at(STEP * stride);
     let fits =
         |entries: &[f64]| entries.iter().fold(true, |fits, x| fits & x.is_zero_or_moderate());

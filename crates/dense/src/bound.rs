@@ -9,7 +9,7 @@
 //! The terms are added in full. Their sum bounds every singular value, and so covers the higher
 //! orders of the rounding too. It does depend on how the rows are scaled.
 
-use crate::{Block, Elimination, LANES, Probes, mean_square, probes};
+use crate::{Elimination, LANES, Probes, Tableau, mean_square, probes};
 
 /// Each term is counted this many times over.
 const SAFETY: f64 = 2.0;
@@ -28,7 +28,7 @@ pub struct ColumnBound {
 }
 
 impl ColumnBound {
-    /// Adds what another block has done to the same column.
+    /// Adds what another tableau has done to the same column.
     #[inline(always)]
     pub fn absorb(&mut self, other: &Self) {
         self.solutions = std::array::from_fn(|k| self.solutions[k] + other.solutions[k]);
@@ -37,10 +37,10 @@ impl ColumnBound {
     }
 }
 
-/// The state of the bound for one block, whose last eight columns carry the [`probes`] of its rows.
+/// The state of the bound for one tableau, whose last eight columns carry the [`probes`] of its rows.
 #[derive(Clone, Debug, Default)]
 pub struct ForwardBound {
-    /// For each of the block's other columns.
+    /// For each of the tableau's other columns.
     pub columns: Vec<ColumnBound>,
     /// For each pivot, its solutions and its λ.
     pivots: Vec<(Probes, f64)>,
@@ -49,23 +49,23 @@ pub struct ForwardBound {
 impl ForwardBound {
     /// Starts the probes of a row that has this number in the whole matrix.
     #[inline(always)]
-    pub fn start_row(block: &mut Block, row: usize, number: usize) {
-        let first = block.columns() - LANES;
+    pub fn start_row(tableau: &mut Tableau, row: usize, number: usize) {
+        let first = tableau.columns() - LANES;
         let entries = probes(2 * number as u64).into_iter().zip(first..);
-        entries.for_each(|(x, column)| block.column_mut(column)[row] = x);
+        entries.for_each(|(x, column)| tableau.column_mut(column)[row] = x);
     }
 
     /// Follows an elimination, and returns its pivots' part of the error in units of roundoff. That
-    /// is not finite if anything has left the range of a double. `seed` must differ between blocks.
+    /// is not finite if anything has left the range of a double. `seed` must differ between tableaus.
     #[inline(always)]
-    pub fn follow(&mut self, block: &Block, elimination: &Elimination, seed: usize) -> f64 {
+    pub fn follow(&mut self, tableau: &Tableau, elimination: &Elimination, seed: usize) -> f64 {
         elimination.column_exchanges().iter().for_each(|&(a, b)| self.columns.swap(a, b));
         self.pivots.clear();
         let (count, carried) = (elimination.pivots(), self.columns.len());
         let additions = 1.0 + (count.min(LANES) as f64).max((count as f64).sqrt());
         let mut units = 0.0;
         for (j, own) in self.columns.iter_mut().enumerate() {
-            let column = block.column(j);
+            let column = tableau.column(j);
             let (mut solutions, mut size) = (own.solutions, own.size);
             for (&upper, (known, largest)) in column.iter().zip(&self.pivots) {
                 solutions = std::array::from_fn(|k| solutions[k] - upper * known[k]);
@@ -73,11 +73,11 @@ impl ForwardBound {
             }
             *own = ColumnBound { solutions, size, additions: own.additions + additions };
             if j < count {
-                let largest = largest_multiplier(block, j);
+                let largest = largest_multiplier(tableau, j);
                 let (size, inverse) = (size + column[j].abs() * largest, column[j].recip());
                 let start = probes(2 * ((seed as u64) << 20 | j as u64) + 1);
                 let right = std::array::from_fn(|k| (solutions[k] + size * start[k]) * inverse);
-                let left = std::array::from_fn(|k| block.column(carried + k)[j]);
+                let left = std::array::from_fn(|k| tableau.column(carried + k)[j]);
                 let lengths = (mean_square(&left) * mean_square(&right)).sqrt();
                 units += lengths * (SAFETY + own.additions / ADDITIONS_PER_UNIT);
                 self.pivots.push((right, largest));
@@ -90,9 +90,9 @@ impl ForwardBound {
 
 /// The largest entry in column `k` of L, with its diagonal.
 #[inline(always)]
-fn largest_multiplier(block: &Block, k: usize) -> f64 {
-    let (numbers, stride) = block.padded();
-    let length = (block.rows() - k - 1).next_multiple_of(LANES);
+fn largest_multiplier(tableau: &Tableau, k: usize) -> f64 {
+    let (numbers, stride) = tableau.padded();
+    let length = (tableau.rows() - k - 1).next_multiple_of(LANES);
     let greater = |a: f64, b: f64| if a > b { a } else { b };
     let mut largest = [1.0; LANES];
     for chunk in numbers[k * stride + k + 1..][..length].as_chunks::<LANES>().0 {

@@ -12,9 +12,9 @@ use pulp::{Arch, Simd, WithSimd};
 use rayon::prelude::*;
 
 use crate::update::{Panel, exchange};
-use crate::{Block, LANES, Rule, parallelism};
+use crate::{LANES, Rule, Tableau, parallelism};
 
-/// A block of up to this many entries stays in cache, and needs no slabs.
+/// A tableau of up to this many entries stays in cache, and needs no slabs.
 const MOST_IN_PANELS: usize = 1 << 15;
 const SLAB: usize = 96;
 /// The columns beside a slab that are solved for together.
@@ -40,12 +40,12 @@ impl Elimination {
     /// If `control` cancels.
     pub fn run(
         &mut self,
-        block: &mut Block,
+        tableau: &mut Tableau,
         columns: usize,
         rule: &impl Rule,
         control: &Control,
     ) -> Result<()> {
-        self.run_among(block, (columns, columns), rule, control)
+        self.run_among(tableau, (columns, columns), rule, control)
     }
 
     /// The same, with pivots from the first `rows` rows, which are no fewer.
@@ -54,7 +54,7 @@ impl Elimination {
     /// If `control` cancels.
     pub fn run_among(
         &mut self,
-        block: &mut Block,
+        tableau: &mut Tableau,
         (rows, columns): (usize, usize),
         rule: &impl Rule,
         control: &Control,
@@ -62,8 +62,8 @@ impl Elimination {
         self.rows.clear();
         self.columns.clear();
         self.candidates = rows;
-        if block.rows() * block.columns() <= MOST_IN_PANELS || columns <= LANES {
-            self.slab(block, 0..columns, block.columns(), rule);
+        if tableau.rows() * tableau.columns() <= MOST_IN_PANELS || columns <= LANES {
+            self.slab(tableau, 0..columns, tableau.columns(), rule);
             return Ok(());
         }
         let (mut untried, mut slabs) = (columns, Vec::new());
@@ -71,13 +71,13 @@ impl Elimination {
             let first = self.pivots();
             control.report("factoring", first as u64, Some(columns as u64))?;
             let end = untried.min(first + SLAB);
-            self.slab(block, first..end, end, rule);
-            self.apply_slab(block, first, end, rule);
-            self.set_aside(block, end, &mut untried);
+            self.slab(tableau, first..end, end, rule);
+            self.apply_slab(tableau, first, end, rule);
+            self.set_aside(tableau, end, &mut untried);
             slabs.push(first..self.pivots());
         }
         // A slab's multipliers take all later exchanges at once, while each column is in cache.
-        let (mut rest, stride) = block.padded_mut();
+        let (mut rest, stride) = tableau.padded_mut();
         let mut own = |slab: Range<usize>| (rest.split_off_mut(..slab.len() * stride), slab.end);
         let slabs: Vec<_> = slabs.into_iter().map(&mut own).collect();
         let reorder = |(slab, end): (Option<&mut [f64]>, usize)| {
@@ -116,26 +116,26 @@ impl Elimination {
         }
     }
 
-    /// The product of the pivots in `block` and that sign. No pivot may be infinite or NaN.
+    /// The product of the pivots in `tableau` and that sign. No pivot may be infinite or NaN.
     #[inline]
-    pub fn det(&self, block: &Block) -> Extended {
-        let pivots = (0..self.pivots()).map(|k| Extended::new(block.column(k)[k]));
+    pub fn det(&self, tableau: &Tableau) -> Extended {
+        let pivots = (0..self.pivots()).map(|k| Extended::new(tableau.column(k)[k]));
         pivots.fold(Extended::new(self.sign()), |product, pivot| product * pivot)
     }
 
     /// Moves the columns before `end` that gave no pivot behind those still `untried`.
     #[inline]
-    fn set_aside(&mut self, block: &mut Block, end: usize, untried: &mut usize) {
+    fn set_aside(&mut self, tableau: &mut Tableau, end: usize, untried: &mut usize) {
         for failed in (self.pivots()..end).rev() {
             *untried -= 1;
-            self.exchange_columns(block, failed, *untried);
+            self.exchange_columns(tableau, failed, *untried);
         }
     }
 
     #[cold]
-    fn exchange_columns(&mut self, block: &mut Block, left: usize, right: usize) {
+    fn exchange_columns(&mut self, tableau: &mut Tableau, left: usize, right: usize) {
         if left < right {
-            let (numbers, stride) = block.padded_mut();
+            let (numbers, stride) = tableau.padded_mut();
             let (before, after) = numbers.split_at_mut(right * stride);
             before[left * stride..][..stride].swap_with_slice(&mut after[..stride]);
             self.columns.push((left, right));
@@ -143,43 +143,43 @@ impl Elimination {
     }
 
     /// Takes pivots from the columns `tried`, and keeps those up to `end` up to date.
-    fn slab<R: Rule>(&mut self, block: &mut Block, tried: Range<usize>, end: usize, rule: &R) {
-        struct Slab<'a, R>(&'a mut Elimination, &'a mut Block, Range<usize>, usize, &'a R);
+    fn slab<R: Rule>(&mut self, tableau: &mut Tableau, tried: Range<usize>, end: usize, rule: &R) {
+        struct Slab<'a, R>(&'a mut Elimination, &'a mut Tableau, Range<usize>, usize, &'a R);
         impl<R: Rule> WithSimd for Slab<'_, R> {
             type Output = ();
 
             #[inline(always)]
             fn with_simd<S: Simd>(self, simd: S) {
-                let Self(own, block, Range { start, end: mut untried }, end, rule) = self;
+                let Self(own, tableau, Range { start, end: mut untried }, end, rule) = self;
                 while own.pivots() < untried {
-                    let (first, rows) = (own.pivots(), block.rows());
+                    let (first, rows) = (own.pivots(), tableau.rows());
                     let after = untried.min(first + LANES);
-                    own.panel(block, first..after, rule);
-                    let (numbers, stride) = block.padded_mut();
+                    own.panel(tableau, first..after, rule);
+                    let (numbers, stride) = tableau.padded_mut();
                     let (left, right) = numbers[..end * stride].split_at_mut(after * stride);
                     let (left, columns) = left.split_at_mut(first * stride);
                     exchange(&mut left[start * stride..], stride, first, &own.rows[first..]);
                     exchange(right, stride, first, &own.rows[first..]);
                     Panel { columns, stride, first, width: own.pivots() - first }
                         .apply(simd, rule, right, rows);
-                    own.set_aside(block, after, &mut untried);
+                    own.set_aside(tableau, after, &mut untried);
                 }
             }
         }
-        self.arch.dispatch(Slab(self, block, tried, end, rule));
+        self.arch.dispatch(Slab(self, tableau, tried, end, rule));
     }
 
     /// Takes pivots from a few columns, one at a time, and touches no others.
     #[inline(always)]
-    fn panel(&mut self, block: &mut Block, columns: Range<usize>, rule: &impl Rule) {
+    fn panel(&mut self, tableau: &mut Tableau, columns: Range<usize>, rule: &impl Rule) {
         let mut untried = columns.end;
         while self.pivots() < untried {
-            let (k, rows) = (self.pivots(), block.rows());
-            let (numbers, stride) = block.padded_mut();
+            let (k, rows) = (self.pivots(), tableau.rows());
+            let (numbers, stride) = tableau.padded_mut();
             let own = padded(&mut numbers[k * stride..][..stride], k..rows);
             let Some(place) = rule.choose(own, self.candidates - k) else {
                 untried -= 1;
-                self.exchange_columns(block, k, untried);
+                self.exchange_columns(tableau, k, untried);
                 continue;
             };
             let inverse = rule.invert(own.as_flattened()[place]);
@@ -200,7 +200,7 @@ impl Elimination {
     }
 
     /// Applies the pivots from `first` on to the columns from `end` on.
-    fn apply_slab<R: Rule>(&self, block: &mut Block, first: usize, end: usize, rule: &R) {
+    fn apply_slab<R: Rule>(&self, tableau: &mut Tableau, first: usize, end: usize, rule: &R) {
         struct Solve<'a, R>(Panel<'a>, &'a [u32], &'a mut [f64], &'a R);
         impl<R: Rule> WithSimd for Solve<'_, R> {
             type Output = ();
@@ -221,8 +221,8 @@ impl Elimination {
             }
         }
         let (rows, last) = (&self.rows[first..], self.pivots());
-        let par = parallelism(rows.len() * (block.rows() - last) * (block.columns() - end));
-        let (numbers, stride) = block.padded_mut();
+        let par = parallelism(rows.len() * (tableau.rows() - last) * (tableau.columns() - end));
+        let (numbers, stride) = tableau.padded_mut();
         let (left, right) = numbers.split_at_mut(end * stride);
         let columns = &left[first * stride..];
         let slab = Panel { columns, stride, first, width: rows.len() };
@@ -232,7 +232,7 @@ impl Elimination {
         } else {
             right.par_chunks_mut(GROUP * stride).for_each(solve);
         }
-        let (left, right) = block.view_mut().get_mut(first.., ..).split_at_col_mut(end);
+        let (left, right) = tableau.view_mut().get_mut(first.., ..).split_at_col_mut(end);
         let (upper, rest) = right.split_at_row_mut(rows.len());
         matmul(rest, Accum::Add, left.rb().get(rows.len().., first..last), upper.rb(), -1.0, par);
     }

@@ -1,34 +1,34 @@
 //! Gaussian elimination on a dense array, for the engines of arbdet. It is no public API.
 //!
-//! A [`Block`] is a whole matrix, a front of a sparse one, or a window that slides along a band. An
+//! A [`Tableau`] is a whole matrix, a front of a sparse one, or a window that slides along a band. An
 //! [`Elimination`] takes pivots from its top left corner by some [`Rule`], and leaves the Schur
 //! complement in the rest. A [`ForwardBound`] follows the rounding error of the determinant from one
-//! block to the next, so that no factors need be kept.
+//! tableau to the next, so that no factors need be kept.
 //!
 //! ```
-//! use arbdet_dense::{Block, Elimination, Threshold};
+//! use arbdet_dense::{Tableau, Elimination, LargeEnough};
 //!
-//! let mut block = Block::zeros(2, 2);
-//! block.column_mut(0).copy_from_slice(&[1.0, 2.0]);
-//! block.column_mut(1).copy_from_slice(&[3.0, 4.0]);
+//! let mut tableau = Tableau::zeros(2, 2);
+//! tableau.column_mut(0).copy_from_slice(&[1.0, 2.0]);
+//! tableau.column_mut(1).copy_from_slice(&[3.0, 4.0]);
 //! let mut elimination = Elimination::default();
-//! elimination.run(&mut block, 2, &Threshold::LARGEST, &arbdet_core::Control::new())?;
-//! assert_eq!(elimination.det(&block).to_f64(), Some(-2.0));
+//! elimination.run(&mut tableau, 2, &LargeEnough::LARGEST, &arbdet_core::Control::new())?;
+//! assert_eq!(elimination.det(&tableau).to_f64(), Some(-2.0));
 //! # Ok::<(), arbdet_core::Error>(())
 //! ```
 
-mod block;
 mod bound;
 mod elimination;
 mod probe;
 mod rule;
+mod tableau;
 mod update;
 
-pub use block::{Block, LANES};
 pub use bound::{ColumnBound, ForwardBound};
 pub use elimination::Elimination;
 pub use probe::{Probes, mean_square, probes};
-pub use rule::{ColumnSum, Modulo, Rule, Threshold};
+pub use rule::{ColumnSum, LargeEnough, Modulo, Rule};
+pub use tableau::{LANES, Tableau};
 
 /// faer's name for the caller's rayon pool, or for one thread where `work` multiplications are
 /// too few to share.

@@ -23,14 +23,14 @@ pub trait Rule: Sync {
 
 /// The largest candidate, if it is at least this share of the largest entry in its column.
 #[derive(Clone, Copy, Debug)]
-pub struct Threshold(pub f64);
+pub struct LargeEnough(pub f64);
 
-impl Threshold {
+impl LargeEnough {
     /// The largest candidate, unless it is zero: partial pivoting, where all rows are candidates.
     pub const LARGEST: Self = Self(0.0);
 }
 
-impl Rule for Threshold {
+impl Rule for LargeEnough {
     #[inline(always)]
     fn choose(&self, column: &mut [[f64; LANES]], candidates: usize) -> Option<usize> {
         // A key is a magnitude with its place in the last bits, so one pass finds both. Of two

@@ -2,16 +2,19 @@
 
 use arbdet_core::Control;
 use arbdet_core::engine::vector::instruction_sets;
-use arbdet_dense::{Block, Elimination, Modulo, Rule, Threshold};
+use arbdet_dense::{Elimination, LargeEnough, Modulo, Rule, Tableau};
 use arbdet_oracle::Random;
 
 /// On both sides of a panel, of the size that needs slabs, and of two slabs.
 const SIZES: [usize; 12] = [1, 2, 5, 8, 9, 17, 40, 99, 181, 182, 193, 260];
 
-fn block_of(columns: &[Vec<f64>]) -> Block {
-    let mut block = Block::zeros(columns[0].len(), columns.len());
-    columns.iter().enumerate().for_each(|(j, column)| block.column_mut(j).copy_from_slice(column));
-    block
+fn tableau_of(columns: &[Vec<f64>]) -> Tableau {
+    let mut tableau = Tableau::zeros(columns[0].len(), columns.len());
+    columns
+        .iter()
+        .enumerate()
+        .for_each(|(j, column)| tableau.column_mut(j).copy_from_slice(column));
+    tableau
 }
 
 /// Makes the exchanges that `done` recorded, and then takes its pivots one entry at a time.
@@ -37,20 +40,20 @@ fn the_factors_and_the_remainder_are_those_of_a_plain_elimination() {
     for (n, arch) in
         SIZES.into_iter().flat_map(|n| instruction_sets().into_iter().map(move |arch| (n, arch)))
     {
-        for (candidates, rule) in [(n, Threshold::LARGEST), (n / 2, Threshold(0.5))] {
+        for (candidates, rule) in [(n, LargeEnough::LARGEST), (n / 2, LargeEnough(0.5))] {
             let mut column = |_| Vec::from_iter((0..n).map(|_| random.unit() - 0.5));
             let mut columns: Vec<Vec<f64>> = (0..n + 3).map(&mut column).collect();
             // A column of zeros has no pivot under any rule.
             columns[n / 3].fill(0.0);
-            let (mut block, mut done) = (block_of(&columns), Elimination::default());
+            let (mut tableau, mut done) = (tableau_of(&columns), Elimination::default());
             done.arch = arch;
-            done.run(&mut block, candidates, &rule, &Control::new()).unwrap();
+            done.run(&mut tableau, candidates, &rule, &Control::new()).unwrap();
             assert!(candidates < n || done.pivots() == n - 1);
             assert!(done.row_exchanges().all(|(_, row)| row < candidates));
             delayed += candidates - done.pivots();
             replay(&mut columns, &done, &rule);
             for (j, column) in columns.iter().enumerate() {
-                let mut pairs = column.iter().zip(block.column(j));
+                let mut pairs = column.iter().zip(tableau.column(j));
                 assert!(pairs.all(|(x, y)| (x - y).abs() < 1e-9), "column {j} of {n}");
                 assert!(j >= done.pivots() || column[j + 1..].iter().all(|l| l.abs() <= 2.001));
             }
@@ -67,11 +70,11 @@ fn modular_factors_are_exact_for_the_largest_residues() {
         let (rule, half) = (Modulo::new(prime), (prime / 2) as f64);
         let mut entry = |_| random.sign() * (half - random.below(4) as f64);
         let mut columns: Vec<Vec<f64>> = (0..n).map(|_| (0..n).map(&mut entry).collect()).collect();
-        let (mut block, mut done) = (block_of(&columns), Elimination::default());
-        done.run(&mut block, n, &rule, &Control::new()).unwrap();
+        let (mut tableau, mut done) = (tableau_of(&columns), Elimination::default());
+        done.run(&mut tableau, n, &rule, &Control::new()).unwrap();
         replay(&mut columns, &done, &rule);
         for (j, column) in columns.iter().enumerate() {
-            let mut pairs = column.iter().zip(block.column(j));
+            let mut pairs = column.iter().zip(tableau.column(j));
             assert!(
                 pairs.all(|(&x, &y)| (x as i64 - y as i64) % prime as i64 == 0),
                 "column {j} of {n}"

@@ -14,7 +14,7 @@ use crate::assembly::{Assembly, Remainder, height};
 use crate::blocked::{self, FrontFailure};
 use crate::order::Front;
 use crate::plan::Plan;
-use crate::schedule::{Worker, up_the_tree};
+use crate::schedule::{FrontWorker, up_the_tree};
 use crate::solve::Factors;
 use crate::storage::Storage;
 use crate::weight::Weight;
@@ -149,7 +149,7 @@ struct Eliminator<'p, W> {
     blocks: Vec<(usize, (Storage, usize, Storage))>,
 }
 
-impl<'p, W: Weight> Worker for Eliminator<'p, W> {
+impl<'p, W: Weight> FrontWorker for Eliminator<'p, W> {
     type Remainder = Remainder<'p>;
 
     fn eliminate(

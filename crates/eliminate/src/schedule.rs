@@ -53,7 +53,7 @@ impl<T: Copy + Default> Grouped<T> {
 }
 
 /// One thread's way of eliminating fronts.
-pub(crate) trait Worker: Send {
+pub(crate) trait FrontWorker: Send {
     /// What a front hands to its parent.
     type Remainder: Send;
 
@@ -66,12 +66,16 @@ pub(crate) trait Worker: Send {
 }
 
 /// Eliminates every front after its children, with at most `most_threads` workers, and returns those.
-pub(crate) fn up_the_tree<W: Worker>(
+pub(crate) fn up_the_tree<W: FrontWorker>(
     fronts: &[Front],
     front_of: &[u32],
     most_threads: usize,
     new_worker: impl Fn() -> W + Sync,
 ) -> Result<Vec<W>> {
+    if fronts.len() == 1 {
+        let mut worker = new_worker();
+        return worker.eliminate(0, &[]).map(|_| vec![worker]);
+    }
     let parent =
         |index: usize| fronts[index].boundary.first().map(|&next| front_of[next as usize] as usize);
     let links = (0..fronts.len()).filter_map(|index| Some((parent(index)?, index as u32)));

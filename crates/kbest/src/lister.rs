@@ -14,7 +14,7 @@ use arbdet_core::{ArcId, Digraph, Extended};
 use crate::change::Change;
 use crate::kernel::{Cheapest, Relaxation};
 use crate::queue::OwnedSearch;
-use crate::sweep::{Allowance, Progress, Repeats, Sweep, Task};
+use crate::sweep::{Advance, Allowance, Repeats, Sweep, Task};
 use crate::{RankOptions, Ranker};
 
 /// The share of the queue's work that may go into tables before they have saved any.
@@ -245,9 +245,9 @@ impl Lister {
         let progress = sweep.step(Task { whole, relaxation, listed, queued_work }, &mut allowance);
         self.account.tables += allowance.spent;
         match progress {
-            Progress::Moved => {}
-            Progress::Stuck => (self.turn, self.account.next_try) = (Turn::Queue, RETRY * listed),
-            Progress::Finished => self.turn = Turn::End,
+            Advance::Moved => {}
+            Advance::Stuck => (self.turn, self.account.next_try) = (Turn::Queue, RETRY * listed),
+            Advance::Finished => self.turn = Turn::End,
         }
         Poll::Pending
     }

@@ -13,12 +13,12 @@ pub struct Trees {
     /// The arcs of the first of the listing and their sources, if it is among these.
     first_arcs: Vec<u32>,
     first_sources: Vec<u32>,
-    rows: Vec<Row>,
+    rows: Vec<Kept>,
     /// For one arborescence after another, each vertex that has another arc, and that arc.
     changes: Vec<(u32, u32)>,
 }
 
-struct Row {
+struct Kept {
     weight: Extended,
     share: Option<Extended>,
     /// The end of its changes.
@@ -52,7 +52,7 @@ impl Trees {
             let source = |arc: &Arc| arc.source.unwrap_or(arcs.len()) as u32;
             self.first_sources.extend(arcs.iter().map(source));
         }
-        self.rows.push(Row { weight: tree.weight(), share, end: self.changes.len() });
+        self.rows.push(Kept { weight: tree.weight(), share, end: self.changes.len() });
     }
 
     /// The same, with the changes found by comparison.

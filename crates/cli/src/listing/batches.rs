@@ -16,7 +16,7 @@ const ARCS_FOR_KEYS: usize = 32;
 const BATCHES_FOR_A_THREAD: usize = 3;
 
 /// How arborescences become text.
-pub trait Format: Sync {
+pub trait Wording: Sync {
     type Text: Send;
 
     /// Sees the first arborescence before any is formatted.
@@ -26,7 +26,7 @@ pub trait Format: Sync {
 
 /// Gives `write` the text of each tree that `produce` gives to its sink, in order. Other threads
 /// format batches while this one goes on producing. Batches start with one tree and grow.
-pub fn format<F: Format, R>(
+pub fn format<F: Wording, R>(
     format: F,
     produce: impl FnOnce(Destination<'_, Tree>) -> R,
     write: Destination<'_, F::Text>,

@@ -7,7 +7,7 @@ use arbdet_chart::Tree;
 use serde::Serialize;
 
 use super::Listing;
-use super::batches::Format;
+use super::batches::Wording;
 use crate::json::{Fragment, List, Wide};
 
 /// About the bytes of an arc, and of the other keys of an arborescence.
@@ -52,7 +52,7 @@ impl<'a> JsonItems<'a> {
     }
 }
 
-impl Format for JsonItems<'_> {
+impl Wording for JsonItems<'_> {
     type Text = Fragment;
 
     fn text(&self, tree: &Tree) -> Fragment {

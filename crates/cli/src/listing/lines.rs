@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use arbdet::{Arc, Extended};
 use arbdet_chart::{Tree, percent, significant};
 
-use super::batches::Format;
+use super::batches::Wording;
 use super::{Arrow, Arrows, Listing};
 
 /// With more vertices than this, an arborescence is shown by how it differs from the first.
@@ -17,7 +17,7 @@ pub struct TextLines<'a> {
     first: OnceLock<Tree>,
 }
 
-impl Format for TextLines<'_> {
+impl Wording for TextLines<'_> {
     type Text = Vec<u8>;
 
     fn begin(&self, first: &Tree) {

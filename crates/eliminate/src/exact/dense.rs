@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use arbdet_core::engine::vector::vectorized;
 use arbdet_core::{Control, Result};
-use arbdet_dense::{Block, Elimination, Modulo, Rule};
+use arbdet_dense::{Elimination, Modulo, Rule, Tableau};
 use dashu_int::{IBig, UBig};
 use rayon::prelude::*;
 
@@ -65,12 +65,12 @@ impl Integers {
     fn factor(
         &self,
         prime: u64,
-        (block, elimination): &mut (Block, Elimination),
+        (tableau, elimination): &mut (Tableau, Elimination),
         control: &Control,
     ) -> Result<u64> {
         let (n, modulo) = (self.n, Modulo::new(prime));
         let radix = modulo.reduce(f64::from(1 << LIMB_BITS));
-        block.reset(n, n);
+        tableau.reset(n, n);
         vectorized(
             elimination.arch,
             #[inline(always)]
@@ -78,15 +78,15 @@ impl Integers {
                 for (j, limb) in
                     (0..n).flat_map(|j| self.limbs.iter().rev().map(move |limb| (j, limb)))
                 {
-                    let entries = block.column_mut(j).iter_mut().zip(&limb[j * n..]);
+                    let entries = tableau.column_mut(j).iter_mut().zip(&limb[j * n..]);
                     entries.for_each(|(sum, x)| *sum = modulo.reduce(*sum * radix + x));
                 }
             },
         );
-        elimination.run(block, n, &modulo, control)?;
+        elimination.run(tableau, n, &modulo, control)?;
         let sign = if elimination.pivots() < n { 0.0 } else { elimination.sign() };
-        let det =
-            (0..elimination.pivots()).fold(sign, |det, k| modulo.reduce(det * block.column(k)[k]));
+        let det = (0..elimination.pivots())
+            .fold(sign, |det, k| modulo.reduce(det * tableau.column(k)[k]));
         Ok((det as i64).rem_euclid(prime as i64) as u64)
     }
 
@@ -114,7 +114,7 @@ impl Integers {
             used.push(prime);
         }
         let done = AtomicU64::new(0);
-        let residue = |space: &mut (Block, Elimination), &prime: &u64| {
+        let residue = |space: &mut (Tableau, Elimination), &prime: &u64| {
             control.report(
                 "exact arithmetic",
                 done.fetch_add(1, Relaxed),

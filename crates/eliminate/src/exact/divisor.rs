@@ -9,7 +9,7 @@
 
 use arbdet_core::engine::vector::vectorized;
 use arbdet_core::{Control, Result};
-use arbdet_dense::{Block, Elimination, Modulo, Rule, probes};
+use arbdet_dense::{Elimination, Modulo, Rule, Tableau, probes};
 use dashu_base::{BitTest, DivRem, RemEuclid, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 
@@ -24,7 +24,7 @@ pub(super) fn large_divisor(
     entries: &[f64],
     bits: f64,
     prime: u64,
-    factors: &(Block, Elimination),
+    factors: &(Tableau, Elimination),
     control: &Control,
 ) -> Result<UBig> {
     let (n, largest) =
@@ -40,7 +40,7 @@ pub(super) fn large_divisor(
     // determined modulo more than twice the product of both bounds.
     let numerator_bits = (bits + 2.0 * (n as f64 * LARGEST).log2()).ceil() + 1.0;
     let count = ((numerator_bits + bits + 2.0) / (prime as f64).log2()) as usize + 2;
-    let solver = Solver::new(factors, prime);
+    let solver = ModularSolver::new(factors, prime);
     let (mut x, mut digits) = (vec![0.0; n], Vec::with_capacity(count));
     for done in 0..count {
         if done % 64 == 63 {
@@ -90,14 +90,14 @@ fn subtract<'a>(sums: &mut [f64], factors: &[f64], column: impl Fn(usize) -> &'a
     }
 }
 
-struct Solver<'a> {
-    factors: &'a (Block, Elimination),
+struct ModularSolver<'a> {
+    factors: &'a (Tableau, Elimination),
     modulo: Modulo,
     inverses: Vec<f64>,
 }
 
-impl<'a> Solver<'a> {
-    fn new(factors: &'a (Block, Elimination), prime: u64) -> Self {
+impl<'a> ModularSolver<'a> {
+    fn new(factors: &'a (Tableau, Elimination), prime: u64) -> Self {
         let modulo = Modulo::new(prime);
         let inverses =
             (0..factors.0.rows()).map(|k| modulo.invert(factors.0.column(k)[k])).collect();
@@ -107,24 +107,24 @@ impl<'a> Solver<'a> {
     /// Overwrites `x` with the solution modulo the prime, each entry about half of that or less.
     #[inline(always)]
     fn solve(&self, x: &mut [f64]) {
-        let ((block, elimination), modulo, n) = (self.factors, self.modulo, x.len());
+        let ((tableau, elimination), modulo, n) = (self.factors, self.modulo, x.len());
         elimination.row_exchanges().for_each(|(a, b)| x.swap(a, b));
         x.iter_mut().for_each(|x| *x = modulo.reduce(*x));
         for first in (0..n).step_by(AT_ONCE) {
             let (known, rest) = x.split_at_mut(n.min(first + AT_ONCE));
             for k in first..known.len() {
                 known[k] = modulo.reduce(known[k]);
-                (k + 1..known.len()).for_each(|i| known[i] -= block.column(k)[i] * known[k]);
+                (k + 1..known.len()).for_each(|i| known[i] -= tableau.column(k)[i] * known[k]);
             }
-            subtract(rest, &known[first..], |k| &block.column(first + k)[known.len()..]);
+            subtract(rest, &known[first..], |k| &tableau.column(first + k)[known.len()..]);
         }
         for first in (0..n).step_by(AT_ONCE).rev() {
             let (rest, known) = x[..n.min(first + AT_ONCE)].split_at_mut(first);
             for k in (0..known.len()).rev() {
                 known[k] = modulo.reduce(modulo.reduce(known[k]) * self.inverses[first + k]);
-                (0..k).for_each(|i| known[i] -= block.column(first + k)[first + i] * known[k]);
+                (0..k).for_each(|i| known[i] -= tableau.column(first + k)[first + i] * known[k]);
             }
-            subtract(rest, known, |k| block.column(first + k));
+            subtract(rest, known, |k| tableau.column(first + k));
         }
     }
 }

@@ -3,7 +3,7 @@
 use arbdet_core::engine::arcs::Components;
 use arbdet_core::engine::matrix::{column, permutation_sign};
 use arbdet_core::{Digraph, Extended, Result};
-use arbdet_dense::Block;
+use arbdet_dense::Tableau;
 
 use super::matching::Matching;
 use super::scaling::Scaling;
@@ -103,13 +103,13 @@ impl<'g> Arranged<'g> {
     }
 
     /// The whole matrix, dense.
-    pub(super) fn to_block(&self) -> Block {
-        let mut block = Block::zeros(self.size(), self.size());
+    pub(super) fn to_tableau(&self) -> Tableau {
+        let mut tableau = Tableau::zeros(self.size(), self.size());
         for place in 0..self.size() {
-            let entries = block.column_mut(place);
+            let entries = tableau.column_mut(place);
             self.column(place, |row, x| entries[row] = x);
         }
-        block
+        tableau
     }
 
     /// The digraph's determinant, from the arranged matrix's pivots and the sign of its exchanges.

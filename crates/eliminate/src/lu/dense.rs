@@ -2,7 +2,7 @@
 
 use arbdet_core::engine::rounding::ROUNDOFF;
 use arbdet_core::{Control, Extended, Result};
-use arbdet_dense::{Block, Elimination, Threshold};
+use arbdet_dense::{Elimination, LargeEnough, Tableau};
 use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::linalg::triangular_solve::{
     solve_lower_triangular_in_place, solve_unit_lower_triangular_in_place,
@@ -25,7 +25,7 @@ const PANEL: usize = 256;
 #[derive(Default)]
 pub(super) struct DenseLu {
     /// U, and below it L without its unit diagonal.
-    pub(super) factors: Block,
+    pub(super) factors: Tableau,
     elimination: Elimination,
     /// The place of the row that gave each pivot.
     pivot_rows: Vec<u32>,
@@ -38,7 +38,7 @@ impl DenseLu {
 
     pub(super) fn new(matrix: &Arranged<'_>, control: &Control) -> Result<Self> {
         control.check_memory("LU", Self::bytes(matrix.size()))?;
-        let mut lu = Self { factors: matrix.to_block(), ..Self::default() };
+        let mut lu = Self { factors: matrix.to_tableau(), ..Self::default() };
         lu.factor(control)?;
         lu.pivot_rows.extend(0..matrix.size() as u32);
         lu.elimination.row_exchanges().for_each(|(a, b)| lu.pivot_rows.swap(a, b));
@@ -48,7 +48,7 @@ impl DenseLu {
     /// Overwrites the matrix in `factors` with them.
     pub(super) fn factor(&mut self, control: &Control) -> Result<()> {
         let n = self.factors.rows();
-        self.elimination.run(&mut self.factors, n, &Threshold::LARGEST, control)
+        self.elimination.run(&mut self.factors, n, &LargeEnough::LARGEST, control)
     }
 
     /// Whether every column gave a pivot.

@@ -2,7 +2,7 @@
 
 use arbdet_core::engine::rounding::{ROUNDOFF, power_of_two};
 use arbdet_core::{Control, Extended, Result};
-use arbdet_dense::{Block, LANES};
+use arbdet_dense::{LANES, Tableau};
 use faer::MatRef;
 use pulp::{Arch, Simd, WithSimd};
 
@@ -62,7 +62,7 @@ impl DirectLu {
                 row.iter_mut().zip(own).for_each(|(entry, &x)| entry[lane] = x);
             }
         }
-        let (signs, units) = Arch::new().dispatch(OnLanes { rows: &mut self.lanes, n });
+        let (signs, units) = Arch::new().dispatch(EightMatrices { rows: &mut self.lanes, n });
         std::array::from_fn(|lane| {
             let pivots = self.lanes.iter().step_by(n + 2).map(|pivot| Extended::new(pivot[lane]));
             let error = units[lane] * ROUNDOFF;
@@ -73,21 +73,21 @@ impl DirectLu {
 
 /// Scales each row's largest entry to about 1, if the first few columns show that rows differ much in
 /// size. Returns the power of two that undoes this in the determinant.
-fn scale_unlike_rows(block: &mut Block) -> i64 {
+fn scale_unlike_rows(tableau: &mut Tableau) -> i64 {
     const SAMPLE: usize = 8;
     const UNLIKE: f64 = 256.0;
-    let largest_in = |block: &Block, columns: usize| {
-        let mut largest = vec![0.0; block.rows()];
+    let largest_in = |tableau: &Tableau, columns: usize| {
+        let mut largest = vec![0.0; tableau.rows()];
         for j in 0..columns {
-            let pairs = largest.iter_mut().zip(block.column(j));
+            let pairs = largest.iter_mut().zip(tableau.column(j));
             pairs.for_each(|(most, x)| *most = if x.abs() > *most { x.abs() } else { *most });
         }
         largest
     };
-    if block.rows() <= MOST_ON_LANES {
+    if tableau.rows() <= MOST_ON_LANES {
         return 0;
     }
-    let sample = largest_in(block, SAMPLE).into_iter().filter(|&size| size > 0.0);
+    let sample = largest_in(tableau, SAMPLE).into_iter().filter(|&size| size > 0.0);
     let (least, most) =
         sample.fold((f64::MAX, 0.0), |(least, most), x| (x.min(least), x.max(most)));
     if most <= UNLIKE * least {
@@ -95,21 +95,22 @@ fn scale_unlike_rows(block: &mut Block) -> i64 {
     }
     let octaves =
         |size: f64| if size.is_normal() { Extended::new(size).parts().1.min(1022) } else { 0 };
-    let shifts: Vec<i64> = largest_in(block, block.columns()).into_iter().map(octaves).collect();
+    let shifts: Vec<i64> =
+        largest_in(tableau, tableau.columns()).into_iter().map(octaves).collect();
     let factors: Vec<f64> = shifts.iter().map(|&shift| power_of_two(-shift)).collect();
-    for j in 0..block.columns() {
-        block.column_mut(j).iter_mut().zip(&factors).for_each(|(x, factor)| *x *= factor);
+    for j in 0..tableau.columns() {
+        tableau.column_mut(j).iter_mut().zip(&factors).for_each(|(x, factor)| *x *= factor);
     }
     shifts.iter().sum()
 }
 
 /// Eight matrices of `n` rows. They give the signs of their exchanges, and their errors in roundoffs.
-struct OnLanes<'a> {
+struct EightMatrices<'a> {
     rows: &'a mut [Lanes],
     n: usize,
 }
 
-impl WithSimd for OnLanes<'_> {
+impl WithSimd for EightMatrices<'_> {
     type Output = (Lanes, Lanes);
 
     #[inline(always)]

@@ -12,34 +12,34 @@ use arbdet_core::engine::matrix::column;
 use arbdet_core::engine::rounding::{ROUNDOFF, subnormal_error};
 use arbdet_core::engine::vector::vectorized;
 use arbdet_core::{Control, Error, Extended, Result};
-use arbdet_dense::{Block, ColumnBound, Elimination, ForwardBound, LANES, Threshold};
+use arbdet_dense::{ColumnBound, Elimination, ForwardBound, LANES, LargeEnough, Tableau};
 
 use super::scaling::Scaling;
 use crate::Plan;
 use crate::order::Front;
-use crate::schedule::{Grouped, Worker, add_runs, front_of_places, runs, up_the_tree};
+use crate::schedule::{FrontWorker, Grouped, add_runs, front_of_places, runs, up_the_tree};
 
 /// A pivot is at least this share of the largest entry in its column.
-const THRESHOLD: Threshold = Threshold(0.1);
+const THRESHOLD: LargeEnough = LargeEnough(0.1);
 /// Delays may add this many times the plan's work, and this much besides.
 const MOST_SLOWDOWN: f64 = 30.0;
 const MOST_EXTRA_WORK: f64 = 1e8;
 
 /// An entry of the scaled matrix: the places of its row and its column, and its value.
-type Entry = (u32, u32, f64);
+type PlacedEntry = (u32, u32, f64);
 
 /// The determinant, and a high figure for its relative error. `None` if a pivot is zero or out of
 /// range, or if delays make the fronts too large.
 pub(super) fn det(plan: &Plan<'_>, control: &Control) -> Result<Option<(Extended, f64)>> {
     let (graph, n) = (plan.graph, plan.places.len());
-    let entry_bytes = (2 * size_of::<Entry>() * (graph.arc_count() + n)) as f64;
+    let entry_bytes = (2 * size_of::<PlacedEntry>() * (graph.arc_count() + n)) as f64;
     let largest = plan.fronts.iter().map(Front::size).max().unwrap_or(0);
     let spare_bytes = control.memory_budget() as f64 - entry_bytes;
     if bytes_for(largest) > spare_bytes {
         return Ok(None);
     }
     let (scaling, front_of) = (Scaling::equilibrating(graph)?, front_of_places(&plan.fronts));
-    let mut entries: Vec<Entry> = Vec::with_capacity(graph.arc_count() + n);
+    let mut entries: Vec<PlacedEntry> = Vec::with_capacity(graph.arc_count() + n);
     for j in 0..n {
         column(graph, j, |i, x| {
             if plan.is_inner(i, j) {
@@ -48,14 +48,14 @@ pub(super) fn det(plan: &Plan<'_>, control: &Control) -> Result<Option<(Extended
         });
     }
     // An entry belongs to the front of whichever of its row and its column goes first.
-    let owned = |&entry: &Entry| (front_of[entry.0.min(entry.1) as usize] as usize, entry);
+    let owned = |&entry: &PlacedEntry| (front_of[entry.0.min(entry.1) as usize] as usize, entry);
     let grouped = Grouped::new(plan.fronts.len(), entries.iter().map(owned));
     drop(entries);
     let threads = (rayon::current_num_threads() as f64)
         .min(spare_bytes / (2.0 * bytes_for(largest)))
         .max(1.0)
         .floor();
-    let shared = Shared {
+    let shared = Job {
         fronts: &plan.fronts,
         entries: grouped,
         control,
@@ -83,9 +83,9 @@ fn bytes_for(size: usize) -> f64 {
     24.0 * ((size + 2 * LANES) as f64).powi(2)
 }
 
-struct Shared<'a> {
+struct Job<'a> {
     fronts: &'a [Front],
-    entries: Grouped<Entry>,
+    entries: Grouped<PlacedEntry>,
     control: &'a Control,
     /// For each thread.
     most_bytes: f64,
@@ -103,13 +103,13 @@ struct Remainder<'a> {
     columns: Vec<ColumnBound>,
 }
 
-/// One thread's part. A block has the front's own places, then the delayed ones, then the boundary.
+/// One thread's part. A tableau has the front's own places, then the delayed ones, then the boundary.
 struct Factorer<'a> {
-    shared: &'a Shared<'a>,
-    /// Each place's row in the current block.
+    shared: &'a Job<'a>,
+    /// Each place's row in the current tableau.
     local: Vec<u32>,
     rows: Vec<(usize, usize)>,
-    block: Block,
+    tableau: Tableau,
     elimination: Elimination,
     bound: ForwardBound,
     /// For each front that it did: its index, the signed product of its pivots, and their error.
@@ -117,14 +117,14 @@ struct Factorer<'a> {
 }
 
 impl<'a> Factorer<'a> {
-    fn new(shared: &'a Shared<'a>, n: usize) -> Self {
-        let (rows, block, elimination, bound, parts) = Default::default();
-        Self { shared, local: vec![0; n], rows, block, elimination, bound, parts }
+    fn new(shared: &'a Job<'a>, n: usize) -> Self {
+        let (rows, tableau, elimination, bound, parts) = Default::default();
+        Self { shared, local: vec![0; n], rows, tableau, elimination, bound, parts }
     }
 
     /// Refuses a front that its delays make too large or too slow.
     fn check_size(&self, front: &Front, delayed: usize) -> Result<()> {
-        let Shared { control, most_bytes, most_delayed_work, ref delayed_work, .. } = *self.shared;
+        let Job { control, most_bytes, most_delayed_work, ref delayed_work, .. } = *self.shared;
         let size = front.size() + delayed;
         if bytes_for(size) > most_bytes {
             return control.check_memory("LU", f64::INFINITY);
@@ -141,18 +141,18 @@ impl<'a> Factorer<'a> {
     fn assemble(&mut self, index: usize, delayed: usize, children: &[Remainder<'_>]) {
         let front = &self.shared.fronts[index];
         let (own, size) = (front.pivots.len(), front.size() + delayed);
-        self.block.reset(size, size + LANES);
+        self.tableau.reset(size, size + LANES);
         self.bound.columns.clear();
         self.bound.columns.resize(size, ColumnBound::default());
         for (row, place) in front.pivots.clone().enumerate() {
             self.local[place] = row as u32;
-            ForwardBound::start_row(&mut self.block, row, place);
+            ForwardBound::start_row(&mut self.tableau, row, place);
         }
         let later = front.boundary.iter().zip(own + delayed..);
         later.for_each(|(&place, row)| self.local[place as usize] = row as u32);
         let row = |&place: &u32| self.local[place as usize] as usize;
         for (i, j, x) in self.shared.entries.of(index) {
-            self.block.column_mut(row(j))[row(i)] = *x;
+            self.tableau.column_mut(row(j))[row(i)] = *x;
         }
         let mut next = own;
         for child in children {
@@ -160,7 +160,7 @@ impl<'a> Factorer<'a> {
             runs(rows.clone(), &mut self.rows);
             let columns = child.entries.chunks_exact(child.columns.len());
             for (j, entries) in rows.clone().chain(size..size + LANES).zip(columns) {
-                add_runs(self.block.column_mut(j), entries, &self.rows);
+                add_runs(self.tableau.column_mut(j), entries, &self.rows);
             }
             rows.zip(&child.columns).for_each(|(j, bound)| self.bound.columns[j].absorb(bound));
             next += child.delayed;
@@ -169,16 +169,17 @@ impl<'a> Factorer<'a> {
 
     #[inline(always)]
     fn remainder(&self, boundary: &'a [u32]) -> Remainder<'a> {
-        let (pivots, block) = (self.elimination.pivots(), &self.block);
-        let mut entries = Vec::with_capacity((block.rows() - pivots) * (block.columns() - pivots));
-        (pivots..block.columns())
-            .for_each(|j| entries.extend_from_slice(&block.column(j)[pivots..]));
+        let (pivots, tableau) = (self.elimination.pivots(), &self.tableau);
+        let mut entries =
+            Vec::with_capacity((tableau.rows() - pivots) * (tableau.columns() - pivots));
+        (pivots..tableau.columns())
+            .for_each(|j| entries.extend_from_slice(&tableau.column(j)[pivots..]));
         let columns = self.bound.columns[pivots..].to_vec();
         Remainder { delayed: columns.len() - boundary.len(), boundary, entries, columns }
     }
 }
 
-impl<'a> Worker for Factorer<'a> {
+impl<'a> FrontWorker for Factorer<'a> {
     type Remainder = Remainder<'a>;
 
     fn eliminate(
@@ -186,7 +187,7 @@ impl<'a> Worker for Factorer<'a> {
         index: usize,
         children: &[Remainder<'a>],
     ) -> Result<Option<Remainder<'a>>> {
-        let Shared { fronts, control, .. } = *self.shared;
+        let Job { fronts, control, .. } = *self.shared;
         let (front, delayed) = (&fronts[index], children.iter().map(|child| child.delayed).sum());
         if index % 1024 == 1023 {
             control.report("factoring", index as u64, Some(fronts.len() as u64))?;
@@ -200,13 +201,13 @@ impl<'a> Worker for Factorer<'a> {
             || {
                 self.assemble(index, delayed, children);
                 let candidates = front.pivots.len() + delayed;
-                self.elimination.run(&mut self.block, candidates, &THRESHOLD, control)?;
-                let units = self.bound.follow(&self.block, &self.elimination, index);
+                self.elimination.run(&mut self.tableau, candidates, &THRESHOLD, control)?;
+                let units = self.bound.follow(&self.tableau, &self.elimination, index);
                 let is_last = front.boundary.is_empty();
                 if !units.is_finite() || (is_last && self.elimination.pivots() < candidates) {
                     return Err(Error::Singular("a front has no pivot".into()));
                 }
-                self.parts.push((index, self.elimination.det(&self.block), units));
+                self.parts.push((index, self.elimination.det(&self.tableau), units));
                 Ok((!is_last).then(|| self.remainder(&front.boundary)))
             },
         )

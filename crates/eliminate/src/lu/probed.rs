@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use arbdet_dense::{Block, LANES, Probes, mean_square, probes};
+use arbdet_dense::{LANES, Probes, Tableau, mean_square, probes};
 use pulp::{Simd, WithSimd};
 
 use super::error::ColumnError;
@@ -16,7 +16,7 @@ const AT_ONCE: usize = 4;
 
 /// Gives the figure in units of roundoff. It is not finite if anything leaves the range of a double.
 pub(super) struct ProbedBound<'a> {
-    pub(super) factors: &'a Block,
+    pub(super) factors: &'a Tableau,
     /// How many roundings the entries of a column pass through.
     pub(super) terms: fn(usize) -> f64,
 }

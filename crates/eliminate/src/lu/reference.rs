@@ -33,7 +33,7 @@ pub fn lu(graph: &Digraph, control: &Control) -> Result<Extended> {
     }
     let n = matrix.size();
     control.check_memory("LU", DenseLu::bytes(n))?;
-    let (mut factors, mut rows) = (matrix.to_block(), vec![0_usize; n]);
+    let (mut factors, mut rows) = (matrix.to_tableau(), vec![0_usize; n]);
     let par = parallelism(n.saturating_pow(3) / 12);
     let scratch = lu_in_place_scratch::<usize, f64>(n, n, par, Default::default());
     let mut memory = MemBuffer::new(scratch);

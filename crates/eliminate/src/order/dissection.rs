@@ -3,9 +3,9 @@
 //! Source: George and Liu (1978), *An automatic nested dissection algorithm for irregular finite
 //! element problems*.
 
-use super::pattern::Pattern;
+use super::pattern::Adjacency;
 
-/// A part with fewer vertices is not cut.
+/// A side with fewer vertices is not cut.
 const LEAST_CUT: usize = 6000;
 const MOST_DEPTH: u32 = 6;
 /// A separator has at most this many times n^(2/3) vertices, as that of a cube does.
@@ -14,40 +14,40 @@ const MOST_SIZE: f64 = 1.6;
 const ALWAYS_GOOD: usize = 32;
 const UNSEEN: u32 = u32::MAX;
 
-/// A part or a separator. It is never empty.
-pub(super) struct Piece {
+/// An uncut side, or a separator. It is never empty.
+pub(super) struct Region {
     /// Ascending.
     pub(super) vertices: Vec<u32>,
     pub(super) is_separator: bool,
 }
 
-/// The pieces, with each separator after the two sides that it divides; `None` if there is no good cut.
-pub(super) fn dissect(pattern: &Pattern) -> Option<Vec<Piece>> {
-    pieces(pattern, 1)
+/// The regions, with each separator after the two sides that it divides; `None` if there is no good cut.
+pub(super) fn dissect(pattern: &Adjacency) -> Option<Vec<Region>> {
+    regions(pattern, 1)
 }
 
-fn pieces(pattern: &Pattern, depth: u32) -> Option<Vec<Piece>> {
+fn regions(pattern: &Adjacency, depth: u32) -> Option<Vec<Region>> {
     let [near, separator, far] = (pattern.size() >= LEAST_CUT).then(|| cut(pattern))??;
     let side = |vertices: Vec<u32>| {
         let is_large = depth < MOST_DEPTH && vertices.len() >= LEAST_CUT;
         let Some(mut own) =
-            is_large.then(|| pieces(&pattern.among(&vertices), depth + 1)).flatten()
+            is_large.then(|| regions(&pattern.among(&vertices), depth + 1)).flatten()
         else {
-            return vec![Piece { vertices, is_separator: false }];
+            return vec![Region { vertices, is_separator: false }];
         };
         own.iter_mut()
-            .flat_map(|piece| &mut piece.vertices)
+            .flat_map(|region| &mut region.vertices)
             .for_each(|v| *v = vertices[*v as usize]);
         own
     };
     let (mut all, more) = rayon::join(|| side(near), || side(far));
-    all.extend(more.into_iter().chain([Piece { vertices: separator, is_separator: true }]));
+    all.extend(more.into_iter().chain([Region { vertices: separator, is_separator: true }]));
     Some(all)
 }
 
 /// The distance of each vertex from `start` through those that are `open`, and those that it reaches,
 /// nearest first.
-fn search(pattern: &Pattern, start: u32, open: impl Fn(u32) -> bool) -> (Vec<u32>, Vec<u32>) {
+fn search(pattern: &Adjacency, start: u32, open: impl Fn(u32) -> bool) -> (Vec<u32>, Vec<u32>) {
     let (mut distances, mut order) = (vec![UNSEEN; pattern.size()], vec![start]);
     distances[start as usize] = 0;
     for at in 0.. {
@@ -64,7 +64,7 @@ fn search(pattern: &Pattern, start: u32, open: impl Fn(u32) -> bool) -> (Vec<u32
 }
 
 /// The near side, the separator and the far side of a connected pattern.
-fn cut(pattern: &Pattern) -> Option<[Vec<u32>; 3]> {
+fn cut(pattern: &Adjacency) -> Option<[Vec<u32>; 3]> {
     let n = pattern.size();
     let (_, order) = search(pattern, 0, |_| true);
     let (distances, order) = search(pattern, *order.get(n - 1)?, |_| true);

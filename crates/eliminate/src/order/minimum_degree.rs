@@ -1,4 +1,4 @@
-//! The order and the fronts of one part, by faer.
+//! The order and the fronts of one region, by faer.
 //!
 //! Source: Amestoy, Davis and Duff (1996), *An approximate minimum degree ordering algorithm*.
 
@@ -13,7 +13,7 @@ use faer::sparse::linalg::cholesky::{
 use faer::sparse::linalg::{SupernodalThreshold, amd};
 
 use super::Front;
-use super::pattern::Pattern;
+use super::pattern::Adjacency;
 
 /// Some vertices in their order, and their fronts.
 pub(super) struct Ordered {
@@ -46,7 +46,7 @@ impl Upper {
 
 /// The degree above which a vertex is put last without a search. Minimum degree takes time in the
 /// square of a hub's degree, where a dense front for a few hubs takes little.
-fn hub_degree(pattern: &Pattern, vertices: &[u32]) -> f64 {
+fn hub_degree(pattern: &Adjacency, vertices: &[u32]) -> f64 {
     /// A hub has this many times the mean degree. All of them may take this many multiplications for
     /// each entry of the pattern.
     const LEAST_RATIO: usize = 8;
@@ -63,8 +63,8 @@ fn hub_degree(pattern: &Pattern, vertices: &[u32]) -> f64 {
 
 /// Orders `vertices`, which have the `places` from `first` on. Their other neighbours come later,
 /// and keep their places.
-pub(super) fn order_part(
-    pattern: &Pattern,
+pub(super) fn order_region(
+    pattern: &Adjacency,
     vertices: &[u32],
     first: usize,
     places: &[u32],

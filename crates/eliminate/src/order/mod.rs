@@ -1,8 +1,8 @@
 //! A fill-reducing order of the vertices, divided into dense fronts.
 //!
-//! A large mesh is first cut into *parts* by *separators*. Each part is then ordered by minimum
-//! degree, in parallel, and each separator is one front after the parts that it divides. Any other
-//! digraph is a single part. The order does not depend on the number of threads.
+//! A large mesh is first cut into *regions* by *separators*. Each region is then ordered by minimum
+//! degree, in parallel, and each separator is one front after the regions that it divides. Any other
+//! digraph is a single region. The order does not depend on the number of threads.
 
 mod dissection;
 mod minimum_degree;
@@ -14,9 +14,9 @@ use arbdet_core::engine::arcs::Components;
 use arbdet_core::{Digraph, Result};
 use rayon::prelude::*;
 
-use self::dissection::{Piece, dissect};
-use self::minimum_degree::{Ordered, order_part};
-use self::pattern::Pattern;
+use self::dissection::{Region, dissect};
+use self::minimum_degree::{Ordered, order_region};
+use self::pattern::Adjacency;
 
 /// Vertices that are eliminated together, in one dense block.
 ///
@@ -51,12 +51,12 @@ pub(crate) fn fill_reducing_order(
     graph: &Digraph,
     components: Option<&Components>,
 ) -> Result<(Vec<u32>, Vec<Front>)> {
-    let (pattern, n) = (Pattern::of(graph, components), graph.vertex_count());
-    if let Some(pieces) = components.is_none().then(|| dissect(&pattern)).flatten() {
-        return order_pieces(&pattern, &pieces);
+    let (pattern, n) = (Adjacency::of(graph, components), graph.vertex_count());
+    if let Some(regions) = components.is_none().then(|| dissect(&pattern)).flatten() {
+        return order_regions(&pattern, &regions);
     }
     let all: Vec<u32> = (0..n as u32).collect();
-    let Ordered { mut vertices, mut fronts } = order_part(&pattern, &all, 0, &all)?;
+    let Ordered { mut vertices, mut fronts } = order_region(&pattern, &all, 0, &all)?;
     if let Some(components) = components {
         fronts.sort_by_key(|front| components.containing(vertices[front.pivots.start] as usize));
         let old: Vec<usize> = fronts.iter().flat_map(|front| front.pivots.clone()).collect();
@@ -76,44 +76,44 @@ fn places_of(order: impl Iterator<Item = usize>, n: usize) -> Vec<u32> {
     places
 }
 
-fn order_pieces(pattern: &Pattern, pieces: &[Piece]) -> Result<(Vec<u32>, Vec<Front>)> {
-    let all = pieces.iter().flat_map(|piece| &piece.vertices).map(|&v| v as usize);
+fn order_regions(pattern: &Adjacency, regions: &[Region]) -> Result<(Vec<u32>, Vec<Front>)> {
+    let all = regions.iter().flat_map(|region| &region.vertices).map(|&v| v as usize);
     let rough_places = places_of(all, pattern.size());
-    let first = |piece: &Piece| rough_places[piece.vertices[0] as usize] as usize;
-    let order = |piece: &Piece| match piece.is_separator {
-        false => order_part(pattern, &piece.vertices, first(piece), &rough_places),
+    let first = |region: &Region| rough_places[region.vertices[0] as usize] as usize;
+    let order = |region: &Region| match region.is_separator {
+        false => order_region(pattern, &region.vertices, first(region), &rough_places),
         true => {
-            let neighbours = piece.vertices.iter().flat_map(|&v| pattern.neighbours(v));
+            let neighbours = region.vertices.iter().flat_map(|&v| pattern.neighbours(v));
             let boundary = neighbours.map(|&u| rough_places[u as usize]).collect();
-            let pivots = first(piece)..first(piece) + piece.vertices.len();
+            let pivots = first(region)..first(region) + region.vertices.len();
             Ok(Ordered {
-                vertices: piece.vertices.clone(),
+                vertices: region.vertices.clone(),
                 fronts: vec![Front { pivots, boundary }],
             })
         }
     };
     let mut ordered: Vec<Ordered> =
-        pieces.par_iter().with_max_len(1).map(order).collect::<Result<_>>()?;
+        regions.par_iter().with_max_len(1).map(order).collect::<Result<_>>()?;
     // A separator's boundary is its own later neighbours, and all that its children hand on.
-    for (index, piece) in pieces.iter().enumerate() {
-        let (own, later) = ordered[index..].split_first_mut().expect("one for each piece");
-        let end = (first(piece) + piece.vertices.len()) as u32;
+    for (index, region) in regions.iter().enumerate() {
+        let (own, later) = ordered[index..].split_first_mut().expect("one for each region");
+        let end = (first(region) + region.vertices.len()) as u32;
         for Front { boundary, .. } in &mut own.fronts {
-            if piece.is_separator {
+            if region.is_separator {
                 boundary.retain(|&place| place >= end);
                 boundary.sort_unstable();
                 boundary.dedup();
             }
             if let Some(&next) = boundary.first().filter(|&&next| next >= end) {
                 let parent =
-                    pieces[index + 1..].partition_point(|piece| first(piece) <= next as usize);
+                    regions[index + 1..].partition_point(|region| first(region) <= next as usize);
                 later[parent - 1].fronts[0].boundary.extend_from_slice(boundary);
             }
         }
     }
-    let all = ordered.iter().flat_map(|piece| &piece.vertices).map(|&v| v as usize);
+    let all = ordered.iter().flat_map(|region| &region.vertices).map(|&v| v as usize);
     Ok((
         places_of(all, pattern.size()),
-        ordered.into_iter().flat_map(|piece| piece.fronts).collect(),
+        ordered.into_iter().flat_map(|region| region.fronts).collect(),
     ))
 }

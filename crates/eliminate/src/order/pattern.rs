@@ -4,13 +4,13 @@ use arbdet_core::Digraph;
 use arbdet_core::engine::arcs::{Components, sources, span};
 
 /// The pattern of A + Aᵀ off the diagonal.
-pub(super) struct Pattern {
+pub(super) struct Adjacency {
     starts: Vec<u32>,
     /// For one vertex after another, ascending.
     neighbours: Vec<u32>,
 }
 
-impl Pattern {
+impl Adjacency {
     /// That of the arcs within the components.
     pub(super) fn of(graph: &Digraph, components: Option<&Components>) -> Self {
         let n = graph.vertex_count();

@@ -117,7 +117,7 @@ impl Halves {
             let count = count_within(side, &mut crossings, most, allowance)?;
             allowance.spent += LEVEL_WORK + EDGE_WORK * crossings.len() as u64;
             allowance.take(count, HALF, in_use);
-            let level = Level { side, factors, slack: allowance.slack };
+            let level = Crosser { side, factors, slack: allowance.slack };
             *side = level.cross(&crossings, (nodes, count), &mut met.links).ok_or(NoRoom)?;
         }
     }
@@ -195,13 +195,13 @@ fn count_within(
 
 /// A side that is about to cross a layer.
 #[derive(Clone, Copy)]
-struct Level<'a> {
+struct Crosser<'a> {
     side: &'a Side,
     factors: &'a [Factor],
     slack: i64,
 }
 
-impl Level<'_> {
+impl Crosser<'_> {
     /// The side at the far nodes, with its `count` halves; `None` if links cannot be numbered.
     fn cross(
         self,

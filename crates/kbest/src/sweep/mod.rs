@@ -20,5 +20,5 @@ mod table;
 mod tasks;
 
 pub(crate) use allowance::Allowance;
-pub(crate) use ranges::{Progress, Sweep, Task};
+pub(crate) use ranges::{Advance, Sweep, Task};
 pub(crate) use repeats::Repeats;

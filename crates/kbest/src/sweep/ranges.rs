@@ -34,7 +34,7 @@ const EXPECTED_MARGIN: f64 = 1.1;
 
 /// What one step of a sweep came to.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Progress {
+pub(crate) enum Advance {
     /// There may be arborescences to hand out, or more steps to take.
     Moved,
     /// The allowance is too small to go on. All up to [`Sweep::swept`] have been handed out, and no
@@ -163,13 +163,13 @@ impl Sweep {
     }
 
     /// Does the next piece of work, once nothing is at hand.
-    pub(crate) fn step(&mut self, task: Task<'_>, allowance: &mut Allowance) -> Progress {
+    pub(crate) fn step(&mut self, task: Task<'_>, allowance: &mut Allowance) -> Advance {
         if self.reader.turn(&self.repeats) {
-            Progress::Moved
+            Advance::Moved
         } else if self.plateau.is_some() {
             self.next_cell(task, allowance)
         } else if self.swept >= self.widest {
-            Progress::Finished
+            Advance::Finished
         } else {
             self.next_range(task, allowance)
         }
@@ -182,21 +182,21 @@ impl Sweep {
         self.reader.open(table, listed, repeats_at);
     }
 
-    fn next_cell(&mut self, task: Task<'_>, allowance: &mut Allowance) -> Progress {
-        let Some(plateau) = &mut self.plateau else { return Progress::Moved };
+    fn next_cell(&mut self, task: Task<'_>, allowance: &mut Allowance) -> Advance {
+        let Some(plateau) = &mut self.plateau else { return Advance::Moved };
         match plateau.next(task.whole, allowance, task.queued_work) {
             Cell::Table(table, least) => self.open(*table, least, allowance.planned),
             Cell::NotWorthwhile => {
                 self.failed_trial = self.plateau.take();
-                return Progress::Stuck;
+                return Advance::Stuck;
             }
             Cell::Nothing => {}
             Cell::End => (self.swept, self.aim, self.plateau) = (plateau.cost, None, None),
         }
-        Progress::Moved
+        Advance::Moved
     }
 
-    fn next_range(&mut self, task: Task<'_>, allowance: &mut Allowance) -> Progress {
+    fn next_range(&mut self, task: Task<'_>, allowance: &mut Allowance) -> Advance {
         let Task { whole: (graph, _), relaxation, .. } = task;
         let setup = relaxation.kernel_work();
         allowance.spent += setup;
@@ -216,27 +216,27 @@ impl Sweep {
             self.aim = self.next_aim(&table, task, growth, allowance);
             (self.swept, self.tries) = (reached, 2);
             self.open(table, 0, allowance.planned);
-            return Progress::Moved;
+            return Advance::Moved;
         }
         self.recover(task, slack, allowance)
     }
 
     /// Finds a way on after a table that was aimed at `slack` gave nothing.
-    fn recover(&mut self, task: Task<'_>, slack: i64, allowance: &Allowance) -> Progress {
+    fn recover(&mut self, task: Task<'_>, slack: i64, allowance: &Allowance) -> Advance {
         if allowance.is_crowded && allowance.slack == self.swept {
             let plateau = Plateau::new(task.whole.0, task.relaxation, self.swept + 1);
             self.plateau = Some(plateau);
-            return Progress::Moved;
+            return Advance::Moved;
         }
         if self.tries == 0 {
-            return Progress::Stuck;
+            return Advance::Stuck;
         }
         // A slack that is far too large gives a poor order of the vertices.
         let divisor = if self.has_failed || allowance.is_guess { 6 } else { 2 };
         self.aim = Some(self.swept + 1 + (slack - self.swept) / divisor);
         self.has_failed = true;
         self.tries -= 1;
-        Progress::Moved
+        Advance::Moved
     }
 
     /// The slack at which the kernel has a fair number of arcs more.

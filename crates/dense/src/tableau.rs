@@ -7,7 +7,7 @@ pub const LANES: usize = 8;
 
 /// Entries by columns. Each column is followed by at least `LANES - 1` zeros.
 #[derive(Debug, Default)]
-pub struct Block {
+pub struct Tableau {
     numbers: Vec<f64>,
     /// Where the first cache line starts.
     offset: usize,
@@ -16,15 +16,15 @@ pub struct Block {
     columns: usize,
 }
 
-impl Block {
-    /// A block of zeros.
+impl Tableau {
+    /// A tableau of zeros.
     pub fn zeros(rows: usize, columns: usize) -> Self {
-        let mut block = Self::default();
-        block.reset(rows, columns);
-        block
+        let mut tableau = Self::default();
+        tableau.reset(rows, columns);
+        tableau
     }
 
-    /// Makes it a block of zeros, in the same memory if that is large enough.
+    /// Makes it a tableau of zeros, in the same memory if that is large enough.
     #[inline]
     pub fn reset(&mut self, rows: usize, columns: usize) {
         // Long columns are an odd number of lines apart, or they would share a few cache sets.
