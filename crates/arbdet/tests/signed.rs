@@ -240,7 +240,8 @@ fn a_band_in_blocks_has_the_determinant_of_its_digraph() {
 fn a_proof_holds_the_exact_value_at_any_condition_and_scale() {
     let (mut random, prove) = (Random::new(7), Options::new().method(Method::Lu).prove(true));
     let mut by_lu = 0;
-    for round in 0..oracle::quick_or_long(40, 2000) {
+    // In round 88 only the scaling makes the first bound loose.
+    for round in 0..oracle::quick_or_long(90, 2000) {
         let (n, gap) = (20 + random.below(50), 2_f64.powi(-(round % 8) * 7));
         let mut rows = square(n, |_, _| random.digit());
         rows[0] = (0..n).map(|j| rows[1][j] + gap * random.digit()).collect();
@@ -249,7 +250,10 @@ fn a_proof_holds_the_exact_value_at_any_condition_and_scale() {
         let (result, truth) = (det_with(&graph, &prove).unwrap(), exact(&graph));
         let range = result.enclosure.unwrap();
         assert!(oracle::exact(range.lower) <= truth && truth <= oracle::exact(range.upper));
-        assert!(result.proven_error < Some(1e-6) && (gap < 1.0 || result.method == Method::Lu));
+        assert!(
+            result.proven_error < Some(1e-6) && (gap < 1.0 || result.method == Method::Lu),
+            "round {round}: {result:?}"
+        );
         by_lu += usize::from(result.method == Method::Lu);
     }
     assert!(by_lu >= 10);

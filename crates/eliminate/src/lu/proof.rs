@@ -19,8 +19,6 @@ use super::dense::DenseLu;
 use super::matching::{self, Matched};
 use super::scaling::Scaling;
 
-/// A first bound over this is tried again with a matching's scaling.
-const LOOSE: f64 = 1e-5;
 /// The roundings of an entry that is stored as a double (lemma 2).
 const ENTRY_ROUNDINGS: f64 = 3.0;
 /// It covers the rounding of the norms and sums below, and the terms of second order in n·u.
@@ -38,7 +36,7 @@ pub fn proven_lu(graph: &Digraph, control: &Control) -> Result<Option<(Extended,
     let mut matrix = Arranged::new(graph, None, Coupling::Dropped)?;
     matrix.scaling = Scaling::equilibrating(graph)?;
     let first = prove(&matrix, control)?;
-    if first.is_some_and(|(_, error)| error.to_f64() <= LOOSE) {
+    if first.is_some_and(|(_, error)| error.to_f64() <= loose(graph.vertex_count())) {
         return Ok(first);
     }
     let second = match matching::find(graph, control)? {
@@ -49,6 +47,12 @@ pub fn proven_lu(graph: &Digraph, control: &Control) -> Result<Option<(Extended,
         Matched::TooCostly => None,
     };
     Ok(first.into_iter().chain(second).reduce(|a, b| if b.1 < a.1 { b } else { a }))
+}
+
+/// A first bound over this is tried again with a matching's scaling. That of a large matrix passes
+/// 1e-6 however well it is scaled.
+fn loose(n: usize) -> f64 {
+    (1e-11 * (n as f64).powi(2)).clamp(1e-6, 1e-5)
 }
 
 fn prove(matrix: &Arranged<'_>, control: &Control) -> Result<Option<(Extended, LogError)>> {
