@@ -22,6 +22,12 @@ const STEP: usize = LANES;
 const STRETCH: usize = 256;
 const BETWEEN_REPORTS: usize = 16 * STRETCH;
 
+/// Whether a band is wide enough for blocks to be the faster, and narrower than its matrix.
+pub(crate) fn suit(band: &Band<'_>) -> bool {
+    const LEAST_DIAGONALS: usize = 6;
+    band.lower.len() + band.upper.len() >= LEAST_DIAGONALS && band.half_width() < band.size()
+}
+
 /// The part of a band from one pivot on.
 struct Window<'a> {
     stretch: Stretch<'a>,

@@ -25,9 +25,6 @@ use crate::{Band, blocks, two_sided};
 /// A stretch records about this many numbers, which then stay in cache.
 const STRETCH_NUMBERS: usize = 1 << 15;
 
-/// From this many diagonals beside the main one, eliminating in blocks is the faster.
-pub(crate) const LEAST_DIAGONALS_IN_BLOCKS: usize = 6;
-
 /// The determinant and a figure for its relative error, in about the time of LU alone. `None` unless
 /// that figure is at most `most_error`, and for the narrow bands on which it would gain nothing.
 ///
@@ -40,11 +37,7 @@ pub fn quick_lu(
 ) -> Result<Option<(Extended, f64)>> {
     let found = match (band.lower.len(), band.upper.len()) {
         (1, 1) if band.entries && band.size() > 1 => two_sided::det(band, control)?,
-        (below, above)
-            if below + above >= LEAST_DIAGONALS_IN_BLOCKS && band.half_width() < band.size() =>
-        {
-            blocks::pivoted(band, most_error, Arch::new(), control)?
-        }
+        _ if blocks::suit(band) => blocks::pivoted(band, most_error, Arch::new(), control)?,
         _ => None,
     };
     Ok(found.filter(|&(_, error)| error <= most_error))

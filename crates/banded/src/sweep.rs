@@ -9,7 +9,6 @@ use pulp::Arch;
 use rayon::prelude::*;
 
 use crate::lanes::{Batch, BatchFailure, CHUNKS, ROOT_DOUBT, Transfer, Transfers};
-use crate::lu::LEAST_DIAGONALS_IN_BLOCKS;
 use crate::recurrence::{Pentadiagonal, Recurrence, Tridiagonal, Wide};
 use crate::{Band, blocks, window};
 
@@ -35,14 +34,11 @@ fn subtraction_free_on(arch: Arch, band: &Band<'_>, control: &Control) -> Result
     match (band.lower.len(), band.upper.len()) {
         (1, 1) => sweep::<Tridiagonal, 1, 2>(band, arch, control),
         (2, 2) => sweep::<Pentadiagonal, 2, 6>(band, arch, control),
-        (below, above) => {
-            let is_wide =
-                below + above >= LEAST_DIAGONALS_IN_BLOCKS && band.half_width() < band.size();
-            match if is_wide { blocks::subtraction_free(band, arch, control)? } else { None } {
-                None => window::eliminate(band, arch, control),
-                total => Ok(total),
-            }
-        }
+        _ if blocks::suit(band) => match blocks::subtraction_free(band, arch, control)? {
+            None => window::eliminate(band, arch, control),
+            total => Ok(total),
+        },
+        _ => window::eliminate(band, arch, control),
     }
 }
 
