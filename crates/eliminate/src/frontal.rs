@@ -170,7 +170,9 @@ impl<'p, W: Weight> FrontWorker for Eliminator<'p, W> {
             self.blocks.push((index, (whole, height, Storage::Plain(Vec::new()))));
             return Ok(None);
         }
-        let wide_bytes = self.kept_bytes + (16 * self.fronts.len().min(2) * size * size) as f64;
+        // The product in extended range scales up to a quarter of the front into doubles.
+        let wide_bytes =
+            self.kept_bytes + ((16 * self.fronts.len().min(2) + 2) * size * size) as f64;
         let progress = (control, done.load(Relaxed) + self.unreported, n);
         let mut block =
             eliminate_front(&self.assembly, (index, front), children, wide_bytes, progress)?;
@@ -213,6 +215,6 @@ fn eliminate_front<W: Weight>(
     }
     control.check_memory("elimination in extended range", wide_bytes)?;
     let mut entries = assembly.wide(index, children);
-    wide::eliminate(&mut entries, height, pivots, progress)?;
+    wide::eliminate(&mut entries, (size + 1, height), pivots, progress)?;
     Ok(Storage::Wide(entries))
 }

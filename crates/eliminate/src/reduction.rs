@@ -219,7 +219,7 @@ pub fn first_of_two_ends(
     size: usize,
     control: &Control,
 ) -> Result<Vec<Extended>> {
-    wide::eliminate(front, size + 2, size, (control, 0, size))?;
+    wide::eliminate(front, (size + 2, size + 2), size, (control, 0, size))?;
     let mut chances = vec![Extended::ZERO; size + 1];
     chances[size] = Extended::ONE;
     for k in (0..size).rev() {

@@ -32,7 +32,8 @@ impl Arithmetic for Wide<'_> {
         size: usize,
         pivots: usize,
     ) -> Result<(), FrontFailure> {
-        wide::eliminate(front, size + 1, pivots, (self.0, 0, size)).map_err(FrontFailure::Cancelled)
+        wide::eliminate(front, (size + 1, size + 1), pivots, (self.0, 0, size))
+            .map_err(FrontFailure::Cancelled)
     }
 
     fn substitute(
