@@ -24,7 +24,8 @@
 //! | all of them, or those above a weight | [`Enumeration`], [`Threshold`] |
 //! | the error of a truncated sum against k | [`curve`], [`forecast`] |
 //! | a minor or an inverse | [`minor`], [`inverse`], [`inverse_entry`], [`pathways`] |
-//! | a rate [`Network`]'s probabilities | [`equilibrium`], [`evolve`], [`Propagator`] |
+//! | a rate [`Network`]'s probabilities | [`equilibrium`], [`evolve`], [`evolve_with`], [`VaryingRates`], [`coefficients`] |
+//! | how long its walks take, and where they end | [`passage_times`], [`fates`], [`arrival_routes`], [`effective_rates`] |
 //!
 //! Indices count from 0. Every engine runs in the caller's rayon pool, and every long call takes a
 //! [`Control`], directly or in its [`Options`], with a memory budget and a progress and cancel hook.
@@ -68,8 +69,10 @@ pub use arbdet_explain::{
     Accuracy, Best, Marginals, Route, RouteEnds, Routes, Sampler, ScoreBatch,
 };
 pub use arbdet_forest::{
-    Branchings, Cluster, Forests, Minor, Pathway, Propagator, Schedule, Trajectory, draining_into,
-    equilibrium, evolve, pathways,
+    Branchings, Cluster, Coefficients, EffectiveRates, Evolution, Fates, Forests, Interpolation,
+    Minor, Pathway, Propagator, Schedule, Trajectory, VaryingRates, closed_classes, coefficients,
+    draining_into, effective_rates, equilibrium, evolve, evolve_with, fates, passage_times,
+    pathways,
 };
 /// Reading and writing files.
 #[doc(inline)]
@@ -90,7 +93,7 @@ pub use generate::{Family, Generator};
 pub use inverse::{Inverse, InverseEntry, inverse, inverse_entry};
 pub use minor::minor;
 pub use options::{Method, Options};
-pub use routes::RouteList;
+pub use routes::{RouteList, arrival_routes};
 pub use stack::{Determinants, det_stack};
 pub use top::{Ranked, RankedRef, top, top_among, top_each};
 pub use warning::Warning;

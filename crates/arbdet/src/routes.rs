@@ -1,6 +1,6 @@
 //! The heaviest routes, to a count or a tolerance.
 
-use arbdet_core::{Error, Extended, Result};
+use arbdet_core::{Error, Extended, Network, Result};
 use arbdet_explain::{Route, RouteEnds, Routes, Weights};
 
 use crate::{Options, Status};
@@ -22,6 +22,39 @@ pub struct RouteList {
     pub largest_left: Extended,
     /// Whether the search did all that was asked.
     pub status: Status,
+}
+
+/// The likeliest routes by which a walk from `start` reaches `targets` before `avoided`.
+///
+/// A route is a walk with its loops erased, and its share is its probability given that the walk
+/// arrives. There are none if it cannot. The options are those of
+/// [`Ensemble::top_routes`](crate::Ensemble::top_routes).
+///
+/// ```
+/// let network = arbdet::Network::from_rates(4, [(0, 1, 1.0), (0, 2, 1.0), (1, 2, 1.0), (1, 3, 2.0)])?;
+/// let found = arbdet::arrival_routes(&network, 0, &[2], &[3], &arbdet::Options::new())?;
+/// assert_eq!(found.routes[1].path, [0, 1, 2]);
+/// assert_eq!(format!("{:.2}", found.routes[1].share), "2.50e-1");
+/// # Ok::<(), arbdet::Error>(())
+/// ```
+///
+/// # Errors
+/// As [`fates`](crate::fates), or if the options are not valid.
+pub fn arrival_routes(
+    network: &Network,
+    start: usize,
+    targets: &[usize],
+    avoided: &[usize],
+    options: &Options,
+) -> Result<RouteList> {
+    let graph = arbdet_forest::arrival_digraph(network, start, targets, avoided)?;
+    let ends = RouteEnds::Between(network.state_count(), start);
+    let mut found = heaviest(&Weights::new(&graph, None, false)?, ends, options)?;
+    for Route { path, .. } in &mut found.routes {
+        path.reverse();
+        path.pop();
+    }
+    Ok(found)
 }
 
 pub(crate) fn heaviest(

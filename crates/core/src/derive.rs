@@ -97,6 +97,35 @@ pub fn restricted(graph: &Digraph, vertices: &[usize]) -> Digraph {
     Digraph { starts, sources, weights: Numbers::doubles(weights), diagonal: None, labels }
 }
 
+/// The arcs into `vertices`, which must ascend, with those from all others as root arcs. `place`
+/// gives a vertex's place in the list. Labels are dropped, and weights are rounded to doubles.
+pub fn rooted_outside(
+    graph: &Digraph,
+    vertices: &[usize],
+    place: impl Fn(usize) -> Option<usize>,
+) -> Digraph {
+    let arcs = vertices.iter().map(|&v| span(graph, v).len()).sum();
+    let (mut sources, mut weights) = (Vec::with_capacity(arcs), Vec::with_capacity(arcs));
+    let (mut starts, mut outer) = (vec![0], Vec::new());
+    for &v in vertices {
+        for arc in span(graph, v) {
+            let weight = graph.weights.values[arc];
+            match place(graph.sources[arc] as usize) {
+                Some(source) => {
+                    sources.push(source as u32);
+                    weights.push(weight);
+                }
+                None => outer.push(weight),
+            }
+        }
+        weights.append(&mut outer);
+        sources.resize(weights.len(), vertices.len() as u32);
+        starts.push(sources.len() as u32);
+    }
+    let weights = Numbers::doubles(weights);
+    Digraph { starts, sources, weights, diagonal: None, labels: Labels::default() }
+}
+
 /// The digraph of the square part of the matrix on `vertices`, which must ascend. Off the diagonal
 /// it has only the entries (i, j) that pass `keep`, which must imply that i is among `vertices`.
 /// `None` if a column's sum is then outside the range of a double.

@@ -14,7 +14,8 @@ pub mod matrix {
     pub use crate::construct::{matrix_of_dense, network_of_dense};
     pub use crate::convert::{matrix_of_entries, network_of_entries};
     pub use crate::derive::{
-        comparison_matrix, principal_part, reduced, restricted, with_entries_changed,
+        comparison_matrix, principal_part, reduced, restricted, rooted_outside,
+        with_entries_changed,
     };
     pub use crate::matrix::{
         column, exact_column, half_widths, has_rounded_entries, has_whole_weights,

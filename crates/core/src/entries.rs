@@ -102,6 +102,14 @@ impl Entries {
         places.zip(&self.numbers.values).map(|((&i, &j), &x)| (i as usize, j as usize, x))
     }
 
+    /// The number of the entry at this place in [`Self::iter`], as it was written.
+    ///
+    /// # Panics
+    /// If there are not so many entries.
+    pub fn number(&self, place: usize) -> Number {
+        self.numbers.get(place)
+    }
+
     /// Keeps only the entries whose `(i, j)` passes `keep`.
     pub fn retain(&mut self, keep: impl Fn(usize, usize) -> bool) {
         let is_kept: Vec<bool> = self.iter().map(|(i, j, _)| keep(i, j)).collect();

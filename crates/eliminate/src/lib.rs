@@ -50,5 +50,7 @@ pub mod engine {
     pub use crate::escape::{
         LANES, Lanes, arc_escapes, front_escapes, lane_escapes, lane_log_totals,
     };
+    pub use crate::exact::StepPolynomials;
+    pub use crate::plan::DetachedPlan;
     pub use crate::reduction::{MOST_KEPT, Reducer, Reduction, first_of_two_ends};
 }

@@ -31,6 +31,28 @@ pub struct Plan<'g> {
     pub(crate) components: Option<Arc<Components>>,
 }
 
+/// A [`Plan`] without its digraph, for an owner that keeps both.
+#[derive(Clone, Debug)]
+pub struct DetachedPlan {
+    places: Arc<[u32]>,
+    fronts: Arc<[Front]>,
+    components: Option<Arc<Components>>,
+}
+
+impl DetachedPlan {
+    /// Orders the vertices of `graph`, as [`Plan::new`] does.
+    pub fn new(graph: &Digraph) -> Result<Self> {
+        let Plan { places, fronts, components, .. } = Plan::new(graph)?;
+        Ok(Self { places, fronts, components })
+    }
+
+    /// The plan, given the digraph that it was made for.
+    pub fn attach<'g>(&self, graph: &'g Digraph) -> Plan<'g> {
+        let Self { places, fronts, components } = self.clone();
+        Plan { graph, places, fronts, components }
+    }
+}
+
 /// Up to this many vertices, finding an order takes longer than it saves.
 const ALWAYS_DENSE: usize = 40;
 

@@ -100,6 +100,64 @@ impl Factors {
         self.solve_with(b, true);
     }
 
+    /// Overwrites a non-negative `b` with the solution of Aᵀ·x = b.
+    /// The matrix must not be singular.
+    ///
+    /// # Panics
+    /// If `b` does not have one entry for each vertex, or the matrix is singular.
+    pub fn solve_transposed(&self, b: &mut [Extended]) {
+        assert_eq!(b.len(), self.places.len(), "one entry for each vertex");
+        let mut x = vec![Extended::ZERO; b.len()];
+        for (v, &place) in self.places.iter().enumerate() {
+            x[place as usize] = b[v].times_power_of_two(self.shifts[v]);
+        }
+        let (mut links, mut local, mut first) = (self.links.iter().peekable(), Vec::new(), 0);
+        for component in self.fronts.split_inclusive(|front| front.boundary.is_empty()) {
+            let end = component[component.len() - 1].pivots.end;
+            while let Some(link) = links.next_if(|link| (link.target as usize) < end) {
+                let inflow = link.weight * x[link.source as usize];
+                x[link.target as usize] += inflow;
+            }
+            vectorized(
+                Arch::new(),
+                #[inline(always)]
+                || self.substitute_transposed(first..first + component.len(), &mut x, &mut local),
+            );
+            first += component.len();
+        }
+        b.iter_mut().zip(&*self.places).for_each(|(b, &place)| *b = x[place as usize]);
+    }
+
+    #[inline(always)]
+    fn substitute_transposed(
+        &self,
+        fronts: Range<usize>,
+        x: &mut [Extended],
+        local: &mut Vec<Extended>,
+    ) {
+        let fronts = || self.fronts[fronts.clone()].iter().zip(&self.blocks[fronts.clone()]);
+        for (front, (columns, stride, rows)) in fronts() {
+            let (own, later) = x[front.pivots.start..].split_at_mut(front.pivots.len());
+            if own.iter().all(|x| x.is_zero()) {
+                continue;
+            }
+            for (k, &pivot) in self.pivots[front.pivots.clone()].iter().enumerate() {
+                own[k] = (own[k] + columns.dot(k * stride, &own[..k])) / pivot;
+            }
+            for (j, &place) in front.boundary.iter().enumerate() {
+                later[place as usize - front.pivots.end] += rows.dot(j * own.len(), own);
+            }
+        }
+        for (front, (columns, stride, _)) in fronts().rev() {
+            local.clear();
+            local.extend(front.vertices().map(|place| x[place]));
+            for k in (0..front.pivots.len()).rev() {
+                local[k] = local[k] + columns.dot(k * stride + k + 1, &local[k + 1..]);
+            }
+            x[front.pivots.clone()].copy_from_slice(&local[..front.pivots.len()]);
+        }
+    }
+
     /// Where a pivot is zero, its unknown is set to a positive number.
     pub(crate) fn solve_with(&self, b: &mut [Extended], forward: bool) {
         let places = &self.places;

@@ -25,7 +25,7 @@ impl Storage {
     }
 
     /// The sum of each of `values` times the magnitude of an entry, from entry `first` on.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn dot(&self, first: usize, values: &[Extended]) -> Extended {
         match self {
             Self::Plain(entries) => dot(entries[first..].iter().map(|x| extend(x.abs())), values),

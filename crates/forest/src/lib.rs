@@ -3,7 +3,9 @@
 //! - [`Minor`] is the paper's reduced matrix, and [`Forests`] ranks the terms of its determinant.
 //! - [`pathways`] explains one entry of an inverse.
 //! - [`equilibrium`] gives a rate network's probabilities, with [`Cluster`]s frozen if wanted.
-//! - [`Propagator`] and [`evolve`] take implicit Euler steps; [`Branchings`] has their polynomials.
+//! - [`passage_times`], [`fates`] and [`effective_rates`] follow its walks until they reach some states.
+//! - [`Propagator`] and [`evolve`] take implicit Euler steps, and [`coefficients`] gives their
+//!   polynomials. [`evolve_with`] and [`VaryingRates`] take them with rates that change.
 //!
 //! ```
 //! use arbdet_core::{Control, Network};
@@ -19,5 +21,7 @@ mod networks;
 
 pub use minors::{Forests, Minor, Pathway, pathways};
 pub use networks::{
-    Branchings, Cluster, Propagator, Schedule, Trajectory, draining_into, equilibrium, evolve,
+    Branchings, Cluster, Coefficients, EffectiveRates, Evolution, Fates, Interpolation, Propagator,
+    Schedule, Trajectory, VaryingRates, arrival_digraph, closed_classes, coefficients,
+    draining_into, effective_rates, equilibrium, evolve, evolve_with, fates, passage_times,
 };

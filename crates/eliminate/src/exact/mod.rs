@@ -8,6 +8,7 @@
 mod dense;
 mod divisor;
 mod modular;
+mod polynomial;
 
 use std::fmt;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -22,6 +23,7 @@ use rayon::prelude::*;
 
 use self::dense::Integers;
 use self::modular::{Echelon, PRIME_BITS, ResidueRow, entry, invert, multiply, primes};
+pub use self::polynomial::StepPolynomials;
 use crate::Plan;
 
 /// Work of more than an hour of processor time is refused.

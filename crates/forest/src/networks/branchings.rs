@@ -11,7 +11,8 @@ const MOST_BRANCHINGS: u64 = 3_000_000_000;
 /// The weights of a small network's branchings, by their number of arcs.
 ///
 /// Entry (i, j) of (I + Λ·dt)⁻¹ is Σ `rooted(i, j)[m]`·dt^m over Σ `all()[m]`·dt^m. These are the
-/// paper's coefficients b_m^(i→j) and b_m.
+/// paper's coefficients b_m^(i→j) and b_m. This finds all of them by enumeration;
+/// [`coefficients`](crate::coefficients) gives one entry's exactly, for far larger networks.
 #[derive(Clone, Debug)]
 pub struct Branchings {
     states: usize,

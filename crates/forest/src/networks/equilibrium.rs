@@ -7,7 +7,7 @@ use arbdet_core::engine::rounding::sum_as_written;
 use arbdet_core::{Control, Digraph, Error, Extended, Network, Number, Result};
 use arbdet_eliminate::Plan;
 
-use super::classes::closed_classes;
+use super::classes::classes_of;
 
 /// States that settle among themselves, and together hold a given share of the probability.
 #[derive(Clone, Debug)]
@@ -52,7 +52,7 @@ pub fn equilibrium(
     for (states, share) in groups(network, clusters)?.into_iter().filter(|&(_, share)| share > 0.0)
     {
         let group = part(network.digraph(), &states);
-        let classes = closed_classes(&group);
+        let classes = classes_of(&group);
         let [class] = &classes[..] else {
             let labels = |class: &Vec<usize>| {
                 class.iter().map(|&state| group.label(state).into_owned()).collect()

@@ -1,7 +1,7 @@
 //! A rate network's probabilities over many implicit Euler steps.
 
 use arbdet_core::{Control, Error, Extended, Network, Result};
-use arbdet_eliminate::Plan;
+use arbdet_eliminate::{Factors, Plan};
 
 use super::equilibrium::no_state;
 use super::propagator::{Propagator, check_step};
@@ -24,6 +24,25 @@ impl Schedule {
     #[must_use]
     pub fn growth(self, factor: f64) -> Self {
         Self { growth: factor, ..self }
+    }
+
+    /// The time at which the first step ends.
+    ///
+    /// # Errors
+    /// If the steps are not all positive and finite.
+    pub fn first_time(&self) -> Result<f64> {
+        self.check().map(|()| self.dt)
+    }
+
+    /// The length and the end of the step after these times, if one is left.
+    pub(super) fn next_step(&self, times: &[f64]) -> Option<(f64, f64)> {
+        let step = Some(times.len() - 1).filter(|&step| step < self.steps)?;
+        let dt = self.dt(step);
+        Some((dt, if self.growth == 1.0 { dt * (step + 1) as f64 } else { times[step] + dt }))
+    }
+
+    pub(super) fn report(&self, times: &[f64], control: &Control) -> Result<()> {
+        control.report("evolving", times.len() as u64 - 1, Some(self.steps as u64))
     }
 
     fn check(&self) -> Result<()> {
@@ -57,6 +76,31 @@ pub struct Trajectory {
     pub complete: bool,
 }
 
+impl Trajectory {
+    /// Time 0, with room in the budget for all of `schedule`.
+    pub(super) fn starting(
+        network: &Network,
+        start: &[(usize, f64)],
+        schedule: Schedule,
+        control: &Control,
+    ) -> Result<Self> {
+        let each_time = 16.0 * network.state_count() as f64 + 32.0;
+        control.check_memory("the trajectory", (schedule.steps as f64 + 1.0) * each_time)?;
+        schedule.check()?;
+        let probabilities = vec![starting_probabilities(network, start)?];
+        Ok(Self { times: vec![0.0], probabilities, complete: true })
+    }
+
+    /// Adds the step with these factors, which ends at `time`.
+    pub(super) fn advance(&mut self, factors: &Factors, time: f64) {
+        let mut probabilities = self.probabilities[self.times.len() - 1].clone();
+        factors.solve(&mut probabilities);
+        normalise(&mut probabilities);
+        self.times.push(time);
+        self.probabilities.push(probabilities);
+    }
+}
+
 /// Takes implicit Euler steps from `start`, a list of `(state, probability)` that sums to 1.
 ///
 /// Equal steps are factored once, and growing steps once each. Every probability keeps a small
@@ -80,32 +124,21 @@ pub fn evolve(
     schedule: Schedule,
     control: &Control,
 ) -> Result<Trajectory> {
-    let (n, steps) = (network.state_count(), schedule.steps);
-    control.check_memory("the trajectory", (steps as f64 + 1.0) * (16.0 * n as f64 + 32.0))?;
-    schedule.check()?;
-    let mut probabilities = starting_probabilities(network, start)?;
+    let mut trajectory = Trajectory::starting(network, start, schedule, control)?;
     let unit = network.step_digraph(1)?;
     let (plan, mut propagator) = (Plan::new(&unit)?, None);
-    let mut trajectory =
-        Trajectory { times: vec![0.0], probabilities: vec![probabilities.clone()], complete: true };
-    let outcome = (0..steps).try_for_each(|step| {
-        control.report("evolving", step as u64, Some(steps as u64))?;
-        let (dt, equal) = (schedule.dt(step), schedule.growth == 1.0);
-        let current = match propagator.take().filter(|_| equal) {
-            Some(current) => current,
-            None => Propagator::with_plan(&unit, &plan, dt, control)?,
-        };
-        propagator.insert(current).factors.solve(&mut probabilities);
-        normalise(&mut probabilities);
-        trajectory.times.push(if equal {
-            dt * (step + 1) as f64
-        } else {
-            trajectory.times[step] + dt
-        });
-        trajectory.probabilities.push(probabilities.clone());
+    let mut take_steps = || {
+        while let Some((dt, time)) = schedule.next_step(&trajectory.times) {
+            schedule.report(&trajectory.times, control)?;
+            let current = match propagator.take().filter(|_| schedule.growth == 1.0) {
+                Some(current) => current,
+                None => Propagator::with_plan(&unit, &plan, dt, control)?,
+            };
+            trajectory.advance(&propagator.insert(current).factors, time);
+        }
         Ok(())
-    });
-    match outcome {
+    };
+    match take_steps() {
         Err(Error::Cancelled) => Ok(Trajectory { complete: false, ..trajectory }),
         other => other.map(|()| trajectory),
     }

@@ -6,7 +6,8 @@ use arbdet_eliminate::{Factors, Plan};
 /// One implicit Euler step, (I + Λ·dt)⁻¹, factored once for any number of uses.
 ///
 /// Nothing is subtracted, so probabilities stay non-negative, keep their sum, and have small
-/// relative errors at any stiffness and any step. For rates that change, make one for each step.
+/// relative errors at any stiffness and any step. For rates that change, make one for each step,
+/// or let an [`Evolution`](crate::Evolution) keep the order of elimination.
 ///
 /// ```
 /// use arbdet_core::{Control, Extended, Network};
