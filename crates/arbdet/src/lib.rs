@@ -26,6 +26,7 @@
 //! | a minor or an inverse | [`minor`], [`inverse`], [`inverse_entry`], [`pathways`] |
 //! | a rate [`Network`]'s probabilities | [`equilibrium`], [`evolve`], [`evolve_with`], [`VaryingRates`], [`coefficients`] |
 //! | how long its walks take, and where they end | [`passage_times`], [`fates`], [`arrival_routes`], [`effective_rates`] |
+//! | a determinant or a minor in named weights | [`Symbolic`], [`Formula`] |
 //!
 //! Indices count from 0. Every engine runs in the caller's rayon pool, and every long call takes a
 //! [`Control`], directly or in its [`Options`], with a memory budget and a progress and cancel hook.
@@ -40,6 +41,7 @@ mod determinant;
 mod disguise;
 mod ensemble;
 mod forecast;
+mod formula;
 mod generate;
 mod heaviest;
 mod inverse;
@@ -74,6 +76,7 @@ pub use arbdet_forest::{
     draining_into, effective_rates, equilibrium, evolve, evolve_with, fates, passage_times,
     pathways,
 };
+pub use arbdet_formula::{Symbol, Symbolic, Syntax};
 /// Reading and writing files.
 #[doc(inline)]
 pub use arbdet_io as io;
@@ -89,6 +92,7 @@ pub use ensemble::Ensemble;
 /// The version of faer whose matrices [`Digraph::from_matrix`] takes.
 pub use faer;
 pub use forecast::{Forecast, forecast};
+pub use formula::{Formula, FormulaOptions};
 pub use generate::{Family, Generator};
 pub use inverse::{Inverse, InverseEntry, inverse, inverse_entry};
 pub use minor::minor;

@@ -40,7 +40,9 @@ impl From<Error> for Failure {
             }
             Error::OverMemoryBudget { .. } => "; raise it with --memory",
             Error::TooSlow { .. } => "; use --method auto",
-            Error::ClosedClasses(_) => "; give each its share with --cluster",
+            Error::ClosedClasses(_) => {
+                "; `arbdet fates` tells in which of them each state ends, or give each its share with --cluster"
+            }
             _ => "",
         };
         let status = if matches!(error, Error::Cancelled) { INTERRUPTED } else { REFUSED };

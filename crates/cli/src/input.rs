@@ -3,11 +3,11 @@
 use std::borrow::Cow;
 use std::path::Path;
 
-use arbdet::io::rules::{Data, Interpretation, Interpreted, Root, Spelling, find_label};
-use arbdet::io::{self, DecimalMark, Meaning, ReadOptions};
-use arbdet::{Arc, Digraph, Ensemble, Entries, Network};
+use arbdet::io::rules::{Data, Extra, Interpretation, Interpreted, Root, Spelling, find_label};
+use arbdet::io::{self, DecimalMark, Input, Meaning, ReadOptions};
+use arbdet::{Arc, Digraph, Ensemble, Entries, Interpolation, Network, Symbolic, VaryingRates};
 
-use crate::args::{As, Decimal, Format, Reading, Source, WeighedSource};
+use crate::args::{As, Decimal, Format, Formula, Reading, Source, WeighedSource};
 use crate::failure::{Failure, Outcome};
 use crate::session::Session;
 use crate::values::list;
@@ -25,12 +25,7 @@ fn meaning(meaning: As) -> Meaning {
     }
 }
 
-fn read(
-    path: &Path,
-    reading: &Reading,
-    meaning: Meaning,
-    session: &mut Session,
-) -> Outcome<Entries> {
+fn read_options(reading: &Reading, meaning: Meaning, session: &Session) -> ReadOptions {
     let format = reading.format.map(|format| match format {
         Format::Mtx => io::Format::MatrixMarket,
         Format::List => io::Format::List,
@@ -54,24 +49,28 @@ fn read(
     if let Some(weight) = &reading.weight {
         options = options.weight(weight);
     }
+    options
+}
+
+fn read(path: &Path, options: ReadOptions, session: &mut Session) -> Outcome<Input> {
     let input = if path == Path::new("-") {
         io::read(std::io::stdin(), &name(path), &options)
     } else {
         io::read_path(path, &options)
     }?;
     input.warnings.iter().for_each(|warning| session.warn(format!("{}: {warning}", name(path))));
-    Ok(input.entries)
+    Ok(input)
 }
 
 /// What the entries become under `interpret`, with its remarks and its faults told by label.
 fn interpreted<T>(
     path: &Path,
     entries: Entries,
-    interpret: impl FnOnce(Data<'_>) -> arbdet::Result<Interpreted<T>>,
+    interpret: impl FnOnce(Entries) -> arbdet::Result<Interpreted<T>>,
     session: &mut Session,
 ) -> Outcome<Interpreted<T>> {
     let labels = entries.labels_only();
-    let found = interpret(Data::Read(entries)).map_err(|error| {
+    let found = interpret(entries).map_err(|error| {
         let fault = error.describe(|vertex| labels.label(vertex).into_owned());
         Failure::refusal(format!("{}: {fault}{}", name(path), Spelling::FLAGS.advice(&error)))
     })?;
@@ -81,13 +80,87 @@ fn interpreted<T>(
     Ok(found)
 }
 
-pub fn network(path: &Path, reading: &Reading, session: &mut Session) -> Outcome<Network> {
+fn rate_options(reading: &Reading, session: &Session) -> Outcome<ReadOptions> {
     if reading.meaning.is_some_and(|meaning| meaning != As::Rates) {
         return Err(Failure::usage("this command works on a rate network: give --as rates"));
     }
-    let rates = read(path, reading, Meaning::Rates, session)?;
+    Ok(read_options(reading, Meaning::Rates, session))
+}
+
+fn network_of(
+    path: &Path,
+    rates: Entries,
+    reading: &Reading,
+    session: &mut Session,
+) -> Outcome<Network> {
     let interpretation = Interpretation::new(Meaning::Rates).undirected(reading.undirected);
-    Ok(interpreted(path, rates, |data| interpretation.network(data), session)?.built)
+    Ok(interpreted(path, rates, |rates| interpretation.network(Data::Read(rates)), session)?.built)
+}
+
+pub fn network(path: &Path, reading: &Reading, session: &mut Session) -> Outcome<Network> {
+    let options = rate_options(reading, session)?;
+    match (path != Path::new("-")).then(|| io::read_plain_rates(path, &options)).flatten() {
+        Some(network) => Ok(network),
+        None => network_of(path, read(path, options, session)?.entries, reading, session),
+    }
+}
+
+/// Rates that may change with time.
+pub enum Rates {
+    Constant(Network),
+    Varying(VaryingRates),
+}
+
+pub fn rates(
+    path: &Path,
+    reading: &Reading,
+    interpolation: Interpolation,
+    session: &mut Session,
+) -> Outcome<Rates> {
+    let Input { entries, times, .. } =
+        read(path, rate_options(reading, session)?.extra(Extra::Times), session)?;
+    let Some(times) = times else {
+        return network_of(path, entries, reading, session).map(Rates::Constant);
+    };
+    let new = if reading.undirected { VaryingRates::undirected } else { VaryingRates::new };
+    let rates = new(&entries, &times, interpolation)
+        .map_err(|error| Failure::refusal(format!("{}: {error}", name(path))))?;
+    rates
+        .warning()
+        .into_iter()
+        .for_each(|warning| session.warn(format!("{}: {warning}", name(path))));
+    Ok(Rates::Varying(rates))
+}
+
+/// The digraph in symbols, for a formula.
+pub fn symbolic(args: &Formula, session: &mut Session) -> Outcome<Symbolic> {
+    let usual = if args.state.is_some() { Meaning::Rates } else { Meaning::Matrix };
+    let meaning = args.reading.meaning.map_or(usual, meaning);
+    let wanted = args
+        .state
+        .as_ref()
+        .map(|state| (state, "--state"))
+        .or(args.root.as_ref().map(|root| (root, "--root")));
+    match meaning {
+        Meaning::Scores => {
+            return Err(Failure::usage("a formula is in weights, and not in scores"));
+        }
+        Meaning::Rates if wanted.is_none() && args.rows.is_none() => {
+            return Err(Failure::usage("for rates, give --state, or --rows and --cols"));
+        }
+        Meaning::Matrix | Meaning::Arcs if args.state.is_some() => {
+            return Err(Failure::usage("--state is for rates; for a matrix or arcs give --root"));
+        }
+        _ => {}
+    }
+    let options = read_options(&args.reading, meaning, session).extra(Extra::Names);
+    let Input { entries, names, .. } = read(&args.file, options, session)?;
+    let interpretation = Interpretation::new(meaning)
+        .root(root(wanted, &entries)?)
+        .undirected(args.reading.undirected)
+        .needs_root(args.rows.is_none());
+    let build = |entries| Symbolic::new(entries, &names.unwrap_or_default(), &interpretation);
+    Ok(interpreted(&args.file, entries, build, session)?.built)
 }
 
 /// The digraph for a determinant, which needs root arcs.
@@ -163,19 +236,20 @@ fn digraph_with(
     if source.dt.is_some() && meaning != Meaning::Rates {
         return Err(Failure::usage("--dt needs --as rates"));
     }
-    let entries = read(path, &source.reading, meaning, session)?;
-    let root = match &source.root {
-        Some(label) => {
-            Root::JoinedTo(labelled(label, "--root", entries.size(), |v| entries.label(v))?)
-        }
-        None => Root::Implied,
-    };
+    let entries = read(path, read_options(&source.reading, meaning, session), session)?.entries;
     let interpretation = Interpretation::new(meaning)
-        .root(root)
+        .root(root(source.root.as_ref().map(|label| (label, "--root")), &entries)?)
         .step(source.dt.clone())
         .undirected(source.reading.undirected)
         .needs_root(needs_root);
-    interpreted(path, entries, |data| interpretation.digraph(data), session)
+    interpreted(path, entries, |entries| interpretation.digraph(Data::Read(entries)), session)
+}
+
+/// The root for a label, with the flag that gave it.
+fn root(wanted: Option<(&String, &str)>, entries: &Entries) -> Outcome<Root> {
+    wanted.map_or(Ok(Root::Implied), |(label, flag)| {
+        labelled(label, flag, entries.size(), |v| entries.label(v)).map(Root::JoinedTo)
+    })
 }
 
 /// The one of `count` vertices with the label that a flag gives.
@@ -206,4 +280,9 @@ pub fn vertex(graph: &Digraph, label: &str, flag: &str) -> Outcome<usize> {
 
 pub fn vertices(graph: &Digraph, labels: &str, flag: &str) -> Outcome<Vec<usize>> {
     list(labels).iter().map(|label| vertex(graph, label, flag)).collect()
+}
+
+/// The states of a flag that takes a set. A label with a comma in it needs no quotes by itself.
+pub fn set(graph: &Digraph, labels: &str, flag: &str) -> Outcome<Vec<usize>> {
+    graph.vertex(labels).map_or_else(|| vertices(graph, labels, flag), |only| Ok(vec![only]))
 }

@@ -30,6 +30,8 @@ use std::io::Read;
 use std::path::Path;
 
 use arbdet_core::{Entries, Error};
+#[doc(hidden)]
+pub use binary::npy::read_plain_rates;
 pub use error::ReadError;
 pub use options::{DecimalMark, Format, ReadOptions};
 pub use rules::Meaning;
@@ -37,8 +39,9 @@ pub use whole_file::write_whole;
 pub use write::{write_arcs, write_csv, write_market, write_npy, write_npz, write_triplets};
 
 use crate::error::{Fault, Outcome};
-use crate::rules::orientation;
+use crate::rules::{Name, orientation};
 use crate::source::Source;
+use crate::text::Extras;
 use crate::warnings::Warnings;
 
 /// What a file holds.
@@ -49,6 +52,10 @@ pub struct Input {
     pub entries: Entries,
     /// The guesses that the reader made, each with the option that settles it.
     pub warnings: Vec<String>,
+    /// Each entry's name, if [`ReadOptions::extra`] asks for names and the file has any.
+    pub names: Option<Vec<Option<Name>>>,
+    /// Each entry's time, if it asks for times and the file has a column of them.
+    pub times: Option<Vec<f64>>,
 }
 
 /// Reads a file.
@@ -72,32 +79,29 @@ pub fn read(
     name: &str,
     options: &ReadOptions,
 ) -> Result<Input, ReadError> {
-    let mut warnings = Warnings::default();
-    let entries =
-        entries(Box::new(reader), options, &mut warnings).map_err(|fault| fault.named(name))?;
-    Ok(Input { entries, warnings: warnings.0 })
+    input(Box::new(reader), options).map_err(|fault| fault.named(name))
 }
 
-fn entries(
-    reader: stream::Reader<'_>,
-    options: &ReadOptions,
-    warnings: &mut Warnings,
-) -> Outcome<Entries> {
+fn input(reader: stream::Reader<'_>, options: &ReadOptions) -> Outcome<Input> {
+    let (mut warnings, mut extras) = (Warnings::default(), Extras::default());
     let mut entries = match source::open(reader, options)? {
-        Source::Npy(reader) => binary::npy::read(reader, options, warnings)?,
-        Source::Zip(reader) => binary::npz::read(reader, options, warnings)?,
-        Source::Text(lines) => text::read(lines, options, warnings)?,
+        Source::Npy(reader) => binary::npy::read(reader, options, &mut warnings)?,
+        Source::Zip(reader) => binary::npz::read(reader, options, &mut warnings)?,
+        Source::Text(lines) => text::read(lines, options, &mut extras, &mut warnings)?,
     };
     if options.transpose {
         entries.transpose();
     }
-    if options.meaning == Meaning::Rates && !options.undirected {
-        check_orientation(&entries, options.transpose, warnings)?;
+    let Extras { names, times } = extras;
+    let has_values = names.iter().flatten().all(|name| name.has_value);
+    if options.meaning == Meaning::Rates && !options.undirected && has_values {
+        check_orientation(&entries, options.transpose, &mut warnings)?;
     }
     if entries.iter().any(|(_, _, x)| x.is_subnormal()) {
         warnings.push("some numbers are under 2.2e-308, where a double keeps fewer digits".into());
     }
-    Ok(entries)
+    let names = names.iter().any(Option::is_some).then_some(names);
+    Ok(Input { entries, warnings: warnings.0, names, times: (!times.is_empty()).then_some(times) })
 }
 
 /// After `--transpose`, rates that are the wrong way round were right without it.

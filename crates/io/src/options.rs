@@ -3,7 +3,7 @@
 use arbdet_core::{Error, Number};
 
 use crate::error::{Fault, Outcome};
-use crate::rules::Meaning;
+use crate::rules::{Extra, Meaning};
 
 /// The layout of a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,6 +40,7 @@ pub struct ReadOptions {
     pub(crate) weight: Option<String>,
     pub(crate) undirected: bool,
     pub(crate) memory: u64,
+    pub(crate) extra: Option<Extra>,
 }
 
 impl Default for ReadOptions {
@@ -61,6 +62,7 @@ impl ReadOptions {
             weight: None,
             undirected: false,
             memory,
+            extra: None,
         }
     }
 
@@ -111,6 +113,17 @@ impl ReadOptions {
     #[must_use]
     pub fn undirected(self, undirected: bool) -> Self {
         Self { undirected, ..self }
+    }
+
+    /// Also reads the [times](crate::Input::times) or the [names](crate::Input::names) of the
+    /// entries, if the file has them.
+    #[must_use]
+    pub fn extra(self, extra: impl Into<Option<Extra>>) -> Self {
+        Self { extra: extra.into(), ..self }
+    }
+
+    pub(crate) fn takes_names(&self) -> bool {
+        self.extra == Some(Extra::Names)
     }
 
     pub(crate) fn allows_list(&self) -> bool {

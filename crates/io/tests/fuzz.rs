@@ -4,6 +4,7 @@
 
 mod common;
 
+use arbdet_io::rules::Extra;
 use arbdet_io::{Format, Meaning, ReadOptions, read};
 use arbdet_oracle::Random;
 
@@ -51,6 +52,14 @@ fn no_mutation_panics() {
         ["a b {'weight': 2.0}\nb a {}\n", "a -> b 2\nb -> c 1\n", ",x,y,Total\nx,,1,1\nz,2,3,5\n"]
             .map(Vec::from),
     );
+    seeds.extend(
+        [
+            "time,from,to,name,rate\n0,a,b,k,1\n1,b,a,q,2\n",
+            ",x,y\nx,a,-b\ny,0,d\n",
+            "a b k\nb a 2\n",
+        ]
+        .map(Vec::from),
+    );
     let (identity, mut archive) = (arbdet_core::Digraph::from_rows(&[[1.0]]).unwrap(), Vec::new());
     arbdet_io::write_npz(&identity, &mut archive).unwrap();
     seeds.push(archive);
@@ -70,8 +79,14 @@ fn no_mutation_panics() {
         let meaning = [Meaning::Matrix, Meaning::Arcs, Meaning::Rates][random.below(3)];
         let options = ReadOptions::new()
             .meaning(meaning)
+            .extra([None, Some(Extra::Names), Some(Extra::Times)][random.below(3)])
             .format([None, None, Some(Format::List), Some(Format::Table)][random.below(4)]);
         let outcome = std::panic::catch_unwind(|| match read(&file[..], "f", &options) {
+            Ok(input)
+                if input.names.as_ref().is_some_and(|names| names.len() != input.entries.len()) =>
+            {
+                panic!("the names are not those of the entries")
+            }
             Ok(input) if input.entries.size() > 1000 => true,
             Ok(input) => input.entries.size() > 0 && input.entries.into_matrix().is_ok(),
             Err(_) => false,

@@ -59,7 +59,7 @@ enum Values<'py> {
 /// What an input means, and what is to be made of it.
 #[pyclass(frozen, module = "arbdet._native")]
 pub struct Interpretation {
-    rules: rules::Interpretation,
+    pub rules: rules::Interpretation,
     as_network: bool,
     has_any_root: bool,
     single_root: bool,
@@ -127,7 +127,7 @@ pub struct Graph {
 }
 
 /// The exception for a fault in the input, whose vertices go by their labels or their indices.
-fn fault(error: &Error, labels: Option<&[String]>) -> PyErr {
+pub fn fault(error: &Error, labels: Option<&[String]>) -> PyErr {
     raise_as(
         error,
         labels.map_or_else(|| error.to_string(), |labels| error.describe(|v| labels[v].clone())),
@@ -147,6 +147,22 @@ fn add(
             value => Err(Error::NotFinite { row, column, value }),
         }
     })
+}
+
+/// Triples of doubles, on vertices that go by their `labels` or their indices.
+pub fn entries_of(
+    size: usize,
+    (rows, columns): (PyReadonlyArray1<'_, i64>, PyReadonlyArray1<'_, i64>),
+    values: impl Iterator<Item = f64>,
+    labels: Option<&[String]>,
+) -> PyResult<Entries> {
+    let mut entries = Entries::new(size).numbered_from(0);
+    add(&mut entries, (rows.as_slice()?, columns.as_slice()?), values)
+        .map_err(|error| fault(&error, labels))?;
+    match labels {
+        Some(labels) => entries.with_labels(labels).map_err(raise),
+        None => Ok(entries),
+    }
 }
 
 impl Graph {

@@ -4,10 +4,12 @@
 //! `python/arbdet`. Arguments come as small classes, and results go as dicts with named keys, which
 //! `_native.pyi` lists. Extended-range numbers cross as mantissas and powers of two.
 
+mod arrival;
 mod convert;
 mod curves;
 mod determinants;
 mod explaining;
+mod formulas;
 mod graph;
 mod networks;
 mod number;
@@ -24,6 +26,8 @@ use pyo3::prelude::*;
 #[pymodule]
 mod _native {
     #[pymodule_export]
+    use crate::arrival::{arrival_routes, closed_classes, effective_rates, fates, passage_times};
+    #[pymodule_export]
     use crate::curves::{curve, forecast};
     #[pymodule_export]
     use crate::determinants::{
@@ -33,9 +37,13 @@ mod _native {
     #[pymodule_export]
     use crate::explaining::{marginals, routes, sample};
     #[pymodule_export]
+    use crate::formulas::{Symbolic, formula};
+    #[pymodule_export]
     use crate::graph::{Graph, Interpretation};
     #[pymodule_export]
-    use crate::networks::{Cluster, equilibrium, evolve};
+    use crate::networks::{
+        Cluster, Evolution, Schedule, VaryingRates, coefficients, equilibrium, evolve,
+    };
     #[pymodule_export]
     use crate::number::ExtendedBase;
     #[pymodule_export]
@@ -43,7 +51,9 @@ mod _native {
     #[pymodule_export]
     use crate::ranking::{Order, Ranking, best_alone, top};
     #[pymodule_export]
-    use crate::rules::{Axis, Column, align, edge_attribute, list_columns, vertices};
+    use crate::rules::{
+        Axis, Column, align, edge_attribute, list_columns, name_attribute, vertices,
+    };
     #[pymodule_export]
     use crate::run::panic_in_engine;
     #[pymodule_export]

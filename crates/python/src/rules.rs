@@ -1,6 +1,6 @@
 //! The rules for labelled data, for frames and graphs.
 
-use arbdet::io::rules::{self, Alignment, ListColumns, Meaning, Remark, Totals};
+use arbdet::io::rules::{self, Alignment, Extra, ListColumns, Meaning, Remark, Totals};
 use numpy::{PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
@@ -24,6 +24,12 @@ pub fn edge_attribute(
     Ok(guesses(&guarded(|| rules::edge_attribute(&names, meaning, weight))?))
 }
 
+/// Which of some attributes holds the edges' names.
+#[pyfunction]
+pub fn name_attribute(attributes: Vec<String>) -> Option<usize> {
+    Extra::Names.find(&Vec::from_iter(attributes.iter().map(String::as_str)))
+}
+
 /// One column of a frame.
 #[pyclass(frozen, module = "arbdet._native")]
 pub struct Column {
@@ -45,6 +51,7 @@ pub struct List {
     source: usize,
     target: usize,
     value: Option<usize>,
+    extra: Option<usize>,
     names_a_matrix: bool,
     warnings: Vec<String>,
 }
@@ -57,13 +64,23 @@ pub fn list_columns(
     weight: Option<&str>,
     reads_weights: bool,
     is_square: bool,
+    extra: Option<&str>,
 ) -> PyResult<Option<List>> {
+    let extra = extra.map(|extra| if extra == "times" { Extra::Times } else { Extra::Names });
     let meaning = meaning(kind)?;
     let header: Vec<(&str, bool)> =
         columns.iter().map(|column| (&*column.name, column.holds_numbers)).collect();
     let found = guarded(|| match reads_weights {
-        true => ListColumns::find(&header, meaning, weight),
-        false => Ok(ListColumns::find_ends(&Vec::from_iter(header.iter().map(|&(name, _)| name)))),
+        true => ListColumns::find_with(&header, meaning, weight, extra),
+        false => {
+            let names = Vec::from_iter(header.iter().map(|&(name, _)| name));
+            Ok(ListColumns::find_ends(&names).map(|mut list| {
+                list.extra = extra
+                    .and_then(|extra| extra.find(&names))
+                    .filter(|&k| k != list.from && k != list.to);
+                list
+            }))
+        }
     })?;
     let unless_table = |list: ListColumns| {
         let ends = [&columns[list.from], &columns[list.to]];
@@ -75,6 +92,7 @@ pub fn list_columns(
         source: list.from,
         target: list.to,
         value: list.value,
+        extra: list.extra,
         names_a_matrix: list.names_a_matrix,
         warnings: guesses(&list.remarks),
     }))

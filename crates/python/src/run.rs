@@ -39,9 +39,10 @@ pub fn raise_as(error: &Error, message: String) -> PyErr {
         Error::ToleranceTooCostly { .. } | Error::ToleranceTooTight(_) => PyValueError::new_err(
             message + "; leave out tol= for the whole determinant, or give k= as a budget",
         ),
-        Error::ClosedClasses(_) => {
-            PyValueError::new_err(message + "; give each its share with clusters=")
-        }
+        Error::ClosedClasses(_) => PyValueError::new_err(
+            message
+                + "; fates() tells in which of them each state ends, or give each its share with clusters=",
+        ),
         Error::Singular(_) => LinAlgError::new_err(message),
         _ => PyValueError::new_err(message + &Spelling::KEYWORDS.advice(error)),
     }

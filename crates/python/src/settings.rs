@@ -64,7 +64,17 @@ impl Settings {
         py: Python<'_>,
         work: impl FnOnce(&Control) -> arbdet::Result<T> + Send,
     ) -> PyResult<T> {
-        run(py, false, self.memory, |control| work(&control))
+        self.run_as(py, false, work)
+    }
+
+    /// The same, but here if it is `brief`.
+    pub fn run_as<T: Send>(
+        &self,
+        py: Python<'_>,
+        brief: bool,
+        work: impl FnOnce(&Control) -> arbdet::Result<T> + Send,
+    ) -> PyResult<T> {
+        run(py, brief, self.memory, |control| work(&control))
     }
 
     /// Does `work` with all the options: here if it is `brief`, and otherwise in a pool.

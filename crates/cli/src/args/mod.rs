@@ -1,6 +1,7 @@
 //! The command line.
 
 mod explaining;
+mod networks;
 mod reading;
 
 use std::path::PathBuf;
@@ -8,6 +9,7 @@ use std::path::PathBuf;
 use arbdet::{Family, Method, Ranker};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 pub use explaining::{Marginals, Routes, Sample};
+pub use networks::{Arrival, Coefficients, Equilibrium, Evolve, Fates, Formula, Passage, Reduce};
 pub use reading::{As, Decimal, Format, Reading, Source, WeighedSource};
 
 use crate::values::{bytes, count, named, positive, shard};
@@ -82,11 +84,28 @@ pub enum Command {
         after_help = "Example:\n  arbdet equilibrium examples/hydrogen.csv --as rates --explain 2"
     )]
     Equilibrium(Equilibrium),
-    /// Implicit Euler steps of a rate network
+    /// Implicit Euler steps of a rate network, whose rates may change with time
     #[command(
         after_help = "Example:\n  arbdet evolve examples/hydrogen.csv --as rates --dt 1e-11 --growth 1.3 --steps 60 --start 4f"
     )]
     Evolve(Evolve),
+    /// The mean first passage time from every state to a set of states
+    #[command(after_help = "Example:\n  arbdet passage examples/hydrogen.csv --to 1s --explain 3")]
+    Passage(Passage),
+    /// The probability of ending in each of several sets of states
+    #[command(after_help = "Example:\n  arbdet fates examples/hydrogen.csv --to 1s --to 2s")]
+    Fates(Fates),
+    /// The effective rates among some states, as a file
+    #[command(after_help = "Example:\n  arbdet reduce examples/hydrogen.csv --keep 1s,2s,2p")]
+    Reduce(Reduce),
+    /// The exact coefficients of one step as a rational function of its length
+    #[command(after_help = "Example:\n  arbdet coefficients examples/enzyme.csv --exact")]
+    Coefficients(Coefficients),
+    /// The determinant, a minor or an equilibrium weight, in named weights
+    #[command(
+        after_help = "Examples:\n  arbdet formula examples/paper.csv --expand\n  arbdet formula examples/enzyme.csv --state E --syntax latex"
+    )]
+    Formula(Formula),
     /// A seeded random test matrix
     #[command(after_help = "Example:\n  arbdet generate spread -n 12 --decades 20 --seed 7")]
     Generate(Generate),
@@ -251,48 +270,6 @@ pub struct Inverse {
     pub explain: Explain,
     #[command(flatten)]
     pub source: Source,
-}
-
-#[derive(Debug, Args)]
-pub struct Equilibrium {
-    /// The rates, or - for standard input
-    pub file: PathBuf,
-    /// Freeze these states at a share of the probability; repeatable
-    #[arg(long, value_name = "A,B=SHARE")]
-    pub cluster: Vec<String>,
-    #[command(flatten)]
-    pub explain: Explain,
-    /// The state to explain [default: the likeliest]
-    #[arg(long, value_name = "S", requires = "explain")]
-    pub state: Option<String>,
-    #[command(flatten)]
-    pub reading: Reading,
-}
-
-#[derive(Debug, Args)]
-pub struct Evolve {
-    /// The rates, or - for standard input
-    pub file: PathBuf,
-    /// The length of the first step
-    #[arg(long, value_name = "T", value_parser = positive)]
-    pub dt: f64,
-    /// The number of steps
-    #[arg(long, value_name = "N", value_parser = count)]
-    pub steps: u64,
-    /// Make each step this many times as long as the one before
-    #[arg(long, value_name = "FACTOR", default_value = "1", value_parser = positive)]
-    pub growth: f64,
-    /// A state, or a distribution such as A=0.25,B=0.75
-    #[arg(long, value_name = "STATE")]
-    pub start: String,
-    /// Write a row for each time as CSV; - is standard output
-    #[arg(long, value_name = "FILE")]
-    pub csv: Option<PathBuf>,
-    /// Write the chart as SVG
-    #[arg(long, value_name = "FILE.svg")]
-    pub plot: Option<PathBuf>,
-    #[command(flatten)]
-    pub reading: Reading,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]

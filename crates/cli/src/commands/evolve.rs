@@ -8,6 +8,7 @@ use serde::Serialize;
 
 use crate::args::Evolve;
 use crate::failure::{Failure, INTERRUPTED, Outcome};
+use crate::input::Rates;
 use crate::report::{labels, table};
 use crate::session::Session;
 use crate::values::list;
@@ -22,6 +23,8 @@ struct Keys<'a, P> {
     states: &'a [String],
     times: &'a [f64],
     partial: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    interpolation: Option<&'a str>,
     probabilities: P,
 }
 
@@ -46,10 +49,25 @@ fn start(graph: &Digraph, text: &str) -> Outcome<Vec<(usize, f64)>> {
 pub fn run(args: &Evolve, session: &mut Session) -> Outcome {
     files::check_chart(args.plot.as_ref(), "--plot")?;
     files::check([&args.csv, &args.plot], std::slice::from_ref(&args.file), session.json)?;
-    let network = input::network(&args.file, &args.reading, session)?;
+    let rates = input::rates(&args.file, &args.reading, args.interpolate, session)?;
+    let network = match &rates {
+        Rates::Constant(network) => network,
+        Rates::Varying(rates) => rates.pattern(),
+    };
     let (states, start) = (labels(network.digraph()), start(network.digraph(), &args.start)?);
     let schedule = Schedule::new(args.dt, args.steps as usize).growth(args.growth);
-    let trajectory = arbdet::evolve(&network, &start, schedule, &session.control)?;
+    let (trajectory, interpolation) = match &rates {
+        Rates::Constant(_) => (arbdet::evolve(network, &start, schedule, &session.control)?, None),
+        Rates::Varying(rates) => {
+            (rates.evolve(&start, schedule, &session.control)?, Some(args.interpolate.name()))
+        }
+    };
+    if let Some(name) = interpolation.filter(|_| !session.json) {
+        session.note(format!(
+            "each step takes the rates at its end, by {name} interpolation (--interpolate); before and after \
+             its listed times a rate is constant"
+        ));
+    }
     let Trajectory { times, probabilities, complete, .. } = &trajectory;
     if !complete {
         session.fall_short(
@@ -61,11 +79,17 @@ pub fn run(args: &Evolve, session: &mut Session) -> Outcome {
         write_csv(path, &states, &trajectory)?;
     }
     if let Some(path) = &args.plot {
-        files::write_text(path, &evolution_chart(&network, &trajectory))?;
+        files::write_text(path, &evolution_chart(network, &trajectory))?;
     }
     if session.json {
         let probabilities = json::rows(probabilities);
-        session.print_json(&Keys { states: &states, times, partial: !complete, probabilities })
+        session.print_json(&Keys {
+            states: &states,
+            times,
+            partial: !complete,
+            interpolation,
+            probabilities,
+        })
     } else if files::take_the_report([&args.csv, &args.plot]) {
         Ok(())
     } else {

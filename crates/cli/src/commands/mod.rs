@@ -1,13 +1,17 @@
 //! One module for each command.
 
+mod arrival;
+mod coefficients;
 mod curve;
 mod det;
 mod equilibrium;
 mod evolve;
 mod forecast;
+mod formula;
 mod generate;
 mod inverse;
 mod marginals;
+mod reduce;
 mod routes;
 mod sample;
 mod shard;
@@ -38,6 +42,11 @@ pub fn run(command: Command, session: &mut Session) -> Outcome {
         Command::Inverse(args) => inverse::run(&args, session),
         Command::Equilibrium(args) => equilibrium::run(&args, session),
         Command::Evolve(args) => evolve::run(&args, session),
+        Command::Passage(args) => arrival::passage(&args, session),
+        Command::Fates(args) => arrival::fates(&args, session),
+        Command::Reduce(args) => reduce::run(&args, session),
+        Command::Coefficients(args) => coefficients::run(&args, session),
+        Command::Formula(args) => formula::run(&args, session),
         Command::Generate(args) => generate::run(&args, session),
         Command::Merge { parts } => shard::merge(&parts, session),
         Command::Completions { shell } => {

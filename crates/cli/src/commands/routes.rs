@@ -64,41 +64,56 @@ pub fn run(args: &args::Routes, session: &mut Session) -> Outcome {
         start.into_iter().chain(route.path.iter().map(|&v| names[v].as_str())).collect()
     };
     if session.json {
-        let route_keys = |route: &Route| RouteKeys {
-            rank: route.rank,
-            path: path(route),
-            share: Wide(route.share),
-            captured: Wide(route.captured),
-        };
-        let keys = Keys {
-            n: graph.vertex_count(),
-            status: found.status.name(),
-            partial: found.status != Status::Complete,
-            captured: Wide(found.captured),
-            uncaptured: Wide(found.uncaptured),
-            largest_left: Wide(found.largest_left),
-            routes: List(found.routes.iter().map(route_keys)),
-        };
+        let keys = keys(&found, graph.vertex_count(), path);
         session.print_json_lines(&keys, Lines::OneForEachItem)?;
     } else if !files::take_the_report([&args.draw]) && !found.routes.is_empty() {
-        let mut rows = vec![["rank", "share", "so far", "route"].map(String::from).to_vec()];
-        rows.extend(found.routes.iter().map(|route| {
-            vec![
-                route.rank.to_string(),
-                percent(route.share),
-                percent(route.captured),
-                path(route).join(" → "),
-            ]
-        }));
-        table(session.out(), &rows)?;
-        writeln!(
-            session.out(),
-            "\nleft out  {} of the total |weight|",
-            significant(found.uncaptured, 3)
-        )?;
+        report(&found, path, "the total |weight|", session)?;
     }
     conclude(&found, session);
     Ok(())
+}
+
+/// The JSON of some routes, each by the labels of its `path`.
+pub fn keys<'a>(
+    found: &'a RouteList,
+    n: usize,
+    path: impl Fn(&Route) -> Vec<&'a str> + Clone,
+) -> impl Serialize {
+    let route_keys = move |route: &Route| RouteKeys {
+        rank: route.rank,
+        path: path(route),
+        share: Wide(route.share),
+        captured: Wide(route.captured),
+    };
+    Keys {
+        n,
+        status: found.status.name(),
+        partial: found.status != Status::Complete,
+        captured: Wide(found.captured),
+        uncaptured: Wide(found.uncaptured),
+        largest_left: Wide(found.largest_left),
+        routes: List(found.routes.iter().map(route_keys)),
+    }
+}
+
+/// Their table, with shares of the `whole`.
+pub fn report<'a>(
+    found: &RouteList,
+    path: impl Fn(&Route) -> Vec<&'a str>,
+    whole: &str,
+    session: &mut Session,
+) -> Outcome {
+    let mut rows = vec![["rank", "share", "so far", "route"].map(String::from).to_vec()];
+    rows.extend(found.routes.iter().map(|route| {
+        vec![
+            route.rank.to_string(),
+            percent(route.share),
+            percent(route.captured),
+            path(route).join(" → "),
+        ]
+    }));
+    table(session.out(), &rows)?;
+    Ok(writeln!(session.out(), "\nleft out  {} of {whole}", significant(found.uncaptured, 3))?)
 }
 
 /// Says why a search ended early, or found nothing, and sets the exit status.

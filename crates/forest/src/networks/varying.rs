@@ -121,6 +121,20 @@ impl VaryingRates {
         Ok(Self { states, knots, interpolation, pattern })
     }
 
+    /// As [`Self::new`], with each entry standing for both directions.
+    ///
+    /// # Errors
+    /// As [`Self::new`].
+    pub fn undirected(
+        rates: &Entries,
+        times: &[f64],
+        interpolation: Interpolation,
+    ) -> Result<Self> {
+        let mut both = rates.clone();
+        both.mirror();
+        Self::new(&both, &times.repeat(2), interpolation)
+    }
+
     /// The network with each transition at its largest rate. It has the states' labels.
     pub fn pattern(&self) -> &Network {
         &self.pattern

@@ -71,6 +71,14 @@ impl<'a> Array<'a> {
         })
     }
 
+    /// All the numbers at once, if they are doubles in this machine's byte order and all there.
+    pub(super) fn into_doubles(mut self) -> Option<Vec<f64>> {
+        let kind = (self.kind.type_char(), self.kind.size_field(), self.kind.endianness());
+        let is_native = kind == (TypeChar::Float, 8, Endianness::of_machine());
+        let mut doubles = is_native.then(|| vec![0.0; self.len() as usize])?;
+        self.reader.read_exact(bytemuck::cast_slice_mut(&mut doubles)).ok().map(|()| doubles)
+    }
+
     /// The letters of a short string, whether it is stored as bytes or as Unicode.
     pub(super) fn into_text(self) -> Outcome<String> {
         let mut bytes = Vec::new();

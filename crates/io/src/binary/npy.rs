@@ -2,13 +2,18 @@
 
 use std::io::Cursor;
 
-use arbdet_core::Entries;
+use std::fs::File;
+use std::path::Path;
+
+use arbdet_core::engine::matrix::network_of_dense;
+use arbdet_core::{Entries, Network};
+use faer::MatRef;
 
 use super::array::Array;
 use crate::error::{Fault, Outcome};
 use crate::limits::check_size;
 use crate::options::{Format, ReadOptions};
-use crate::rules::Meaning;
+use crate::rules::{Meaning, orientation};
 use crate::stream::Reader;
 use crate::text::{self, lines::Lines};
 use crate::warnings::Warnings;
@@ -69,6 +74,28 @@ pub(crate) fn read(
     Ok(entries)
 }
 
+/// The network in a file that is a square array of doubles, with no entries in between. It is `None`
+/// for any other file, and whenever [`read`](crate::read) would have a warning or an error.
+pub fn read_plain_rates(path: &Path, options: &ReadOptions) -> Option<Network> {
+    let is_plain = options.format.is_none() && options.weight.is_none() && !options.undirected;
+    // What is taken from a pipe could not be read again.
+    let bytes = path.metadata().ok().filter(|file| is_plain && file.is_file())?.len();
+    let array = Array::open(Box::new(File::open(path).ok()?)).ok()?;
+    let n = match *array.shape() {
+        [height, width] if height == width && height > 3 && 8 * array.len() < bytes => height,
+        _ => return None,
+    } as usize;
+    check_size(0, array.len(), options).ok()?;
+    let by_columns = array.is_by_columns() != options.transpose;
+    let cells = array.into_doubles()?;
+    let rates = MatRef::from_row_major_slice(&cells, n, n);
+    let rates = if by_columns { rates.transpose() } else { rates };
+    let has_subnormals =
+        cells.iter().fold(false, |any, x| any | (x.abs() < f64::MIN_POSITIVE) & (*x != 0.0));
+    let is_clear = !has_subnormals && matches!(orientation::check_dense(rates), Ok(None));
+    network_of_dense(rates).ok().filter(|_| is_clear)
+}
+
 /// Whether the first two columns of a 3 × 3 array could be the ends of arcs or places in a matrix.
 fn could_be_a_list(cells: &Entries, meaning: Meaning) -> bool {
     let highest = if meaning == Meaning::Matrix { 3.0 } else { f64::MAX };
@@ -88,5 +115,10 @@ fn as_list(
     no_arcs.iter().for_each(|&row| rows[row][2] = f64::NEG_INFINITY);
     let text: String = rows.iter().map(|[i, j, x]| format!("{i} {j} {x:e}\n")).collect();
     let options = if height == 3 { options.clone() } else { options.clone().format(None) };
-    text::read(Lines::new(Box::new(Cursor::new(text))), &options, warnings)
+    text::read(
+        Lines::new(Box::new(Cursor::new(text))),
+        &options,
+        &mut text::Extras::default(),
+        warnings,
+    )
 }

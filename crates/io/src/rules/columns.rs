@@ -20,6 +20,34 @@ const IDENTIFIER: &str = "id key index idx label name type unnamed uid eid rowid
 /// Names of the ends of a list that is a matrix.
 const MATRIX_INDEX: &str = "row rows i";
 
+/// A column that a list may have beside its ends and its numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Extra {
+    /// The time at which each rate holds: a column such as `time`, `Time (s)` or `t`.
+    Times,
+    /// Each entry's [`Name`](super::Name): a column such as `name` or `symbol`. A name may also
+    /// stand in place of a number.
+    Names,
+}
+
+impl Extra {
+    /// Which of these names is its column's, if any is.
+    pub fn find(self, names: &[&str]) -> Option<usize> {
+        let role = match self {
+            Self::Times => "time times t",
+            Self::Names => "name names symbol symbols parameter",
+        };
+        let is_end = |name: &str| [FROM, TO].into_iter().any(|role| rank(name, role).is_some());
+        // A unit may follow, as in `t (s)`.
+        let surety = |name: &str| {
+            let bare = name.split(['(', '[', '/']).next().unwrap_or(name).trim();
+            rank(bare, role).filter(|_| !is_end(bare))
+        };
+        (0..names.len()).filter_map(|k| Some((surety(names[k])?, k))).min().map(|(_, k)| k)
+    }
+}
+
 /// The lower-case words of a name such as `fromState` or `Rate (1/s)`.
 fn words(name: &str) -> Vec<String> {
     let mut spaced = String::new();
@@ -179,6 +207,8 @@ pub struct ListColumns {
     pub to: usize,
     /// That of the numbers. Without one, each arc weighs 1.
     pub value: Option<usize>,
+    /// That of the times or the names, if [`Self::find_with`] found one.
+    pub extra: Option<usize>,
     /// Whether the ends are called rows and columns, as those of a matrix are.
     pub names_a_matrix: bool,
     /// Whether the names are three letters in a row, such as `u,v,w`, as a table's labels might be.
@@ -214,7 +244,44 @@ impl ListColumns {
             && letters.len() == 3
             && letters.windows(2).all(|pair| pair[0] + 1 == pair[1]);
         let names_a_matrix = rank(names[from], MATRIX_INDEX).is_some();
-        Ok(Some(Self { from, to, value, names_a_matrix, could_be_labels, remarks }))
+        Ok(Some(Self { from, to, value, extra: None, names_a_matrix, could_be_labels, remarks }))
+    }
+
+    /// As [`Self::find`], for a list that may have an `extra` column. A list with names needs no
+    /// numbers, but a column of times is one only beside them.
+    ///
+    /// # Errors
+    /// As [`Self::find`].
+    pub fn find_with(
+        header: &[(&str, bool)],
+        meaning: Meaning,
+        weight: Option<&str>,
+        extra: Option<Extra>,
+    ) -> Result<Option<Self>> {
+        let names: Vec<&str> = header.iter().map(|&(name, _)| name).collect();
+        let chosen = weight.and_then(|weight| named(&names, weight));
+        let place = extra.and_then(|extra| extra.find(&names)).filter(|&k| Some(k) != chosen);
+        let mut others = header.to_vec();
+        place.into_iter().for_each(|k| others[k] = ("", false));
+        let found = match (Self::find(&others, meaning, weight)?, extra) {
+            (Some(mut found), Some(Extra::Names)) if found.value.is_none() => {
+                let is_free =
+                    |&k: &usize| !(k == found.from || k == found.to || others[k].0.is_empty());
+                let free: Vec<usize> = (0..others.len()).filter(is_free).collect();
+                if let (None, &[only]) = (place, &free[..]) {
+                    found.value = Some(only).filter(|&k| !is_identifier(names[k]));
+                }
+                if found.value.or(place).is_some() {
+                    found.remarks.clear();
+                }
+                Some(found)
+            }
+            (found, _) => found.filter(|found| found.value.is_some()),
+        };
+        match found {
+            Some(found) => Ok(Some(Self { extra: place, ..found })),
+            None => Self::find(header, meaning, weight),
+        }
     }
 
     /// As [`Self::find`], for a list whose numbers come from elsewhere.
@@ -238,6 +305,7 @@ impl ListColumns {
             from: skipped,
             to: skipped + 1,
             value: Some(skipped + 2),
+            extra: None,
             names_a_matrix: false,
             could_be_labels: false,
             remarks: Vec::new(),

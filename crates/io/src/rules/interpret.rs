@@ -135,6 +135,12 @@ impl Interpretation {
         Self { tracks_arcs, ..self }
     }
 
+    /// The meaning, the root, the time step, and whether the data is undirected.
+    #[doc(hidden)]
+    pub fn parts(&self) -> (Meaning, Root, Option<&Number>, bool) {
+        (self.meaning, self.root, self.step.as_ref(), self.undirected)
+    }
+
     /// The data as a rate network, whatever the meaning and the root.
     ///
     /// # Errors

@@ -7,11 +7,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::cells::{Cells, is_numeric};
 use super::lines::{Line, Lines, is_space};
 use super::list::LabelTable;
+use super::{Extras, named};
 use crate::error::{Fault, Outcome, quoted};
 use crate::limits::check_size;
 use crate::options::ReadOptions;
 use crate::rules::columns::choose_weight;
-use crate::rules::{Meaning, Remark};
+use crate::rules::{Extra, Meaning, Name, Remark};
 use crate::warnings::Warnings;
 
 const ARROWS: [&str; 5] = ["-->", "->", "=>", "→", "⟶"];
@@ -82,11 +83,17 @@ fn around_arrow(text: &str) -> Option<(&str, &str)> {
 
 /// A label and the number after it.
 fn split_number(text: &str) -> Option<(&str, &str)> {
+    split_value(text, false)
+}
+
+/// A label and the number after it, or the name if that `may_be_name`.
+fn split_value(text: &str, may_be_name: bool) -> Option<(&str, &str)> {
     let by = |marks: &'static str| {
         let (label, number) = text.rsplit_once(|c| marks.contains(c))?;
         let label = label.trim_end_matches(|c| is_space(c) || ",;:=".contains(c));
         let is_one_label = split_outside(label, |c| ",;\t".contains(c)).len() == 1;
-        (is_one_label && is_numeric(number)).then_some((label, number))
+        (is_one_label && (is_numeric(number) || (may_be_name && Name::alone(number).is_some())))
+            .then_some((label, number))
     };
     by(" \t;:=").or_else(|| by(","))
 }
@@ -150,16 +157,16 @@ impl Style {
 
 /// Moves the number after each arrow's target to its one attribute, if the list has numbers. In a
 /// list without them, a target such as `State 2` is also some line's source.
-fn split_numbers(edges: &mut [Edge]) -> Outcome<bool> {
+fn split_numbers(edges: &mut [Edge], takes_names: bool) -> Outcome<bool> {
     let sources: FxHashSet<String> = edges.iter().map(|edge| edge.from.clone()).collect();
-    let has_number = |edge: &Edge| split_number(&edge.to).is_some();
+    let has_number = |edge: &Edge| split_value(&edge.to, takes_names).is_some();
     if !edges.iter().any(has_number)
         || edges.iter().any(|edge| has_number(edge) && sources.contains(&edge.to))
     {
         return Ok(false);
     }
     for edge in edges {
-        let (label, number) = split_number(&edge.to).ok_or_else(|| {
+        let (label, number) = split_value(&edge.to, takes_names).ok_or_else(|| {
             Fault::at(edge.line, format!("expected a number after {}", quoted(&edge.to)))
         })?;
         edge.attributes.push((0, number.into()));
@@ -172,6 +179,7 @@ pub(super) fn read(
     mut lines: Lines<'_>,
     style: Style,
     options: &ReadOptions,
+    extras: &mut Extras,
     warnings: &mut Warnings,
 ) -> Outcome<Entries> {
     if options.meaning == Meaning::Matrix {
@@ -201,56 +209,75 @@ pub(super) fn read(
         // Held as text, an edge takes the room of about four entries.
         check_size(0, 4 * edges.len() as u64, options).map_err(|fault| fault.on(line.number))?;
     }
-    let weight = match style {
+    let columns = match style {
         Style::Arrows => {
             options.refuse_weight("a list with arrows")?;
-            let weight = split_numbers(&mut edges)?.then_some(0);
+            let weight = split_numbers(&mut edges, options.takes_names())?.then_some(0);
             warnings.remark(weight.is_none().then_some(Remark::Unweighted(Vec::new())));
-            weight
+            (weight, None)
         }
-        Style::Attributes => weight_attribute(&edges, &names, options, warnings)?,
+        Style::Attributes => attribute_columns(&edges, &names, options, warnings)?,
     };
     lines.warn_of_encoding(
         edges.iter().any(|edge| !(edge.from.is_ascii() && edge.to.is_ascii())),
         warnings,
     );
-    entries(&edges, weight, options, warnings)
+    entries(&edges, columns, options, extras, warnings)
 }
 
-fn weight_attribute(
+/// The attributes that hold the numbers, and the times or the names.
+fn attribute_columns(
     edges: &[Edge],
     names: &FxHashMap<String, usize>,
     options: &ReadOptions,
     warnings: &mut Warnings,
-) -> Outcome<Option<usize>> {
+) -> Outcome<(Option<usize>, Option<usize>)> {
     let mut columns = vec![("", false); names.len()];
     names.iter().for_each(|(name, &place)| columns[place].0 = name);
     for (place, value) in edges.iter().flat_map(|edge| &edge.attributes) {
         columns[*place].1 = columns[*place].1 || is_numeric(value);
     }
-    let mut remarks = Vec::new();
-    let weight = choose_weight(&columns, options.meaning, options.weight.as_deref(), &mut remarks)?;
-    warnings.remark(remarks);
-    Ok(weight)
+    let (mut remarks, wanted) = (Vec::new(), options.weight.as_deref());
+    let found =
+        options.extra.and_then(|extra| extra.find(&Vec::from_iter(columns.iter().map(|c| c.0))));
+    let extra = found
+        .filter(|&k| Some(columns[k].0) != wanted && (options.takes_names() || columns.len() > 1));
+    extra.into_iter().for_each(|k| columns[k] = ("", false));
+    let weight = choose_weight(&columns, options.meaning, wanted, &mut remarks)?;
+    warnings.remark(remarks.into_iter().filter(|_| weight.is_some() || extra.is_none()));
+    Ok((weight, extra))
 }
 
 fn entries(
     edges: &[Edge],
-    weight: Option<usize>,
+    (weight, extra): (Option<usize>, Option<usize>),
     options: &ReadOptions,
+    extras: &mut Extras,
     warnings: &mut Warnings,
 ) -> Outcome<Entries> {
-    let value =
-        |edge: &'_ Edge| edge.attributes.iter().position(|&(place, _)| Some(place) == weight);
-    let values = edges.iter().filter_map(|edge| Some(edge.attributes[value(edge)?].1.as_str()));
+    fn attribute(edge: &Edge, wanted: Option<usize>) -> Option<&str> {
+        edge.attributes.iter().find(|&&(place, _)| Some(place) == wanted).map(|(_, text)| &**text)
+    }
+    let values = edges.iter().filter_map(|edge| attribute(edge, weight));
     let mut cells = Cells::new(options.decimal, false, options.meaning, values.take(200));
     let mut labels = LabelTable::default();
     let mut entries = Entries::new(MAX_SIZE);
     for edge in edges {
         let mut add = || {
             let (from, to) = (edge.from.as_str(), unquote(&edge.to));
-            let x = value(edge)
-                .map_or(Ok(Number::from(1)), |at| cells.number(&edge.attributes[at].1))?;
+            let (value, beside) = (attribute(edge, weight), attribute(edge, extra));
+            let x = if options.takes_names() {
+                let (x, name) = named::entry(value, beside, &mut cells)?;
+                extras.names.push(name);
+                x
+            } else {
+                value.map_or(Ok(Number::from(1)), |value| cells.number(value))?
+            };
+            if extra.is_some() && options.extra == Some(Extra::Times) {
+                let time =
+                    beside.ok_or_else(|| Fault::new("expected a time, as other lines have"))?;
+                extras.times.push(cells.number(time)?.to_f64());
+            }
             if from != to {
                 options.check_rate(&x, || (from.into(), to.into()))?;
             }
@@ -259,7 +286,10 @@ fn entries(
         };
         add().map_err(|fault: Fault| fault.on(edge.line))?;
     }
-    if let Some(edge) = edges.iter().find(|edge| weight.is_some() && value(edge).is_none()) {
+    let is_named = |edge: &Edge| options.takes_names() && attribute(edge, extra).is_some();
+    let is_bare =
+        |edge: &&Edge| weight.is_some() && attribute(edge, weight).is_none() && !is_named(edge);
+    if let Some(edge) = edges.iter().find(is_bare) {
         warnings
             .push(format!("line {} has no weight; it and any others like it weigh 1", edge.line));
     }

@@ -65,7 +65,8 @@ pub(super) fn list_columns(
     if header.width() == 2 && width == 3 && !names_a_list(header, width) {
         return Ok(None);
     }
-    let found = ListColumns::find(&columns, options.meaning, options.weight.as_deref());
+    let found =
+        ListColumns::find_with(&columns, options.meaning, options.weight.as_deref(), options.extra);
     let says_undirected =
         |k: &usize| sample.iter().all(|row| row.get(*k).eq_ignore_ascii_case("undirected"));
     if let Some(k) = (0..names.len()).find(says_undirected).filter(|_| !options.undirected) {

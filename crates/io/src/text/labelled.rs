@@ -16,14 +16,10 @@ use crate::limits::check_size;
 use crate::options::ReadOptions;
 use crate::rules::columns::names_sources;
 use crate::rules::labels::{counts_up, identity};
+use crate::rules::names::is_blank;
 use crate::rules::totals::reads_as_total;
 use crate::rules::{Alignment, Axis, Meaning, Remark, Totals, Vertices};
 use crate::warnings::Warnings;
-
-/// Whether a cell stands for no number at all.
-pub(super) fn is_blank(cell: &str) -> bool {
-    matches!(cell, "" | "-" | "–" | "—" | "NA" | "NaN" | "nan")
-}
 
 /// The header of a labelled table.
 pub(super) struct Heading {

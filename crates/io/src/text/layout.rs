@@ -7,7 +7,7 @@ use super::fields::Row;
 use super::labelled::Heading;
 use super::lines::Lines;
 use super::rows::Rows;
-use super::{header, labelled, list, preamble, table};
+use super::{header, labelled, list, named, preamble, table};
 use crate::error::{Fault, Outcome};
 use crate::options::{Format, ReadOptions};
 use crate::rules::labels::{counts_up, integer};
@@ -17,6 +17,7 @@ use crate::warnings::Warnings;
 pub(crate) fn read(
     lines: Lines<'_>,
     options: &ReadOptions,
+    extras: &mut super::Extras,
     warnings: &mut Warnings,
 ) -> Outcome<Entries> {
     let mut rows = Rows::new(lines, options)?;
@@ -35,12 +36,16 @@ pub(crate) fn read(
             "a common factor stands before rounded entries; print them with format long g",
         ));
     }
-    let heading =
-        Heading::detect(&mut rows, options).filter(|_| options.format != Some(Format::List));
-    let entries = match heading {
-        Some(heading) => labelled::read(&mut rows, heading, options, warnings)?,
-        None => list_or_square_table(&mut rows, options, warnings)?,
+    let entries = match named::read(&mut rows, options, warnings)? {
+        Some(entries) => entries,
+        None => match Heading::detect(&mut rows, options) {
+            Some(heading) if options.format != Some(Format::List) => {
+                labelled::read(&mut rows, heading, options, warnings)?
+            }
+            _ => list_or_square_table(&mut rows, options, warnings)?,
+        },
     };
+    *extras = std::mem::take(&mut rows.extras);
     rows.finish((0..entries.size()).any(|v| !entries.label(v).is_ascii()), warnings);
     Ok(entries)
 }

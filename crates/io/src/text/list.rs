@@ -7,11 +7,12 @@ use rustc_hash::FxHashMap;
 use super::cells::{Cells, is_finite};
 use super::fields::Row;
 use super::rows::Rows;
+use super::{Extras, named};
 use crate::error::{Fault, Outcome, quoted};
 use crate::limits::check_size;
 use crate::options::{Format, ReadOptions};
 use crate::rules::labels::{first_index, integer};
-use crate::rules::{ListColumns, Meaning, Vertices};
+use crate::rules::{Extra, ListColumns, Meaning, Vertices};
 use crate::warnings::Warnings;
 
 /// Labels, numbered as they first appear.
@@ -102,6 +103,7 @@ struct List<'a> {
     widths: (usize, usize),
     ends: Ends,
     entries: Entries,
+    extras: Extras,
     options: &'a ReadOptions,
 }
 
@@ -115,8 +117,17 @@ impl List<'_> {
         let (from, to) = (row.get(self.columns.from), row.get(self.columns.to));
         let i = self.ends.index(from, row.line, self.options)?;
         let j = self.ends.index(to, row.line, self.options)?;
-        let x =
-            self.columns.value.map_or(Ok(Number::from(1)), |value| cells.number(row.get(value)))?;
+        let [value, extra] = [self.columns.value, self.columns.extra].map(|at| Some(row.get(at?)));
+        let x = if self.options.takes_names() {
+            let (x, name) = named::entry(value, extra, cells)?;
+            self.extras.names.push(name);
+            x
+        } else {
+            value.map_or(Ok(Number::from(1)), |value| cells.number(value))?
+        };
+        if let (Some(time), Some(Extra::Times)) = (extra, self.options.extra) {
+            self.extras.times.push(cells.number(time)?.to_f64());
+        }
         if i != j {
             self.options.check_rate(&x, || (from.into(), to.into()))?;
         }
@@ -188,7 +199,7 @@ pub(super) fn read(
     options: &ReadOptions,
     warnings: &mut Warnings,
 ) -> Outcome<Entries> {
-    if columns.value.is_none() && options.meaning != Meaning::Arcs {
+    if columns.value.or(columns.extra).is_none() && options.meaning != Meaning::Arcs {
         let line = header.unwrap_or(&rows.sample[0]).line;
         let hint = if width > 2 { "; --weight NAME names it" } else { "" };
         return Err(Fault::at(line, format!("expected a third column, with the values{hint}")));
@@ -201,9 +212,16 @@ pub(super) fn read(
         true => Ends::Numbered(Extent { lowest: i64::MAX, highest: 0, line_of_highest: 0 }),
         false => Ends::Named(LabelTable::default()),
     };
-    let least = columns.from.max(columns.to).max(columns.value.unwrap_or(0)) + 1;
+    let least = columns.from.max(columns.to).max(columns.value.or(columns.extra).unwrap_or(0)) + 1;
     let widths = (least, width.max(header.map_or(0, Row::width)).max(least));
-    let mut list = List { columns, widths, ends, entries: Entries::new(MAX_SIZE), options };
+    let mut list = List {
+        columns,
+        widths,
+        ends,
+        entries: Entries::new(MAX_SIZE),
+        extras: Extras::default(),
+        options,
+    };
     // pandas heads its row numbers with nothing, and unnamed columns with their numbers.
     if *columns == ListColumns::usual(1) && rows.sample[0].get(0).is_empty() {
         rows.sample.pop_front();
@@ -230,5 +248,6 @@ pub(super) fn read(
             None => list.add(&first, &mut rows.cells).map_err(|fault| fault.on(first.line))?,
         }
     }
+    rows.extras = std::mem::take(&mut list.extras);
     list.finish(header.is_some(), warnings)
 }

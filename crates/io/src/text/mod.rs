@@ -10,6 +10,7 @@ mod layout;
 pub(crate) mod lines;
 mod list;
 mod market;
+mod named;
 mod pasted;
 mod preamble;
 mod rows;
@@ -20,11 +21,20 @@ use arbdet_core::Entries;
 use self::lines::Lines;
 use crate::error::Outcome;
 use crate::options::ReadOptions;
+use crate::rules::Name;
 use crate::warnings::Warnings;
+
+/// What each entry has beside its number. Either list is empty, or as long as the entries.
+#[derive(Default)]
+pub(crate) struct Extras {
+    pub(crate) names: Vec<Option<Name>>,
+    pub(crate) times: Vec<f64>,
+}
 
 pub(crate) fn read(
     mut lines: Lines<'_>,
     options: &ReadOptions,
+    extras: &mut Extras,
     warnings: &mut Warnings,
 ) -> Outcome<Entries> {
     if let Some(banner) = market::banner(&mut lines, options)? {
@@ -34,7 +44,7 @@ pub(crate) fn read(
     let first = lines.peek(16)?;
     foreign::refuse(&first)?;
     match edges::Style::detect(&first).filter(|_| options.allows_list()) {
-        Some(style) => edges::read(lines, style, options, warnings),
-        None => layout::read(lines, options, warnings),
+        Some(style) => edges::read(lines, style, options, extras, warnings),
+        None => layout::read(lines, options, extras, warnings),
     }
 }

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use super::cells::{Cells, is_finite, is_numeric};
 use super::fields::{FieldSplitter, Row, Separator};
 use super::lines::{Line, Lines, is_space, too_much_filler};
-use super::pasted;
+use super::{Extras, pasted};
 use crate::error::{Fault, Outcome};
 use crate::limits::FILLER_BYTES;
 use crate::options::ReadOptions;
@@ -28,6 +28,7 @@ pub(crate) struct Rows<'a> {
     /// The last comment before any row, which may be a header.
     pub(crate) comment: Option<Row>,
     pub(crate) cells: Cells,
+    pub(crate) extras: Extras,
     /// The first comment that could be a row whose label starts with the comment's mark.
     doubtful: Option<u64>,
     named: bool,
@@ -96,6 +97,7 @@ impl<'a> Rows<'a> {
             is_whole: false,
             comment: None,
             cells: Cells::new(None, false, options.meaning, std::iter::empty()),
+            extras: Extras::default(),
             doubtful: None,
             named: options.meaning != Meaning::Matrix,
         };
@@ -104,11 +106,7 @@ impl<'a> Rows<'a> {
             rows.splitter.split(&line, &mut row);
             row
         });
-        while rows.sample.len() <= data && !rows.is_whole {
-            let mut row = Row::default();
-            rows.is_whole = !rows.read(&mut row)?;
-            rows.sample.extend((!rows.is_whole).then_some(row));
-        }
+        rows.read_ahead(data + 1)?;
         let indent = |row: &Row| row.iter().take_while(|field| field.is_empty()).count();
         let with_numbers = rows.sample.iter().filter(|row| row.iter().any(is_finite));
         rows.margin = with_numbers.map(indent).min().unwrap_or(0);
@@ -123,6 +121,16 @@ impl<'a> Rows<'a> {
             numeric_rows.flat_map(Row::iter),
         );
         Ok(rows)
+    }
+
+    /// Lengthens the sample to `count` rows, if there are so many.
+    pub(crate) fn read_ahead(&mut self, count: usize) -> Outcome<()> {
+        while self.sample.len() < count && !self.is_whole {
+            let mut row = Row::default();
+            self.is_whole = !self.read(&mut row)?;
+            self.sample.extend((!self.is_whole).then_some(row));
+        }
+        Ok(())
     }
 
     fn read(&mut self, row: &mut Row) -> Outcome<bool> {

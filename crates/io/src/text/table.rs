@@ -7,12 +7,13 @@ use arbdet_core::Entries;
 
 use super::cells::{is_finite, is_numeric};
 use super::fields::Row;
-use super::labelled::{aligned, is_blank};
+use super::labelled::aligned;
 use super::rows::Rows;
 use crate::error::{Fault, Outcome};
 use crate::limits::check_size;
 use crate::options::ReadOptions;
 use crate::rules::labels::{counts_up, integer};
+use crate::rules::names::is_blank;
 use crate::rules::totals::reads_as_total;
 use crate::rules::{Axis, Meaning, Remark};
 use crate::warnings::Warnings;

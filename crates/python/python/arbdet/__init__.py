@@ -34,10 +34,13 @@ honour Ctrl-C. ``arbdet.scores`` takes whole batches of scores, as a parser has 
 """
 
 from . import _native, scores
+from ._arrival import arrival_routes, closed_classes, effective_rates, fates, passage_times
 from ._curves import Curve, Forecast, curve, curves, forecast
 from ._determinants import det, det_pentadiagonal, det_tridiagonal, merge, minor, part, slogdet
+from ._evolution import Trajectory, evolve
+from ._formulas import Formula, formula
 from ._marginals import Marginals, marginals
-from ._networks import Trajectory, equilibrium, evolve, inverse, inverse_entry
+from ._networks import coefficients, equilibrium, inverse, inverse_entry
 from ._numbers import Determinant, Extended
 from ._ranking import Arborescence, arborescences, sample, top
 from ._routes import Route, Routes, routes
@@ -51,26 +54,34 @@ __all__ = [
     "Determinant",
     "Extended",
     "Forecast",
+    "Formula",
     "InputWarning",
     "Marginals",
     "Route",
     "Routes",
     "Trajectory",
     "arborescences",
+    "arrival_routes",
+    "closed_classes",
+    "coefficients",
     "curve",
     "curves",
     "det",
     "det_pentadiagonal",
     "det_tridiagonal",
+    "effective_rates",
     "equilibrium",
     "evolve",
+    "fates",
     "forecast",
+    "formula",
     "inverse",
     "inverse_entry",
     "marginals",
     "merge",
     "minor",
     "part",
+    "passage_times",
     "routes",
     "sample",
     "scores",

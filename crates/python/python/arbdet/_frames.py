@@ -5,7 +5,7 @@ from __future__ import annotations
 import numbers
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -46,8 +46,10 @@ def _holds_indices(column: Any) -> bool:
     return all(isinstance(x, numbers.Real) and x >= 0 and x % 1 == 0 for x in column)  # type: ignore[operator]
 
 
-def list_columns(frame: Any, kind: str, weight: Weight) -> _ListColumns | None:
-    """Where the frame has its ends and its numbers, if it is a list of edges."""
+def list_columns(
+    frame: Any, kind: str, weight: Weight, extra: Literal["times", "names"] | None = None
+) -> _ListColumns | None:
+    """Where a list of edges has its ends, its numbers and any `extra`; None for a table."""
     names = _texts(frame.columns)
     if len(names) > _native.MOST_LIST_COLUMNS or set(names) & set(_texts(frame.index[:1000])):
         return None
@@ -58,7 +60,9 @@ def list_columns(frame: Any, kind: str, weight: Weight) -> _ListColumns | None:
         for name, column in zip(names, columns, strict=True)
     ]
     reads_weights = not (weight is None or callable(weight))
-    return _native.list_columns(described, kind, given_name(weight), reads_weights, is_square)
+    return _native.list_columns(
+        described, kind, given_name(weight), reads_weights, is_square, extra
+    )
 
 
 def of_list(frame: Any, columns: _ListColumns, kind: str, weight: Weight) -> Triples:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numbers
 import operator
 from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, Literal, TypedDict
 
@@ -29,6 +30,7 @@ from ._warnings import InputWarning, warn
 
 _DOUBLE = np.dtype(np.float64)
 _MATRIX = Interpretation("matrix")
+_Data = Triples | tuple[NDArray[Any], Sequence[Hashable]]
 
 
 class Reading(TypedDict, total=False):
@@ -93,6 +95,16 @@ class Vertices:
             warn([f"{said}: that of {self.labels[place]!r}"], InputWarning)
         return place
 
+    def find_all(self, vertices: Any) -> list[int]:
+        """Some vertices, or a single one, or in a table those where a mask is true."""
+        if self.has(vertices) or isinstance(vertices, str) or not isinstance(vertices, Iterable):
+            return [self.find(vertices)]
+        given = list(vertices)
+        is_mask = bool(given) and all(isinstance(x, bool | np.bool_) for x in given)
+        if is_mask and self.has_positions and len(given) == len(self.labels):
+            return [place for place, is_in in enumerate(given) if is_in]
+        return [self.find(vertex) for vertex in given]
+
 
 class Source:
     """A native digraph or network, with the caller's names for its vertices."""
@@ -121,9 +133,6 @@ class Source:
         """The root's label, if it is a vertex of the input."""
         return None if self.graph.root is None else self.vertices.labels[self.graph.root]
 
-    def has_all(self, vertices: Iterable[Any]) -> bool:
-        return all(map(self.vertices.has, vertices))
-
     def place(self, vertex: Any) -> int | None:
         """A vertex's index in the digraph; None if it is the root."""
         place, root = self.vertices.find(vertex), self.graph.root
@@ -146,9 +155,7 @@ class Source:
         return dict(zip(self.labels, values.tolist(), strict=True))
 
 
-def _read(
-    a: Any, kind: str | None, weight: Weight, scored: bool
-) -> tuple[str, Triples | tuple[NDArray[Any], Sequence[Hashable]]]:
+def read(a: Any, kind: str | None, weight: Weight, scored: bool) -> tuple[str, _Data]:
     """The input's kind, and its triples or else a square array of doubles with its labels."""
     scored = scored or kind == "scores"
     if is_graph(a):
@@ -198,7 +205,7 @@ def build(
     _scored: bool = False,
 ) -> Source:
     """The input as the keywords of `Weighing` say. The others are for this package alone."""
-    kind, data = _read(a, kind, weight, _scored)
+    kind, data = read(a, kind, weight, _scored)
     if dt is not None and kind != "rates":
         raise ValueError('dt needs kind="rates"')
     if isinstance(data, Triples):
@@ -222,6 +229,12 @@ def build(
         tracks_arcs=bool(keys),
         ranks_only=_scored,
     )
+    source = Source(_graph(data, vertices, interpretation), vertices)
+    source.keys = keys
+    return source
+
+
+def _graph(data: _Data, vertices: Vertices, interpretation: Interpretation) -> Graph:
     if isinstance(data, Triples):
         size, values = len(data.labels), exact(data.values)
         graph = Graph.sparse(
@@ -232,9 +245,7 @@ def build(
         doubles = np.require(data[0], np.float64, [layout, "A"])
         graph = Graph.dense(doubles, interpretation, vertices.texts())
     warn(graph.warnings, InputWarning)
-    source = Source(graph, vertices)
-    source.keys = keys
-    return source
+    return graph
 
 
 def digraph(a: Any, **reading: Any) -> Source:
@@ -268,6 +279,26 @@ def as_doubles(a: Any) -> Any:
 
 def network(a: Any, weight: Weight, undirected: bool) -> Source:
     return build(a, "rates", weight=weight, undirected=undirected, _as_network=True)
+
+
+def renumbered_network(a: Any, weight: Weight, undirected: bool, states: Vertices) -> Graph:
+    """The network on these states, of which the input may have fewer, or in another order."""
+    data = read(a, "rates", weight, False)[1]
+    labels = data.labels if isinstance(data, Triples) else data[1]
+    if not (isinstance(labels, range) or labels == states.labels):
+        unknown = [label for label in labels if not states.has(label)]
+        if unknown:
+            raise ValueError(f"the first rates have no state {unknown[0]!r}")
+        data = data if isinstance(data, Triples) else of_array(data[0], zeros=False)
+        places = np.array([states.find(label) for label in labels], np.int64)
+        data = replace(
+            data, labels=states.labels, rows=places[data.rows], columns=places[data.columns]
+        )
+    undirected = bool(undirected) and not (isinstance(data, Triples) and data.is_undirected)
+    interpretation = Interpretation("rates", undirected=undirected, as_network=True)
+    return _graph(
+        data, Vertices(data.labels if isinstance(data, Triples) else labels), interpretation
+    )
 
 
 def of_diagonals(diagonals: Sequence[NDArray[Any]]) -> Graph:

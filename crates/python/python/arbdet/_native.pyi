@@ -73,6 +73,7 @@ class _ListColumns(TypedDict):
     source: int
     target: int
     value: int | None
+    extra: int | None
     names_a_matrix: bool
     warnings: list[str]
 
@@ -186,8 +187,14 @@ def set_threads(count: int) -> None: ...
 def panic_in_engine(brief: bool) -> None: ...
 def edge_attribute(names: list[tuple[str, bool]], kind: str, weight: str | None) -> list[str]: ...
 def list_columns(
-    columns: list[Column], kind: str, weight: str | None, reads_weights: bool, is_square: bool
+    columns: list[Column],
+    kind: str,
+    weight: str | None,
+    reads_weights: bool,
+    is_square: bool,
+    extra: str | None,
 ) -> _ListColumns | None: ...
+def name_attribute(attributes: list[str]) -> int | None: ...
 def vertices(labels: list[str], kind: str) -> _Vertices: ...
 def align(
     rows: Axis, columns: Axis, kind: str, cells: Callable[[], NDArray[np.float64]], notes: list[str]
@@ -212,15 +219,6 @@ def forecast(graph: Graph, tolerance: float, settings: Settings) -> _Forecast: .
 def inverse(graph: Graph, settings: Settings) -> _Inverse: ...
 def inverse_entry(graph: Graph, i: int, j: int, settings: Settings) -> _InverseEntry: ...
 def equilibrium(graph: Graph, clusters: list[Cluster], settings: Settings) -> _Arrays: ...
-def evolve(
-    graph: Graph,
-    start: list[tuple[int, float]],
-    *,
-    dt: float,
-    steps: int,
-    growth: float,
-    settings: Settings,
-) -> _Trajectory: ...
 def part(graph: Graph, index: int, shards: int, settings: Settings) -> str: ...
 def merge(parts: list[str]) -> _Report: ...
 
@@ -281,3 +279,84 @@ class _Answer(TypedDict):
     parents: NDArray[np.int64]
 
 def ask_batch(batch: object, question: Question, settings: Settings) -> _Answer: ...
+
+_Start: TypeAlias = list[tuple[int, float]]
+_Ends: TypeAlias = tuple[NDArray[np.int64], NDArray[np.int64]]
+
+class Schedule:
+    def __new__(cls, dt: float, steps: int, growth: float) -> Self: ...
+    def first_time(self) -> float: ...
+
+class Evolution:
+    def __new__(
+        cls, graph: Graph, start: _Start, schedule: Schedule, settings: Settings
+    ) -> Self: ...
+    def next_time(self) -> float | None: ...
+    def step(self, graph: Graph, settings: Settings) -> None: ...
+    def trajectory(self) -> _Trajectory: ...
+
+class VaryingRates:
+    def __new__(
+        cls,
+        labels: list[str],
+        ends: _Ends,
+        rates: NDArray[np.float64],
+        times: NDArray[np.float64],
+        interpolation: str,
+        undirected: bool,
+    ) -> Self: ...
+    def warning(self) -> str | None: ...
+    def evolve(self, start: _Start, schedule: Schedule, settings: Settings) -> _Trajectory: ...
+
+class _EffectiveRates(TypedDict):
+    sources: list[int]
+    targets: list[int]
+    rates: _Arrays
+    leaking: list[int]
+
+def evolve(graph: Graph, start: _Start, schedule: Schedule, settings: Settings) -> _Trajectory: ...
+def coefficients(
+    graph: Graph, entry: tuple[int, int] | None, settings: Settings
+) -> list[tuple[str, str]]: ...
+def passage_times(
+    graph: Graph, targets: list[int], settings: Settings
+) -> tuple[_Arrays, list[int]]: ...
+def fates(graph: Graph, targets: list[list[int]], settings: Settings) -> _Arrays: ...
+def closed_classes(graph: Graph) -> list[list[int]]: ...
+def effective_rates(graph: Graph, keep: list[int], settings: Settings) -> _EffectiveRates: ...
+def arrival_routes(
+    graph: Graph,
+    start: int,
+    targets: list[int],
+    avoided: list[int],
+    steps: int | None,
+    settings: Settings,
+) -> _Routes: ...
+
+class Symbolic:
+    root: int | None
+    warnings: list[str]
+    def __new__(
+        cls,
+        size: int,
+        ends: _Ends,
+        cells: list[tuple[float | str | None, str | None]],
+        labels: list[str] | None,
+        interpretation: Interpretation,
+    ) -> Self: ...
+
+class _Formula(TypedDict):
+    text: str
+    symbols: list[tuple[str, float | None, tuple[str, str]]]
+    terms: int | None
+    value: _Report | None
+    warnings: list[str]
+
+def formula(
+    symbolic: Symbolic,
+    minor: tuple[list[int], list[int]],
+    expand: bool,
+    syntax: str,
+    limit: int | None,
+    settings: Settings,
+) -> _Formula: ...

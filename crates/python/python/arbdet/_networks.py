@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Hashable, Iterable
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
-from ._arrays import real_array
-from ._frames import is_series, is_unlabelled
-from ._inputs import Reading, Source, digraph, network
-from ._numbers import Arrays, Extended, floats, logarithms, warn_of_misfits
-from ._settings import count, settings
+from ._evolution import Trajectory as Trajectory  # Pickled trajectories name this module.
+from ._inputs import Reading, digraph, network
+from ._numbers import Extended, floats, fraction, logarithms, warn_of_misfits
+from ._settings import settings
 from ._triples import USUAL_WEIGHT, Weight
 from ._warnings import warn
 
@@ -69,64 +68,22 @@ def equilibrium(
     return source.by_vertex(logarithms(found) if log else floats(found, "give log=True"))
 
 
-@dataclass(frozen=True, eq=False)
-class Trajectory:
-    """A network's probabilities over time."""
-
-    states: list[Hashable]
-    times: NDArray[np.float64]
-    """From 0."""
-    _values: Arrays = field(repr=False)
-
-    @property
-    def probabilities(self) -> NDArray[np.float64]:
-        """One row for each time, and one column for each state."""
-        return floats(self._values, "use log_probabilities").reshape(len(self.times), -1)
-
-    @property
-    def log_probabilities(self) -> NDArray[np.float64]:
-        """Their natural logarithms, which hold any probability."""
-        return logarithms(self._values).reshape(len(self.times), -1)
-
-
-def evolve(
+def coefficients(
     rates: Any,
-    dt: float,
-    steps: int,
-    start: Any,
+    entry: tuple[Hashable, Hashable] | None = None,
     *,
-    growth: float = 1.0,
     weight: Weight = USUAL_WEIGHT,
     undirected: bool = False,
     memory: float | None = None,
-) -> Trajectory:
-    """Implicit Euler steps, each `growth` times as long as the one before.
+) -> list[Fraction]:
+    """The exact coefficients of dt**0 to dt**(n - 1) in the determinant of I + Λ·dt.
 
-    `start` is a state, a dict or a Series of states' probabilities, or an array of them all.
+    With `entry` (i, j), they are those of the numerator of that entry of its inverse: the flow of
+    probability from j to i in one step. There may be up to 128 states.
     """
     source = network(rates, weight, undirected)
-    found = _native.evolve(
-        source.graph,
-        _shares(start, source),
-        dt=dt,
-        steps=count(steps, "steps") or 0,
-        growth=growth,
-        settings=settings(memory=memory),
-    )
-    return Trajectory(list(source.labels), np.array(found["times"]), found["probabilities"])
-
-
-def _shares(start: Any, source: Source) -> list[tuple[int, float]]:
-    """Each starting state's place and probability."""
-    n = source.graph.size
-    # A Series that was given no index has positions, unless those are the states' own labels.
-    if is_series(start) and not (is_unlabelled(start.index) and not source.has_all(start.index)):
-        return list(zip(source.places(start.index), map(float, start), strict=True))
-    if isinstance(start, Mapping):
-        return list(zip(source.places(start), map(float, start.values()), strict=True))
-    if source.has_all([start]) or np.ndim(start) == 0:
-        return [(source.places([start])[0], 1.0)]
-    shares = list(enumerate(real_array(start, 1).astype(float).tolist()))
-    if len(shares) != n:
-        raise ValueError(f"start has {len(shares)} probabilities for {n} states")
-    return shares
+    places = None if entry is None else source.places(entry)
+    if places is not None and len(places) != 2:
+        raise ValueError(f"entry takes two states, not {entry!r}")
+    ends = None if places is None else (places[0], places[1])
+    return [fraction(b) for b in _native.coefficients(source.graph, ends, settings(memory=memory))]

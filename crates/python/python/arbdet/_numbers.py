@@ -26,6 +26,12 @@ _MOST_BITS = 10**8
 """No integer or fraction longer than this is formed."""
 
 
+def fraction(parts: tuple[str, str]) -> Fraction:
+    """From the digits of a numerator and a denominator."""
+    # Through Decimal, because Python limits the digits that `int` reads.
+    return Fraction(*(int(Decimal(digits)) for digits in parts))
+
+
 def _rounded(value: Fraction) -> Extended:
     shift = value.numerator.bit_length() - value.denominator.bit_length()
     return Extended(float(value / Fraction(2) ** shift), shift)
@@ -107,8 +113,7 @@ class Extended(_native.Number):
     def _fraction(self) -> Fraction | None:
         """The exact value, if it is known."""
         if isinstance(self._exact, tuple):
-            # Through Decimal, because Python limits the digits that `int` reads.
-            return Fraction(*(int(Decimal(digits)) for digits in self._exact))
+            return fraction(self._exact)
         return self._exact
 
     def _times_sign(self, sign: int) -> Extended:

@@ -91,7 +91,7 @@ def of_graph(a: Any, kind: str, weight: Weight) -> Triples:
         values = [value for _, value in weighed if value is not None]
     else:
         if weight is not None and edges:
-            _check_attribute([edge[-1] for edge in edges], kind, weight)
+            check_attribute([edge[-1] for edge in edges], kind, weight)
         values = [edge[-1].get(weight, 1) for edge in edges]
     places = {name: place for place, name in enumerate(graph)}
     rows, columns = (np.array([places[edge[end]] for edge in edges], np.int64) for end in (0, 1))
@@ -106,7 +106,7 @@ def of_graph(a: Any, kind: str, weight: Weight) -> Triples:
     )
 
 
-def _check_attribute(attributes: list[dict[Any, Any]], kind: str, weight: str) -> None:
+def check_attribute(attributes: list[dict[Any, Any]], kind: str, weight: str) -> None:
     examples: dict[Any, Any] = {}
     for own in attributes:
         examples.update(own)

@@ -1,0 +1,146 @@
+"""How long a network's walks take, where they end, and the rates among some of its states."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
+from typing import Any
+
+import numpy as np
+
+from . import _native
+from ._inputs import network
+from ._numbers import floats, logarithms
+from ._routes import Routes, listed
+from ._settings import count, settings
+from ._triples import USUAL_WEIGHT, Weight
+from ._warnings import warn
+
+
+def passage_times(
+    rates: Any,
+    targets: Any,
+    *,
+    log: bool = False,
+    weight: Weight = USUAL_WEIGHT,
+    undirected: bool = False,
+    memory: float | None = None,
+) -> Any:
+    """The mean first passage time from each state to any of `targets`, a state or several.
+
+    It is an array, or for a graph or a list of edges a dict by node. A target has 0, and a state
+    that may never arrive has infinity. For a stochastic matrix the time is in steps. Each has a
+    small relative error. With `log` the result is natural logarithms, which hold any time.
+    """
+    source = network(rates, weight, undirected)
+    places = source.vertices.find_all(targets)
+    found, never = _native.passage_times(source.graph, places, settings(memory=memory))
+    times = logarithms(found) if log else floats(found, "give log=True")
+    times[never] = np.inf
+    return source.by_vertex(times)
+
+
+def fates(
+    rates: Any,
+    targets: Iterable[Any] | None = None,
+    *,
+    log: bool = False,
+    weight: Weight = USUAL_WEIGHT,
+    undirected: bool = False,
+    memory: float | None = None,
+) -> Any:
+    """For each state, the probability of reaching each of `targets` before the others.
+
+    Each target is a state or several; by default they are the `closed_classes`. With two, this is
+    the committor. The result has a row for each state and a column for each target: an array, or
+    for a graph or a list of edges a dict of rows. A row sums to less than 1 if walks may reach no
+    target. Each probability has a small relative error, and `log` gives natural logarithms.
+    """
+    source = network(rates, weight, undirected)
+    sets = [] if targets is None else [source.vertices.find_all(target) for target in targets]
+    if targets is not None and not sets:
+        raise ValueError("there is no target")
+    found = _native.fates(source.graph, sets, settings(memory=memory))
+    chances = logarithms(found) if log else floats(found, "give log=True")
+    return source.by_vertex(chances.reshape(source.graph.size, -1 if chances.size else 0))
+
+
+def closed_classes(
+    rates: Any, *, weight: Weight = USUAL_WEIGHT, undirected: bool = False
+) -> list[list[Hashable]]:
+    """The sets of states that no walk leaves, in the order of the columns of `fates`."""
+    source = network(rates, weight, undirected)
+    labels = source.labels
+    return [[labels[state] for state in own] for own in _native.closed_classes(source.graph)]
+
+
+def effective_rates(
+    rates: Any,
+    keep: Any,
+    *,
+    log: bool = False,
+    sparse: bool = False,
+    weight: Weight = USUAL_WEIGHT,
+    undirected: bool = False,
+    memory: float | None = None,
+) -> Any:
+    """The rates among the states of `keep`, when the others are passed through in no time.
+
+    They keep the fates, and the ratios of the equilibrium probabilities. The result is a square
+    array in the order of `keep`, with zeros on its diagonal, or with `sparse` a scipy array. For a
+    graph or a list of edges it is a dict by (from, to). `log` gives natural logarithms.
+    """
+    source = network(rates, weight, undirected)
+    kept, labels = source.vertices.find_all(keep), source.labels
+    if len(set(kept)) < len(kept):
+        raise ValueError("keep has a state twice")
+    found = _native.effective_rates(source.graph, kept, settings(memory=memory))
+    for state in found["leaking"][:1]:
+        lost = f"from {labels[state]!r}, some walks never reach a kept state again"
+        warn([f"{lost}, and the effective rates leave those out"])
+    values = logarithms(found["rates"]) if log else floats(found["rates"], "give log=True")
+    if not (source.vertices.has_positions or sparse):
+        ends = (
+            (labels[i], labels[j]) for i, j in zip(found["sources"], found["targets"], strict=True)
+        )
+        return dict(zip(ends, values.tolist(), strict=True))
+    places = np.zeros(source.graph.size, np.int64)
+    places[kept] = np.arange(len(kept))
+    cells, shape = (places[found["sources"]], places[found["targets"]]), (len(kept), len(kept))
+    if sparse:
+        from scipy.sparse import csr_array
+
+        return csr_array((values, cells), shape)
+    square = np.full(shape, -np.inf if log else 0.0)
+    square[cells] = values
+    return square
+
+
+def arrival_routes(
+    rates: Any,
+    k: float | None = None,
+    *,
+    source: Hashable,
+    targets: Any,
+    avoid: Any = None,
+    tol: float | None = None,
+    max_steps: float | None = None,
+    weight: Weight = USUAL_WEIGHT,
+    undirected: bool = False,
+    memory: float | None = None,
+) -> Routes:
+    """The likeliest routes by which a walk from `source` reaches `targets` before `avoid`.
+
+    A route is a walk with its loops erased, and its share is its probability given that the walk
+    arrives. `k`, `tol` and `max_steps` are as in `routes`.
+    """
+    built = network(rates, weight, undirected)
+    states = built.vertices
+    found = _native.arrival_routes(
+        built.graph,
+        states.find(source),
+        states.find_all(targets),
+        [] if avoid is None else states.find_all(avoid),
+        count(max_steps, "max_steps"),
+        settings(k=k, tol=tol, memory=memory),
+    )
+    return listed(found, built, with_root=False)

@@ -1,0 +1,200 @@
+"""Determinants, minors and equilibrium weights as formulas."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from typing import Any, Literal
+
+import numpy as np
+
+from . import _frames, _native
+from ._inputs import Vertices, read
+from ._numbers import Determinant, determinant
+from ._settings import count, settings
+from ._triples import (
+    USUAL_WEIGHT,
+    Triples,
+    Weight,
+    check_attribute,
+    given_name,
+    is_graph,
+    is_sparse,
+    of_array,
+    of_graph,
+    square,
+)
+from ._warnings import InputWarning, warn
+
+_Cell = tuple[float | str | None, str | None]
+"""What stands in an entry's place for a number, and in that for a name."""
+
+
+@dataclass(frozen=True)
+class Formula:
+    """A formula in named weights. ``str()`` gives its text."""
+
+    text: str
+    syntax: str
+    symbols: dict[str, float | None]
+    """Each symbol's value, if it has one."""
+    ends: dict[str, tuple[str, str]] = field(repr=False)
+    """The labels of the two ends of each symbol's arc."""
+    terms: int | None
+    """The number of products, unless it is nested."""
+    value: Determinant | None
+    """If every symbol has one. For dominant terms, its `proven_error` covers all the others."""
+
+    def __str__(self) -> str:
+        return self.text
+
+    def _repr_latex_(self) -> str | None:
+        return f"$${self.text}$$" if self.syntax == "latex" else None
+
+
+def _cell(value: Any, name: Any = None) -> _Cell:
+    """A name is a string or a sympy symbol. None and NaN beside a name are no number."""
+    name = name if isinstance(name, str) or getattr(name, "is_Symbol", False) else None
+    if isinstance(value, numbers.Real | Decimal | np.bool_) or getattr(value, "is_number", False):
+        is_missing = name is not None and value != value
+        return None if is_missing else float(value), name and str(name)
+    return None if value is None else str(value), name and str(name)
+
+
+def _of_graph(a: Any, kind: str, weight: Weight) -> tuple[Triples, list[_Cell]]:
+    attributes = list({key: None for *_, own in a.edges(data=True) for key in own})
+    place = _native.name_attribute([str(key) for key in attributes])
+    named = None if place is None or attributes[place] == weight else attributes[place]
+    if isinstance(weight, str) and (named is None or given_name(weight)):
+        check_attribute([own for *_, own in a.edges(data=True)], kind, weight)
+    cells: list[_Cell] = []
+
+    def code(u: Any, v: Any, own: dict[Any, Any]) -> int | None:
+        value = (
+            weight(u, v, own) if callable(weight) else own.get(weight, None if named in own else 1)
+        )
+        if value is None and callable(weight):
+            return None
+        cells.append(_cell(value, own.get(named)))
+        return len(cells)
+
+    return of_graph(a, kind, code), cells
+
+
+def _of_list(a: Any, columns: Any, kind: str, weight: Weight) -> tuple[Triples, list[_Cell]]:
+    def column(key: str) -> list[Any]:
+        return [None] * len(a) if columns[key] is None else a.iloc[:, columns[key]].tolist()
+
+    ends_alone = columns.copy()
+    ends_alone["value"] = None
+    edges = _frames.of_list(a, ends_alone, kind, None)
+    values = column("value")
+    if callable(weight):
+        values = list(map(weight, column("source"), column("target"), a.to_dict("records")))
+    elif columns["value"] is None and columns["extra"] is None:
+        values = [1] * len(a)
+    edges.values = np.arange(1, len(a) + 1)
+    if callable(weight):
+        edges = edges.only(np.array([value is not None for value in values], bool))
+    return edges, list(map(_cell, values, column("extra")))
+
+
+def _of_names(a: Any, kind: str) -> tuple[Triples, list[_Cell]]:
+    """An array or a table with some names among its cells."""
+    array = np.array(a, dtype=object)
+    codes = np.arange(1, array.size + 1).reshape(array.shape)
+    cells = [_cell(cell) for cell in array.flat]
+    if not _frames.is_frame(a):
+        square(array.shape)
+        return of_array(codes, zeros=False), cells
+    codes[a.isna().to_numpy() & (kind != "matrix")] = 0
+    return _frames.of_table(type(a)(codes, a.index, a.columns), kind).triples(zeros=False), cells
+
+
+def _read(a: Any, kind: str | None, weight: Weight) -> tuple[str, Triples, list[_Cell]]:
+    """The input's kind, its triples, and the cell of each."""
+    columns = (
+        _frames.list_columns(a, kind or "arcs", weight, "names") if _frames.is_frame(a) else None
+    )
+    if is_graph(a):
+        kind = kind or "arcs"
+        coded, cells = _of_graph(a, kind, weight)
+    elif columns is not None:
+        kind = kind or ("matrix" if columns["names_a_matrix"] else "arcs")
+        coded, cells = _of_list(a, columns, kind, weight)
+    elif not is_sparse(a) and np.asarray(a).dtype.kind in "OU":
+        kind = kind or "matrix"
+        coded, cells = _of_names(a, kind)
+    else:
+        kind, data = read(a, kind, weight, False)
+        if not isinstance(data, Triples):
+            data = replace(of_array(data[0], zeros=False), labels=data[1])
+        return kind, data, [(float(value), None) for value in data.values]
+    return kind, coded, [cells[code - 1] for code in coded.values]
+
+
+def formula(
+    a: Any,
+    k: float | None = None,
+    *,
+    state: Hashable | None = None,
+    rows: Iterable[Hashable] = (),
+    cols: Iterable[Hashable] = (),
+    expand: bool = False,
+    tol: float | None = None,
+    syntax: Literal["text", "python", "latex"] = "text",
+    kind: str | None = None,
+    root: Hashable | None = None,
+    weight: Weight = USUAL_WEIGHT,
+    undirected: bool = False,
+    max_arborescences: float | None = None,
+    memory: float | None = None,
+) -> Formula:
+    """The determinant, a minor, or for rates the equilibrium weight of `state`, in named weights.
+
+    A string or a sympy symbol in place of a number is a name, and so is an edge's attribute or
+    column "name". What has none is named by its ends. `rows` and `cols` are as in `minor`.
+
+    The formula is nested: one ``name = expression`` on each line, and the result last. With
+    `expand` it has one product for each arborescence, up to `max_arborescences` (ten million).
+    With `k` or `tol` it has only the heaviest, and its value has a proven error.
+    """
+    if state is not None and (root is not None or kind not in (None, "rates")):
+        raise ValueError('state is for kind="rates", and takes the place of root')
+    kind, triples, cells = _read(a, "rates" if state is not None else kind, weight)
+    vertices = Vertices(triples.labels, triples.has_positions)
+    minor = [[vertices.find(vertex) for vertex in some] for some in (rows, cols)]
+    root = root if state is None else state
+    if kind == "rates" and root is None and not minor[0]:
+        raise ValueError("for rates, give state, or rows and cols")
+    interpretation = _native.Interpretation(
+        kind,
+        root=None if root is None else vertices.find(root),
+        undirected=bool(undirected) and not triples.is_undirected,
+        needs_root=not minor[0],
+    )
+    ends = (triples.rows, triples.columns)
+    symbolic = _native.Symbolic(len(triples.labels), ends, cells, vertices.texts(), interpretation)
+    warn(symbolic.warnings, InputWarning)
+    labels, gone = list(vertices.labels), symbolic.root
+    if gone is not None:
+        if gone in minor[0] + minor[1]:
+            raise ValueError(f"{labels[gone]!r} is the root, which has no row")
+        minor = [[place - (place > gone) for place in some] for some in minor]
+        del labels[gone]
+    limit, budget = (
+        count(max_arborescences, "max_arborescences"),
+        settings(k=k, tol=tol, memory=memory),
+    )
+    found = _native.formula(symbolic, (minor[0], minor[1]), bool(expand), syntax, limit, budget)
+    warn(found["warnings"], InputWarning)
+    return Formula(
+        found["text"],
+        syntax,
+        {name: value for name, value, _ in found["symbols"]},
+        {name: ends for name, _, ends in found["symbols"]},
+        found["terms"],
+        None if found["value"] is None else determinant(found["value"], labels),
+    )
