@@ -206,6 +206,22 @@ impl<'p, W: Weight> Assembly<'p, W> {
     pub(crate) fn wide(&self, index: usize, children: &[Remainder<'_>]) -> Vec<Extended> {
         let front = &self.plan.fronts[index];
         let height = height(front);
+        if self.plan.fronts.len() == 1 && self.plan.places.is_sorted() {
+            // Each column is filled while it is in cache.
+            let (graph, mut entries) = (self.plan.graph, Vec::with_capacity(height * front.size()));
+            for (v, &shift) in self.shifts.iter().enumerate() {
+                entries.resize((v + 1) * height, Extended::ZERO);
+                let column = &mut entries[v * height..];
+                for (&u, weight) in
+                    sources(graph)[span(graph, v)].iter().zip(&self.weights[span(graph, v)])
+                {
+                    let (entry, weight) =
+                        (&mut column[u as usize], weight.magnitude().times_power_of_two(shift));
+                    *entry = if entry.is_zero() { weight } else { *entry + weight };
+                }
+            }
+            return entries;
+        }
         let mut entries = vec![Extended::ZERO; height * front.size()];
         self.own_arcs(index, |at, arc, shift| {
             entries[at] += self.weights[arc].magnitude().times_power_of_two(shift)

@@ -31,6 +31,7 @@ pub mod policy;
 mod reduction;
 mod schedule;
 mod sensitivity;
+mod shadowed;
 mod solve;
 mod storage;
 mod weight;

@@ -10,6 +10,7 @@ use pulp::Arch;
 
 use crate::order::Front;
 use crate::plan::Plan;
+use crate::shadowed::Shadowed;
 use crate::storage::Storage;
 use crate::wide::add_multiple;
 
@@ -111,7 +112,8 @@ impl Factors {
         for (v, &place) in self.places.iter().enumerate() {
             x[place as usize] = b[v].times_power_of_two(self.shifts[v]);
         }
-        let (mut links, mut local, mut first) = (self.links.iter().peekable(), Vec::new(), 0);
+        let (mut links, mut local, mut first) =
+            (self.links.iter().peekable(), Shadowed::default(), 0);
         for component in self.fronts.split_inclusive(|front| front.boundary.is_empty()) {
             let end = component[component.len() - 1].pivots.end;
             while let Some(link) = links.next_if(|link| (link.target as usize) < end) {
@@ -133,7 +135,7 @@ impl Factors {
         &self,
         fronts: Range<usize>,
         x: &mut [Extended],
-        local: &mut Vec<Extended>,
+        local: &mut Shadowed,
     ) {
         let fronts = || self.fronts[fronts.clone()].iter().zip(&self.blocks[fronts.clone()]);
         for (front, (columns, stride, rows)) in fronts() {
@@ -141,20 +143,23 @@ impl Factors {
             if own.iter().all(|x| x.is_zero()) {
                 continue;
             }
+            local.clear();
             for (k, &pivot) in self.pivots[front.pivots.clone()].iter().enumerate() {
-                own[k] = (own[k] + columns.dot(k * stride, &own[..k])) / pivot;
+                own[k] = (own[k] + local.dot(columns, k * stride, 0..k)) / pivot;
+                local.push(own[k]);
             }
             for (j, &place) in front.boundary.iter().enumerate() {
-                later[place as usize - front.pivots.end] += rows.dot(j * own.len(), own);
+                later[place as usize - front.pivots.end] +=
+                    local.dot(rows, j * own.len(), 0..own.len());
             }
         }
         for (front, (columns, stride, _)) in fronts().rev() {
             local.clear();
-            local.extend(front.vertices().map(|place| x[place]));
-            for k in (0..front.pivots.len()).rev() {
-                local[k] = local[k] + columns.dot(k * stride + k + 1, &local[k + 1..]);
+            front.vertices().for_each(|place| local.push(x[place]));
+            for (k, place) in front.pivots.clone().enumerate().rev() {
+                x[place] += local.dot(columns, k * stride + k + 1, k + 1..front.size());
+                local.set(k, x[place]);
             }
-            x[front.pivots.clone()].copy_from_slice(&local[..front.pivots.len()]);
         }
     }
 

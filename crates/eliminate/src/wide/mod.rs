@@ -75,7 +75,9 @@ fn narrow_panel(mut a: MatMut<'_, Extended>) {
         let (pivot, below) = own[j..].split_first_mut().expect("the root's row");
         *pivot = below.iter().copied().sum();
         if !pivot.is_zero() {
-            below.iter_mut().for_each(|x| *x = *x / *pivot);
+            for x in below {
+                *x = *x / *pivot;
+            }
         }
     }
 }
@@ -102,7 +104,11 @@ fn finish_rows(arch: Arch, lower: MatRef<'_, Extended>, mut rows: MatMut<'_, Ext
         return vectorized(
             arch,
             #[inline(always)]
-            || (0..rows.ncols()).for_each(|j| add_paths(lower, column_mut(rows.rb_mut(), j))),
+            || {
+                for j in 0..rows.ncols() {
+                    add_paths(lower, column_mut(rows.rb_mut(), j));
+                }
+            },
         );
     }
     let half = (lower.ncols() / 2).next_multiple_of(PANEL);

@@ -147,8 +147,10 @@ impl<'a> Left<'a> {
 
 #[inline(always)]
 fn scale_column(entries: &[Extended], scaled: &mut [f64]) -> Exponents {
-    let top = entries.iter().fold(OF_NONE, |top, &x| top.max(exponent(x, OF_NONE)));
-    let mut dropped = OF_NONE;
+    let (mut top, mut dropped) = (OF_NONE, OF_NONE);
+    for &x in entries {
+        top = top.max(exponent(x, OF_NONE));
+    }
     for (scaled, &x) in scaled.iter_mut().zip(entries) {
         let (x, lost) = scale(x, top);
         (*scaled, dropped) = (x, dropped.max(lost));
