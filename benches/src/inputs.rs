@@ -9,6 +9,16 @@ fn weight(index: usize) -> f64 {
     1.0 - (index as f64 * 0.618_033_988_749_894_9).fract()
 }
 
+/// Numbers from −1 to 1, with no pattern that would make an array of them singular.
+pub(crate) fn signed_cells(count: usize) -> Vec<f64> {
+    let mut state = 1_u64;
+    let next = |_| {
+        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+        (state as i64) as f64 / i64::MAX as f64
+    };
+    (0..count).map(next).collect()
+}
+
 pub(crate) fn digraph(name: &str) -> Result<Digraph, Box<dyn Error>> {
     let Some((kind, n)) =
         name.split_once(':').and_then(|(kind, n)| Some((kind, n.parse::<usize>().ok()?)))

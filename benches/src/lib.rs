@@ -12,7 +12,10 @@ use std::hint::black_box;
 use arbdet::faer::linalg::solvers::PartialPivLu;
 use arbdet::faer::sparse::{SparseColMat, Triplet};
 use arbdet::faer::{self, Par};
-use arbdet::{Band, Control, Digraph, Enumeration, Method, Network, Options, Ranker, Ranking};
+use arbdet::{
+    Band, Control, Digraph, Ensemble, Enumeration, Method, Network, Options, Ranker, Ranking,
+    ScoreBatch,
+};
 
 use crate::inputs::{Diagonals, digraph};
 
@@ -117,6 +120,8 @@ pub fn job(words: &[&str]) -> Result<Job, Box<dyn Error>> {
             let network = Network::from_rates(graph.vertex_count(), rates)?;
             Box::new(move || equilibrium(&network))
         }
+        ["batch", what, count, n] => batch(what, count.parse()?, n.parse()?)?,
+        ["explain", input, what] => explain(digraph(input)?, what)?,
         [kind @ ("parse" | "load"), path] => {
             let (path, build) = (path.to_owned(), kind == "load");
             Box::new(move || {
@@ -146,6 +151,36 @@ fn iterate(graph: Digraph, count: usize, what: &str) -> Result<Job, Box<dyn Erro
         let mut ranking = Ranking::new(&graph);
         (0..count).take_while(|_| step(&mut ranking)).count() as u64
     }))
+}
+
+/// A batch of `count` arrays of side `n`: their `determinants`, or as scores their `marginals` or `best`.
+fn batch(what: &str, count: usize, n: usize) -> Result<Job, Box<dyn Error>> {
+    fn scores(cells: &[f64], n: usize) -> ScoreBatch<'_, f64> {
+        ScoreBatch::new(cells, n).expect("whole arrays")
+    }
+    let work: fn(&[f64], usize) -> bool = match what {
+        "determinants" => {
+            |cells, n| arbdet::det_stack(cells, cells.len() / (n * n), n, &Options::new()).is_ok()
+        }
+        "marginals" => |cells, n| scores(cells, n).marginals(&Control::new()).is_ok(),
+        "best" => |cells, n| scores(cells, n).best(1, &Control::new()).is_ok(),
+        _ => return Err(format!("a batch gives no {what}").into()),
+    };
+    let cells = inputs::signed_cells(count * n * n);
+    Ok(Box::new(move || {
+        assert!(work(&cells, n), "a valid job");
+        count as u64
+    }))
+}
+
+/// The `marginals`, or a thousand `draws`.
+fn explain(graph: Digraph, what: &str) -> Result<Job, Box<dyn Error>> {
+    let work: fn(Ensemble<'_>, &Control) -> arbdet::Result<usize> = match what {
+        "marginals" => |all, control| all.marginals(control).map(|_| 1),
+        "draws" => |all, control| Ok(all.sampler(control)?.draws(1, 0..1000).len()),
+        _ => return Err(format!("there is no explanation {what}").into()),
+    };
+    Ok(Box::new(move || work(Ensemble::new(&graph), &Control::new()).expect("a valid job") as u64))
 }
 
 fn equilibrium(network: &Network) -> u64 {

@@ -1,8 +1,14 @@
 //! `measure THREADS SECONDS JOB…` runs a job at least once and for about that long. It prints the
 //! shortest time of a run, the count of what a run did, and the peak memory in bytes.
+//!
+//! `measure project CORES JOB…` runs it on one thread, divided as for so many cores. It prints the
+//! whole time, that outside parallel sections, the longest task, the number of sections, and the
+//! least time that the cores could take.
 
 use std::error::Error;
 use std::time::Instant;
+
+use arbdet_core::engine::parallel::{Profile, profile};
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
@@ -21,6 +27,14 @@ fn main() -> Result<(), Box<dyn Error>> {
     else {
         return Err("usage: measure THREADS SECONDS JOB…".into());
     };
+    if *threads == "project" {
+        let (job, cores) = (arbdet_benches::job(words)?, seconds.parse()?);
+        let runs = (0..3).map(|_| profile(cores, || _ = job()));
+        let best = runs.min_by(|a, b| a.projected.total_cmp(&b.projected)).unwrap_or_default();
+        let Profile { total, outside, longest_task, sections, projected } = best;
+        println!("{total:e} {outside:e} {longest_task:e} {sections} {projected:e}");
+        return Ok(());
+    }
     let (job, seconds): (_, f64) = (arbdet_benches::job(words)?, seconds.parse()?);
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.parse()?).build()?;
     pool.install(|| {

@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use arbdet_core::engine::arcs::{sources, span};
 use arbdet_core::engine::matrix::{has_rounded_entries, reduced};
+use arbdet_core::engine::parallel::{section, task};
 use arbdet_core::{Control, Digraph, Error, Extended, Result};
 use arbdet_eliminate::{Estimated, Plan, checked_lu_by, exact, lu_solve};
 use rayon::prelude::*;
@@ -185,7 +186,8 @@ impl Selection<'_> {
             control.report("solving", done.fetch_add(1, Relaxed), Some(self.columns.len() as u64))
         };
         let mut entries = vec![Extended::ZERO; self.rows.len() * self.columns.len()];
-        entries.par_chunks_mut(self.rows.len().max(1)).zip(self.columns).try_for_each(solve)?;
+        let columns = entries.par_chunks_mut(self.rows.len().max(1)).zip(self.columns);
+        section(|| columns.try_for_each(|column| task(|| solve(column))))?;
         Ok(self.by_rows(&entries))
     }
 

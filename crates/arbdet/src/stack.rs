@@ -1,6 +1,7 @@
 //! Determinants of many matrices of one size, in parallel.
 
 use arbdet_core::engine::matrix::has_rounded_entries;
+use arbdet_core::engine::parallel::{section, task};
 use arbdet_core::{Error, Extended, Result};
 use arbdet_eliminate::engine::LANES;
 use arbdet_eliminate::policy::poor_error;
@@ -56,13 +57,14 @@ pub fn det_stack(cells: &[f64], count: usize, n: usize, options: &Options) -> Re
     let mut values = vec![Extended::ONE; count];
     let size = (WORK_OF_A_TASK / area.saturating_mul(n).max(1)).max(1);
     let size = if n <= MOST_ON_LANES { size.next_multiple_of(LANES) } else { size };
-    let task = |lu: &mut DirectLu, (task, values): (usize, &mut [Extended])| {
+    let fill = |lu: &mut DirectLu, (task, values): (usize, &mut [Extended])| {
         options.control.report("factoring", (task * size) as u64, Some(count as u64))?;
         let cells = &cells[task * size * area..][..values.len() * area];
         Members { cells, n, first: task * size, options: &options }.fill(values, lu)
     };
     let tasks = values.par_chunks_mut(size).enumerate().filter(|_| n > 0);
-    let doubtful: Vec<Result<_>> = tasks.map_init(DirectLu::default, task).collect();
+    let doubtful: Vec<Result<_>> =
+        section(|| tasks.map_init(DirectLu::default, |lu, own| task(|| fill(lu, own))).collect());
     Ok(Determinants {
         doubtful: doubtful.into_iter().collect::<Result<Vec<_>>>()?.concat(),
         values,

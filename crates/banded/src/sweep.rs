@@ -3,6 +3,7 @@
 use std::marker::PhantomData;
 use std::ops::Range;
 
+use arbdet_core::engine::parallel::{section, task, threads};
 use arbdet_core::engine::rounding::{LogError, multiply_add};
 use arbdet_core::{Control, Error, Extended, Result};
 use pulp::Arch;
@@ -162,9 +163,10 @@ fn sweep<R: Recurrence<W, N>, const W: usize, const N: usize>(
     let (batches, mut wave) = ((end - start).div_ceil(CHUNKS * CHUNK), Vec::new());
     for first in (0..batches).step_by(WAVE) {
         let indices = first..batches.min(first + WAVE);
-        if indices.len() >= 16 && rayon::current_num_threads() > 1 {
+        if indices.len() >= 16 && threads() > 1 {
             control.report("sweeping the band", batch(first).start as u64, Some(n as u64))?;
-            indices.into_par_iter().with_max_len(32).map(transfers).collect_into_vec(&mut wave);
+            let batches = indices.into_par_iter().with_max_len(32);
+            section(|| batches.map(|index| task(|| transfers(index))).collect_into_vec(&mut wave));
         } else {
             if first > 0 {
                 control.report("sweeping the band", batch(first).start as u64, Some(n as u64))?;

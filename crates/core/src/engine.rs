@@ -25,6 +25,11 @@ pub mod matrix {
     pub use crate::swallowed::{swallowed_root_arc, swallowed_row_sum};
 }
 
+/// Marking the work that threads share.
+pub mod parallel {
+    pub use crate::parallel::{Profile, chained, divided, profile, section, task, threads};
+}
+
 /// Arithmetic that loses little, and bounds on what it loses.
 pub mod rounding {
     pub use crate::extended::{extend, multiply_add, power_of_two};

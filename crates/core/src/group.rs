@@ -2,6 +2,7 @@
 
 use std::sync::Mutex;
 
+use crate::parallel::{section, task};
 use rayon::prelude::*;
 
 use crate::entries::MAX_SIZE;
@@ -43,7 +44,7 @@ pub(crate) fn group(entries: Entries, n: usize, meaning: EntryKind) -> Result<Di
     };
     let place_values = || order.apply(values, Vec::new(), slots).0;
     let ((mut sources, mut tags), mut values) = if slots > RUN {
-        rayon::join(place_ids, place_values)
+        section(|| rayon::join(|| task(place_ids), || task(place_values)))
     } else {
         (place_ids(), place_values())
     };
@@ -55,7 +56,7 @@ pub(crate) fn group(entries: Entries, n: usize, meaning: EntryKind) -> Result<Di
     let context = Context { n, meaning, starts: &starts, table: &table, grown: &grown };
     let runs = split(&starts[..=n], &mut sources, &mut values, &mut tags);
     let finished: Vec<_> = if runs.len() > 1 {
-        runs.into_par_iter().map(|run| context.finish(run)).collect()
+        section(|| runs.into_par_iter().map(|run| task(|| context.finish(run))).collect())
     } else {
         runs.into_iter().map(|run| context.finish(run)).collect()
     };

@@ -34,6 +34,7 @@ mod labels;
 mod matrix;
 mod network;
 mod number;
+mod parallel;
 mod parse;
 mod permutation;
 mod rounding;

@@ -4,6 +4,7 @@
 
 use std::ops::Range;
 
+use arbdet_core::engine::parallel::{section, task};
 use arbdet_core::{Control, Extended, Result};
 use faer::Accum;
 use faer::linalg::matmul::matmul;
@@ -85,7 +86,7 @@ impl Elimination {
         };
         match parallelism(columns.saturating_pow(3) / 12) {
             faer::Par::Seq => slabs.into_iter().for_each(reorder),
-            _ => slabs.into_par_iter().for_each(reorder),
+            _ => section(|| slabs.into_par_iter().for_each(|slab| task(|| reorder(slab)))),
         }
         Ok(())
     }
@@ -221,20 +222,23 @@ impl Elimination {
             }
         }
         let (rows, last) = (&self.rows[first..], self.pivots());
-        let par = parallelism(rows.len() * (tableau.rows() - last) * (tableau.columns() - end));
+        let work = rows.len() * (tableau.rows() - last) * (tableau.columns() - end);
         let (numbers, stride) = tableau.padded_mut();
         let (left, right) = numbers.split_at_mut(end * stride);
         let columns = &left[first * stride..];
         let slab = Panel { columns, stride, first, width: rows.len() };
         let solve = |group: &mut [f64]| self.arch.dispatch(Solve(slab, rows, group, rule));
-        if par == faer::Par::Seq {
+        if parallelism(work) == faer::Par::Seq {
             right.chunks_mut(GROUP * stride).for_each(solve);
         } else {
-            right.par_chunks_mut(GROUP * stride).for_each(solve);
+            section(|| {
+                right.par_chunks_mut(GROUP * stride).for_each(|group| task(|| solve(group)))
+            });
         }
         let (left, right) = tableau.view_mut().get_mut(first.., ..).split_at_col_mut(end);
         let (upper, rest) = right.split_at_row_mut(rows.len());
-        matmul(rest, Accum::Add, left.rb().get(rows.len().., first..last), upper.rb(), -1.0, par);
+        let lower = left.rb().get(rows.len().., first..last);
+        crate::shared(work, |par| matmul(rest, Accum::Add, lower, upper.rb(), -1.0, par));
     }
 }
 

@@ -30,12 +30,19 @@ pub use probe::{Probes, mean_square, probes};
 pub use rule::{ColumnSum, LargeEnough, Modulo, Rule};
 pub use tableau::{LANES, Tableau};
 
+use arbdet_core::engine::parallel::{divided, threads};
+
+const LEAST_SHARED: usize = 1 << 22;
+
 /// faer's name for the caller's rayon pool, or for one thread where `work` multiplications are
 /// too few to share.
 pub fn parallelism(work: usize) -> faer::Par {
-    if work >= 1 << 22 && rayon::current_num_threads() > 1 {
-        faer::Par::rayon(0)
-    } else {
-        faer::Par::Seq
-    }
+    if work >= LEAST_SHARED && threads() > 1 { faer::Par::rayon(0) } else { faer::Par::Seq }
+}
+
+/// Gives `product` the [`parallelism`] for its `work`. In a projection to many cores, it is taken to
+/// divide evenly into parts of half the least work that is shared.
+#[inline(always)]
+pub fn shared<R>(work: usize, product: impl FnOnce(faer::Par) -> R) -> R {
+    divided(2 * (work / LEAST_SHARED), || product(parallelism(work)))
 }

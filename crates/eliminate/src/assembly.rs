@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use arbdet_core::Extended;
 use arbdet_core::engine::arcs::{sources, span};
+use arbdet_core::engine::parallel::{section, task};
 use arbdet_core::engine::vector::vectorized;
 use pulp::Arch;
 use rayon::prelude::*;
@@ -158,7 +159,8 @@ impl<'p, W: Weight> Assembly<'p, W> {
                 );
             };
             if front.size() >= 8 * STRIP {
-                entries.par_chunks_mut(STRIP * height).enumerate().for_each(fill);
+                let strips = entries.par_chunks_mut(STRIP * height).enumerate();
+                section(|| strips.for_each(|strip| task(|| fill(strip))));
             } else {
                 fill((0, &mut entries));
             }

@@ -12,7 +12,7 @@ use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Accum, MatMut, MatRef};
 use pulp::Arch;
 
-use arbdet_dense::parallelism;
+use arbdet_dense::shared;
 
 /// The widest panel that is eliminated column by column.
 const PANEL: usize = 8;
@@ -79,8 +79,9 @@ impl State<'_> {
             return Ok(());
         }
         let (lower, mut rows, multipliers, rest) = a.split_at_mut(pivots, pivots);
-        let par = parallelism(pivots * pivots * rows.ncols());
-        solve_unit_lower_triangular_in_place(lower.rb(), rows.rb_mut(), par);
+        shared(pivots * pivots * rows.ncols(), |par| {
+            solve_unit_lower_triangular_in_place(lower.rb(), rows.rb_mut(), par)
+        });
         // Checked before the product, which subnormal numbers would slow a hundredfold.
         let middle = self.least.len() / 2;
         let (least, scratch) = self.least.split_at_mut(middle);
@@ -92,8 +93,9 @@ impl State<'_> {
         if !safe {
             return Err(FrontFailure::NeedsWide);
         }
-        let par = parallelism(pivots * rest.nrows() * rest.ncols());
-        matmul(rest, Accum::Add, multipliers.rb(), rows.rb(), -1.0, par);
+        shared(pivots * rest.nrows() * rest.ncols(), |par| {
+            matmul(rest, Accum::Add, multipliers.rb(), rows.rb(), -1.0, par)
+        });
         Ok(())
     }
 }

@@ -8,6 +8,7 @@ use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 
 use arbdet_core::Result;
+use arbdet_core::engine::parallel::{chained, section};
 use rayon::prelude::*;
 
 use crate::order::Front;
@@ -97,11 +98,16 @@ pub(crate) fn up_the_tree<W: FrontWorker>(
             for &leaf in run {
                 let mut next = Some(leaf);
                 while let Some(index) = next {
-                    handed.extend(
-                        children.of(index).iter().filter_map(|&at| remainder(at as usize).take()),
-                    );
+                    let mut earlier: f64 = 0.0;
+                    for (own, chain) in
+                        children.of(index).iter().filter_map(|&at| remainder(at as usize).take())
+                    {
+                        handed.push(own);
+                        earlier = earlier.max(chain);
+                    }
+                    let (own, chain) = chained(earlier, || worker.eliminate(index, &handed));
                     let stop_all = |_: &_| next_run.store(runs.len(), Ordering::Relaxed);
-                    *remainder(index) = worker.eliminate(index, &handed).inspect_err(stop_all)?;
+                    *remainder(index) = own.inspect_err(stop_all)?.map(|own| (own, chain));
                     handed.clear();
                     next =
                         parent(index).filter(|&at| waiting[at].fetch_sub(1, Ordering::AcqRel) == 1);
@@ -110,10 +116,10 @@ pub(crate) fn up_the_tree<W: FrontWorker>(
         }
         Ok(worker)
     };
-    match threads {
+    section(|| match threads {
         1 => Ok(vec![climb(0)?]),
         _ => (0..threads).into_par_iter().with_max_len(1).map(climb).collect(),
-    }
+    })
 }
 
 /// The rows of a remainder in its parent, as runs of neighbours: each its first row there, and its length.

@@ -8,6 +8,7 @@
 //! Lawler (1987), *Loop-erased self-avoiding random walk and the Laplacian random walk*.
 
 use arbdet_core::engine::arcs::{arc_id, sources, span};
+use arbdet_core::engine::parallel::{section, task};
 use arbdet_core::{ArcId, Control, Digraph, Error, Extended, Result};
 use arbdet_eliminate::Plan;
 use arbdet_eliminate::engine::{Reducer, arc_escapes, front_escapes};
@@ -165,8 +166,14 @@ fn escapes_in_groups(
         }
         Ok(found)
     };
-    let groups: Vec<Vec<Extended>> =
-        reducer.order().par_chunks(GROUP).enumerate().map(of_group).collect::<Result<_>>()?;
+    let groups: Vec<Vec<Extended>> = section(|| {
+        reducer
+            .order()
+            .par_chunks(GROUP)
+            .enumerate()
+            .map(|group| task(|| of_group(group)))
+            .collect::<Result<_>>()
+    })?;
     let mut escapes = vec![Extended::ZERO; weights.len()];
     let arcs = reducer.order().iter().flat_map(|&v| span(graph, v as usize));
     arcs.zip(groups.into_iter().flatten()).for_each(|(arc, escape)| escapes[arc] = escape);

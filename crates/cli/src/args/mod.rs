@@ -294,7 +294,7 @@ pub struct Generate {
     /// The seed of the random numbers
     #[arg(long, value_name = "S", default_value_t = 1)]
     pub seed: u64,
-    /// The spread of the weights, or how much smaller a stiff matrix's root arcs are
+    /// The spread of the weights or of a landscape's rates, or how much smaller a stiff matrix's root arcs are
     #[arg(long, value_name = "D", default_value_t = 12.0)]
     pub decades: f64,
     /// Give every column this sum

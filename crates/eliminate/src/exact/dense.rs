@@ -2,6 +2,7 @@
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use arbdet_core::engine::parallel::{section, task, threads};
 use arbdet_core::engine::vector::vectorized;
 use arbdet_core::{Control, Result};
 use arbdet_dense::{Elimination, Modulo, Rule, Tableau};
@@ -123,9 +124,12 @@ impl Integers {
             self.factor(prime, space, control)
         };
         let rest = &used[residues.len()..];
-        residues.extend(match self.n > MOST_WITHOUT_DIVISOR && rayon::current_num_threads() > 1 {
+        residues.extend(match self.n > MOST_WITHOUT_DIVISOR && threads() > 1 {
             true => {
-                rest.par_iter().map_init(Default::default, residue).collect::<Result<Vec<_>>>()?
+                let residue = |space: &mut _, prime| task(|| residue(space, prime));
+                section(|| {
+                    rest.par_iter().map_init(Default::default, residue).collect::<Result<Vec<_>>>()
+                })?
             }
             false => rest.iter().map(|prime| residue(&mut space, prime)).collect::<Result<_>>()?,
         });

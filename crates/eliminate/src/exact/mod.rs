@@ -14,6 +14,7 @@ use std::fmt;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use arbdet_core::engine::matrix::{column, exact_column, has_whole_weights};
+use arbdet_core::engine::parallel::{section, task};
 use arbdet_core::engine::rounding::round_ratio;
 use arbdet_core::{Control, Error, Extended, Result};
 use dashu_base::{BitTest, Gcd};
@@ -202,7 +203,8 @@ fn sparse_det(rows: &[ResidueRow], bits: f64, small: bool, control: &Control) ->
         let mut echelon = Echelon::default();
         primes.iter().map(|prime| residue(&mut echelon, prime)).collect::<Result<_>>()?
     } else {
-        primes.par_iter().map_init(Echelon::default, residue).collect::<Result<_>>()?
+        let residue = |echelon: &mut Echelon, prime| task(|| residue(echelon, prime));
+        section(|| primes.par_iter().map_init(Echelon::default, residue).collect::<Result<_>>())?
     };
     combine(&residues, &primes, control)
 }

@@ -8,6 +8,7 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use arbdet_core::engine::matrix::exact_column;
+use arbdet_core::engine::parallel::{section, task};
 use arbdet_core::{Control, Digraph, Error, Result};
 use dashu_base::{BitTest, Gcd};
 use dashu_int::UBig;
@@ -46,14 +47,20 @@ impl StepPolynomials {
             control.report("exact arithmetic", done, Some(primes.len() as u64))?;
             Ok(residues(&columns, at, prime))
         };
-        let residues: Vec<Vec<u64>> = primes.par_iter().map(of_prime).collect::<Result<_>>()?;
+        let residues: Vec<Vec<u64>> = section(|| {
+            primes.par_iter().map(|prime| task(|| of_prime(prime))).collect::<Result<_>>()
+        })?;
         let coefficient = |place: usize| {
             let own: Vec<u64> = residues.iter().map(|all| all[place]).collect();
             let numerator = combine(&own, &primes, control)?;
             Ok(Exact(RBig::from_parts(numerator, denominator.pow(place % n))))
         };
-        let mut determinant: Vec<Exact> =
-            (0..residues[0].len()).into_par_iter().map(coefficient).collect::<Result<_>>()?;
+        let mut determinant: Vec<Exact> = section(|| {
+            (0..residues[0].len())
+                .into_par_iter()
+                .map(|m| task(|| coefficient(m)))
+                .collect::<Result<_>>()
+        })?;
         let entry = at.map(|_| determinant.split_off(n));
         Ok(Self { determinant, entry })
     }

@@ -4,6 +4,7 @@
 //! element problems*.
 
 use super::pattern::Adjacency;
+use arbdet_core::engine::parallel::{section, task};
 
 /// A side with fewer vertices is not cut.
 const LEAST_CUT: usize = 6000;
@@ -40,7 +41,7 @@ fn regions(pattern: &Adjacency, depth: u32) -> Option<Vec<Region>> {
             .for_each(|v| *v = vertices[*v as usize]);
         own
     };
-    let (mut all, more) = rayon::join(|| side(near), || side(far));
+    let (mut all, more) = section(|| rayon::join(|| task(|| side(near)), || task(|| side(far))));
     all.extend(more.into_iter().chain([Region { vertices: separator, is_separator: true }]));
     Some(all)
 }

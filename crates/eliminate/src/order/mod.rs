@@ -11,6 +11,7 @@ mod pattern;
 use std::ops::Range;
 
 use arbdet_core::engine::arcs::Components;
+use arbdet_core::engine::parallel::{section, task};
 use arbdet_core::{Digraph, Result};
 use rayon::prelude::*;
 
@@ -92,8 +93,13 @@ fn order_regions(pattern: &Adjacency, regions: &[Region]) -> Result<(Vec<u32>, V
             })
         }
     };
-    let mut ordered: Vec<Ordered> =
-        regions.par_iter().with_max_len(1).map(order).collect::<Result<_>>()?;
+    let mut ordered: Vec<Ordered> = section(|| {
+        regions
+            .par_iter()
+            .with_max_len(1)
+            .map(|region| task(|| order(region)))
+            .collect::<Result<_>>()
+    })?;
     // A separator's boundary is its own later neighbours, and all that its children hand on.
     for (index, region) in regions.iter().enumerate() {
         let (own, later) = ordered[index..].split_first_mut().expect("one for each region");

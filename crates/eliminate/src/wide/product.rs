@@ -7,6 +7,7 @@
 //! quick for most (lemma 18).
 
 use arbdet_core::Extended;
+use arbdet_core::engine::parallel::{section, task};
 use arbdet_core::engine::rounding::{extend, multiply_add, power_of_two};
 use arbdet_core::engine::vector::vectorized;
 use arbdet_dense::parallelism;
@@ -200,7 +201,9 @@ pub(super) fn add_product(
         );
     };
     if parallelism(work) != Par::Seq {
-        return sums.par_col_chunks_mut(STRIP).enumerate().for_each(add);
+        return section(|| {
+            sums.par_col_chunks_mut(STRIP).enumerate().for_each(|strip| task(|| add(strip)))
+        });
     }
     for first in (0..width).step_by(STRIP) {
         add((first / STRIP, sums.rb_mut().subcols_mut(first, STRIP.min(width - first))));

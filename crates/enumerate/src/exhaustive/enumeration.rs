@@ -5,6 +5,7 @@ use std::mem::take;
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use arbdet_core::engine::parallel::{section, task};
 use arbdet_core::engine::rounding::{LogError, ROUNDOFF, Sum, weight_error};
 use arbdet_core::{Control, Digraph, Error, Extended, Result};
 use arbdet_eliminate::Plan;
@@ -199,7 +200,7 @@ impl<'g> Enumeration<'g> {
             let mut adder = Adder::new(&meter, self.arch);
             let next_piece =
                 || pieces.get(next.fetch_add(1, Relaxed) as usize).filter(|_| !meter.is_stopped());
-            let sum_piece = |&piece: &usize| {
+            let mut sum_piece = |&piece: &usize| {
                 // If the meter stops it, the count and the sum are those of the terms so far.
                 let _ = match self.own_spaces.get(piece) {
                     None => adder.add(space, &self.pieces[piece].prefix, levels.as_ref()),
@@ -213,10 +214,13 @@ impl<'g> Enumeration<'g> {
                 let (count, sum) = (take(&mut adder.count), take(&mut adder.sum));
                 PieceSum { piece, count, sum: sum.value() }
             };
-            std::iter::from_fn(next_piece).map(sum_piece).collect::<Vec<_>>()
+            std::iter::from_fn(next_piece)
+                .map(|piece| task(|| sum_piece(piece)))
+                .collect::<Vec<_>>()
         };
-        let mut sums: Vec<PieceSum> =
-            (0..rayon::current_num_threads()).into_par_iter().flat_map_iter(work).collect();
+        let mut sums: Vec<PieceSum> = section(|| {
+            (0..rayon::current_num_threads()).into_par_iter().flat_map_iter(work).collect()
+        });
         sums.sort_by_key(|sum| sum.piece);
         (sums, !meter.is_stopped())
     }

@@ -6,6 +6,7 @@ use std::ops::{ControlFlow, RangeInclusive};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+use arbdet_core::engine::parallel::{section, task};
 use arbdet_core::{Control, Error, Extended, Result};
 use rayon::prelude::*;
 
@@ -106,9 +107,11 @@ impl Pass<'_> {
     pub(crate) fn run(&self) -> Result<Vec<Bin>> {
         let (tasks, next) = (self.search.tasks(), AtomicUsize::new(0));
         let shared = self.shared();
-        (0..rayon::current_num_threads().min(tasks.len())).into_par_iter().for_each(|_| {
-            let take = std::iter::from_fn(|| tasks.get(next.fetch_add(1, Relaxed)));
-            self.work(take, &shared, u64::MAX);
+        section(|| {
+            (0..rayon::current_num_threads().min(tasks.len())).into_par_iter().for_each(|_| {
+                let take = std::iter::from_fn(|| tasks.get(next.fetch_add(1, Relaxed)));
+                self.work(take, &shared, u64::MAX);
+            })
         });
         Self::finish(shared)
     }
@@ -146,7 +149,7 @@ impl Pass<'_> {
         let mut sink = Binning { pass: self, shared, tallies, limit: self.grid.end(), wanted };
         let mut descent = Descent::new(self.search);
         // Whether it ran out of tasks or was stopped, the last pause hands over the bins.
-        let _ = tasks.try_for_each(|task| descent.run(task, &mut sink));
+        let _ = tasks.try_for_each(|prefix| task(|| descent.run(prefix, &mut sink)));
         let _ = sink.pause();
     }
 }

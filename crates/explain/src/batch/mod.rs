@@ -3,6 +3,7 @@
 mod group;
 mod member;
 
+use arbdet_core::engine::parallel::{section, task};
 use arbdet_core::{Control, Error, Result};
 use arbdet_eliminate::engine::LANES;
 use arbdet_kbest::engine::DenseContraction;
@@ -133,7 +134,7 @@ impl<'a, T: Copy + Into<f64> + Sync> ScoreBatch<'a, T> {
             .flat_map(|run| run.chunks(LANES))
             .map(|indices| (indices, rest.split_off_mut(..indices.len()).unwrap_or_default()))
             .collect();
-        groups.into_par_iter().try_for_each(|(indices, outputs)| {
+        let of_group = |(indices, outputs): (&[usize], &mut [O])| {
             let members: Vec<_> =
                 indices.iter().map(|&at| self.member(at, control)).collect::<Result<_>>()?;
             let done = match members[0].length {
@@ -144,8 +145,15 @@ impl<'a, T: Copy + Into<f64> + Sync> ScoreBatch<'a, T> {
             };
             let rest: Vec<_> =
                 members.iter().zip(outputs).zip(done).filter(|&(_, done)| !done).collect();
-            rest.into_par_iter().try_for_each(|((member, output), _)| alone(member, output))
-        })
+            if rest.is_empty() {
+                return Ok(());
+            }
+            section(|| {
+                rest.into_par_iter()
+                    .try_for_each(|((member, output), _)| task(|| alone(member, output)))
+            })
+        };
+        section(|| groups.into_par_iter().try_for_each(|group| task(|| of_group(group))))
     }
 
     /// The logarithm of each member's total weight. It takes n³/3 multiplications for n vertices.
@@ -230,7 +238,8 @@ impl<'a, T: Copy + Into<f64> + Sync> ScoreBatch<'a, T> {
             }
             Ok::<(), Error>(())
         };
-        outputs.enumerate().try_for_each_init(DenseContraction::default, solve)?;
+        let solve = |dense: &mut _, output| task(|| solve(dense, output));
+        section(|| outputs.enumerate().try_for_each_init(DenseContraction::default, solve))?;
         Ok(Best { parents, totals })
     }
 

@@ -11,6 +11,7 @@ mod forest;
 mod lists;
 
 use arbdet_core::engine::arcs::{arc_id, span};
+use arbdet_core::engine::parallel::{section, task};
 use arbdet_core::{Arborescence, ArcId, Control, Extended, Result};
 use arbdet_eliminate::Plan;
 use forest::Forest;
@@ -200,7 +201,7 @@ impl<'g> Sampler<'g> {
 
     /// These draws of the sequence, made in parallel.
     pub fn draws(&self, seed: u64, indices: std::ops::Range<u64>) -> Vec<Arborescence> {
-        indices.into_par_iter().map(|index| self.draw(seed, index)).collect()
+        section(|| indices.into_par_iter().map(|index| task(|| self.draw(seed, index))).collect())
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use arbdet_core::engine::parallel::{section, task};
 use arbdet_core::{Control, Digraph, Extended, Network, Result};
 use rayon::prelude::*;
 
@@ -92,7 +93,9 @@ pub fn fates(network: &Network, targets: &[Vec<usize>], control: &Control) -> Re
         control.report("solving", done.fetch_add(1, Relaxed), Some(count as u64 + 1))?;
         Ok(interior.chances(|state| settled(state) == Some(fate)))
     };
-    let columns: Vec<_> = (0..=count).into_par_iter().map(column).collect::<Result<_>>()?;
+    let columns: Vec<_> = section(|| {
+        (0..=count).into_par_iter().map(|fate| task(|| column(fate))).collect::<Result<_>>()
+    })?;
     let row = |state: usize| {
         let mut row = vec![Extended::ZERO; count + 1];
         match (place(state), settled(state)) {

@@ -1,5 +1,6 @@
 //! Matrix Market files. Coordinate files are parsed in parallel, a few blocks at a time.
 
+use arbdet_core::engine::parallel::{section, task, threads};
 use arbdet_core::engine::text::{parse_prefix, read_digits};
 use arbdet_core::{Entries, Number};
 use rayon::prelude::*;
@@ -230,7 +231,7 @@ impl Body<'_> {
     fn coordinates(&self, mut lines: Lines<'_>, declared: u64, stored: u64) -> Outcome<Entries> {
         let mut entries = Entries::new(self.n);
         let batch = || -> Vec<LineRun> {
-            (0..4 * rayon::current_num_threads().min(8))
+            (0..4 * threads().min(8))
                 .map(|_| LineRun { entries: Entries::new(self.n), ..LineRun::default() })
                 .collect()
         };
@@ -267,9 +268,12 @@ impl Body<'_> {
         recycle(&mut parsing)?;
         while parsing.iter().chain(&other).any(|block| !block.text.is_empty()) {
             let parse = || {
-                parsing.par_iter_mut().with_max_len(1).for_each(|block| self.parse(block, u64::MAX))
+                parsing
+                    .par_iter_mut()
+                    .with_max_len(1)
+                    .for_each(|block| task(|| self.parse(block, u64::MAX)))
             };
-            rayon::join(|| recycle(&mut other), parse).0?;
+            section(|| rayon::join(|| task(|| recycle(&mut other)), parse)).0?;
             std::mem::swap(&mut parsing, &mut other);
         }
         if count < declared {

@@ -8,6 +8,7 @@ use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 use std::sync::{Arc, Mutex};
 
+use arbdet_core::engine::parallel::{section, task};
 use arbdet_core::{Digraph, Extended};
 use bumpalo::Bump;
 use rayon::prelude::*;
@@ -351,13 +352,15 @@ fn share<'a, T: Send>(
                     .for_each(|chain| *chain = chain.parent().unwrap_or_default());
             }
             std::hint::black_box(&chains);
-            for (at, item) in chunk.iter_mut().enumerate() {
-                work(solver, item, &mut arcs[at * stride..][..stride]);
-            }
+            task(|| {
+                for (at, item) in chunk.iter_mut().enumerate() {
+                    work(solver, item, &mut arcs[at * stride..][..stride]);
+                }
+            });
         }
     };
-    match &mut solvers[..threads] {
+    section(|| match &mut solvers[..threads] {
         [solver] => run(solver),
         solvers => solvers.par_iter_mut().for_each(run),
-    }
+    });
 }

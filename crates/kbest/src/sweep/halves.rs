@@ -8,6 +8,7 @@
 
 use std::ops::Range;
 
+use arbdet_core::engine::parallel::divided;
 use arbdet_core::engine::rounding::extend;
 use rayon::prelude::*;
 
@@ -280,6 +281,6 @@ fn extend_blank<T: Clone + Default + Send>(items: &mut Vec<T>, more: usize) {
     }
     match task_count(more) {
         1 => items.resize(items.len() + more, T::default()),
-        _ => items.par_extend(rayon::iter::repeat_n(T::default(), more)),
+        tasks => divided(tasks, || items.par_extend(rayon::iter::repeat_n(T::default(), more))),
     }
 }

@@ -119,7 +119,10 @@ impl Plateau {
         if self.is_on_trial && free < n {
             let saved = queued_work * table.count_up_to(self.cost - least) as f64;
             let gain = if own.spent > 2 * setup { TRIAL_GAIN } else { SMALL_TRIAL_GAIN };
-            if saved < gain * (setup + own.spent) as f64 {
+            // This cell has all of the slack for its free vertices. Most arborescences spend theirs on
+            // the others, if those are many, and would each have a cell nearly to themselves.
+            let is_typical = least == self.cost || 4 * free >= 3 * n;
+            if !is_typical || saved < gain * (setup + own.spent) as f64 {
                 (self.free, self.required) = (
                     if own.spent < setup / 2 { 2 * free } else { free + 1 + free / 2 },
                     Some(Vec::new()),

@@ -1,5 +1,6 @@
 //! Dividing work among threads. No result of the sweep depends on how it is divided.
 
+use arbdet_core::engine::parallel::{section, task, threads};
 use rayon::prelude::*;
 
 /// A task has at least this many items, which take about as long as waking a thread does.
@@ -11,7 +12,7 @@ pub(super) fn task_count(items: usize) -> usize {
     if items < 2 * LEAST_ITEMS {
         return 1;
     }
-    match rayon::current_num_threads() {
+    match threads() {
         1 => 1,
         threads => (items / LEAST_ITEMS).min(TASKS_TO_A_THREAD * threads),
     }
@@ -24,7 +25,7 @@ pub(super) fn each<T: Send>(mut tasks: impl Iterator<Item = T>, work: impl Fn(T)
         None => work(first),
         Some(second) => {
             let tasks: Vec<T> = [first, second].into_iter().chain(tasks).collect();
-            tasks.into_par_iter().with_max_len(1).for_each(work);
+            section(|| tasks.into_par_iter().with_max_len(1).for_each(|own| task(|| work(own))));
         }
     }
 }

@@ -1,11 +1,15 @@
 //! Seeded random test matrices.
 
+mod shapes;
+
 use std::str::FromStr;
 
 use arbdet_core::engine::text::by_name;
 use arbdet_core::{Control, Digraph, Entries, Error, Result};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
+
+use self::shapes::Shape;
 
 /// A family of random matrices, described by its arc weights. "Uniform" means in (0, 1].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,6 +31,20 @@ pub enum Family {
     Signed,
     /// Uniform, but with root arcs that are smaller by some decades.
     Stiff,
+    /// An energy landscape: wells of random depth, each joined both ways to about four near it by
+    /// Arrhenius rates over some decades. The first well has the one root arc.
+    Landscape,
+    /// A power grid: a tree of lines between near places and a few more, with the same conductance both
+    /// ways, spread over four decades. One place in fifty has a root arc.
+    PowerGrid,
+    /// A chain whose cycles nest, each inside the next, as in a discretised differential equation. All
+    /// its inner vertices are alike, so weights tie in masses.
+    Nested,
+    /// A square mesh with every weight 1, and root arcs along its edge.
+    TiedMesh,
+    /// A network grown by preferential attachment, so that a few vertices have most of the arcs.
+    /// Uniform, with every root arc.
+    Hubs,
 }
 
 impl Family {
@@ -40,6 +58,11 @@ impl Family {
         Self::Pentadiagonal,
         Self::Signed,
         Self::Stiff,
+        Self::Landscape,
+        Self::PowerGrid,
+        Self::Nested,
+        Self::TiedMesh,
+        Self::Hubs,
     ];
 
     /// Its name on the command line, which [`FromStr`] reads.
@@ -53,6 +76,11 @@ impl Family {
             Self::Pentadiagonal => "pentadiagonal",
             Self::Signed => "signed",
             Self::Stiff => "stiff",
+            Self::Landscape => "landscape",
+            Self::PowerGrid => "power-grid",
+            Self::Nested => "nested",
+            Self::TiedMesh => "tied-mesh",
+            Self::Hubs => "hubs",
         }
     }
 }
@@ -76,6 +104,11 @@ pub struct Generator {
     control: Control,
 }
 
+/// A number in (0, 1].
+fn uniform(bits: u64) -> f64 {
+    ((bits >> 11) + 1) as f64 / (1_u64 << 53) as f64
+}
+
 impl Generator {
     /// An `n` × `n` matrix, with seed 1 and 12 decades.
     pub fn new(family: Family, n: usize) -> Self {
@@ -88,7 +121,7 @@ impl Generator {
         Self { seed, ..self }
     }
 
-    /// Sets the decades of [`Family::Spread`] and [`Family::Stiff`], from 0 to 290.
+    /// Sets the decades of [`Family::Spread`], [`Family::Stiff`] and [`Family::Landscape`], from 0 to 290.
     #[must_use]
     pub fn decades(self, decades: f64) -> Self {
         Self { decades, ..self }
@@ -120,6 +153,18 @@ impl Generator {
         if let Some(sum) = self.column_sum.filter(|sum| !sum.is_finite()) {
             return Err(Error::Invalid(format!("the column sum must be finite, not {sum}")));
         }
+        let shaped: Option<fn(&mut Shape)> = match family {
+            Family::Landscape => Some(Shape::landscape),
+            Family::PowerGrid => Some(Shape::power_grid),
+            Family::Nested => Some(Shape::nested),
+            Family::TiedMesh => Some(Shape::tied_mesh),
+            Family::Hubs => Some(Shape::hubs),
+            _ => None,
+        };
+        if let Some(build) = shaped {
+            self.control.check_memory("generating", 600.0 * n as f64)?;
+            return Shape::new(n, self.seed, decades).built(build, self.column_sum);
+        }
         let reach = match family {
             Family::Tridiagonal => 1,
             Family::Pentadiagonal => 2,
@@ -145,7 +190,7 @@ impl Generator {
             }
             for &u in &sources {
                 let bits = random.next_u64();
-                let uniform = ((bits >> 11) + 1) as f64 / (1_u64 << 53) as f64;
+                let uniform = uniform(bits);
                 let weight = match (family, u == v) {
                     (Family::Spread, _) => libm::exp10(-decades * uniform),
                     (Family::Signed, _) if bits & 1 == 1 => -uniform,
