@@ -157,7 +157,7 @@ impl<'a> Tally<'a> {
     /// Adds terms until there are `count`, the tolerance is met, or something stops it.
     pub(crate) fn add(&mut self, terms: &mut impl Terms, count: u64) -> Status {
         // Terms that meet the tolerance among them are taken one at a time, so as to stop at the first.
-        let mut first_subtotal = FIRST_SUBTOTAL;
+        let (mut first_subtotal, mut next_check) = (FIRST_SUBTOTAL, 0);
         loop {
             let k = self.sums.count;
             let fits = |subtotal: &Subtotal| k >= first_subtotal && subtotal.count <= count - k;
@@ -174,8 +174,8 @@ impl<'a> Tally<'a> {
                 continue;
             }
             (self.sums, self.lightest) = (sums, terms.pass_subtotal().unwrap_or_default());
-            // Of the numbers that they span, one is a multiple of their count.
-            if (sums.count / subtotal.count).is_multiple_of((k >> 16).clamp(1, 16)) {
+            if sums.count >= next_check {
+                next_check = sums.count + (k >> 8).min(1 << 16);
                 self.mark();
                 if let Some(status) = self.check_memory(terms, count).or_else(|| self.report(count))
                 {

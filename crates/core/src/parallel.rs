@@ -3,6 +3,9 @@
 //! A *section* is work that threads share, and a *task* is a part of it that one thread does alone.
 //! The marks do nothing, except inside [`profile`]. There each section and task is timed. On p cores a
 //! section takes at least its longest task, and at least the sum of its tasks over p.
+//!
+//! One interruption would make any task the longest. So the work is run a few times, and each stretch
+//! between two marks counts with its shortest time.
 
 use std::cell::{Cell, RefCell};
 use std::time::Instant;
@@ -32,7 +35,30 @@ struct Frame {
     saved: f64,
 }
 
+/// A clock that moves by the shortest time that each stretch has taken in any run so far.
+#[derive(Default)]
+struct Clock {
+    stretches: Vec<f64>,
+    passed: usize,
+    time: f64,
+    last_mark: Option<Instant>,
+}
+
+#[cold]
+fn now() -> f64 {
+    CLOCK.with_borrow_mut(|clock| {
+        let taken = clock.last_mark.map_or(0.0, |mark| mark.elapsed().as_secs_f64());
+        clock.stretches.extend((clock.passed == clock.stretches.len()).then_some(taken));
+        let shortest = &mut clock.stretches[clock.passed];
+        *shortest = shortest.min(taken);
+        (clock.time, clock.passed) = (clock.time + *shortest, clock.passed + 1);
+        clock.last_mark = Some(Instant::now());
+        clock.time
+    })
+}
+
 thread_local! {
+    static CLOCK: RefCell<Clock> = RefCell::default();
     /// The cores that are being projected to, or 0.
     static CORES: Cell<usize> = const { Cell::new(0) };
     static FRAMES: RefCell<Vec<Frame>> = const { RefCell::new(Vec::new()) };
@@ -57,21 +83,16 @@ fn framed<R>(work: impl FnOnce() -> R, close: fn(f64, Frame, &mut Frame, bool)) 
         FRAMES.with_borrow_mut(|frames| {
             let own = frames.pop().unwrap_or_default();
             let is_outermost = frames.len() == 1;
-            close(
-                start.elapsed().as_secs_f64(),
-                own,
-                frames.last_mut().expect("the run's"),
-                is_outermost,
-            );
+            close(now() - start, own, frames.last_mut().expect("the run's"), is_outermost);
         });
     }
     result
 }
 
 #[cold]
-fn open() -> Instant {
+fn open() -> f64 {
     FRAMES.with_borrow_mut(|frames| frames.push(Frame::default()));
-    Instant::now()
+    now()
 }
 
 fn close_section(_: f64, own: Frame, around: &mut Frame, is_outermost: bool) {
@@ -134,21 +155,25 @@ pub fn chained<R>(earlier: f64, work: impl FnOnce() -> R) -> (R, f64) {
     (result, chain)
 }
 
-/// Runs `work` on one thread, divided as it would be for `cores`.
+/// Runs `work` a few times on one thread, divided as it would be for `cores`.
 ///
 /// # Panics
-/// If the thread cannot be started.
-pub fn profile(cores: usize, work: impl FnOnce() + Send) -> Profile {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().expect("one thread");
-    pool.install(|| {
+/// If the thread cannot be started, or the runs do not pass the same number of marks.
+pub fn profile(cores: usize, runs: usize, work: impl Fn() + Sync) -> Profile {
+    let run = |earlier: usize| {
+        let stretches = CLOCK.take().stretches;
+        let known = stretches.len();
+        CLOCK.set(Clock { stretches, ..Clock::default() });
         CORES.set(cores.max(1));
         let start = open();
         work();
-        let total = start.elapsed().as_secs_f64();
-        let saved = FRAMES.with_borrow(|frames| frames[0].saved);
-        let found = FOUND.take();
+        let total = now() - start;
+        assert!(earlier == 0 || CLOCK.with_borrow(|clock| clock.passed) == known, "unlike runs");
+        let (saved, found) = (FRAMES.take()[0].saved, FOUND.take());
         Profile { total, outside: total + found.outside, projected: total - saved, ..found }
-    })
+    };
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().expect("one thread");
+    pool.install(|| (0..runs).fold(Profile::default(), |_, earlier| run(earlier)))
 }
 
 #[cfg(test)]
@@ -160,15 +185,15 @@ mod tests {
     fn a_section_takes_its_longest_task_or_its_share() {
         let pause = || std::thread::sleep(std::time::Duration::from_millis(1));
         let near = |a: f64, b: f64| (a - b).abs() < 1e-9;
-        let apart = profile(64, || section(|| (0..3).for_each(|_| task(pause))));
+        let apart = profile(64, 2, || section(|| (0..3).for_each(|_| task(pause))));
         assert!(apart.longest_task < apart.total - apart.outside);
         assert!(near(apart.projected, apart.outside + apart.longest_task));
 
         let in_turn =
-            profile(64, || section(|| _ = (0..3).fold(0.0, |chain, _| chained(chain, pause).1)));
+            profile(64, 2, || section(|| _ = (0..3).fold(0.0, |chain, _| chained(chain, pause).1)));
         assert!(near(in_turn.projected, in_turn.total));
 
-        let even = profile(4, || divided(100, || assert_eq!((pause(), threads()), ((), 4))));
+        let even = profile(4, 2, || divided(100, || assert_eq!((pause(), threads()), ((), 4))));
         assert!(near(even.projected, even.outside + (even.total - even.outside) / 4.0));
     }
 }

@@ -94,22 +94,23 @@ pub struct Subtotal {
 }
 
 impl Subtotal {
-    /// Adds the terms of some items, on several lanes at once. None is zero, or over 2^64 times the
-    /// first in magnitude.
+    /// Adds the terms of at most `MOST` items, on several lanes at once. None is zero, or over 2^64
+    /// times the first in magnitude.
     #[inline]
-    pub fn of_falling<T, const N: usize>(items: &[T; N], term: impl Fn(&T) -> Extended) -> Self {
+    pub fn of_falling<T, const MOST: usize>(items: &[T], term: impl Fn(&T) -> Extended) -> Self {
         let exponent = items.first().map_or(0, |first| term(first).parts().1);
-        let (mut aligned, mut bits) = ([0.0; N], 0);
+        let (aligned, mut bits) = (&mut [0.0; MOST][..items.len()], 0);
         for (aligned, item) in aligned.iter_mut().zip(items) {
             *aligned = term(item).under_exponent(exponent);
             bits |= aligned.to_bits();
         }
-        let sum = Extended::from_parts(sum_on_lanes(&aligned), exponent);
-        let magnitude = match f64::from_bits(bits).is_sign_negative() {
-            true => Extended::from_parts(sum_on_lanes(&aligned.map(f64::abs)), exponent),
-            false => sum,
-        };
-        Self { count: N as u64, sum, magnitude }
+        let sum = Extended::from_parts(sum_on_lanes(aligned), exponent);
+        let mut magnitude = sum;
+        if f64::from_bits(bits).is_sign_negative() {
+            aligned.iter_mut().for_each(|term| *term = term.abs());
+            magnitude = Extended::from_parts(sum_on_lanes(aligned), exponent);
+        }
+        Self { count: items.len() as u64, sum, magnitude }
     }
 }
 

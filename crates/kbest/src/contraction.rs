@@ -221,7 +221,11 @@ impl Contraction {
     /// A low estimate of the nanoseconds that the last solve took.
     pub(crate) fn work(&self) -> u64 {
         let cycles = self.nodes.len().saturating_sub(self.free.len());
-        (100 + 3 * self.free.len() + 12 * cycles) as u64 + 3 * u64::from(self.passed)
+        // Deep in a nest of cycles, heaps are larger and branches harder to predict.
+        let each_cycle = if cycles < 16 { 12 } else { 50 };
+        let walks = 10 * self.seeds.len().saturating_sub(16);
+        (100 + 3 * self.free.len() + each_cycle * cycles + walks) as u64
+            + 3 * u64::from(self.passed)
     }
 
     /// The last solve's arc into each vertex.

@@ -97,14 +97,27 @@ impl Duals {
 
     /// What it costs to enter the cycles again, for the 128 where that is most.
     pub fn reentries(&self) -> Reentries {
+        let [first] = self.paged_reentries();
+        first
+    }
+
+    /// How many cycles cost anything to enter again.
+    pub(crate) fn dear_cycle_count(&self) -> usize {
+        self.cycles().filter(|&cycle| self.dual[cycle] > 0).count()
+    }
+
+    /// As [`Self::reentries`], for as many times 128 as there are pages.
+    pub(crate) fn paged_reentries<const PAGES: usize>(&self) -> [Reentries; PAGES] {
         let top = self.up.len() - 1;
         let mut cycles: Vec<usize> = self.cycles().filter(|&cycle| self.dual[cycle] > 0).collect();
         cycles.sort_by_key(|&cycle| std::cmp::Reverse(self.dual[cycle]));
-        cycles.truncate(u128::BITS as usize);
-        let mut around = vec![0; top + 1];
-        cycles.iter().enumerate().for_each(|(bit, &cycle)| around[cycle] = 1 << bit);
-        (0..top).rev().for_each(|node| around[node] |= around[self.up[node] as usize]);
-        Reentries { costs: cycles.iter().map(|&cycle| self.dual[cycle]).collect(), around }
+        let mut pages = cycles.chunks(u128::BITS as usize);
+        std::array::from_fn(|_| {
+            let (cycles, mut around) = (pages.next().unwrap_or_default(), vec![0; top + 1]);
+            cycles.iter().enumerate().for_each(|(bit, &cycle)| around[cycle] = 1 << bit);
+            (0..top).rev().for_each(|node| around[node] |= around[self.up[node] as usize]);
+            Reentries { costs: cycles.iter().map(|&cycle| self.dual[cycle]).collect(), around }
+        })
     }
 
     /// The smallest cycle around both ends of an arc. Inner cycles have lower numbers.

@@ -239,6 +239,7 @@ impl Lister {
             self.credit(relaxation),
             Sweep::planned(listed, self.expected),
             self.memory,
+            self.queued_work().1,
         );
         let (whole, (_, queued_work)) = ((graph, &self.cheapest[..]), self.queued_work());
         let sweep = self.sweep.as_mut().expect("the turn is the sweep's");

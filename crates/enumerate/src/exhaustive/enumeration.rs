@@ -248,7 +248,8 @@ impl<'a> Adder<'a> {
         prefix: &[u32],
         inner: Option<&InnerLevels>,
     ) -> ControlFlow<()> {
-        const BETWEEN_REPORTS: u64 = 1 << 16;
+        // All threads write to one counter, so they must do so seldom.
+        const BETWEEN_REPORTS: u64 = 1 << 20;
         let Some(inner) = inner else {
             return each(space, prefix, self.meter, |walk, _| {
                 self.count += 1;

@@ -1,12 +1,17 @@
 //! Division of an enumeration into pieces, by exact counts. It depends on the digraph alone.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BTreeMap, BinaryHeap};
 
+use arbdet_core::engine::parallel::{section, task, threads};
 use arbdet_core::{Control, Digraph, Result};
 use arbdet_eliminate::Plan;
+use rayon::prelude::*;
 
 use super::walk::{Space, Walk};
+
+/// With fewer arborescences than this, one thread divides them.
+const LEAST_SHARED: u64 = 1 << 24;
 
 /// The arborescences that begin with some arcs.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -30,33 +35,53 @@ pub(crate) fn count(space: &Space, prefix: &[u32], control: &Control) -> Result<
     Ok(if count >> 40 > 0 { count >> 24 << 24 } else { count })
 }
 
-/// Splits the largest piece on its next vertex until none is large, and returns them largest first.
+/// The pieces that one falls into, by the arc of its next vertex that has a choice.
+fn split(space: &Space, piece: &Piece, control: &Control) -> Result<Vec<Piece>> {
+    control.report("planning", 0, None)?;
+    let (mut walk, mut choices) = (Walk::new(space, &piece.prefix), Vec::new());
+    walk.choices(true, &mut choices);
+    while let [forced] = choices[..] {
+        walk.push(forced);
+        choices.clear();
+        walk.choices(true, &mut choices);
+    }
+    let part = |&arc: &u32| {
+        let prefix = [&walk.chosen[..], &[arc]].concat();
+        Ok(Piece { count: count(space, &prefix, control)?, prefix })
+    };
+    choices.iter().map(part).collect()
+}
+
+/// Splits the largest piece until none is large, and returns them largest first.
 pub(crate) fn divide(space: &Space, total: u64, control: &Control) -> Result<Vec<Piece>> {
     // Large pieces run faster, and many pieces balance better.
     let shares = (total >> 24).clamp(64, 4096);
     let large = (total / shares).max(1);
-    let mut pieces = BinaryHeap::from([Piece { count: total, prefix: Vec::new() }]);
-    let mut choices = Vec::new();
-    while pieces.len() < 16 * shares as usize
-        && pieces.peek().is_some_and(|piece| piece.count > large)
-    {
-        control.report("planning", 0, None)?;
-        let Piece { mut prefix, .. } = pieces.pop().expect("one was seen");
-        let mut walk = Walk::new(space, &prefix);
-        choices.clear();
-        walk.choices(true, &mut choices);
-        while let [forced] = choices[..] {
-            walk.push(forced);
-            prefix.push(forced);
-            choices.clear();
-            walk.choices(true, &mut choices);
+    let (mut small, mut open) = (Vec::new(), BTreeMap::new());
+    let mut new = vec![Piece { count: total, prefix: Vec::new() }];
+    loop {
+        small.extend(new.extract_if(.., |piece| piece.count <= large));
+        open.extend(new.into_iter().map(|piece| (piece, None)));
+        if small.len() + open.len() >= 16 * shares as usize {
+            break;
         }
-        for &arc in &choices {
-            let prefix = [&prefix[..], &[arc]].concat();
-            pieces.push(Piece { count: count(space, &prefix, control)?, prefix });
+        // Threads split the next few ahead of their turn, which leaves the order of the turns as it is.
+        if open.last_key_value().is_some_and(|(_, parts)| parts.is_none()) {
+            let ahead = if total < LEAST_SHARED { 1 } else { 2 * threads() };
+            let next = open.iter_mut().rev().filter(|(_, parts)| parts.is_none()).take(ahead);
+            let next = Vec::from_iter(next).into_par_iter();
+            section(|| {
+                next.try_for_each(|(piece, parts)| {
+                    task(|| split(space, piece, control)).map(|own| *parts = Some(own))
+                })
+            })?;
         }
+        let Some((_, Some(parts))) = open.pop_last() else { break };
+        new = parts;
     }
-    Ok(pieces.into_sorted_vec().into_iter().rev().collect())
+    small.extend(open.into_keys());
+    small.sort_unstable_by(|a, b| b.cmp(a));
+    Ok(small)
 }
 
 /// The pieces of one shard: each piece, largest first, goes to the shard that has least so far.

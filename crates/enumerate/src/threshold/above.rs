@@ -10,6 +10,7 @@ use arbdet_kbest::engine::{CostGraph, Relaxation};
 use pulp::Arch;
 
 use super::descent::{Descent, NODES_BETWEEN_PAUSES, Sink, bits};
+use super::tasks::USUAL_PARTS;
 use super::tree::{Head, SearchTree};
 use crate::visit::{Visit, reduce};
 
@@ -96,7 +97,7 @@ impl<'g> Threshold<'g> {
             return Ok(init());
         }
         let search = SearchTree::new(self.graph, relaxation, limit, u64::MAX, self.arch);
-        let (tasks, done) = (search.tasks(), AtomicU64::new(0));
+        let (tasks, done) = (search.tasks(USUAL_PARTS), AtomicU64::new(0));
         let report = |found| {
             self.control.report("enumerating", done.fetch_add(found, Relaxed) + found, None)
         };

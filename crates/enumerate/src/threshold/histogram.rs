@@ -3,19 +3,25 @@
 //! A bin adds its weights as integers, so the order in which threads find them changes no bit.
 
 use std::ops::{ControlFlow, RangeInclusive};
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard};
 
-use arbdet_core::engine::parallel::{section, task};
+use arbdet_core::engine::parallel::{section, task, threads};
 use arbdet_core::{Control, Error, Extended, Result};
 use rayon::prelude::*;
 
 use super::descent::{Descent, Sink, bits};
 use super::level::{Goal, Level};
 use super::tail::Fixed;
+use super::tasks::USUAL_PARTS;
 use super::tree::{Head, SearchTree};
 
 const BINS: i64 = 1024;
+/// The sizes of tasks are only estimates, so each thread needs many.
+const PARTS_TO_A_THREAD: usize = 16;
+/// A thread does not wait for the lock at a pause, unless it has passed over this many in a row. That
+/// many keep the count of a [`Tally`] far under 2^32.
+const MOST_PAUSES_PASSED: u32 = 16;
 
 /// The arborescences in a range of costs.
 #[derive(Clone, Copy, Debug, Default)]
@@ -105,7 +111,8 @@ impl Pass<'_> {
     /// The bins, which are complete up to the first that meets the goal. That one is complete too,
     /// unless it takes the count over the goal's cap.
     pub(crate) fn run(&self) -> Result<Vec<Bin>> {
-        let (tasks, next) = (self.search.tasks(), AtomicUsize::new(0));
+        let parts = USUAL_PARTS.max(PARTS_TO_A_THREAD * threads());
+        let (tasks, next) = (self.search.tasks(parts), AtomicUsize::new(0));
         let shared = self.shared();
         section(|| {
             (0..rayon::current_num_threads().min(tasks.len())).into_par_iter().for_each(|_| {
@@ -146,11 +153,12 @@ impl Pass<'_> {
     ) {
         let units = self.grid.empty.iter().map(|bin| bin.unit as i32).chain([0]);
         let tallies = units.map(|unit| [Tally { packed: 0, unit }; 2]).collect();
-        let mut sink = Binning { pass: self, shared, tallies, limit: self.grid.end(), wanted };
+        let mut sink =
+            Binning { pass: self, shared, tallies, limit: self.grid.end(), wanted, passed: 0 };
         let mut descent = Descent::new(self.search);
-        // Whether it ran out of tasks or was stopped, the last pause hands over the bins.
+        // Whether it ran out of tasks or was stopped, it hands over its bins.
         let _ = tasks.try_for_each(|prefix| task(|| descent.run(prefix, &mut sink)));
-        let _ = sink.pause();
+        let _ = sink.hand_over(&mut lock(shared));
     }
 }
 
@@ -172,6 +180,12 @@ struct Binning<'a> {
     limit: i64,
     /// How many more to take; `u64::MAX` is all.
     wanted: u64,
+    /// The pauses since it last handed over.
+    passed: u32,
+}
+
+fn lock(shared: &Mutex<Shared>) -> MutexGuard<'_, Shared> {
+    shared.lock().expect("no holder of the lock panics")
 }
 
 impl Sink for Binning<'_> {
@@ -215,10 +229,21 @@ impl Sink for Binning<'_> {
         if self.wanted == 0 { ControlFlow::Break(()) } else { ControlFlow::Continue(found) }
     }
 
-    /// Hands over the bins, and lowers the limit to the first bin that already meets the goal.
     fn pause(&mut self) -> ControlFlow<()> {
+        self.passed += 1;
+        match self.shared.try_lock() {
+            Ok(mut shared) => self.hand_over(&mut shared),
+            Err(_) if self.passed < MOST_PAUSES_PASSED => ControlFlow::Continue(()),
+            Err(_) => self.hand_over(&mut lock(self.shared)),
+        }
+    }
+}
+
+impl Binning<'_> {
+    /// Hands over the bins, and lowers the limit to the first bin that already meets the goal.
+    fn hand_over(&mut self, shared: &mut Shared) -> ControlFlow<()> {
         let Pass { grid, goal, control, before, expected, .. } = *self.pass;
-        let mut shared = self.shared.lock().expect("no holder of the lock panics");
+        self.passed = 0;
         let (mut level, mut limit) = (before, None);
         self.tallies.last_mut().into_iter().flatten().for_each(|outside| outside.packed = 0);
         for (index, (all, own)) in shared.bins.iter_mut().zip(&mut self.tallies).enumerate() {

@@ -7,6 +7,7 @@
 mod above;
 mod choice;
 mod descent;
+mod drafts;
 mod heaviest;
 mod histogram;
 mod level;

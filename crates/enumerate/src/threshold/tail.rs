@@ -9,10 +9,13 @@
 //! of the costliest cycles they enter.
 
 use arbdet_core::Extended;
+use arbdet_core::engine::parallel::{divided, threads};
 use arbdet_kbest::engine::Reentries;
 use pulp::Arch;
+use rayon::prelude::*;
 
 use super::choice::Choice;
+use super::drafts::{Draft, Lister, class_of};
 
 /// The most vertices in a tail: one byte of a word for each.
 pub(crate) const MAX_VERTICES: usize = 8;
@@ -26,6 +29,8 @@ pub(crate) const VERTEX: u8 = 0x80;
 const BUCKETS: i64 = 1024;
 /// The cycles that divide the rows into classes.
 const TRACKED: usize = 4;
+/// Threads share the making of a table from this many rows.
+const LEAST_SHARED: u64 = 4096;
 
 /// The total of one row's arcs.
 #[derive(Clone, Copy, Debug)]
@@ -85,48 +90,23 @@ pub(crate) struct Class {
     buckets: u32,
 }
 
-#[inline(always)]
-fn class_of(tracked: &[u32], entered: u128) -> usize {
-    tracked
-        .iter()
-        .enumerate()
-        .fold(0, |class, (k, &bit)| class | ((entered >> bit) as usize & 1) << k)
-}
-
-/// A row while the table is being built.
-#[derive(Clone, Copy)]
-struct Draft {
-    bound: i64,
-    class: u8,
-    choices: [u8; MAX_VERTICES],
-}
-
 impl Tail {
     /// `choices` are those of the vertices from `first` to the root, at most 256 each, with fewer
-    /// than [`SLOTS`] sources besides the root.
+    /// than [`SLOTS`] sources besides the root. `expected` is about how many rows there may be.
     pub(crate) fn new(
         choices: &[Vec<Choice>],
         first: usize,
         cycles: &Reentries,
         slack: i64,
+        expected: u64,
     ) -> Self {
         let root = (first + choices.len()) as u32;
         let entered = choices.iter().flatten().fold(0, |entered, choice| entered | choice.enters);
         let tracked: Vec<u32> =
             (0..128).filter(|bit| entered >> bit & 1 == 1).take(TRACKED).collect();
-        let mut listed = Vec::new();
-        let mut keep = |row: Draft, entered| {
-            listed.push(Draft { class: class_of(&tracked, entered) as u8, ..row })
-        };
-        list(
-            choices,
-            first,
-            (cycles, slack),
-            (0, 0),
-            Draft { bound: 0, class: 0, choices: [0; MAX_VERTICES] },
-            &mut keep,
-        );
-        listed.sort_unstable_by_key(|row| (row.class, row.bound, u64::from_le_bytes(row.choices)));
+        let lister = Lister { choices, first, cycles, slack };
+        let is_shared = expected >= LEAST_SHARED && threads() > 1;
+        let listed = lister.sorted(&tracked, is_shared);
 
         let mut used = vec![root];
         let mut slot = |choice: &Choice| {
@@ -138,24 +118,33 @@ impl Tail {
         };
         let slot_of: Vec<Vec<u8>> =
             choices.iter().map(|choices| choices.iter().map(&mut slot).collect()).collect();
-        let (mut sources, mut rows) =
-            (Vec::with_capacity(listed.len() + 64), Vec::with_capacity(listed.len()));
-        for row in &listed {
+        let finished = |row: &Draft| {
             let chosen =
                 || choices.iter().zip(row.choices).map(|(choices, k)| &choices[k as usize]);
             let weight = Fixed::new(chosen().map(|choice| choice.weight).product());
-            rows.push(TailRow { cost: chosen().map(|choice| choice.cost).sum(), weight });
-            sources.push(std::array::from_fn(|v| {
+            let sources = std::array::from_fn(|v| {
                 slot_of.get(v).map_or(0, |slots| slots[row.choices[v] as usize])
-            }));
+            });
+            (
+                TailRow { cost: chosen().map(|choice| choice.cost).sum(), weight },
+                (sources, row.choices),
+            )
+        };
+        let mut columns = (Vec::new(), (Vec::with_capacity(listed.len() + 8), Vec::new()));
+        match is_shared {
+            true => {
+                divided(listed.len() / 256, || columns.par_extend(listed.par_iter().map(finished)))
+            }
+            false => columns.extend(listed.iter().map(finished)),
         }
+        let (rows, (mut sources, choices)) = columns;
         sources.extend([[0; MAX_VERTICES]; 8]);
         let shift = (slack / BUCKETS).checked_ilog2().map_or(0, |bits| bits + 1);
         let (options, ends) = index(&listed, &tracked, cycles, slack >> shift, shift);
         Self {
             slots: std::array::from_fn(|slot| used.get(slot).copied().unwrap_or(root)),
             sources,
-            choices: listed.iter().map(|row| row.choices).collect(),
+            choices,
             rows,
             tracked,
             options,
@@ -240,31 +229,6 @@ fn index(
     }
     options.iter_mut().for_each(|classes| classes.sort_by_key(|class| class.least));
     (options, ends)
-}
-
-/// Lists the rows within the slack that have no cycle among the tail's own vertices.
-fn list(
-    choices: &[Vec<Choice>],
-    first: usize,
-    limits @ (cycles, slack): (&Reentries, i64),
-    (v, entered): (usize, u128),
-    row: Draft,
-    keep: &mut impl FnMut(Draft, u128),
-) {
-    let Some(own) = choices.get(v) else { return keep(row, entered) };
-    for (choice, k) in
-        own.iter().zip(0..=u8::MAX).take_while(|(choice, _)| row.bound + choice.reduced <= slack)
-    {
-        let mut top = (choice.source as usize).wrapping_sub(first);
-        while top < v {
-            top = (choices[top][row.choices[top] as usize].source as usize).wrapping_sub(first);
-        }
-        let mut next = Draft { bound: row.bound + choice.price(cycles, entered), ..row };
-        next.choices[v] = k;
-        if top != v && next.bound <= slack {
-            list(choices, first, limits, (v + 1, entered | choice.enters), next, keep);
-        }
-    }
 }
 
 /// Follows parents eight steps, by doubling three times.

@@ -7,9 +7,13 @@ use ordered_float::OrderedFloat;
 use super::descent::Descent;
 use super::tree::{GRADES, Profile, SearchTree};
 
+/// The parts that suit a few threads, and any work that must not depend on how many there are.
+pub(super) const USUAL_PARTS: usize = 512;
+
 impl SearchTree {
-    /// Disjoint first choices that cover the search, the largest subtree first.
-    pub(crate) fn tasks(&self) -> Vec<Vec<u32>> {
+    /// Disjoint first choices that cover the search, the largest subtree first. Each is to have at
+    /// most one of so many `parts` of it.
+    pub(crate) fn tasks(&self, parts: usize) -> Vec<Vec<u32>> {
         let deepest = self.depth.min(512);
         let mut profiles = vec![Profile::EMPTY; deepest + 1];
         let mut below = Profile::EMPTY;
@@ -17,11 +21,11 @@ impl SearchTree {
             below = below.with(choices, self.slack);
             profiles[level.min(deepest)] = below;
         }
-        let large = (profiles[0].0[GRADES] / 512.0).max(65_536.0);
+        let large = (profiles[0].0[GRADES] / parts as f64).max(65_536.0);
         let mut open = BinaryHeap::from([(OrderedFloat(profiles[0].0[GRADES]), Vec::new())]);
         let mut descent = Descent::new(self);
-        for _ in 0..2048 {
-            if open.len() > 4096
+        for _ in 0..4 * parts {
+            if open.len() > 8 * parts
                 || open
                     .peek()
                     .is_none_or(|(size, prefix)| size.0 <= large || prefix.len() == deepest)

@@ -151,7 +151,7 @@ impl SearchTree {
             unordered[old as usize].iter().map(renumber).collect()
         };
         let choices: Vec<Vec<Choice>> = order.iter().enumerate().map(moved).collect();
-        let tail = Tail::new(&choices[depth..], depth, &cycles, slack);
+        let tail = Tail::new(&choices[depth..], depth, &cycles, slack, rows);
         let weight = weight_of(graph, kernel.fixed_arcs());
         let start = Head { tops: tail.slots, entered: 0, weight, cost: -kernel.optimum, bound: 0 };
         Self { kernel: ordered, choices, tail, depth, cycles, start, slack, arch }

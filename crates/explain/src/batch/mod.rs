@@ -208,14 +208,15 @@ impl<'a, T: Copy + Into<f64> + Sync> ScoreBatch<'a, T> {
         self.fill(entropies.iter_mut(), on_lanes, alone, control).map(|()| entropies)
     }
 
-    /// Room for the parents in `k` trees of each member.
-    fn no_parents(&self, k: usize, control: &Control) -> Result<Vec<i64>> {
+    /// Room for the parents in `k` trees of each member. Its memory is first touched by the task that
+    /// fills it.
+    fn room_for_parents(&self, k: usize, control: &Control) -> Result<Vec<i64>> {
         if k == 0 {
             return Err(Error::Invalid("the number of trees must be at least 1".into()));
         }
         let trees = self.count().max(1) as f64 * k as f64;
         control.check_memory("the trees", 8.0 * trees * (self.side + 1) as f64)?;
-        Ok(vec![-1; self.count() * k * self.side])
+        Ok(vec![0; self.count() * k * self.side])
     }
 
     /// The `k` trees of each member with the highest total scores, in order. The best alone
@@ -224,7 +225,7 @@ impl<'a, T: Copy + Into<f64> + Sync> ScoreBatch<'a, T> {
     /// # Errors
     /// If `k` is 0, a score is NaN or +∞, or `control` stops it.
     pub fn best(&self, k: usize, control: &Control) -> Result<Best> {
-        let mut parents = self.no_parents(k, control)?;
+        let mut parents = self.room_for_parents(k, control)?;
         let mut totals = vec![f64::NEG_INFINITY; self.count() * k];
         let outputs = parents.par_chunks_mut(k * self.side).zip(totals.par_chunks_mut(k));
         let dense_bytes = DenseContraction::bytes(self.side) * rayon::current_num_threads() as f64;
@@ -232,6 +233,7 @@ impl<'a, T: Copy + Into<f64> + Sync> ScoreBatch<'a, T> {
         let solve = |dense: &mut DenseContraction, (index, (parents, totals))| {
             let member = self.member(index, control)?;
             let (parents, totals): (&mut [i64], &mut [f64]) = (parents, totals);
+            parents.fill(-1);
             match is_dense.then(|| member.best(self.single_root, dense, parents)).flatten() {
                 Some(total) => totals[0] = total,
                 None => member.general(self.single_root)?.best(parents, totals, control)?,
@@ -248,8 +250,9 @@ impl<'a, T: Copy + Into<f64> + Sync> ScoreBatch<'a, T> {
     /// # Errors
     /// As [`Self::log_partition`], or if `k` is 0.
     pub fn sample(&self, k: usize, seed: u64, control: &Control) -> Result<Vec<i64>> {
-        let mut parents = self.no_parents(k, control)?;
+        let mut parents = self.room_for_parents(k, control)?;
         parents.par_chunks_mut(k * self.side).enumerate().try_for_each(|(index, parents)| {
+            parents.fill(-1);
             let member = self.member(index, control)?.general(self.single_root)?;
             let Some(sampler) = member.sampler(control)? else { return Ok(()) };
             parents.par_chunks_mut(self.side).enumerate().try_for_each(|(draw, parents)| {

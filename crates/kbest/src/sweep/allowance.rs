@@ -6,6 +6,10 @@
 /// A table may take this much memory for each arborescence so far, or else the least.
 const BYTES_EACH: u64 = 20;
 const LEAST_BYTES: u64 = 6 << 20;
+/// Where the queue takes more work than this for each, tables are worth more memory: the least grows as
+/// the square of that work, up to this factor.
+const USUAL_QUEUED_WORK: f64 = 1500.0;
+const MOST_LEAST_FACTOR: f64 = 64.0;
 /// After a failure it may take this many times as much, which is about what the queue would.
 const RETRY_FACTOR: u64 = 4;
 
@@ -16,6 +20,7 @@ pub(crate) struct Allowance {
     /// How many arborescences the ranking has, or is known to need soon.
     pub(super) planned: u64,
     budget: u64,
+    least_bytes: u64,
     /// The work so far.
     pub(crate) spent: u64,
     /// The most bytes that were in use.
@@ -28,6 +33,10 @@ pub(crate) struct Allowance {
     pub(super) is_retry: bool,
     /// Whether the slack was last lowered to just under a mass of ties.
     pub(super) is_crowded: bool,
+    /// Which order of the vertices to use.
+    pub(super) takes_leaves_first: bool,
+    /// The edges that diagrams have found, and those of them that were no dead ends.
+    pub(super) edges: [usize; 2],
 }
 
 /// The slack has been lowered to costs that are all listed already.
@@ -35,9 +44,14 @@ pub(crate) struct Allowance {
 pub(super) struct NoRoom;
 
 impl Allowance {
-    /// For a ranking of `planned` arborescences that has `budget` bytes in all.
-    pub(crate) fn new(work: u64, planned: u64, budget: u64) -> Self {
+    /// For a ranking of `planned` arborescences that has `budget` bytes in all, and whose queue takes
+    /// `queued_work` for each.
+    pub(crate) fn new(work: u64, planned: u64, budget: u64, queued_work: f64) -> Self {
+        let factor = (queued_work / USUAL_QUEUED_WORK).powi(2).clamp(1.0, MOST_LEAST_FACTOR);
         Self {
+            least_bytes: (LEAST_BYTES as f64 * factor) as u64,
+            takes_leaves_first: false,
+            edges: [0; 2],
             work,
             planned,
             budget,
@@ -58,12 +72,12 @@ impl Allowance {
 
     /// The same memory, and this much work.
     pub(super) fn with_work(&self, work: u64) -> Self {
-        Self::new(work, self.planned, self.budget)
+        Self { least_bytes: self.least_bytes, ..Self::new(work, self.planned, self.budget, 0.0) }
     }
 
     /// The bytes that a table may take after this many arborescences.
     pub(super) fn bytes_after(&self, listed: u64) -> u64 {
-        listed.saturating_mul(BYTES_EACH).max(LEAST_BYTES).min(self.budget / 2)
+        listed.saturating_mul(BYTES_EACH).max(self.least_bytes).min(self.budget / 2)
     }
 
     fn bytes(&self) -> u64 {

@@ -24,7 +24,9 @@ use crate::kernel::Relaxation;
 const BLOCK_WORK: u64 = 4000;
 const LEVEL_WORK: u64 = 800;
 /// An edge, with the node that it may add and the room that their lists take to grow.
-const EDGE: Price = Price { work: 70, bytes: 96 };
+const fn edge_price(pages: usize) -> Price {
+    Price { work: 65 + 5 * pages as u64, bytes: 80 + 16 * pages as u64 }
+}
 
 /// One choice of arc at a node.
 #[derive(Clone, Copy, Debug)]
@@ -65,7 +67,7 @@ impl Block {
     pub(super) fn layers(
         self,
         allowance: &mut Allowance,
-        (levels, mut held): (usize, usize),
+        room: (usize, usize),
     ) -> Result<Vec<Layer>, NoRoom> {
         if self.graph.vertex_count() == 1 {
             return Ok(vec![self.only_layer()]);
@@ -73,27 +75,12 @@ impl Block {
         allowance.spent += BLOCK_WORK;
         let block =
             Relaxation::new(self.graph).expect("each block of a kernel has an arborescence");
-        let (order, reentries) = (narrow_order(&block, allowance), block.duals.reentries());
-        let mut frontier = Frontier::new(&block, &reentries, &order);
-        let (mut transition, mut found) = (Transition::default(), Vec::new());
-        let (mut nodes, mut next) = (Nodes::start(), Nodes::default());
-        for (level, &v) in order.iter().enumerate() {
-            frontier.take(v as usize, &mut transition)?;
-            // The halves will pass each level again.
-            let most = allowance.entries(2 * levels - level, EDGE, held);
-            let step = Step { transition: &transition, reentries: &reentries, nodes: &nodes };
-            let mut edges = step.edges(&mut next, most.max(transition.offers.len()), allowance)?;
-            for edge in &mut edges {
-                let arc = edge.arc as usize;
-                (edge.arc, edge.excess) = (block.graph.ids[arc], block.graph.arcs[arc].cost);
-            }
-            allowance.peak = allowance.peak.max(held as u64 + EDGE.bytes * edges.len() as u64);
-            edges.shrink_to_fit();
-            held += size_of_val(&edges[..]);
-            found.push((nodes.paths.len(), edges));
-            std::mem::swap(&mut nodes, &mut next);
+        // Each cycle that the bound leaves out doubles the dead ends, so deep nests get longer sets.
+        match block.duals.dear_cycle_count().div_ceil(u128::BITS as usize) {
+            0 | 1 => search::<1>(&block, allowance, room),
+            2 | 3 => search::<3>(&block, allowance, room),
+            _ => search::<12>(&block, allowance, room),
         }
-        Ok(pruned(found, allowance.slack))
     }
 
     fn only_layer(&self) -> Layer {
@@ -104,10 +91,52 @@ impl Block {
     }
 }
 
+/// The layers of a block of several vertices, with a bound that knows 128 cycles for each page.
+fn search<const PAGES: usize>(
+    block: &Relaxation,
+    allowance: &mut Allowance,
+    (levels, mut held): (usize, usize),
+) -> Result<Vec<Layer>, NoRoom> {
+    let (price, mut enters) = (edge_price(PAGES), Vec::new());
+    let (order, reentries) = (narrow_order(block, allowance), block.duals.paged_reentries());
+    let mut frontier = Frontier::new(block, &order);
+    let (mut transition, mut found) = (Transition::default(), Vec::new());
+    let (mut nodes, mut next) = (Nodes::<PAGES>::start(), Nodes::default());
+    for (level, &v) in order.iter().enumerate() {
+        frontier.take(v as usize, &mut transition)?;
+        // The halves will pass each level again.
+        let most = allowance.entries(2 * levels - level, price, held);
+        let entered = |offer: &Offer| {
+            reentries
+                .each_ref()
+                .map(|page| page.entered(&block.duals, offer.arc as usize, v as usize))
+        };
+        enters.clear();
+        enters.extend(transition.offers.iter().map(entered));
+        let step =
+            Step { transition: &transition, enters: &enters, reentries: &reentries, nodes: &nodes };
+        let mut edges = step.edges(&mut next, most.max(transition.offers.len()), allowance)?;
+        for edge in &mut edges {
+            let arc = edge.arc as usize;
+            (edge.arc, edge.excess) = (block.graph.ids[arc], block.graph.arcs[arc].cost);
+        }
+        allowance.peak = allowance.peak.max(held as u64 + price.bytes * edges.len() as u64);
+        allowance.edges[0] += edges.len();
+        edges.shrink_to_fit();
+        held += size_of_val(&edges[..]);
+        found.push((nodes.paths.len(), edges));
+        std::mem::swap(&mut nodes, &mut next);
+    }
+    let layers = pruned(found, allowance.slack);
+    allowance.edges[1] += layers.iter().map(|layer| layer.edges.len()).sum::<usize>();
+    Ok(layers)
+}
+
 /// The cheapest path to a node.
-#[derive(Clone, Copy, Default)]
-struct Path {
-    entered: u128,
+#[derive(Clone, Copy)]
+struct Path<const PAGES: usize> {
+    /// The cycles that it has entered, as [`Reentries`] numbers them.
+    entered: [u128; PAGES],
     cost: i64,
     /// The least that any completion of it costs above the optimum, by the duals.
     bound: i64,
@@ -115,17 +144,17 @@ struct Path {
 
 /// The nodes of one level.
 #[derive(Default)]
-struct Nodes {
-    paths: Vec<Path>,
+struct Nodes<const PAGES: usize> {
+    paths: Vec<Path<PAGES>>,
     tops: Vec<Tops>,
     stride: usize,
     by_tops: HashTable<u32>,
 }
 
-impl Nodes {
+impl<const PAGES: usize> Nodes<PAGES> {
     fn start() -> Self {
         Self {
-            paths: vec![Path::default()],
+            paths: vec![Path { entered: [0; PAGES], cost: 0, bound: 0 }],
             tops: vec![[UNUSABLE; 8]],
             stride: 1,
             ..Self::default()
@@ -141,7 +170,7 @@ impl Nodes {
 
     /// The node with these tops, which is added if it is new.
     #[inline(always)]
-    fn reached(&mut self, tops: &[Tops], path: Path) -> u32 {
+    fn reached(&mut self, tops: &[Tops], path: Path<PAGES>) -> u32 {
         let hash = |tops: &[Tops]| FxBuildHasher.hash_one(tops.as_flattened());
         let of = |&node: &u32| &self.tops[node as usize * self.stride..][..self.stride];
         let is_same = |node: &u32| of(node).iter().zip(tops).all(|(a, b)| a == b);
@@ -162,18 +191,20 @@ impl Nodes {
 }
 
 /// The way from one level to the next.
-struct Step<'a> {
+struct Step<'a, const PAGES: usize> {
     transition: &'a Transition,
-    reentries: &'a Reentries,
-    nodes: &'a Nodes,
+    /// The cycles that each of its offers enters.
+    enters: &'a [[u128; PAGES]],
+    reentries: &'a [Reentries; PAGES],
+    nodes: &'a Nodes<PAGES>,
 }
 
-impl Step<'_> {
+impl<const PAGES: usize> Step<'_, PAGES> {
     /// Fills `next`, and gives the edges to it, with their bounds in place of their excess. The
     /// slack is lowered until there are at most about `most`.
     fn edges(
         &self,
-        next: &mut Nodes,
+        next: &mut Nodes<PAGES>,
         most: usize,
         allowance: &mut Allowance,
     ) -> Result<Vec<Edge>, NoRoom> {
@@ -187,7 +218,7 @@ impl Step<'_> {
                 self.leave(node, allowance.slack, &mut tops, next, &mut edges);
                 edges.len() > most
             });
-            allowance.spent += LEVEL_WORK + EDGE.work * edges.len() as u64;
+            allowance.spent += LEVEL_WORK + edge_price(PAGES).work * edges.len() as u64;
             let Some(node) = overflow else { return Ok(edges) };
             let mut bounds: Vec<i64> = edges.iter().map(|edge| edge.excess).collect();
             allowance.lower(&mut bounds, (0.5 * (node + 1) as f64 / count as f64).max(0.125))?;
@@ -201,19 +232,21 @@ impl Step<'_> {
         node: usize,
         slack: i64,
         tops: &mut [Tops],
-        next: &mut Nodes,
+        next: &mut Nodes<PAGES>,
         edges: &mut Vec<Edge>,
     ) {
         let Transition { offers, label, slot, .. } = self.transition;
         let (path, stride) = (self.nodes.paths[node], self.nodes.stride);
         let before = &self.nodes.tops[node * stride..][..stride];
         let is_affordable = |offer: &&Offer| path.bound + offer.reduced <= slack;
-        for offer in offers.iter().take_while(is_affordable) {
+        for (offer, enters) in offers.iter().take_while(is_affordable).zip(self.enters) {
             let top = match offer.source {
                 Source::Slot(slot) => before.as_flattened()[slot],
                 Source::Label(label) => label,
             };
-            let again = self.reentries.cost(offer.enters & path.entered);
+            let again = (0..PAGES)
+                .map(|k| self.reentries[k].cost(enters[k] & path.entered[k]))
+                .sum::<i64>();
             let bound = path.bound + offer.reduced + again;
             if top == *label || top == UNUSABLE || bound > slack {
                 continue;
@@ -227,7 +260,7 @@ impl Step<'_> {
                         | if (before[k] == *label) | (k as u16 == own) { top } else { before[k] }
                 });
             }
-            let entered = path.entered | offer.enters;
+            let entered = std::array::from_fn(|k| path.entered[k] | enters[k]);
             let to = next.reached(tops, Path { entered, cost: path.cost + offer.cost, bound });
             edges.push(Edge { from: node as u32, to, arc: offer.arc, excess: bound });
         }

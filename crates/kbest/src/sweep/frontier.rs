@@ -7,7 +7,6 @@
 
 use super::allowance::NoRoom;
 use crate::NONE;
-use crate::duals::Reentries;
 use crate::kernel::Relaxation;
 
 /// The labels in eight slots.
@@ -37,8 +36,6 @@ pub(super) struct Offer {
     pub(super) arc: u32,
     pub(super) cost: i64,
     pub(super) reduced: i64,
-    /// The cycles that it enters, as [`Reentries`] numbers them.
-    pub(super) enters: u128,
 }
 
 /// How one vertex's choice turns a node into one of the next level.
@@ -70,7 +67,6 @@ impl Transition {
 /// The slots and labels in use, as the vertices are taken in order.
 pub(super) struct Frontier<'a> {
     block: &'a Relaxation,
-    reentries: &'a Reentries,
     /// The least reduced cost among the later arcs from each vertex, and from each arc's source.
     vertex_price: Vec<i64>,
     arc_price: Vec<i64>,
@@ -83,7 +79,7 @@ pub(super) struct Frontier<'a> {
 }
 
 impl<'a> Frontier<'a> {
-    pub(super) fn new(block: &'a Relaxation, reentries: &'a Reentries, order: &[u32]) -> Self {
+    pub(super) fn new(block: &'a Relaxation, order: &[u32]) -> Self {
         let (graph, n) = (&block.graph, order.len());
         let mut later = vec![NO_ARC; n + 1];
         let (mut vertex_price, mut arc_price) = (vec![0; n], vec![0; graph.arcs.len()]);
@@ -99,7 +95,6 @@ impl<'a> Frontier<'a> {
         label_of[n] = ROOT;
         Self {
             block,
-            reentries,
             vertex_price,
             arc_price,
             slot_of: vec![NONE; n + 1],
@@ -120,7 +115,6 @@ impl<'a> Frontier<'a> {
                 arc: arc as u32,
                 cost: graph.arcs[arc].cost,
                 reduced: duals.reduced_cost(arc),
-                enters: self.reentries.entered(duals, arc, v),
             });
         }
         transition.offers.sort_by_key(|offer| offer.reduced);

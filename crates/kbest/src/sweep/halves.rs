@@ -8,20 +8,29 @@
 
 use std::ops::Range;
 
-use arbdet_core::engine::parallel::divided;
 use arbdet_core::engine::rounding::extend;
-use rayon::prelude::*;
 
 use super::allowance::{Allowance, NoRoom, Price};
 use super::diagram::Layer;
+use super::leap::Leap;
 use super::scope::Factor;
-use super::tasks::{each, task_count};
+use super::tasks::{each, extend_blank, task_count};
 use crate::NONE;
 
 /// A half, with its link.
 const HALF: Price = Price { work: 12, bytes: (size_of::<Half>() + size_of::<Link>()) as u64 };
 const LEVEL_WORK: u64 = 500;
 const EDGE_WORK: u64 = 25;
+/// A leap takes at most this share of the layers that are left, so that the sides still meet evenly. It
+/// needs this many layers and halves, to be worth sorting those.
+const LEAP_SHARE: usize = 4;
+const LEAST_LEAP: usize = 4;
+const LEAST_LEAPING: usize = 128;
+/// A leap may multiply the halves by this much.
+const MOST_LEAP_GROWTH: usize = 3;
+/// The work of sorting a half for a leap, and of one of its strides.
+const SORT_WORK: u64 = 15;
+const STRIDE_WORK: u64 = 15;
 /// The most costs that are looked at to lower the slack.
 const SAMPLE: usize = 1 << 12;
 
@@ -50,6 +59,8 @@ pub(super) struct Side {
     pub(super) halves: Vec<Half>,
     /// Where each node's halves start, and then their number.
     pub(super) starts: Vec<u32>,
+    /// Whether each node has its cheapest first.
+    is_sorted: bool,
 }
 
 impl Side {
@@ -57,12 +68,35 @@ impl Side {
         Self {
             halves: vec![Half { excess: 0, mantissa, exponent: 0, link: NONE }],
             starts: vec![0, 1],
+            is_sorted: true,
         }
     }
 
     #[inline]
     pub(super) fn at(&self, node: usize) -> Range<usize> {
         self.starts[node] as usize..self.starts[node + 1] as usize
+    }
+
+    #[inline]
+    fn ends(&self, node: u32) -> [u32; 2] {
+        [self.starts[node as usize], self.starts[node as usize + 1]]
+    }
+
+    /// Those that may take a crossing.
+    #[inline(always)]
+    fn before(&self, Crossing { near: [first, end], .. }: Crossing) -> &[Half] {
+        &self.halves[first as usize..end as usize]
+    }
+
+    fn sort(&mut self, allowance: &mut Allowance) {
+        if !std::mem::replace(&mut self.is_sorted, true) {
+            allowance.spent += SORT_WORK * self.halves.len() as u64;
+            for node in 0..self.starts.len() - 1 {
+                let own = self.at(node);
+                // They come as a few runs that are in order already, which a stable sort merges.
+                self.halves[own].sort_by_key(|half| half.excess);
+            }
+        }
     }
 
     fn bytes(&self) -> usize {
@@ -73,7 +107,8 @@ impl Side {
 /// An edge as one side crosses it.
 #[derive(Clone, Copy, Default)]
 struct Crossing {
-    near: u32,
+    /// The near node's halves, or a run of them.
+    near: [u32; 2],
     far: u32,
     arc: u32,
     /// How many halves cross it.
@@ -94,33 +129,37 @@ impl Halves {
     /// Grows whichever side is the smaller, until they meet. Each first half starts from `mantissa`.
     pub(super) fn meet(
         layers: Vec<Layer>,
-        factors: &[Factor],
+        factors: &mut Vec<Factor>,
         mantissa: f64,
         allowance: &mut Allowance,
     ) -> Result<Self, NoRoom> {
         let mut met = Self { sides: [Side::new(mantissa), Side::new(1.0)], links: Vec::new() };
         let mut held: usize = layers.iter().map(Layer::bytes).sum();
         let (mut layers, mut crossings) = (layers.into_iter(), Vec::new());
-        loop {
+        // The layers that each side tries to leap next.
+        let mut lengths = [2 * LEAST_LEAP; 2];
+        while layers.len() > 0 {
             let is_forward = met.sides[0].halves.len() <= met.sides[1].halves.len();
-            let Some(layer) = (if is_forward { layers.next() } else { layers.next_back() }) else {
-                return Ok(met);
-            };
-            let nodes = match is_forward {
-                true => forward(&layer, &mut crossings),
-                false => backward(&layer, &mut crossings),
-            };
-            held -= layer.bytes();
-            drop(layer);
+            let (side, length) =
+                (&mut met.sides[usize::from(!is_forward)], &mut lengths[usize::from(!is_forward)]);
+            let mut way = Way { layers: layers.as_slice(), is_forward, crossings: &mut crossings };
+            let (taken, nodes) =
+                way.leap(side, length, factors, allowance).unwrap_or_else(|| way.step(side));
+            for _ in 0..taken {
+                let layer = if is_forward { layers.next() } else { layers.next_back() };
+                held -= layer.as_ref().map_or(0, Layer::bytes);
+            }
             let in_use = held + met.bytes() + size_of_val(&crossings[..]);
             let most = allowance.entries(layers.len() + 1, HALF, in_use).max(1);
             let side = &mut met.sides[usize::from(!is_forward)];
-            let count = count_within(side, &mut crossings, most, allowance)?;
             allowance.spent += LEVEL_WORK + EDGE_WORK * crossings.len() as u64;
+            divide_long(&mut crossings, side.halves.len());
+            let count = count_within(side, &mut crossings, most, allowance)?;
             allowance.take(count, HALF, in_use);
             let level = Crosser { side, factors, slack: allowance.slack };
             *side = level.cross(&crossings, (nodes, count), &mut met.links).ok_or(NoRoom)?;
         }
+        Ok(met)
     }
 
     pub(super) fn bytes(&self) -> usize {
@@ -128,15 +167,73 @@ impl Halves {
     }
 }
 
+/// The layers that are left, as one side faces them. It fills `crossings`, and gives the number of
+/// layers that those pass and of the nodes that they lead to.
+struct Way<'a> {
+    layers: &'a [Layer],
+    is_forward: bool,
+    crossings: &'a mut Vec<Crossing>,
+}
+
+impl<'a> Way<'a> {
+    fn next(&self, count: usize) -> &'a [Layer] {
+        &self.layers[if self.is_forward { 0 } else { self.layers.len() - count }..][..count]
+    }
+
+    fn enter(&mut self, layer: &Layer, side: &Side) -> usize {
+        if self.is_forward {
+            forward(layer, side, self.crossings)
+        } else {
+            backward(layer, side, self.crossings)
+        }
+    }
+
+    fn step(&mut self, side: &Side) -> (usize, usize) {
+        (1, self.enter(&self.next(1)[0], side))
+    }
+
+    /// Up to `length` layers at once, if that pays. The length grows while it does, and shrinks if not.
+    fn leap(
+        &mut self,
+        side: &mut Side,
+        length: &mut usize,
+        factors: &mut Vec<Factor>,
+        allowance: &mut Allowance,
+    ) -> Option<(usize, usize)> {
+        let (count, halves) = ((*length).min(self.layers.len() / LEAP_SHARE), side.halves.len());
+        let (layers, known) = (self.next(count), factors.len());
+        let edges: usize = layers.iter().map(|layer| layer.edges.len()).sum();
+        if count < LEAST_LEAP || halves < LEAST_LEAPING.max(2 * edges) {
+            *length = (count / 2).max(count.min(LEAST_LEAP - 1) + 1);
+            return None;
+        }
+        // After a failure at the least length, a few single steps come before the next try.
+        *length = if count < 2 * LEAST_LEAP { 0 } else { count / 2 };
+        let leap = Leap::new(layers, factors, allowance.slack, 2 * halves);
+        let work = leap.as_ref().map_or(2 * halves, |leap| leap.work);
+        allowance.spent += STRIDE_WORK * work as u64;
+        let nodes = self.enter(&leap?.into_layer(factors), side);
+        side.sort(allowance);
+        let crossing =
+            self.crossings.iter().map(|crossing| crossing.affordable(side, allowance.slack));
+        if crossing.sum::<usize>() > MOST_LEAP_GROWTH * halves {
+            factors.truncate(known);
+            return None;
+        }
+        *length = if work < halves { count + count / 2 } else { count };
+        Some((count, nodes))
+    }
+}
+
 /// Fills `crossings` in the order of their far nodes, and returns the number of those.
-fn forward(layer: &Layer, crossings: &mut Vec<Crossing>) -> usize {
+fn forward(layer: &Layer, side: &Side, crossings: &mut Vec<Crossing>) -> usize {
     let nodes = layer.edges.iter().map(|edge| edge.to as usize + 1).max().unwrap_or(0);
     let mut places = vec![0_u32; nodes + 1];
     layer.edges.iter().for_each(|edge| places[edge.to as usize + 1] += 1);
     (0..nodes).for_each(|node| places[node + 1] += places[node]);
     crossings.resize(layer.edges.len(), Crossing::default());
     for edge in &layer.edges {
-        let (near, far, place) = (edge.from, edge.to, &mut places[edge.to as usize]);
+        let (near, far, place) = (side.ends(edge.from), edge.to, &mut places[edge.to as usize]);
         crossings[*place as usize] =
             Crossing { near, far, arc: edge.arc, count: 0, excess: edge.excess, beyond: 0 };
         *place += 1;
@@ -145,10 +242,10 @@ fn forward(layer: &Layer, crossings: &mut Vec<Crossing>) -> usize {
 }
 
 /// As [`forward`], for the side that starts from the end.
-fn backward(layer: &Layer, crossings: &mut Vec<Crossing>) -> usize {
+fn backward(layer: &Layer, side: &Side, crossings: &mut Vec<Crossing>) -> usize {
     crossings.clear();
     crossings.extend(layer.edges.iter().map(|edge| Crossing {
-        near: edge.to,
+        near: side.ends(edge.to),
         far: edge.from,
         arc: edge.arc,
         count: 0,
@@ -162,8 +259,32 @@ impl Crossing {
     /// For each half before it, the least cost of an arborescence that has both.
     #[inline(always)]
     fn costs(self, side: &Side) -> impl Iterator<Item = i64> {
-        let before = &side.halves[side.at(self.near as usize)];
+        let before = side.before(self);
         before.iter().map(move |half| half.excess + self.excess + self.beyond)
+    }
+
+    /// How many of those are within the slack.
+    #[inline(always)]
+    fn affordable(self, side: &Side, slack: i64) -> usize {
+        let (before, room) = (side.before(self), slack - self.excess - self.beyond);
+        match side.is_sorted {
+            true => before.partition_point(|half| half.excess <= room),
+            false => before.iter().map(|half| usize::from(half.excess <= room)).sum(),
+        }
+    }
+}
+
+/// Divides each crossing that has more than one task's share of the side's `halves`.
+fn divide_long(crossings: &mut Vec<Crossing>, halves: usize) {
+    let share = halves.div_ceil(task_count(halves)).max(1) as u32;
+    if crossings.iter().any(|crossing| crossing.near[1] - crossing.near[0] > share) {
+        let runs = |crossing @ Crossing { near: [first, end], .. }| {
+            let run = move |first: u32| [first, first + share.min(end - first)];
+            (first..end)
+                .step_by(share as usize)
+                .map(move |at| Crossing { near: run(at), ..crossing })
+        };
+        *crossings = crossings.iter().copied().flat_map(runs).collect();
     }
 }
 
@@ -179,7 +300,7 @@ fn count_within(
         let length = crossings.len().div_ceil(task_count(side.halves.len() + crossings.len()));
         each(crossings.chunks_mut(length.max(1)), |crossings| {
             for crossing in crossings {
-                crossing.count = crossing.costs(side).map(|cost| u32::from(cost <= slack)).sum();
+                crossing.count = crossing.affordable(side, slack) as u32;
             }
         });
         let count: usize = crossings.iter().map(|crossing| crossing.count as usize).sum();
@@ -187,8 +308,9 @@ fn count_within(
             return Ok(count);
         }
         allowance.spent += 4 * count as u64;
-        let costs = crossings.iter().flat_map(|crossing| crossing.costs(side));
-        let within = costs.filter(|&cost| cost <= slack);
+        let within = crossings.iter().flat_map(|crossing| {
+            crossing.costs(side).filter(move |&cost| cost <= slack).take(crossing.count as usize)
+        });
         let mut sample: Vec<i64> = within.step_by(count.div_ceil(SAMPLE)).collect();
         allowance.lower(&mut sample, 0.75 * most as f64 / count as f64)?;
     }
@@ -238,7 +360,7 @@ impl Crosser<'_> {
         each(tasks, |(crossings, halves, links, first)| {
             self.write(crossings, halves, links, first)
         });
-        Some(Side { halves, starts })
+        Some(Side { halves, starts, is_sorted: false })
     }
 
     /// Writes the halves that cross these edges, and their links, which are numbered from `first`.
@@ -251,11 +373,11 @@ impl Crosser<'_> {
     ) {
         for crossing in crossings {
             let own = halves.split_off_mut(..crossing.count as usize).unwrap_or_default();
-            let Factor { mantissa, exponent, change } = self.factors[crossing.arc as usize];
+            let Factor { mantissa, exponent, change, .. } = self.factors[crossing.arc as usize];
             let room = self.slack - crossing.excess - crossing.beyond;
             let mut kept = 0;
             // Each is written, and stays only if it is affordable, which spares a mispredicted branch.
-            for half in &self.side.halves[self.side.at(crossing.near as usize)] {
+            for half in self.side.before(*crossing) {
                 let Some(place) = own.get_mut(kept) else { break };
                 let (mantissa, carry) = extend(half.mantissa * mantissa).parts();
                 let exponent = half.exponent + exponent + carry as i32;
@@ -271,16 +393,5 @@ impl Crosser<'_> {
                 }
             }
         }
-    }
-}
-
-/// Adds blank items. Many are added in parallel, since the first touch of new memory is slow.
-fn extend_blank<T: Clone + Default + Send>(items: &mut Vec<T>, more: usize) {
-    if items.capacity() < items.len() + more {
-        items.reserve_exact(more.max(items.len() / 4));
-    }
-    match task_count(more) {
-        1 => items.resize(items.len() + more, T::default()),
-        tasks => divided(tasks, || items.par_extend(rayon::iter::repeat_n(T::default(), more))),
     }
 }

@@ -6,11 +6,14 @@
 //! at about ten nanoseconds an arborescence. A *plateau* is a mass of ties that no one table can hold.
 
 mod allowance;
+mod deal;
 mod diagram;
 mod frontier;
 mod halves;
+mod leap;
 mod order;
 mod plateau;
+mod prefetch;
 mod ranges;
 mod reader;
 mod repeats;

@@ -3,6 +3,10 @@
 //! A diagram's width grows about exponentially with the sources of the arcs that cross between the
 //! vertices taken and the rest. A dear arc is seldom affordable, and so counts for little. The
 //! order is greedy in that measure, from the best of a few first vertices.
+//!
+//! Where arcs weigh about the same both ways, each arc of the cheapest arborescence that crosses can be
+//! turned round at no cost, which leads to a dead end much later. Taking the leaves first avoids that,
+//! and a sweep changes to it if the greedy order is wasteful.
 
 use super::allowance::Allowance;
 use crate::kernel::Relaxation;
@@ -12,6 +16,8 @@ use crate::kernel::Relaxation;
 const BACKWARD: f32 = 3.0;
 /// Only the vertices that were most recently met are candidates for the next place.
 const CANDIDATES: usize = 48;
+/// In a block of up to this many vertices, dead ends are too short to matter.
+const MOST_ALWAYS_GREEDY: usize = 64;
 const MOST_TRIES: usize = 24;
 /// The work of weighing one arc of a candidate.
 const ARC_WORK: u64 = 6;
@@ -19,6 +25,9 @@ const ARC_WORK: u64 = 6;
 /// The block's vertices, each once.
 pub(super) fn narrow_order(block: &Relaxation, allowance: &mut Allowance) -> Vec<u32> {
     let n = block.graph.vertex_count();
+    if allowance.takes_leaves_first && n > MOST_ALWAYS_GREEDY {
+        return leaves_first(block);
+    }
     let most_work = ARC_WORK * (block.graph.arcs.len() * n.min(CANDIDATES) / 8) as u64;
     if n <= 3 || most_work > allowance.work() / 2 {
         return block.duals.nested_order();
@@ -36,6 +45,30 @@ pub(super) fn narrow_order(block: &Relaxation, allowance: &mut Allowance) -> Vec
     }
     allowance.spent += tries * work;
     best.order
+}
+
+/// The vertices of the cheapest arborescence, each after all below it, and large subtrees first.
+fn leaves_first(block: &Relaxation) -> Vec<u32> {
+    let n = block.graph.vertex_count();
+    let parent = |v: usize| block.graph.arcs[block.best[v] as usize].source as usize;
+    let (mut waiting, mut sizes) = (vec![0_u32; n + 1], vec![1_u32; n + 1]);
+    (0..n).for_each(|v| waiting[parent(v)] += 1);
+    let mut ready: Vec<usize> = (0..n).filter(|&v| waiting[v] == 0).collect();
+    while let Some(v) = ready.pop() {
+        let above = parent(v);
+        (waiting[above], sizes[above]) = (waiting[above] - 1, sizes[above] + sizes[v]);
+        ready.extend((waiting[above] == 0 && above < n).then_some(above));
+    }
+    let mut by_size: Vec<usize> = (0..n).collect();
+    by_size.sort_by_key(|&v| std::cmp::Reverse(sizes[v]));
+    // Where the next subtree below each vertex starts.
+    let (mut next, mut order) = (vec![0; n + 1], vec![0; n]);
+    for v in by_size {
+        next[v] = next[parent(v)];
+        next[parent(v)] += sizes[v];
+        order[(next[v] + sizes[v] - 1) as usize] = v as u32;
+    }
+    order
 }
 
 /// The arcs between a block's vertices, each with how much it counts.

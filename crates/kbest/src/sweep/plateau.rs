@@ -10,6 +10,8 @@
 use arbdet_core::engine::arcs::weight_of;
 use arbdet_core::{ArcId, Digraph, Extended};
 
+use rustc_hash::FxHashMap;
+
 use super::allowance::Allowance;
 use super::scope::{Scope, Shared};
 use super::table::Table;
@@ -25,10 +27,31 @@ const CELL_WORK: u64 = 250;
 /// mostly its set-up says little about the later ones, and must gain more.
 const TRIAL_GAIN: f64 = 3.0;
 const SMALL_TRIAL_GAIN: f64 = 12.0;
+/// A plateau above the optimum has most of its ties in cells with less slack than the first. Those
+/// are worth their set-up only if the first leaves few vertices out, or is itself this much work.
+const FEW_REQUIRED: usize = 16;
+const LARGE_CELL_WORK: u64 = 1 << 22;
 /// A cell's table may take as much work as its set-up, and between these two more. With the most, it
 /// holds millions of pairs.
 const LEAST_TABLE_WORK: u64 = 1 << 15;
 const MOST_TABLE_WORK: u64 = 1 << 20;
+/// The same for a plateau above the optimum, whose tables hold far fewer for their work.
+const MOST_DEAR_TABLE_WORK: u64 = 1 << 25;
+
+/// How large the cells with one slack are.
+#[derive(Clone, Copy, Debug)]
+struct Size {
+    /// How many vertices they leave free.
+    free: usize,
+    /// A number of free vertices that was too many, and the work that was allowed then.
+    too_many: (usize, u64),
+}
+
+impl Size {
+    fn new(free: usize) -> Self {
+        Self { free, too_many: (usize::MAX, 0) }
+    }
+}
 
 /// The arborescences that cost exactly `cost` above the optimum.
 #[derive(Debug)]
@@ -41,10 +64,8 @@ pub(super) struct Plateau {
     required: Option<Vec<u32>>,
     /// The arcs whose cells are done, given the required arcs before their vertex.
     done: Vec<u32>,
-    /// How many vertices a cell leaves free.
-    free: usize,
-    /// A number of free vertices that was too many, and the work that was allowed then.
-    too_many: (usize, u64),
+    /// By the slack that a cell has left. With less than the first, a cell starts as large as can be.
+    sizes: FxHashMap<i64, Size>,
     is_on_trial: bool,
 }
 
@@ -70,8 +91,7 @@ impl Plateau {
             kernel,
             required: Some(Vec::new()),
             done: Vec::new(),
-            free: 2,
-            too_many: (usize::MAX, 0),
+            sizes: FxHashMap::from_iter([(cost, Size::new(2))]),
             is_on_trial: true,
         }
     }
@@ -100,38 +120,44 @@ impl Plateau {
             return Cell::Nothing;
         };
         let setup = CELL_WORK * n as u64;
+        let most = if self.cost > 0 { MOST_DEAR_TABLE_WORK } else { MOST_TABLE_WORK };
         let work = match free {
             0 | 1 => u64::MAX / 4,
             _ if self.is_on_trial => allowance.work(),
-            _ => allowance.work().clamp(LEAST_TABLE_WORK + setup, MOST_TABLE_WORK + setup),
+            _ => allowance.work().clamp(LEAST_TABLE_WORK + setup, most + setup),
         };
         let mut own = allowance.with_work(work);
         let table = self.table(whole, least, &mut own);
         allowance.spent += setup + own.spent;
+        let size = self.sizes.get_mut(&(self.cost - least)).expect("the cell was entered");
         let Some(table) = table else {
             if self.is_on_trial {
                 self.required = Some(Vec::new());
                 return Cell::NotWorthwhile;
             }
-            (self.free, self.too_many) = (free - 1 - free / 8, (free, work));
+            let fewer = if size.too_many.0 == usize::MAX && free > 64 {
+                free / 2
+            } else {
+                free - 1 - free / 8
+            };
+            *size = Size { free: fewer, too_many: (free, work) };
             return Cell::Nothing;
         };
         if self.is_on_trial && free < n {
             let saved = queued_work * table.count_up_to(self.cost - least) as f64;
             let gain = if own.spent > 2 * setup { TRIAL_GAIN } else { SMALL_TRIAL_GAIN };
-            // This cell has all of the slack for its free vertices. Most arborescences spend theirs on
-            // the others, if those are many, and would each have a cell nearly to themselves.
-            let is_typical = least == self.cost || 4 * free >= 3 * n;
+            let is_typical =
+                self.cost == 0 || n - free <= FEW_REQUIRED || own.spent >= LARGE_CELL_WORK;
             if !is_typical || saved < gain * (setup + own.spent) as f64 {
-                (self.free, self.required) = (
+                (size.free, self.required) = (
                     if own.spent < setup / 2 { 2 * free } else { free + 1 + free / 2 },
                     Some(Vec::new()),
                 );
                 return Cell::Nothing;
             }
-        } else if free == self.free && own.spent < work / 4 {
-            let (too_many, allowed) = self.too_many;
-            self.free =
+        } else if free == size.free && own.spent < work / 4 {
+            let (too_many, allowed) = size.too_many;
+            size.free =
                 (free + 1 + free / 4).min(if work > 2 * allowed { n } else { too_many - 1 });
         }
         self.is_on_trial = false;
@@ -147,9 +173,9 @@ impl Plateau {
         let least = self.contraction.solve(graph)? - self.kernel.optimum;
         (least <= self.cost).then(|| {
             let n = graph.vertex_count();
-            required.extend(
-                self.contraction.tree().take(n.saturating_sub(self.free)).skip(required.len()),
-            );
+            let Size { free, .. } = *self.sizes.entry(self.cost - least).or_insert(Size::new(n));
+            required
+                .extend(self.contraction.tree().take(n.saturating_sub(free)).skip(required.len()));
             (least, n - required.len())
         })
     }

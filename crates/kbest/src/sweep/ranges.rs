@@ -32,6 +32,9 @@ const MANY_TIES: u64 = 8;
 /// The last table aims this far past a count that is known to be wanted.
 const EXPECTED_MARGIN: f64 = 1.1;
 
+/// With more edges found than this for each that is kept, the other order of the vertices is tried.
+const MOST_WASTE: usize = 6;
+
 /// What one step of a sweep came to.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Advance {
@@ -64,6 +67,9 @@ pub(crate) struct Sweep {
     has_failed: bool,
     /// The most that a wanted arborescence costs.
     widest: i64,
+    /// Whether diagrams take the leaves first, and how wasteful each order last was.
+    takes_leaves_first: bool,
+    waste: [usize; 2],
 }
 
 /// What a sweep works on.
@@ -92,6 +98,8 @@ impl Sweep {
             tries: 0,
             has_failed: false,
             widest: relaxation.widest_slack(),
+            takes_leaves_first: false,
+            waste: [0; 2],
         }
     }
 
@@ -207,7 +215,9 @@ impl Sweep {
         allowance.aim(self.swept, slack);
         (allowance.is_guess, allowance.is_retry) = (self.aim.is_none(), self.has_failed);
         let scope = Scope::new(task.whole, &kernel.graph, &kernel.vertices, shared);
+        allowance.takes_leaves_first = self.takes_leaves_first;
         let table = Table::new(scope, allowance).ok();
+        self.choose_order(allowance.edges, kernel.graph.arcs.len());
         let reached = allowance.slack;
         if table.as_ref().is_some_and(|table| table.rows.is_empty()) && reached < slack {
             self.swept = reached;
@@ -219,6 +229,14 @@ impl Sweep {
             return Advance::Moved;
         }
         self.recover(task, slack, allowance)
+    }
+
+    /// Keeps to the order that wastes less. A diagram that was given up counts as keeping one edge for
+    /// each of the kernel's `arcs`.
+    fn choose_order(&mut self, [found, kept]: [usize; 2], arcs: usize) {
+        let (own, waste) = (usize::from(self.takes_leaves_first), found / kept.max(arcs).max(1));
+        self.waste[own] = waste;
+        self.takes_leaves_first ^= waste > MOST_WASTE && waste > self.waste[1 - own];
     }
 
     /// Finds a way on after a table that was aimed at `slack` gave nothing.

@@ -4,12 +4,16 @@
 //! cost. They then take some stripes each, and sort them. Neither the rounds nor the stripes depend on
 //! the number of threads.
 
+use std::ops::Range;
+
 use arbdet_core::Extended;
+use arbdet_core::engine::parallel::threads;
 use arbdet_core::engine::rounding::Subtotal;
 
+use super::deal::{Deal, Shares};
 use super::repeats::Repeats;
-use super::stripe::{MOST_LISTS, Pair, SUBTOTAL, Stripe, bits_for};
-use super::table::{Columns, Place, Row, Table};
+use super::stripe::{Hand, MOST_LISTS, Pair, Stripe, bits_for};
+use super::table::{Place, Table};
 use super::tasks::{each, task_count};
 use crate::change::Change;
 
@@ -25,11 +29,16 @@ const TO_A_ROW: u64 = 4;
 const MOST_ROUND_SHARE: u64 = 8;
 /// The most parts that a range is divided into at a time.
 const MOST_PARTS: u64 = 256;
+/// Every hand has a list for every stripe, so beyond this many there is only one for each thread.
+const FEW_HANDS: usize = 16;
+/// From this many on, the curve needs no point inside a stripe.
+const LONG: u64 = 1 << 21;
 
 /// A table that is being read.
 #[derive(Debug)]
 struct Open {
     table: Table,
+    shares: Shares,
     /// The hashes of its columns, and the cost of the repeats that it may hold.
     hashes: Option<((u64, Vec<u64>), i64)>,
     /// Where each range that is left ends, the next last, and whether it is small enough for a round.
@@ -59,9 +68,10 @@ pub(super) struct Reader {
     /// The stripe that is being read, and how many of it have been.
     stripe: Stripe,
     taken: usize,
-    /// The round's later stripes, the next last, and those whose memory waits to be reused.
-    filled: Vec<Stripe>,
-    spare: Vec<Stripe>,
+    /// The round's pairs, and its other stripes. Those in `waiting` are still to be read.
+    hands: Vec<Hand>,
+    stripes: Vec<Stripe>,
+    waiting: Range<usize>,
     /// Each task's space for sorting.
     scratch: Vec<Vec<u64>>,
     /// How many were handed out from earlier stripes.
@@ -76,8 +86,10 @@ impl Reader {
         let for_rows = (TO_A_ROW * table.rows.len() as u64).min(listed / MOST_ROUND_SHARE);
         self.size = (listed / 2).clamp(LEAST_ROUND, USUAL_ROUND).max(long).max(for_rows);
         let hashes = repeats_at.map(|cost| (table.columns.hashes(), cost));
-        self.open =
-            Some(Open { ends: vec![(Place::before(table.costs.end), false)], table, hashes });
+        let hands = task_count(self.size as usize).min(threads().clamp(FEW_HANDS, MOST_LISTS));
+        let (shares, end) =
+            (Shares::new(&table.rows, self.size, hands), Place::before(table.costs.end));
+        self.open = Some(Open { table, shares, hashes, ends: vec![(end, false)] });
     }
 
     /// How many it has handed out.
@@ -89,34 +101,37 @@ impl Reader {
         self.bytes
     }
 
+    #[inline(always)]
+    fn pair(&self, rank: usize) -> Option<&Pair> {
+        self.stripe.get(&self.hands, rank)
+    }
+
     /// The weight of the next arborescence of the current stripe.
     #[inline(always)]
     pub(super) fn next(&mut self) -> Option<Extended> {
-        let weight = self.stripe.get(self.taken)?.weight;
+        let weight = self.pair(self.taken)?.weight;
         self.taken += 1;
         Some(weight)
     }
 
-    /// The sums of the next [`SUBTOTAL`] weights, if they are at hand.
+    /// The sums of a run of the next weights, if they are at hand.
     #[inline]
     pub(super) fn subtotal(&self) -> Option<&Subtotal> {
-        self.stripe
-            .subtotals
-            .get(self.taken / SUBTOTAL)
-            .filter(|_| self.taken.is_multiple_of(SUBTOTAL))
+        self.stripe.subtotal(self.taken).map(|(subtotal, _)| subtotal)
     }
 
     /// Moves past those, and gives the last weight.
     #[inline]
     pub(super) fn pass_subtotal(&mut self) -> Option<Extended> {
-        self.taken += SUBTOTAL - 1;
-        self.next()
+        let &(subtotal, last) = self.stripe.subtotal(self.taken)?;
+        self.taken += subtotal.count as usize;
+        Some(last)
     }
 
     /// Gives `visit` each change of the arborescence that was last handed out.
     #[inline]
     pub(super) fn changes(&self, visit: impl FnMut(Change)) {
-        if let Some((open, pair)) = self.open.as_ref().zip(self.stripe.get(self.taken - 1)) {
+        if let Some((open, pair)) = self.open.as_ref().zip(self.pair(self.taken - 1)) {
             open.table.columns.changes(pair.links, visit);
         }
     }
@@ -124,126 +139,65 @@ impl Reader {
     /// Moves to the next stripe; false if the table has no more.
     pub(super) fn turn(&mut self, repeats: &Repeats) -> bool {
         self.before += std::mem::take(&mut self.taken) as u64;
-        self.spare
-            .extend(Some(std::mem::take(&mut self.stripe)).filter(|stripe| stripe.bytes() > 0));
-        if self.filled.is_empty() {
+        let read = std::mem::take(&mut self.stripe);
+        if read.bytes() > 0 {
+            let index = read.index;
+            self.stripes[index] = read;
+        }
+        if self.waiting.is_empty() {
             match self.open.as_mut().and_then(|open| open.next_end(self.size)) {
                 Some(end) => self.fill_round(end, repeats),
                 None => self.open = None,
             }
         }
-        self.filled.pop().map(|stripe| self.stripe = stripe).is_some()
+        let next = self.waiting.next();
+        next.map(|index| self.stripe = std::mem::take(&mut self.stripes[index])).is_some()
     }
 
     fn fill_round(&mut self, end: Place, repeats: &Repeats) {
-        let Some(Open { table, hashes, .. }) = &mut self.open else { return };
+        let Some(Open { table, shares, hashes, .. }) = &mut self.open else { return };
         let least = std::mem::replace(&mut table.costs.start, end.cost);
         let width = (end.cost - least) as u64;
         let cost_bits =
             bits_for(width).saturating_sub(bits_for((self.size / STRIPE).min(MOST_STRIPES - 1)));
-        let stripes = (width >> cost_bits) as usize + 1;
-        let tasks = task_count(self.size as usize).min(MOST_LISTS);
+        let count = (width >> cost_bits) as usize + 1;
         let deal = Deal { columns: &table.columns, least, end, cost_bits };
-        self.filled.resize_with(stripes, || self.spare.pop().unwrap_or_default());
-        self.spare.clear();
 
-        let groups = balanced(&mut table.rows, tasks);
-        let mut dealt: Vec<Vec<Vec<Pair>>> = groups.iter().map(|_| Vec::new()).collect();
-        for stripe in &mut self.filled {
-            stripe.lists.resize_with(groups.len(), Vec::new);
-            dealt.iter_mut().zip(stripe.lists.drain(..)).for_each(|(lists, list)| lists.push(list));
-        }
-        each(groups.into_iter().zip(&mut dealt), |((first, rows), lists)| {
+        self.hands.resize_with(shares.runs.len(), Hand::default);
+        let (mut rest, mut first) = (&mut table.rows[..], 0);
+        let tasks = shares.runs.iter_mut().zip(&mut self.hands).map(|(share, hand)| {
+            first += share.rows;
+            (first - share.rows, rest.split_off_mut(..share.rows).unwrap_or_default(), share, hand)
+        });
+        each(tasks, |(first, rows, share, Hand { lists, bytes })| {
+            lists.resize_with(count, Vec::new);
             lists.iter_mut().for_each(Vec::clear);
             deal.rows(first, rows, lists);
             if let Some((hashes, _)) = hashes.as_ref().filter(|(_, cost)| *cost >= least) {
                 lists[0]
                     .retain(|pair| pair.cost > 0 || !repeats.has(deal.columns, hashes, pair.links));
             }
+            share.dealt = lists.iter().map(Vec::len).sum();
+            *bytes = size_of::<Pair>() * lists.iter().map(Vec::capacity).sum::<usize>();
         });
-        for lists in dealt {
-            self.filled.iter_mut().zip(lists).for_each(|(stripe, list)| stripe.lists.push(list));
+        if self.hands.len() > 1 {
+            shares.even_out(self.hands.len());
         }
 
+        let (tasks, is_long) = (task_count(self.size as usize), self.before >= LONG);
         self.scratch.resize_with(tasks, Vec::new);
+        self.stripes.resize_with(count, Stripe::default);
+        self.stripes.iter_mut().zip(0..).for_each(|(stripe, index)| stripe.index = index);
         each(
-            self.filled.chunks_mut(stripes.div_ceil(tasks)).zip(&mut self.scratch),
-            |(stripes, spare)| {
-                stripes.iter_mut().for_each(|stripe| stripe.sort(cost_bits, spare));
+            self.stripes.chunks_mut(count.div_ceil(tasks)).zip(&mut self.scratch),
+            |(own, spare)| {
+                own.iter_mut()
+                    .for_each(|stripe| stripe.fill(&self.hands, cost_bits, is_long, spare));
             },
         );
-        self.filled.reverse();
-        self.bytes = table.bytes() + self.filled.iter().map(Stripe::bytes).sum::<usize>();
-    }
-}
-
-/// At most `count` runs of the rows with about as much left in each, after the index of their first.
-fn balanced(rows: &mut [Row], count: usize) -> Vec<(usize, &mut [Row])> {
-    /// A sample of this many rows is enough to tell.
-    const SAMPLE: usize = 2048;
-    let stride = if count == 1 { rows.len() } else { rows.len() / SAMPLE }.max(1);
-    let sizes: Vec<u64> =
-        rows.iter().step_by(stride).map(|row| u64::from(row.end - row.first) + 1).collect();
-    let (total, mut so_far) = (sizes.iter().sum::<u64>(), 0);
-    let (mut groups, mut first, mut rest) = (Vec::new(), 0, rows);
-    for (at, size) in sizes.iter().enumerate() {
-        so_far += size;
-        if so_far * count as u64 >= total * (groups.len() as u64 + 1) {
-            let length = ((at + 1) * stride - first).min(rest.len());
-            groups.push((first, rest.split_off_mut(..length).unwrap_or_default()));
-            first += length;
-        }
-    }
-    groups
-}
-
-/// The arborescences of one round, on their way to its stripes.
-struct Deal<'a> {
-    columns: &'a Columns,
-    least: i64,
-    end: Place,
-    /// A stripe is this many bits of cost wide.
-    cost_bits: u32,
-}
-
-impl Deal<'_> {
-    /// Takes them from these rows, of which the first has the index `first`.
-    fn rows(&self, first: usize, rows: &mut [Row], stripes: &mut [Vec<Pair>]) {
-        // The rows' next columns are out of cache. Reading them side by side lets the misses overlap.
-        const AT_ONCE: usize = 64;
-        for (rows, first) in rows.chunks_mut(AT_ONCE).zip((first..).step_by(AT_ONCE)) {
-            let (mut due, mut count) = ([0; AT_ONCE], 0);
-            for (at, row) in rows.iter().enumerate() {
-                due[count % AT_ONCE] = at;
-                count += usize::from(row.least <= self.end.cost);
-            }
-            let ahead = |&at: &usize| {
-                let columns = self.columns.of(&rows[at], rows[at].end);
-                [0, 2, 4]
-                    .map(|ahead| columns[ahead.min(columns.len() - 1)].link)
-                    .iter()
-                    .fold(0, |a, b| a ^ b)
-            };
-            std::hint::black_box(due[..count].iter().map(ahead).fold(0, |a, b| a ^ b));
-            due[..count].iter().for_each(|&at| self.row(first + at, &mut rows[at], stripes));
-        }
-    }
-
-    #[inline(always)]
-    fn row(&self, index: usize, row: &mut Row, stripes: &mut [Vec<Pair>]) {
-        let Self { columns, least, cost_bits, .. } = *self;
-        let (limit, end) = self.end.limits(index, row);
-        let (own, mut taken) = (row.half, 0);
-        for half in columns.of(row, end).iter().take_while(|half| own.excess + half.excess < limit)
-        {
-            let cost = (own.excess + half.excess - least) as u64;
-            let (weight, links) = (columns.weight(&own, half), [own.link, half.link]);
-            let pair = Pair { cost: cost & ((1 << cost_bits) - 1), weight, links };
-            stripes[(cost >> cost_bits) as usize].push(pair);
-            taken += 1;
-        }
-        row.first += taken;
-        row.least =
-            columns.of(row, row.end).first().map_or(i64::MAX, |half| own.excess + half.excess);
+        self.waiting = 0..count;
+        self.bytes = table.bytes()
+            + self.hands.iter().map(|hand| hand.bytes).sum::<usize>()
+            + self.stripes.iter().map(Stripe::bytes).sum::<usize>();
     }
 }

@@ -5,6 +5,7 @@ use arbdet_core::{ArcId, Digraph, Extended};
 
 use super::allowance::{Allowance, NoRoom};
 use super::diagram::{Block, Layer};
+use crate::NONE;
 use crate::change::Change;
 use crate::costs::CostGraph;
 
@@ -20,13 +21,24 @@ pub(super) struct Shared {
     pub(super) weight: Extended,
 }
 
-/// A kernel's arc as a table needs it.
+/// A kernel's arc as a table needs it, or the arcs of a path through a [leap](super::leap).
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Factor {
     /// Its weight, without the power of two of its target's first arc.
     pub(super) mantissa: f64,
     pub(super) exponent: i32,
     pub(super) change: Option<Change>,
+    /// The factor that holds a path's next change, or [`NONE`].
+    pub(super) more: u32,
+}
+
+/// Gives `visit` each change of one of the `factors`.
+#[inline(always)]
+pub(super) fn changes_of(factors: &[Factor], mut at: u32, visit: &mut impl FnMut(Change)) {
+    while let Some(&Factor { change: Some(change), more, .. }) = factors.get(at as usize) {
+        visit(change);
+        at = more;
+    }
 }
 
 pub(super) struct Scope<'a> {
@@ -52,7 +64,7 @@ impl<'a> Scope<'a> {
             factors.extend(graph.span(v).map(|arc| {
                 let ((mantissa, exponent), id) = (parts(arc), graph.ids[arc]);
                 let change = Change::of(cheapest, vertex, id);
-                Factor { mantissa, exponent: (exponent - common) as i32, change }
+                Factor { mantissa, exponent: (exponent - common) as i32, change, more: NONE }
             }));
         }
         Self { graph, factors, shared }

@@ -3,12 +3,17 @@
 use arbdet_core::Extended;
 use arbdet_core::engine::rounding::Subtotal;
 
-/// How many weights one [`Subtotal`] has.
-pub(super) const SUBTOTAL: usize = 256;
+use super::prefetch::Prefetcher;
+
+/// The most weights that one [`Subtotal`] has: at first, and once a ranking is long.
+const SHORT_SUBTOTAL: usize = 256;
+const LONG_SUBTOTAL: usize = 8192;
 /// The most bits that one pass of the radix sort takes.
 const MOST_DIGIT_BITS: u32 = 10;
 /// Up to this many are sorted by comparison.
 const FEW: usize = 32;
+/// A list of this many ends before the processor would start to read ahead in it.
+const SHORT_LIST: usize = 64;
 /// Where the list and the key start in a word.
 const LIST_SHIFT: u32 = 32;
 const KEY_SHIFT: u32 = 44;
@@ -24,15 +29,27 @@ pub(super) struct Pair {
     pub(super) links: [u32; 2],
 }
 
+/// The pairs that one task has dealt to each stripe of a round.
+#[derive(Debug, Default)]
+#[repr(align(128))]
+pub(super) struct Hand {
+    pub(super) lists: Vec<Vec<Pair>>,
+    /// The memory of those.
+    pub(super) bytes: usize,
+}
+
+/// The order of the pairs that all hands hold for one stripe.
 #[derive(Debug, Default)]
 #[repr(align(128))]
 pub(super) struct Stripe {
-    /// The pairs that each task has dealt to it.
-    pub(super) lists: Vec<Vec<Pair>>,
+    /// Which list of each hand it has.
+    pub(super) index: usize,
     /// In order, a word for each pair: a key for its cost, then its list, then its place there.
     order: Vec<u64>,
-    /// The sums of each whole [`SUBTOTAL`] of the weights.
-    pub(super) subtotals: Vec<Subtotal>,
+    /// The sums of its weights, a run at a time, each with the last weight of the run.
+    subtotals: Vec<(Subtotal, Extended)>,
+    /// A whole run has this power of two.
+    run_bits: u32,
 }
 
 pub(super) fn bits_for(number: u64) -> u32 {
@@ -40,31 +57,67 @@ pub(super) fn bits_for(number: u64) -> u32 {
 }
 
 #[inline(always)]
-fn pair(lists: &[Vec<Pair>], code: u64) -> &Pair {
+fn pair<'a>(lists: &[&'a [Pair]], code: u64) -> &'a Pair {
     &lists[(code >> LIST_SHIFT) as usize % MOST_LISTS][code as u32 as usize]
 }
 
 impl Stripe {
     #[inline(always)]
-    pub(super) fn get(&self, rank: usize) -> Option<&Pair> {
-        self.order.get(rank).map(|&code| pair(&self.lists, code))
+    pub(super) fn get<'a>(&self, hands: &'a [Hand], rank: usize) -> Option<&'a Pair> {
+        let code = *self.order.get(rank)?;
+        let hand = &hands[(code >> LIST_SHIFT) as usize % MOST_LISTS];
+        Some(&hand.lists[self.index][code as u32 as usize])
+    }
+
+    /// The sums of the run that starts at this rank, if one does, and its last weight.
+    #[inline(always)]
+    pub(super) fn subtotal(&self, rank: usize) -> Option<&(Subtotal, Extended)> {
+        self.subtotals.get(rank >> self.run_bits).filter(|_| rank.trailing_zeros() >= self.run_bits)
     }
 
     pub(super) fn bytes(&self) -> usize {
-        let pairs: usize = self.lists.iter().map(Vec::capacity).sum();
-        size_of::<u64>() * self.order.capacity() + size_of::<Pair>() * pairs
+        size_of::<u64>() * self.order.capacity()
     }
 
-    /// Puts its pairs in order, whose costs have `cost_bits` bits. Ties keep the order of the lists.
-    /// `spare` is scratch space.
-    pub(super) fn sort(&mut self, cost_bits: u32, spare: &mut Vec<u64>) {
-        let count: usize = self.lists.iter().map(Vec::len).sum();
+    /// Puts its pairs in order, whose costs have `cost_bits` bits, and adds them up in runs. Ties keep the
+    /// order of the hands. `spare` is scratch space.
+    pub(super) fn fill(
+        &mut self,
+        hands: &[Hand],
+        cost_bits: u32,
+        is_long: bool,
+        spare: &mut Vec<u64>,
+    ) {
+        let lists: Vec<&[Pair]> = hands.iter().map(|hand| &hand.lists[self.index][..]).collect();
+        self.sort(&lists, cost_bits, spare);
+        match is_long {
+            true => self.add_up::<LONG_SUBTOTAL>(&lists),
+            false => self.add_up::<SHORT_SUBTOTAL>(&lists),
+        }
+    }
+
+    fn add_up<const RUN: usize>(&mut self, lists: &[&[Pair]]) {
+        let weight = |code: &u64| pair(lists, *code).weight;
+        let subtotal = |run: &[u64]| {
+            (Subtotal::of_falling::<_, RUN>(run, weight), weight(&run[run.len() - 1]))
+        };
+        self.run_bits = RUN.ilog2();
+        self.subtotals.clear();
+        self.subtotals.extend(self.order.chunks(RUN).map(subtotal));
+    }
+
+    fn sort(&mut self, lists: &[&[Pair]], cost_bits: u32, spare: &mut Vec<u64>) {
+        let count: usize = lists.iter().map(|list| list.len()).sum();
         // With some 64 keys for each arborescence, few share one.
         let digit_bits = (bits_for(count as u64) / 2 + 4).min(MOST_DIGIT_BITS);
         let dropped_bits = cost_bits.saturating_sub(2 * digit_bits);
         self.order.clear();
         self.order.reserve_exact(count);
-        for (list, index) in self.lists.iter().zip(0_u64..) {
+        let memory = Prefetcher::new();
+        for (list, index) in lists.iter().zip(0_u64..) {
+            if let Some(next) = lists.get(index as usize + 1) {
+                (0..next.len().min(SHORT_LIST)).step_by(2).for_each(|at| memory.fetch(next, at));
+            }
             let code = |(pair, place): (&Pair, u64)| pair.cost >> dropped_bits << KEY_SHIFT | place;
             self.order.extend(list.iter().zip(index << LIST_SHIFT..).map(code));
         }
@@ -74,17 +127,12 @@ impl Stripe {
             sort_by_two_digits(&mut self.order, spare, digit_bits);
         }
         if dropped_bits > 0 {
-            self.sort_equal_keys();
+            self.sort_equal_keys(lists);
         }
-        let lists = &self.lists[..];
-        let subtotal =
-            |codes: &[u64; SUBTOTAL]| Subtotal::of_falling(codes, |&code| pair(lists, code).weight);
-        self.subtotals.clear();
-        self.subtotals.extend(self.order.as_chunks().0.iter().map(subtotal));
     }
 
     /// Orders each run of one key by the bits of the cost that the key leaves out.
-    fn sort_equal_keys(&mut self) {
+    fn sort_equal_keys(&mut self, lists: &[&[Pair]]) {
         let mut rest = &mut self.order[..];
         let same_key = |a: u64, b: u64| a >> KEY_SHIFT == b >> KEY_SHIFT;
         while let Some(first) = rest.windows(2).position(|two| same_key(two[0], two[1])) {
@@ -92,7 +140,7 @@ impl Stripe {
                 rest[first..].iter().take_while(|&&code| same_key(code, rest[first])).count();
             let run;
             (run, rest) = rest[first..].split_at_mut(length);
-            run.sort_by_key(|&code| pair(&self.lists, code).cost);
+            run.sort_by_key(|&code| pair(lists, code).cost);
         }
     }
 }

@@ -7,20 +7,24 @@
 use std::ops::Range;
 
 use arbdet_core::Extended;
+use arbdet_core::engine::parallel::divided;
 use arbdet_core::engine::rounding::extend;
+use rayon::prelude::*;
 
 use super::allowance::{Allowance, NoRoom, Price};
 use super::halves::{Half, Halves, Side};
-use super::scope::{Factor, Scope};
-use super::tasks::{each, task_count};
+use super::scope::{Factor, Scope, changes_of};
+use super::tasks::{each, joined, task_count};
 use crate::change::{Change, scramble};
 
 /// The work of opening any table, and of sorting a half.
 const TABLE_WORK: u64 = 10_000;
 const SORT_WORK: u64 = 30;
+/// Threads share the sorting of this many halves at one node.
+const MANY_HALVES: usize = 1 << 14;
 const ROW: Price = Price { work: 40, bytes: size_of::<Row>() as u64 };
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Row {
     pub(super) half: Half,
     /// The cost of its first arborescence that is still to be taken, if it has any.
@@ -81,9 +85,9 @@ impl Table {
     pub(super) fn new(scope: Scope<'_>, allowance: &mut Allowance) -> Result<Self, NoRoom> {
         allowance.spent += TABLE_WORK;
         let layers = scope.layers(allowance)?;
-        let Scope { factors, shared, .. } = scope;
+        let Scope { mut factors, shared, .. } = scope;
         let (mantissa, exponent) = shared.weight.parts();
-        let mut halves = Halves::meet(layers, &factors, mantissa, allowance)?;
+        let mut halves = Halves::meet(layers, &mut factors, mantissa, allowance)?;
         let count = halves.sides.iter().map(|side| side.halves.len()).sum();
         let costs = allowance.after + 1..allowance.slack + 1;
         let rows = rows(&mut halves.sides, &costs, task_count(count));
@@ -176,9 +180,7 @@ impl Columns {
         }
         for mut at in links {
             while let Some(link) = self.halves.links.get(at as usize) {
-                if let Some(change) = self.factors[link.arc as usize].change {
-                    visit(change);
-                }
+                changes_of(&self.factors, link.arc, &mut visit);
                 at = link.earlier;
             }
         }
@@ -188,7 +190,8 @@ impl Columns {
     pub(super) fn hashes(&self) -> (u64, Vec<u64>) {
         let mut of_link: Vec<u64> = Vec::with_capacity(self.halves.links.len());
         for link in &self.halves.links {
-            let own = self.factors[link.arc as usize].change.map_or(0, Change::hash);
+            let mut own = 0;
+            changes_of(&self.factors, link.arc, &mut |change| own ^= change.hash());
             of_link.push(own ^ of_link.get(link.earlier as usize).unwrap_or(&0));
         }
         (self.shared.iter().fold(0, |bits, change| bits ^ change.hash()), of_link)
@@ -226,18 +229,20 @@ fn rows(sides: &mut [Side; 2], costs: &Range<i64>, tasks: usize) -> Vec<Row> {
             meeting.add_rows(costs, rows);
         }
     });
-    let mut lists = found.into_iter().map(|(_, rows)| rows);
-    let mut rows = lists.next().unwrap_or_default();
-    lists.for_each(|more| rows.extend(more));
-    rows.shrink_to_fit();
-    rows
+    joined(found.into_iter().map(|(_, rows)| rows).collect())
 }
 
 impl Meeting<'_> {
     fn sort(&mut self) {
-        let tasks = task_count(self.halves[0].len().min(self.halves[1].len()));
-        let sort = |halves: &mut &mut [Half]| halves.sort_unstable_by_key(|half| half.excess);
-        each(self.halves.chunks_mut(2 / tasks.min(2)), |sides| sides.iter_mut().for_each(sort));
+        for halves in &mut self.halves {
+            let excess = |half: &Half| half.excess;
+            match (halves.len(), task_count(halves.len())) {
+                (..MANY_HALVES, _) => halves.sort_unstable_by_key(excess),
+                // Every stable sort gives the same order.
+                (_, 1) => halves.sort_by_key(excess),
+                (_, tasks) => divided(tasks, || halves.par_sort_by_key(excess)),
+            }
+        }
     }
 
     /// The first few halves of the first side each head a row. Its others are the columns of rows

@@ -1,0 +1,101 @@
+//! Several layers of a diagram as one.
+//!
+//! Each layer that a side crosses copies all of its halves. In a long diagram most halves have spent
+//! their slack and only follow the cheapest edges, so it is far less work to join the edges of many
+//! layers first, and then to cross them all in one *leap*.
+
+use arbdet_core::engine::rounding::extend;
+
+use super::diagram::{Edge, Layer};
+use super::scope::Factor;
+use crate::NONE;
+
+/// Some edges of neighbouring layers, end to end.
+#[derive(Clone, Copy)]
+struct Stride {
+    /// Its `arc` is not used.
+    edge: Edge,
+    mantissa: f64,
+    exponent: i32,
+    /// Its last change among the leap's, or [`NONE`].
+    change: u32,
+}
+
+/// The paths through some layers that lie within the slack.
+pub(super) struct Leap<'a> {
+    reach: &'a [i64],
+    /// In the order of `from`.
+    strides: Vec<Stride>,
+    /// Each an arc that is a change, and the change before it on its path.
+    changes: Vec<(u32, u32)>,
+    /// How many strides have been formed.
+    pub(super) work: usize,
+}
+
+impl<'a> Leap<'a> {
+    /// Through all of `layers`, unless that would form more than `most` strides.
+    pub(super) fn new(
+        layers: &'a [Layer],
+        factors: &[Factor],
+        slack: i64,
+        most: usize,
+    ) -> Option<Self> {
+        let reach = &layers[0].reach[..];
+        let start = |node: u32| {
+            let edge = Edge { from: node, to: node, arc: NONE, excess: 0 };
+            Stride { edge, mantissa: 1.0, exponent: 0, change: NONE }
+        };
+        let strides = (0..reach.len() as u32).map(start).collect();
+        let (mut leap, mut earlier) =
+            (Self { reach, strides, changes: Vec::new(), work: 0 }, Vec::new());
+        for layer in layers {
+            std::mem::swap(&mut leap.strides, &mut earlier);
+            leap.strides.clear();
+            for &stride in &earlier {
+                leap.extend(stride, layer, factors, slack);
+                if leap.work + leap.strides.len() > most {
+                    return None;
+                }
+            }
+            leap.work += leap.strides.len();
+        }
+        Some(leap)
+    }
+
+    fn extend(&mut self, stride: Stride, layer: &Layer, factors: &[Factor], slack: i64) {
+        let Edge { from, to: node, excess, .. } = stride.edge;
+        let onward = &layer.edges[layer.edges.partition_point(|edge| edge.from < node)..];
+        let room = slack - self.reach[from as usize] - excess;
+        for edge in
+            onward.iter().take_while(|edge| edge.from == node).filter(|edge| edge.excess <= room)
+        {
+            let (factor, mut change) = (factors[edge.arc as usize], stride.change);
+            if factor.change.is_some() {
+                self.changes.push((edge.arc, change));
+                change = self.changes.len() as u32 - 1;
+            }
+            let (mantissa, carry) = extend(stride.mantissa * factor.mantissa).parts();
+            let exponent = stride.exponent + factor.exponent + carry as i32;
+            let edge = Edge { from, excess: excess + edge.excess, ..*edge };
+            self.strides.push(Stride { edge, mantissa, exponent, change });
+        }
+    }
+
+    /// The one layer, whose arcs are new `factors`.
+    pub(super) fn into_layer(self, factors: &mut Vec<Factor>) -> Layer {
+        let edge = |&Stride { edge, mantissa, exponent, change }: &Stride| {
+            let (mut own, mut at) =
+                (Factor { mantissa, exponent, change: None, more: NONE }, change);
+            while let Some(&(arc, earlier)) = self.changes.get(at as usize) {
+                if own.change.is_some() {
+                    factors.push(own);
+                    own.more = factors.len() as u32 - 1;
+                }
+                (own.change, at) = (factors[arc as usize].change, earlier);
+            }
+            factors.push(own);
+            Edge { arc: factors.len() as u32 - 1, ..edge }
+        };
+        Layer { edges: self.strides.iter().map(edge).collect(), reach: self.reach.to_vec() }
+    }
+}
