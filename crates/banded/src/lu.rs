@@ -20,7 +20,7 @@ use pulp::Arch;
 
 use crate::scalar::{PassFailure, Scalar, plain_or_wide};
 use crate::subtraction::{Shaken, Subtraction, Watched};
-use crate::{Band, blocks, two_sided};
+use crate::{Band, blocks, middling, two_sided};
 
 /// A stretch records about this many numbers, which then stay in cache.
 const STRETCH_NUMBERS: usize = 1 << 15;
@@ -37,6 +37,7 @@ pub fn quick_lu(
 ) -> Result<Option<(Extended, f64)>> {
     let found = match (band.lower.len(), band.upper.len()) {
         (1, 1) if band.entries && band.size() > 1 => two_sided::det(band, control)?,
+        _ if middling::suits(band) => middling::pivoted(band, most_error, Arch::new(), control)?,
         _ if blocks::suit(band) => blocks::pivoted(band, most_error, Arch::new(), control)?,
         _ => None,
     };

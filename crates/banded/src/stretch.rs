@@ -47,12 +47,17 @@ impl<'a> Stretch<'a> {
         })
     }
 
+    /// Moves to the columns from `first` on, and takes none of their entries.
+    pub(crate) fn move_to(&mut self, first: usize) {
+        self.columns = first..first + self.root_arcs.len();
+    }
+
     /// Takes the entries off the diagonal of the columns from `first` on. It is kept out of its
     /// vectorized caller, in which its stores would become slow scatters.
     #[inline(never)]
     pub(crate) fn load(&mut self, first: usize) {
         let (height, sign) = (2 * self.reach + 1, if self.band.entries { 1.0 } else { -1.0 });
-        self.columns = first..first + self.root_arcs.len();
+        self.move_to(first);
         if self.columns.end + self.band.half_width() > self.band.size() {
             self.entries.fill(0.0);
         }

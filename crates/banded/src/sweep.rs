@@ -11,7 +11,7 @@ use rayon::prelude::*;
 
 use crate::lanes::{Batch, BatchFailure, CHUNKS, ROOT_DOUBT, Transfer, Transfers};
 use crate::recurrence::{Pentadiagonal, Recurrence, Tridiagonal, Wide};
-use crate::{Band, blocks, window};
+use crate::{Band, blocks, middling, window};
 
 /// The vertices of a chunk. It is no multiple of a page, which would make the chunks of a batch
 /// compete for the same cache sets.
@@ -35,6 +35,10 @@ fn subtraction_free_on(arch: Arch, band: &Band<'_>, control: &Control) -> Result
     match (band.lower.len(), band.upper.len()) {
         (1, 1) => sweep::<Tridiagonal, 1, 2>(band, arch, control),
         (2, 2) => sweep::<Pentadiagonal, 2, 6>(band, arch, control),
+        _ if middling::suits(band) => match middling::subtraction_free(band, arch, control)? {
+            None => window::eliminate(band, arch, control),
+            total => Ok(total),
+        },
         _ if blocks::suit(band) => match blocks::subtraction_free(band, arch, control)? {
             None => window::eliminate(band, arch, control),
             total => Ok(total),

@@ -245,6 +245,32 @@ struct Slot {
     value: f64,
 }
 
+/// A stable sort. In a short column, each slot's place is the number of lower sources, which vector
+/// lanes count with no branch.
+fn sort_by_source(slots: &mut [Slot]) {
+    const SHORT: usize = 16;
+    let count = slots.len();
+    if slots.is_sorted_by_key(|slot| slot.source) {
+        return;
+    } else if count <= SHORT {
+        let source = |at: usize| slots.get(at).map_or(i32::MAX, |slot| slot.source as i32);
+        let (sources, mut places): ([i32; SHORT], _) = (std::array::from_fn(source), [0; SHORT]);
+        let (mut sorted, mut taken) = ([slots[0]; SHORT], 0_u32);
+        for &source in &sources[..count] {
+            places = std::array::from_fn(|at| places[at] + u32::from(source < sources[at]));
+        }
+        for (&slot, place) in slots.iter().zip(places) {
+            sorted[place as usize % SHORT] = slot;
+            taken |= 1 << place;
+        }
+        // Repeated sources would share a place.
+        if taken == (1 << count) - 1 {
+            return slots.copy_from_slice(&sorted[..count]);
+        }
+    }
+    slots.sort_by_key(|slot| slot.source);
+}
+
 impl Context<'_> {
     /// Turns each column into arcs, packed at the run's start. The error is a column whose sum no
     /// double holds.
@@ -262,7 +288,7 @@ impl Context<'_> {
                 tag: run.tags.get(at).copied().unwrap_or(DOUBLE),
                 value: run.values[at],
             }));
-            slots.sort_by_key(|slot| slot.source);
+            sort_by_source(&mut slots);
             if self.meaning == EntryKind::Matrix {
                 let diagonal = self.entries_to_arcs(column, &mut slots, &mut numbers);
                 finished.diagonal.push(&diagonal.ok_or(column)?);

@@ -32,6 +32,7 @@ mod extended;
 mod group;
 mod labels;
 mod matrix;
+mod nearest;
 mod network;
 mod number;
 mod parallel;

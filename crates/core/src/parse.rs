@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use dashu_int::UBig;
 
-use crate::number::{Form, Number, decimal, in_range, short_decimal};
+use crate::nearest::nearest;
+use crate::number::{Form, INTEGER_POWERS, Number, decimal, in_range};
 
 /// The longest number that is read, in characters.
 const MAX_LENGTH: usize = 1100;
@@ -55,21 +56,31 @@ impl Number {
     }
 }
 
+/// The number whose digits are these bytes, the lowest byte first. Neighbouring digits, pairs and fours
+/// are joined in turn.
+#[inline(always)]
+fn eight_digits(word: u64) -> u64 {
+    let pairs = (word.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
+    let fours = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;
+    fours.wrapping_mul(10_000 << 32 | 1) >> 32
+}
+
 /// Reads a run of digits on to `digits`, wrapping on overflow, and returns where it ends.
 #[inline(always)]
 pub fn read_digits(text: &[u8], mut at: usize, digits: &mut u64) -> usize {
     while let Some(eight) = text.get(at..).and_then(<[u8]>::first_chunk::<8>) {
         let word = u64::from_le_bytes(*eight) ^ 0x3030_3030_3030_3030;
-        if (word.wrapping_add(0x7676_7676_7676_7676) | word) & 0x8080_8080_8080_8080 != 0 {
-            break;
+        let others = (word.wrapping_add(0x7676_7676_7676_7676) | word) & 0x8080_8080_8080_8080;
+        if others == 0 {
+            *digits = digits.wrapping_mul(100_000_000).wrapping_add(eight_digits(word));
+            at += 8;
+            continue;
         }
-        // Neighbouring digits, pairs and fours are joined in turn.
-        let pairs = (word * 10 + (word >> 8)) & 0x00ff_00ff_00ff_00ff;
-        let fours = (pairs.wrapping_mul(100) + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
-        *digits = digits
-            .wrapping_mul(100_000_000)
-            .wrapping_add((fours & 0xffff) * 10_000 + (fours >> 32));
-        at += 8;
+        // The last digits are moved up behind zeros, so that no branch depends on their number.
+        let count = others.trailing_zeros() as usize / 8 % 8;
+        let last = eight_digits(word << 8 << (56 - 8 * count));
+        *digits = digits.wrapping_mul(INTEGER_POWERS[count]).wrapping_add(last);
+        return at + count;
     }
     while let Some(digit @ 0..=9) = text.get(at).map(|byte| byte.wrapping_sub(b'0')) {
         *digits = digits.wrapping_mul(10).wrapping_add(digit.into());
@@ -107,12 +118,15 @@ pub fn parse_prefix(text: &[u8]) -> Option<(Number, usize)> {
             .filter(|end| (1..=4).contains(&(end - first)))?;
         exponent += if sign == b'-' { -(power as i32) } else { power as i32 };
     }
-    // Numbers in one file have like lengths, so a branch on the length is predicted well.
-    let short = if count < 16 { short_decimal(digits, exponent) } else { None };
-    let size = short.or_else(|| fast_float2::parse(&text[start..at]).ok())?;
+    let size = nearest(digits, exponent).or_else(|| by_the_library(&text[start..at]))?;
     let value = f64::from_bits(size.to_bits() | u64::from(text[0] == b'-') << 63);
     (in_range(size) || digits == 0)
         .then_some((Number { value, form: Form::Decimal { digits, exponent } }, at))
+}
+
+#[cold]
+fn by_the_library(text: &[u8]) -> Option<f64> {
+    fast_float2::parse(text).ok()
 }
 
 /// Reads decimals (`-1.5e3`, Fortran's `1.5D+03`) and fractions (`1/3`), with any Unicode minus.

@@ -78,14 +78,20 @@ impl ForwardBound {
                 let start = probes(2 * ((seed as u64) << 20 | j as u64) + 1);
                 let right = std::array::from_fn(|k| (solutions[k] + size * start[k]) * inverse);
                 let left = std::array::from_fn(|k| tableau.column(carried + k)[j]);
-                let lengths = (mean_square(&left) * mean_square(&right)).sqrt();
-                units += lengths * (SAFETY + own.additions / ADDITIONS_PER_UNIT);
+                units += error_of_pivot(&left, &right, own.additions);
                 self.pivots.push((right, largest));
             }
         }
         // Multiplying the pivots adds one rounding for each.
         units + count as f64
     }
+}
+
+/// One pivot's term, in units of roundoff. `left` and `right` are its solutions with L and with the
+/// transpose of U, and its entries have passed through so many `additions`.
+#[inline(always)]
+pub fn error_of_pivot(left: &Probes, right: &Probes, additions: f64) -> f64 {
+    (mean_square(left) * mean_square(right)).sqrt() * (SAFETY + additions / ADDITIONS_PER_UNIT)
 }
 
 /// The largest entry in column `k` of L, with its diagonal.

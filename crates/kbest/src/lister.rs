@@ -138,7 +138,7 @@ impl Lister {
     /// Gives `visit` each change of the arborescence that was last moved to.
     #[inline]
     pub(crate) fn changes(&mut self, visit: impl FnMut(Change)) {
-        match (self.turn, &mut self.queue, &self.sweep) {
+        match (self.turn, &mut self.queue, &mut self.sweep) {
             (Turn::Sweep, _, Some(sweep)) => sweep.changes(visit),
             (Turn::Queue, Some(queue), _) => queue.changes(visit),
             _ => {}

@@ -10,6 +10,8 @@ const LEAST_BYTES: u64 = 6 << 20;
 /// the square of that work, up to this factor.
 const USUAL_QUEUED_WORK: f64 = 1500.0;
 const MOST_LEAST_FACTOR: f64 = 64.0;
+/// A pair and its place in the order, in lists that have room to spare.
+const ROUND_BYTES_EACH: u64 = 100;
 /// After a failure it may take this many times as much, which is about what the queue would.
 const RETRY_FACTOR: u64 = 4;
 
@@ -78,6 +80,11 @@ impl Allowance {
     /// The bytes that a table may take after this many arborescences.
     pub(super) fn bytes_after(&self, listed: u64) -> u64 {
         listed.saturating_mul(BYTES_EACH).max(self.least_bytes).min(self.budget / 2)
+    }
+
+    /// The most arborescences that a round may hold at once, in the budget that tables leave.
+    pub(super) fn most_in_a_round(&self) -> u64 {
+        self.budget / 4 / ROUND_BYTES_EACH
     }
 
     fn bytes(&self) -> u64 {

@@ -6,6 +6,7 @@
 //! at about ten nanoseconds an arborescence. A *plateau* is a mass of ties that no one table can hold.
 
 mod allowance;
+mod chains;
 mod deal;
 mod diagram;
 mod frontier;

@@ -8,6 +8,7 @@ pub(super) struct Prefetcher {
 }
 
 impl Prefetcher {
+    #[inline(always)]
     pub(super) fn new() -> Self {
         Self {
             #[cfg(target_arch = "x86_64")]

@@ -166,7 +166,7 @@ impl Sweep {
 
     /// Gives `visit` each change of the arborescence that was last handed out.
     #[inline]
-    pub(crate) fn changes(&self, visit: impl FnMut(Change)) {
+    pub(crate) fn changes(&mut self, visit: impl FnMut(Change)) {
         self.reader.changes(visit);
     }
 
@@ -184,16 +184,16 @@ impl Sweep {
     }
 
     /// `least` is what the table's costs are counted from.
-    fn open(&mut self, table: Table, least: i64, listed: u64) {
+    fn open(&mut self, table: Table, least: i64, allowance: &Allowance) {
         let may_repeat = least + table.costs.start == self.may_repeat_at;
         let repeats_at = may_repeat.then_some(table.costs.start);
-        self.reader.open(table, listed, repeats_at);
+        self.reader.open(table, allowance, repeats_at);
     }
 
     fn next_cell(&mut self, task: Task<'_>, allowance: &mut Allowance) -> Advance {
         let Some(plateau) = &mut self.plateau else { return Advance::Moved };
         match plateau.next(task.whole, allowance, task.queued_work) {
-            Cell::Table(table, least) => self.open(*table, least, allowance.planned),
+            Cell::Table(table, least) => self.open(*table, least, allowance),
             Cell::NotWorthwhile => {
                 self.failed_trial = self.plateau.take();
                 return Advance::Stuck;
@@ -225,7 +225,7 @@ impl Sweep {
             let growth = if allowance.spent > 4 * setup { GROWTH } else { EARLY_GROWTH };
             self.aim = self.next_aim(&table, task, growth, allowance);
             (self.swept, self.tries) = (reached, 2);
-            self.open(table, 0, allowance.planned);
+            self.open(table, 0, allowance);
             return Advance::Moved;
         }
         self.recover(task, slack, allowance)

@@ -10,6 +10,9 @@ use arbdet_core::Extended;
 use arbdet_core::engine::parallel::threads;
 use arbdet_core::engine::rounding::Subtotal;
 
+use super::allowance::Allowance;
+use super::chains::Chains;
+use super::prefetch::Prefetcher;
 use super::deal::{Deal, Shares};
 use super::repeats::Repeats;
 use super::stripe::{Hand, MOST_LISTS, Pair, Stripe, bits_for};
@@ -76,15 +79,20 @@ pub(super) struct Reader {
     scratch: Vec<Vec<u64>>,
     /// How many were handed out from earlier stripes.
     before: u64,
+    /// The number of the last arborescence whose changes were asked for, and the links of the next.
+    looked_at: u64,
+    chains: Option<Box<Chains>>,
     bytes: usize,
 }
 
 impl Reader {
-    /// Starts on a table, in a ranking that has or will have `listed` arborescences. It may hold repeats of one cost.
-    pub(super) fn open(&mut self, table: Table, listed: u64, repeats_at: Option<i64>) {
+    /// Starts on a table, which may hold repeats of one cost.
+    pub(super) fn open(&mut self, table: Table, allowance: &Allowance, repeats_at: Option<i64>) {
+        let listed = allowance.planned;
         let long = (listed / LONG_ROUND_SHARE).min(STRIPE * MOST_STRIPES);
         let for_rows = (TO_A_ROW * table.rows.len() as u64).min(listed / MOST_ROUND_SHARE);
-        self.size = (listed / 2).clamp(LEAST_ROUND, USUAL_ROUND).max(long).max(for_rows);
+        let large = long.max(for_rows).min(allowance.most_in_a_round());
+        self.size = (listed / 2).clamp(LEAST_ROUND, USUAL_ROUND).max(large);
         let hashes = repeats_at.map(|cost| (table.columns.hashes(), cost));
         let hands = task_count(self.size as usize).min(threads().clamp(FEW_HANDS, MOST_LISTS));
         let (shares, end) =
@@ -109,6 +117,9 @@ impl Reader {
     /// The weight of the next arborescence of the current stripe.
     #[inline(always)]
     pub(super) fn next(&mut self) -> Option<Extended> {
+        // A stripe's pairs have left the nearest caches by the time that it is read.
+        const AHEAD: usize = 16;
+        self.stripe.fetch(&self.hands, self.taken + AHEAD, Prefetcher::new());
         let weight = self.pair(self.taken)?.weight;
         self.taken += 1;
         Some(weight)
@@ -130,10 +141,28 @@ impl Reader {
 
     /// Gives `visit` each change of the arborescence that was last handed out.
     #[inline]
-    pub(super) fn changes(&self, visit: impl FnMut(Change)) {
-        if let Some((open, pair)) = self.open.as_ref().zip(self.pair(self.taken - 1)) {
-            open.table.columns.changes(pair.links, visit);
+    pub(super) fn changes(&mut self, visit: impl FnMut(Change)) {
+        let number = self.count();
+        // A caller who looks at two in a row is likely to look at all.
+        if std::mem::replace(&mut self.looked_at, number) + 1 == number
+            && !self.chains.as_ref().is_some_and(|chains| chains.covers(number))
+        {
+            self.follow_chains();
         }
+        let Some(Open { table: Table { columns, .. }, .. }) = &self.open else { return };
+        if let Some(arcs) = self.chains.as_ref().and_then(|chains| chains.arcs(number)) {
+            columns.changes_by(arcs, visit);
+        } else if let Some(pair) = self.pair(self.taken - 1) {
+            columns.changes(pair.links, visit);
+        }
+    }
+
+    #[inline(never)]
+    fn follow_chains(&mut self) {
+        let (number, Some(open)) = (self.count(), &self.open) else { return };
+        let pairs = (self.taken - 1..).map_while(|rank| self.stripe.get(&self.hands, rank));
+        let (starts, links) = (pairs.map(|pair| pair.links), open.table.columns.links());
+        self.chains.get_or_insert_default().follow(number, starts, links);
     }
 
     /// Moves to the next stripe; false if the table has no more.

@@ -69,6 +69,14 @@ impl Stripe {
         Some(&hand.lists[self.index][code as u32 as usize])
     }
 
+    /// Asks for the memory of the pair at this rank, if there is one.
+    #[inline(always)]
+    pub(super) fn fetch(&self, hands: &[Hand], rank: usize, memory: Prefetcher) {
+        if let Some(pair) = self.get(hands, rank) {
+            memory.fetch(std::slice::from_ref(pair), 0);
+        }
+    }
+
     /// The sums of the run that starts at this rank, if one does, and its last weight.
     #[inline(always)]
     pub(super) fn subtotal(&self, rank: usize) -> Option<&(Subtotal, Extended)> {

@@ -12,7 +12,7 @@ use arbdet_core::engine::rounding::extend;
 use rayon::prelude::*;
 
 use super::allowance::{Allowance, NoRoom, Price};
-use super::halves::{Half, Halves, Side};
+use super::halves::{Half, Halves, Link, Side};
 use super::scope::{Factor, Scope, changes_of};
 use super::tasks::{each, joined, task_count};
 use crate::change::{Change, scramble};
@@ -184,6 +184,21 @@ impl Columns {
                 at = link.earlier;
             }
         }
+    }
+
+    /// The same, given the arcs of all its links.
+    #[inline(always)]
+    pub(super) fn changes_by(&self, arcs: &[u32], mut visit: impl FnMut(Change)) {
+        for &change in &self.shared {
+            visit(change);
+        }
+        for &arc in arcs {
+            changes_of(&self.factors, arc, &mut visit);
+        }
+    }
+
+    pub(super) fn links(&self) -> &[Link] {
+        &self.halves.links
     }
 
     /// The [hash](Change::hash) of the shared changes, and of those of each link.
