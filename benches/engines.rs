@@ -66,10 +66,7 @@ fn main() {
         &mut criterion,
         "banded",
         &both,
-        &each(
-            &["1 10000", "1 10000000", "2 10000000"],
-            &["band @", "signed-band @", "read-band @"],
-        ),
+        &each(&["1 10000", "1 10000000", "2 10000000"], &["band @", "signed-band @"]),
     );
     group(
         &mut criterion,

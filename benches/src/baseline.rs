@@ -6,7 +6,6 @@ use arbdet::faer::linalg::lu::partial_pivoting::factor::{
     lu_in_place as factor, lu_in_place_scratch,
 };
 use arbdet::faer::{Mat, get_global_parallelism};
-use rayon::prelude::*;
 
 /// The count and the sum of all arborescences, by plain recursion on an array of parents.
 pub(crate) fn enumerate(graph: &Digraph) -> (u64, f64) {
@@ -54,17 +53,6 @@ pub(crate) fn lu_in_place(matrix: &Mat<f64>) -> Mat<f64> {
         Default::default(),
     );
     copy
-}
-
-/// Touches each cache line of the arrays once, side by side: the time that memory alone takes.
-pub(crate) fn read(arrays: &[&[f64]]) -> u64 {
-    const PART: usize = 1 << 16;
-    let length = arrays.iter().map(|array| array.len()).min().unwrap_or(0);
-    let part = |first: usize| {
-        let lines = (first..length.min(first + PART)).step_by(8);
-        lines.fold(0, |bits, at| arrays.iter().fold(bits, |bits, array| bits ^ array[at].to_bits()))
-    };
-    (0..length).into_par_iter().step_by(PART).map(part).reduce(|| 0, |a, b| a ^ b)
 }
 
 #[test]

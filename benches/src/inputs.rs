@@ -2,6 +2,8 @@
 
 use std::error::Error;
 
+use arbdet::io::rules::{Data, Interpretation, Root, find_label};
+use arbdet::io::{self, ReadOptions};
 use arbdet::{Band, Digraph, Family, Generator};
 
 /// A fixed, irregular number in (0, 1].
@@ -23,7 +25,7 @@ pub(crate) fn digraph(name: &str) -> Result<Digraph, Box<dyn Error>> {
     let Some((kind, n)) =
         name.split_once(':').and_then(|(kind, n)| Some((kind, n.parse::<usize>().ok()?)))
     else {
-        return Ok(arbdet::io::read_path(name, &Default::default())?.entries.into_matrix()?);
+        return Ok(io::read_path(name, &ReadOptions::new())?.entries.into_matrix()?);
     };
     Ok(match kind {
         "one-root" => Generator::new(Family::Uniform, n).column_sum(0.0).digraph()?.rooted_at(0)?,
@@ -37,6 +39,29 @@ pub(crate) fn digraph(name: &str) -> Result<Digraph, Box<dyn Error>> {
         "tied" => mesh(n, 2, |_| 1.0)?,
         family => Generator::new(family.parse()?, n).digraph()?,
     })
+}
+
+/// Writes the matrix that a file stands for in Matrix Market form, which the jobs and their peers
+/// both read. An empty `root` or `step` is none.
+///
+/// # Errors
+/// If the file cannot be read with this meaning, or the matrix cannot be written.
+pub fn save_as_matrix(
+    [file, meaning, root, step]: [&str; 4],
+    output: &str,
+) -> Result<(), Box<dyn Error>> {
+    let entries = io::read_path(file, &ReadOptions::new().meaning(meaning.parse()?))?.entries;
+    let root = match root {
+        "" => Root::Implied,
+        label => Root::JoinedTo(
+            find_label(label, entries.size(), |v| entries.label(v)).ok_or("no such root")?,
+        ),
+    };
+    let step = (!step.is_empty()).then(|| step.parse()).transpose()?;
+    let interpretation = Interpretation::new(meaning.parse()?).root(root).step(step);
+    let (graph, mut text) = (interpretation.digraph(Data::Read(entries))?.built, Vec::new());
+    io::write_market(&graph, &mut text)?;
+    Ok(std::fs::write(output, text)?)
 }
 
 /// Each vertex has an arc from the root and from each neighbour.
@@ -75,7 +100,7 @@ impl Diagonals {
         }
     }
 
-    pub(crate) fn all(&self) -> Vec<&[f64]> {
+    fn all(&self) -> Vec<&[f64]> {
         self.lower.iter().chain([&self.main]).chain(&self.upper).map(Vec::as_slice).collect()
     }
 

@@ -17,6 +17,7 @@ use arbdet::{
     ScoreBatch,
 };
 
+pub use crate::inputs::save_as_matrix;
 use crate::inputs::{Diagonals, digraph};
 
 /// Work to time. It returns the count of what it did: arborescences, rows or 1.
@@ -103,7 +104,7 @@ pub fn job(words: &[&str]) -> Result<Job, Box<dyn Error>> {
                 u64::from(black_box(matrix.sp_lu()).is_ok())
             })
         }
-        [kind @ ("band" | "signed-band" | "continuant" | "read-band"), half_width, n] => {
+        [kind @ ("band" | "signed-band" | "continuant"), half_width, n] => {
             band(kind, half_width.parse()?, n.parse()?)
         }
         ["dense-equilibrium", n] => {
@@ -189,13 +190,12 @@ fn equilibrium(network: &Network) -> u64 {
 
 fn band(kind: &str, half_width: usize, n: usize) -> Job {
     let diagonals = Diagonals::new(half_width, n, kind == "signed-band");
-    let work: fn(&Diagonals, &Band<'_>) = match kind {
-        "continuant" => |_, band| drop(black_box(arbdet::continuant(band))),
-        "read-band" => |diagonals, _| _ = black_box(baseline::read(&diagonals.all())),
-        _ => |_, band| drop(black_box(arbdet::det_band(band, &Control::new()))),
+    let work: fn(&Band<'_>) = match kind {
+        "continuant" => |band| drop(black_box(arbdet::continuant(band))),
+        _ => |band| drop(black_box(arbdet::det_band(band, &Control::new()))),
     };
     Box::new(move || {
-        work(&diagonals, &diagonals.band());
+        work(&diagonals.band());
         n as u64
     })
 }

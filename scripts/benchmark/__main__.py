@@ -1,51 +1,98 @@
-"""Runs every benchmark, and replaces the results only once all have finished."""
+"""Measures arbdet beside its peers, on generated inputs or on your own FILEs."""
 
 import argparse
 import shutil
+import sys
 import tempfile
 import time
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
-from . import accuracy, explaining, ranking, signed, trees, whole
-from .bench import Bench
+from . import (
+    accuracy,
+    cores,
+    explaining,
+    files,
+    networks,
+    own,
+    ranking,
+    shapes,
+    signed,
+    trees,
+    whole,
+)
+from .bench import ROOT, Bench, CommandError, markdown
 from .page import write_page
+
+SECTIONS: dict[str, Callable[[Bench], None]] = {
+    "ranking": ranking.rankers,
+    "shapes": shapes.families,
+    "arcs": trees.arcs,
+    "trees": trees.from_python,
+    "enumeration": ranking.enumeration,
+    "bands": whole.bands,
+    "elimination": whole.elimination,
+    "signed": signed.signed,
+    "equilibrium": networks.equilibrium,
+    "networks": networks.others,
+    "explaining": explaining.explaining,
+    "files": files.reading,
+    "threads": cores.threads,
+    "cores": cores.projection,
+    "growth": whole.growth,
+    "curves": accuracy.curves,
+    "tolerances": accuracy.tolerances,
+    "forecast": accuracy.forecasts,
+    "stiffness": accuracy.stiffness,
+    "cancellation": accuracy.cancellation,
+}
+
+
+def arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
+    add = parser.add_argument
+    add("files", nargs="*", type=Path, metavar="FILE", help="any file that arbdet reads")
+    add("--binaries", type=Path, required=True, help=argparse.SUPPRESS)
+    add("--quick", action="store_true", help="smaller inputs and one round")
+    add("--output", type=Path, metavar="DIR", help="bench-results, or for FILEs ./bench-own")
+    add("--as", dest="meaning", choices=["matrix", "arcs", "rates"], help="as for arbdet det")
+    add("--root", metavar="V", help="as for arbdet det")
+    add("--dt", metavar="T", help="as for arbdet det")
+    add("--only", action="append", choices=SECTIONS, metavar="SECTION", help=", ".join(SECTIONS))
+    add("--targets", action="store_true", help="print the figures that tuning aims at")
+    options = parser.parse_intermixed_args()
+    if not options.files and (options.meaning or options.root or options.dt):
+        parser.error("--as, --root and --dt say how to read a FILE")
+    if options.only and (options.files or not options.output):
+        parser.error("--only takes no FILE, and needs --output, since its page is not whole")
+    return options
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
-    parser.add_argument("--binaries", type=Path, required=True, help=argparse.SUPPRESS)
-    parser.add_argument("--quick", action="store_true", help="smaller inputs and one round")
-    parser.add_argument("--output", type=Path, default=Path("bench-results"))
-    options = parser.parse_args()
-    sections = [
-        ranking.rankers,
-        trees.arcs,
-        trees.from_python,
-        ranking.enumeration,
-        whole.bands,
-        whole.elimination,
-        signed.signed,
-        whole.networks,
-        explaining.explaining,
-        whole.files,
-        ranking.threads,
-        whole.growth,
-        accuracy.curves,
-        accuracy.tolerances,
-        accuracy.forecasts,
-        accuracy.stiffness,
-        accuracy.cancellation,
-    ]
+    options = arguments()
+    sections = {name: SECTIONS[name] for name in options.only or SECTIONS}
+    output = options.output or (Path("bench-own") if options.files else ROOT / "bench-results")
+    if options.files:
+        reading = own.Reading(options.meaning or "matrix", options.root, options.dt)
+        sections = {"your files": partial(own.measure, paths=options.files, reading=reading)}
+    output.mkdir(parents=True, exist_ok=True)
     start = time.monotonic()
+    # The results are replaced only once all are in.
     with tempfile.TemporaryDirectory() as scratch, tempfile.TemporaryDirectory() as results:
         bench = Bench(options.binaries.resolve(), Path(scratch), Path(results), options.quick)
-        for section in sections:
-            print(f"{time.monotonic() - start:5.0f} s  {section.__name__}", flush=True)
+        for name, section in sections.items():
+            print(f"{time.monotonic() - start:5.0f} s  {name}", flush=True)
             section(bench)
-        write_page(bench, time.monotonic() - start)
-        shutil.copytree(results, options.output, dirs_exist_ok=True, copy_function=shutil.copyfile)
-    options.output.chmod(0o755)
-    print(f"the results are in {options.output / 'README.md'}")
+        write_page(bench, time.monotonic() - start, [path.name for path in options.files])
+        for result in bench.results.iterdir():
+            shutil.copyfile(result, output / result.name)
+    if options.targets:
+        print(markdown(["work", "measured", "target", "met"], bench.targets))
+    print(f"{time.monotonic() - start:5.0f} s  the results are in {output / 'README.md'}")
 
 
-main()
+try:
+    main()
+except (CommandError, OSError) as error:
+    sys.exit(str(error).strip())

@@ -10,8 +10,9 @@ import numpy as np
 
 import arbdet
 
-from .bench import Bench
+from .bench import Bench, CommandError
 from .charts import chart
+from .shapes import FAMILIES
 
 SIZES = {
     "uniform": (6, 9, 20),
@@ -31,7 +32,7 @@ def command(bench: Bench, *arguments: object) -> Any:
 
 def curves(bench: Bench) -> None:
     k, pictures = 10**4 if bench.quick else 10**7, []
-    for family, sizes in SIZES.items():
+    for family, sizes in (SIZES | dict.fromkeys(FAMILIES, (10, 20, 40))).items():
         files, stem = [bench.generated(family, n) for n in sizes], bench.results / f"curve-{family}"
         bench.run(
             "arbdet",
@@ -54,10 +55,17 @@ def forecast(bench: Bench, family: str, n: int, tolerance: float) -> Any:
     """None if rounding alone is over the tolerance."""
     try:
         return command(bench, "forecast", bench.generated(family, n), "--tol", tolerance)
-    except RuntimeError as error:
+    except CommandError as error:
         if "no number of arborescences" not in str(error):
             raise
         return None
+
+
+def too_many(needs: Any) -> str:
+    text, unproven = f"k ≈ 1e{needs['log10_k']:.0f}", needs["log10_k_unproven"]
+    if unproven is None or round(unproven) == round(needs["log10_k"]):
+        return text
+    return f"{text} for the proof's rounding; 1e{unproven:.0f} for the sum"
 
 
 def tolerances(bench: Bench) -> None:
@@ -67,7 +75,7 @@ def tolerances(bench: Bench) -> None:
         for tolerance in (1e-3, 1e-6, 1e-12):
             needs = forecast(bench, family, n, tolerance)
             if needs is None or needs["log10_k"] > most:
-                row.append(f"k ≈ 1e{needs['log10_k']:.0f}" if needs else "cancels")
+                row.append(too_many(needs) if needs else "cancels")
             else:
                 row.append(bench.job(f"tolerance {family}:{n} {tolerance}", 1, 0.05)().seconds)
         whole = [
@@ -79,7 +87,9 @@ def tolerances(bench: Bench) -> None:
         "Time to a proven tolerance",
         "One thread. LU beats every truncated sum, by orders of magnitude: such a sum is for its "
         "explanation, and not for speed. Runs that would be long show the forecast of their k, and "
-        '"cancels" means that rounding among terms of both signs is over the tolerance.',
+        '"cancels" means that rounding among terms of both signs is over the tolerance. Near '
+        "1e-12, a proof's allowance for rounding can use up the tolerance. The table then also gives "
+        "the k at which the sum itself is that close, as the curves show it.",
         bench.table(
             "tolerances",
             [

@@ -2,6 +2,7 @@
 
 import csv
 import os
+import shlex
 import subprocess
 import time
 from collections.abc import Callable, Sequence
@@ -9,7 +10,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
+ROOT = Path(__file__).parents[2]
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class CommandError(RuntimeError):
+    """One of the built programs failed. The message is its own."""
 
 
 class Run(NamedTuple):
@@ -21,7 +27,7 @@ class Run(NamedTuple):
 
     @property
     def each(self) -> float:
-        return self.seconds / self.items
+        return self.seconds / max(self.items, 1)
 
 
 Timer = Callable[[], Run]
@@ -66,6 +72,7 @@ class Bench:
     results: Path
     quick: bool
     targets: list[list[str]] = field(default_factory=list)
+    ratios: list[tuple[str, str, float]] = field(default_factory=list)
     sections: list[str] = field(default_factory=list)
 
     def job(self, words: str, threads: int = 1, seconds: float = 0.5) -> Timer:
@@ -73,7 +80,7 @@ class Bench:
 
         def timer() -> Run:
             limit = seconds / 5 if self.quick else seconds
-            printed = self.run("measure", threads, limit, *words.split()).split()
+            printed = self.run("measure", threads, limit, *shlex.split(words)).split()
             return Run(float(printed[0]), int(printed[1]), int(printed[2]))
 
         return timer
@@ -82,7 +89,7 @@ class Bench:
         command = [str(self.binaries / program), *map(str, arguments)]
         done = subprocess.run(command, capture_output=True, text=True, check=False)
         if done.returncode != 0:
-            raise RuntimeError(f"{' '.join(command)} failed: {done.stderr}")
+            raise CommandError(done.stderr or f"{shlex.join(command)} failed")
         return done.stdout
 
     def race(self, *timers: Timer, rounds: int = 4) -> list[Run]:
@@ -101,7 +108,11 @@ class Bench:
     ) -> None:
         goal = f"at least {figure(least)}" if least else f"at most {figure(most)}"
         met = value >= least if least else value <= most
-        self.targets.append([what, f"{figure(value)} {unit}", goal, "yes" if met else "**no**"])
+        self.targets.append([what, f"{figure(value)} {unit}", goal, "yes" if met else "NO"])
+
+    def versus(self, work: str, peer: str, ours: Run, theirs: Run) -> None:
+        """Adds a bar to the opening chart."""
+        self.ratios.append((work, peer, ours.each / theirs.each))
 
     def save(self, name: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
         with (self.results / f"{name}.csv").open("w", newline="", encoding="utf-8") as file:

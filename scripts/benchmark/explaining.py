@@ -3,6 +3,7 @@
 from functools import partial
 from typing import Any
 
+import networkx as nx
 import numpy as np
 import scipy.sparse
 from threadpoolctl import threadpool_limits
@@ -19,6 +20,12 @@ def textbook_marginals(scores: Any) -> Any:
     inner = weights[:, 1:, 1:]
     inverse = np.linalg.inv(weights.sum(1)[:, 1:, None] * np.eye(n - 1) - inner)
     return inner * (np.diagonal(inverse, 0, 1, 2)[:, None] - inverse.transpose(0, 2, 1))
+
+
+def textbook_log_partition(scores: Any) -> Any:
+    n = scores.shape[-1]
+    weights = np.exp(scores) * (1 - np.eye(n))
+    return np.linalg.slogdet(weights.sum(1)[:, 1:, None] * np.eye(n - 1) - weights[:, 1:, 1:])
 
 
 def grid(side: int) -> Any:
@@ -42,6 +49,7 @@ def explaining(bench: Bench) -> None:
     n, side = (300, 100) if bench.quick else (1000, 300)
     weights, batch, rates = rng.random((n, n)), rng.normal(size=(256, 31, 31)), landscape(rng)
     dense, sparse = np.diag(weights.sum(0) + 1) - weights, grid(side)
+    mesh = nx.grid_2d_graph(6, 6)
     det: Any = partial(arbdet.det, rates, kind="rates", root=500)
     routes = partial(arbdet.routes, rates, 10, source=0, target=500, kind="rates")
     jobs: list[tuple[str, Any, str, Any, float]] = [
@@ -51,6 +59,20 @@ def explaining(bench: Bench) -> None:
             "numpy's textbook formula",
             partial(textbook_marginals, batch),
             1,
+        ),
+        (
+            "log-partitions of 256 × 30 words",
+            partial(arbdet.scores.log_partition, batch),
+            "numpy's textbook formula",
+            partial(textbook_log_partition, batch),
+            0,
+        ),
+        (
+            "a random spanning tree, grid:6",
+            partial(arbdet.sample, mesh, root=(0, 0)),
+            "networkx",
+            partial(nx.random_spanning_tree, mesh),
+            0,
         ),
         *(
             (name, partial(arbdet.marginals, a), "the determinant", partial(arbdet.det, a), most)
@@ -73,12 +95,14 @@ def explaining(bench: Bench) -> None:
             own, other = bench.race(timed(ours), timed(theirs))
             ratio = own.seconds / other.seconds
             rows.append([name, own.seconds, against, other.seconds, ratio])
+            if against != "the determinant":
+                bench.versus(name, against.split("'")[0], own, other)
             if most:
                 bench.target(name, ratio, f"× {against}", most=most)
     arbdet.set_threads(None)
     bench.section(
         "Explaining",
         "From Python, on one thread. The landscape has 1,000 wells in a ring, with rates over 87 "
-        "decades.",
+        "decades. Where no peer does the work, it stands beside arbdet's own determinant.",
         bench.table("explaining", ["work", "time, s", "against", "its time, s", "ratio"], rows),
     )

@@ -9,16 +9,20 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_info
 
-from .bench import CORES, Bench, markdown
+from .bench import CORES, ROOT, Bench, markdown
+from .charts import LEVEL, ratio_chart
 
-PEERS = ("numpy", "scipy", "networkx", "quantecon", "python-flint", "ufal.chu_liu_edmonds")
+PEERS = "numpy scipy networkx quantecon python-flint ufal.chu_liu_edmonds PyGT kda"
 METHOD = """\
 Each figure is the shortest of several runs. arbdet and its peer take turns for a few rounds, in
 one invocation of the script, so that a noisy spell falls on both. arbdet is the default release
 build, with no `target-cpu`. Its times start from the input in memory (a digraph, a matrix or
 diagonals) and include all set-up and any proof. Memory is the peak resident size of the process.
-Inputs come from `arbdet generate` with seed 1, and are named `family:n`. Each table is also a CSV
-file here, with times in seconds. On shared cores a ratio can move by a third from run to run."""
+Each table is also a CSV file here, with times in seconds. On shared cores a ratio can move by a
+third from run to run."""
+INPUTS = """\
+An input `family:n` comes from `arbdet generate` with seed 1. `grid:side` and `cube:side` are meshes
+with unequal weights. To measure your own matrices, see [Benchmarking](../docs/benchmarking.md)."""
 
 
 def processor() -> str:
@@ -29,23 +33,23 @@ def processor() -> str:
     return f"{name[1] if name else platform.machine()}, {CORES} cores, {vectors}"
 
 
-def write_page(bench: Bench, seconds: float) -> None:
+def write_page(bench: Bench, seconds: float, files: list[str]) -> None:
     compiler = subprocess.run(["rustc", "--version"], capture_output=True, text=True, check=True)
     faer = re.search(
-        r'name = "faer"\nversion = "(.*)"', Path("Cargo.lock").read_text(encoding="utf-8")
+        r'name = "faer"\nversion = "(.*)"', (ROOT / "Cargo.lock").read_text(encoding="utf-8")
     )
-    peers = [f"{name} {version(name)}" for name in PEERS]
+    peers = [f"{name} {version(name)}" for name in PEERS.split()]
     kernels = {
         f"{pool['internal_api']} {pool['version']} ({pool.get('architecture')})"
         for pool in threadpool_info()
         if pool["user_api"] == "blas"
     }
-    command = "scripts/bench --quick" if bench.quick else "scripts/bench"
+    command = " ".join(["scripts/bench", *["--quick"] * bench.quick, *files])
     rustc = " ".join(compiler.stdout.split()[:2])
     setting = [
         [
             "command",
-            f"`{command}`, {seconds / 60:.0f} min without the build",
+            f"`{command}`, {max(seconds / 60, 1):.0f} min without the build",
         ],
         ["date", datetime.date.today().isoformat()],
         ["hardware", processor()],
@@ -55,14 +59,26 @@ def write_page(bench: Bench, seconds: float) -> None:
         ],
         ["peers", ", ".join([f"Python {platform.python_version()}", *peers, *sorted(kernels)])],
     ]
-    header = ["work", "measured", "target", "met"]
-    bench.save("targets", header, [[cell.strip("*") for cell in row] for row in bench.targets])
     parts = [
         "# Benchmark results",
+        *overview(bench),
+        "## Method",
         markdown(["", ""], setting),
         METHOD,
-        "## Targets",
-        markdown(header, bench.targets),
+        *[INPUTS] * (not files),
         *bench.sections,
     ]
     (bench.results / "README.md").write_text("\n\n".join(parts) + "\n", encoding="utf-8")
+
+
+def overview(bench: Bench) -> list[str]:
+    if not bench.ratios:
+        return []
+    bench.save("peers", ["work", "peer", "arbdet's time over the peer's"], bench.ratios)
+    faster = sum(ratio < 1 / LEVEL for *_, ratio in bench.ratios)
+    slower = sum(ratio > LEVEL for *_, ratio in bench.ratios)
+    return [
+        ratio_chart(bench.results / "peers.svg", bench.ratios),
+        f"arbdet is faster in {faster} of these {len(bench.ratios)} cases, slower in {slower}, and "
+        "within a tenth in the rest. The tables below have the times.",
+    ]

@@ -1,4 +1,4 @@
-"""Ranking against networkx, enumeration against its baseline, and scaling with threads."""
+"""Ranking against networkx, and enumeration against its baseline."""
 
 import itertools
 import math
@@ -8,8 +8,7 @@ import networkx as nx
 import numpy as np
 import scipy.io
 
-from .bench import CORES, Bench, Timer, timed
-from .charts import chart
+from .bench import Bench, Timer, timed
 
 RANKERS = ("auto", "sorensen-janssens", "camerini")
 
@@ -37,7 +36,10 @@ def rankers(bench: Bench) -> None:
         timers = [bench.job(f"rank {name} {k} {ranker}", seconds=0.2) for ranker in RANKERS]
         if family != "tied" and int(n) <= 20:
             timers.append(networkx_timer(networkx_graph(bench.generated(family, int(n))), first))
-        each = [run.each for run in bench.race(*timers, rounds=2)]
+        runs = bench.race(*timers, rounds=2)
+        each = [run.each for run in runs]
+        if name in ("uniform:8", "uniform:20"):
+            bench.versus(f"ranking, {name}", "networkx", runs[0], runs[-1])
         # The growth from one size to another leaves out what the process takes anyway.
         few, many = (bench.job(f"rank {name} {size} auto", seconds=0)() for size in (k, 4 * k))
         memory = max(many.peak - few.peak, 0) / (many.items - few.items)
@@ -118,40 +120,3 @@ def enumeration(bench: Bench) -> None:
             "enumeration", ["work", "threads", "arborescences", "each, s", "memory, MB"], rows
         ),
     )
-
-
-def threads(bench: Bench) -> None:
-    small = bench.quick
-    jobs = {
-        "ranking, uniform:20": f"rank uniform:20 {10**6 if small else 10**7} auto",
-        "ranking, sparse:1000": f"rank sparse:1000 {10**6 if small else 10**7} auto",
-        "exhaustive": f"enumerate uniform:{9 if small else 10 + (CORES > 8)}",
-        "threshold": f"threshold uniform:20 {10**7 if small else 10**8}",
-        "pentadiagonal": f"band 2 {10**6 if small else 10**7}",
-        "dense elimination": f"det uniform:{1000 if small else 2000} eliminate",
-        "elimination, 2-D grid": f"det grid:{150 if small else 300} eliminate",
-        "elimination, 3-D grid": f"det cube:{20 if small else 30} eliminate",
-    }
-    counts = sorted(
-        {*range(1, min(CORES, 4) + 1), *(2**power for power in range(CORES.bit_length())), CORES}
-    )
-    series = {}
-    for name, words in jobs.items():
-        runs = bench.race(
-            *(bench.job(words, count) for count in counts), rounds=4 if CORES <= 4 else 2
-        )
-        series[name] = [
-            (float(count), runs[0].each / run.each) for count, run in zip(counts, runs, strict=True)
-        ]
-        least = {"ranking": 1.8, "threshold": 1.85, "elimination": 1.6}.get(name.split(",")[0])
-        if least and CORES > 1:
-            bench.target(f"{name}, two threads", series[name][1][1], "× one", least=least)
-    rows = [[name, *(gain for _, gain in points)] for name, points in series.items()]
-    picture = chart(
-        bench.results / "threads.svg",
-        "Speed against threads",
-        ("threads", "times one thread"),
-        series,
-        logarithmic=False,
-    )
-    bench.section("Threads", picture, bench.table("threads", ["work", *map(str, counts)], rows))

@@ -1,5 +1,6 @@
 """Signed determinants, exact values, proofs and inverses from Python, each beside its peer."""
 
+import re
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -29,7 +30,7 @@ def dense(random: np.random.Generator, large: int) -> Iterator[Case]:
     for n, times, most in [(10, 200, 1.5), (100, 10, 1.0), (large, 1, 1.1)]:
         a = random.standard_normal((n, n))
         ours, peer = (repeated(call, times, a) for call in (arbdet.slogdet, np.linalg.slogdet))
-        yield f"dense {n}" + f", {times} calls" * (times > 1), ours, "numpy", peer, most
+        yield f"signed dense {n}" + f", {times} calls" * (times > 1), ours, "numpy", peer, most
     weights = random.random((10, 10))
     small = np.diag(weights.sum(0) + 1) - weights
     ours, peer = (repeated(call, 200, small) for call in (arbdet.slogdet, np.linalg.slogdet))
@@ -47,7 +48,7 @@ def tridiagonal(random: np.random.Generator) -> Iterator[Case]:
     signed = [random.standard_normal(10**5 - abs(k)) for k in (-1, 0, 1)]
     plain = [-random.random(9999), np.full(10_000, 2.5), -random.random(9999)]
     for name, diagonals, times, most in [
-        ("tridiagonal 100,000", signed, 1, 0.7),
+        ("signed tridiagonal 100,000", signed, 1, 0.7),
         ("non-negative tridiagonal 10,000, 20 calls", plain, 20, 0.125),
     ]:
         calls = (arbdet.det_tridiagonal, lapack.dgttrf)
@@ -102,6 +103,7 @@ def signed(bench: Bench) -> None:
                 ours, theirs = bench.race(timed(call, seconds=0.1), timed(peer_call, seconds=0.1))
                 ratio = ours.seconds / theirs.seconds
                 rows.append([name, ours.seconds, peer, theirs.seconds, ratio])
+                bench.versus(re.sub(r", \d+ calls", "", name), peer, ours, theirs)
                 if most:
                     bench.target(name, ratio, f"× the time of {peer.split(',')[0]}", most=most)
     arbdet.set_threads(None)

@@ -53,6 +53,7 @@ def dense_rows(bench: Bench, n: int) -> list[list[object]]:
     first, batch, peer = bench.race(*(timed(call, items=many, seconds=0.1) for call in calls))
     bench.target(f"first tree, n = {n}", first.each / peer.each, "× ufal's time", most=1.5)
     bench.target(f"best of a batch, n = {n}", batch.each / peer.each, "× ufal's time", most=0.25)
+    bench.versus(f"the best parse of a batch, n = {n}", "ufal.chu_liu_edmonds", batch, peer)
     return [
         [f"the iterator's first, n = {n}", first.each, "ufal.chu_liu_edmonds", peer.each],
         [f"`scores.best`, n = {n}", batch.each, "ufal.chu_liu_edmonds", peer.each],

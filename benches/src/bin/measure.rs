@@ -4,6 +4,8 @@
 //! `measure project CORES JOB…` runs it on one thread, divided as for so many cores. It prints the
 //! whole time, that outside parallel sections, the longest task, the number of sections, and the
 //! least time that the cores could take.
+//!
+//! `measure matrix FILE MEANING ROOT STEP OUTPUT` saves any input as a matrix, for the jobs to read.
 
 use std::error::Error;
 use std::time::Instant;
@@ -27,11 +29,13 @@ fn main() -> Result<(), Box<dyn Error>> {
     else {
         return Err("usage: measure THREADS SECONDS JOB…".into());
     };
+    if let ("matrix", &[meaning, root, step, output]) = (*threads, words) {
+        return arbdet_benches::save_as_matrix([seconds, meaning, root, step], output);
+    }
     if *threads == "project" {
         let (job, cores) = (arbdet_benches::job(words)?, seconds.parse()?);
-        let runs = (0..3).map(|_| profile(cores, || _ = job()));
-        let best = runs.min_by(|a, b| a.projected.total_cmp(&b.projected)).unwrap_or_default();
-        let Profile { total, outside, longest_task, sections, projected } = best;
+        let Profile { total, outside, longest_task, sections, projected } =
+            profile(cores, 3, || _ = job());
         println!("{total:e} {outside:e} {longest_task:e} {sections} {projected:e}");
         return Ok(());
     }

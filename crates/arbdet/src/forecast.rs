@@ -25,6 +25,9 @@ pub struct Forecast {
     pub total: Extended,
     /// Whether `k` is so small that it was counted, and not estimated.
     pub counted: bool,
+    /// Present where the proof's allowance for rounding, and not the sum, sets `k`. About this many
+    /// then leave out less than the tolerance, though that is not proven.
+    pub unproven_k: Option<Extended>,
 }
 
 /// Forecasts the k that `tolerance` needs, from a few dozen eliminations, however large k is.
@@ -60,13 +63,14 @@ pub(crate) fn of(analysis: &Analysis<'_>, tolerance: f64) -> Result<Forecast> {
     match start.status {
         // The floor is lowered a little, so that its rounded logarithm is still one.
         Status::Complete => {
-            Ok(Forecast { k: ranked, at_least: ranked * (1.0 - 1e-9), total, counted: true })
+            let at_least = ranked * (1.0 - 1e-9);
+            Ok(Forecast { k: ranked, at_least, total, counted: true, unproven_k: None })
         }
         Status::Interrupted => Err(Error::Cancelled),
         _ => {
             let needs = Needs::of(analysis, &proof, tolerance)?;
             let [k, at_least] = [needs.estimate, needs.at_least].map(|k| k.min(total).max(ranked));
-            Ok(Forecast { k, at_least, total, counted: false })
+            Ok(Forecast { k, at_least, total, counted: false, unproven_k: needs.unproven })
         }
     }
 }

@@ -13,11 +13,16 @@ use crate::whole;
 /// be off by at most this many times its estimated error.
 const ESTIMATE_MARGIN: f64 = 100.0;
 
+/// Rounding is said to set k if it multiplies k by more than this, which is beyond an estimate's error.
+const ROUNDING_RULES: f64 = 1.5;
+
 /// What it takes to prove a tolerance.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Needs {
     pub(crate) estimate: Extended,
     pub(crate) at_least: Extended,
+    /// What would do if the proof allowed nothing for rounding, where that allowance sets `estimate`.
+    pub(crate) unproven: Option<Extended>,
     /// The absolute error that proves the tolerance.
     pub(crate) error: Extended,
 }
@@ -67,6 +72,12 @@ impl Needs {
         let estimate =
             if left.sign() > 0 { spectrum.count_leaving(left.to_f64_lossy())? } else { all };
         let at_least = spectrum.floor((most_error / proof.total).to_f64_lossy())?.min(all);
-        Ok(Self { estimate: estimate.clamp(at_least, all), at_least, error })
+        let (estimate, tolerated) = (estimate.clamp(at_least, all), error / proof.total);
+        let unproven = (left < tolerated * 0.5)
+            .then(|| spectrum.count_leaving(tolerated.to_f64_lossy()))
+            .transpose()?
+            .map(|count| count.max(at_least))
+            .filter(|&count| count * ROUNDING_RULES < estimate);
+        Ok(Self { estimate, at_least, unproven, error })
     }
 }

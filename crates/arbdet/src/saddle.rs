@@ -186,7 +186,12 @@ impl<'g> Spectrum<'g> {
     }
 
     fn count_above(&self, tilt: &Tilt) -> Extended {
-        self.sums[0].1 * Extended::from_ln(ln_normal(-self.score(tilt, 0)))
+        let all = self.sums[0].1;
+        let count = all * Extended::from_ln(ln_normal(-self.score(tilt, 0)));
+        // Among the last few arborescences the score fails. But at a negative power, each one below the
+        // mean adds at least exp(power·mean) to the sum, which limits their number.
+        let most_below = tilt.sum / Extended::from_ln(tilt.power * tilt.mean);
+        if tilt.power < 0.0 { count.max(all - most_below) } else { count }
     }
 
     /// The tilt whose score under the weights is about `target`, from one near it. Scores rise

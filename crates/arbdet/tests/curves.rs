@@ -82,3 +82,23 @@ fn equal_weights_are_forecast_in_closed_form() {
     oracle::assert_close(line.last().unwrap().k, all, 1e-12);
     assert!(line.windows(2).all(|pair| pair[0].k < pair[1].k && pair[0].bound >= pair[1].bound));
 }
+
+#[test]
+fn the_forecast_says_when_the_rounding_of_the_proof_sets_k() {
+    // Each vertex has two root arcs, of 1 and 1e-3, so the weights are binomial.
+    const N: usize = 60;
+    let arcs = (0..N).flat_map(|v| [(None, v, 1.0), (None, v, 1e-3)]);
+    let graph = arbdet::Digraph::from_arcs(N, arcs).unwrap();
+    let at = |tolerance| forecast(&graph, tolerance, &Control::new()).unwrap();
+    assert!(at(1e-9).unproven_k.is_none());
+
+    // Those with over 7 light arcs weigh 2.4e-15 of all, and those with over 6 weigh 3.7e-13.
+    let with_up_to = |most: usize| {
+        let ways = |k: usize| (0..k).map(|i| (N - i) as f64 / (i + 1) as f64).product::<f64>();
+        Extended::new((0..=most).map(ways).sum())
+    };
+    let tight = at(5e-14);
+    let unproven = tight.unproven_k.unwrap();
+    assert!(with_up_to(6) < unproven && unproven < with_up_to(8), "{unproven}");
+    assert!(tight.k > with_up_to(30));
+}

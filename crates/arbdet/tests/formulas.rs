@@ -91,7 +91,8 @@ fn shared_and_negated_names_give_the_minor_at_any_values() {
         let size = n + round % 2;
         let (mut bare, mut valued, mut names) =
             (Entries::new(size).numbered_from(0), Entries::new(size), Vec::new());
-        let value = |name: &str| 1.0 + f64::from(name.as_bytes()[0]).sqrt().fract() * 7.0;
+        // The values are short, so that the digraph holds their sums exactly.
+        let value = |name: &str| f64::from(u32::from(name.as_bytes()[0]).pow(3) % 1009) / 128.0;
         for _ in 0..3 * n {
             let name =
                 Name::alone(["a", "-a", "b", "c", "-d", "p1", "total"][random.below(7)]).unwrap();

@@ -2,15 +2,16 @@
 //!
 //! These passes work in doubles, and leave whatever does not fit them to slower ones.
 
+use std::hint::select_unpredictable;
+
 use arbdet_core::engine::rounding::ROUNDOFF;
-use arbdet_core::engine::vector::vectorized;
 use arbdet_core::{Control, Extended, Result};
 use arbdet_dense::{Probes, error_of_pivot, probes};
-use pulp::Arch;
+use pulp::{Arch, Simd};
 
 use crate::Band;
-use crate::scalar::Scalar;
-use crate::slots::{MOST_SLOTS, STRETCH, Window, joined, subtract, with_slots};
+use crate::scalar::{Extremes, Scalar};
+use crate::slots::{MOST_SLOTS, Pass, STRETCH, Window, add_multiple, joined, with_slots};
 use crate::stretch::Stretch;
 
 const BETWEEN_REPORTS: usize = 32 * STRETCH;
@@ -33,56 +34,60 @@ pub(crate) fn subtraction_free(
     arch: Arch,
     control: &Control,
 ) -> Result<Option<Extended>> {
-    with_slots!(band.half_width(), subtraction_free_in(band, arch, control))
+    with_slots(band.half_width(), arch, Summing { band, control })
 }
 
-fn subtraction_free_in<const W: usize>(
-    band: &Band<'_>,
-    arch: Arch,
-    control: &Control,
-) -> Result<Option<Extended>> {
-    let (mut window, above) = (Window::<W, ()>::new(band, false), band.upper.len());
-    let mut stretch = Stretch::new(band, STRETCH.min(band.size()), 0);
-    // The pivot's row, and what the root arcs have gained from the pivot's column on.
-    let (mut pivot_row, mut gained) = ([0.0; W], [0.0; W]);
-    let (mut det, mut slot) = (Extended::ONE, 0);
-    vectorized(
-        arch,
-        #[inline(always)]
-        || {
-            for first in (0..band.size()).step_by(STRETCH) {
-                report("eliminating", first, band, control)?;
-                stretch.move_to(first);
-                if !stretch.load_root_arcs() {
+struct Summing<'a> {
+    band: &'a Band<'a>,
+    control: &'a Control,
+}
+
+impl Pass for Summing<'_> {
+    type Output = Result<Option<Extended>>;
+
+    #[inline(always)]
+    fn run<S: Simd, const W: usize>(self, simd: S) -> Self::Output {
+        let Self { band, control } = self;
+        // Entries are negated weights. A column carries what its root arc has gained, likewise.
+        let (mut window, above) = (Window::<W, f64>::new(band, false), band.upper.len());
+        let mut stretch = Stretch::new(band, STRETCH.min(band.size()), 0);
+        let (mut det, mut slot, mut pivot_row) = (Extended::ONE, 0, [0.0; W]);
+        for first in (0..band.size()).step_by(STRETCH) {
+            report("eliminating", first, band, control)?;
+            stretch.move_to(first);
+            if !stretch.load_root_arcs() {
+                return Ok(None);
+            }
+            let mut factors = Extremes::default();
+            for (k, root_arc) in window.load(first).zip(&stretch.root_arcs) {
+                let (own, later, row) = window.at(k);
+                let new = row.first();
+                let entries: [f64; W] =
+                    std::array::from_fn(|s| select_unpredictable(s == slot, new, own.entries[s]));
+                let root_arc = root_arc - own.extra;
+                let pivot = root_arc - joined(&entries, |a, b| a + b);
+                let inverse = 1.0 / pivot;
+                row.take(slot, later, &mut pivot_row[..above]);
+                let (multipliers, to_root) = (entries.map(|x| x * -inverse), root_arc * inverse);
+                for (column, &factor) in later.iter_mut().zip(&pivot_row[..above]) {
+                    add_multiple(simd, &mut column.entries, &multipliers, factor);
+                    column.extra += to_root * factor;
+                }
+                // No multiplier has vanished: it is a weight of at least 1e-200 over such a pivot.
+                if !(pivot.is_moderate() && to_root.is_zero_or_moderate()) {
                     return Ok(None);
                 }
-                for (k, root_arc) in window.load(first).zip(&stretch.root_arcs) {
-                    let (own, later, row) = window.at(k);
-                    let entries: [f64; W] =
-                        std::array::from_fn(|s| if s == slot { row.first() } else { own.entries[s] });
-                    let root_arc = root_arc + gained[0];
-                    let pivot = root_arc - joined(&entries, |a, b| a + b);
-                    let inverse = 1.0 / pivot;
-                    row.take(slot, later, &mut pivot_row[..above]);
-                    let (multipliers, to_root) = (entries.map(|x| x * inverse), root_arc * inverse);
-                    for (column, &factor) in later.iter_mut().zip(&pivot_row[..above]) {
-                        subtract(&mut column.entries, &multipliers, factor);
-                    }
-                    gained = std::array::from_fn(|j| gained.get(j + 1).copied().unwrap_or(0.0));
-                    subtract(&mut gained, &pivot_row, to_root);
-                    // No multiplier has vanished: it is a weight of at least 1e-200 over such a pivot.
-                    let fits = |all: &[f64; W]| all.iter().fold(true, |a, x| a & x.is_zero_or_moderate());
-                    let factors_fit = fits(&multipliers) & fits(&pivot_row);
-                    if !(factors_fit & pivot.is_moderate() & to_root.is_zero_or_moderate()) {
-                        return Ok(None);
-                    }
-                    det *= Extended::new(pivot);
-                    slot = if slot + 1 == window.below { 0 } else { slot + 1 };
-                }
+                factors.see(&multipliers);
+                factors.see(&pivot_row);
+                det *= Extended::new(pivot);
+                slot = if slot + 1 == window.below { 0 } else { slot + 1 };
             }
-            Ok(Some(det))
-        },
-    )
+            if !factors.are_moderate() {
+                return Ok(None);
+            }
+        }
+        Ok(Some(det))
+    }
 }
 
 /// A column's part in the [bound](arbdet_dense::ForwardBound).
@@ -100,77 +105,80 @@ pub(crate) fn pivoted(
     arch: Arch,
     control: &Control,
 ) -> Result<Option<(Extended, f64)>> {
-    with_slots!(band.lower.len(), pivoted_in(band, most_error, arch, control))
+    with_slots(band.lower.len(), arch, Factoring { band, most_error, control })
 }
 
-fn pivoted_in<const W: usize>(
-    band: &Band<'_>,
+struct Factoring<'a> {
+    band: &'a Band<'a>,
     most_error: f64,
-    arch: Arch,
-    control: &Control,
-) -> Result<Option<(Extended, f64)>> {
-    let mut window = Window::<W, Bound>::new(band, true);
-    let (below, above) = (window.below, band.upper.len());
-    // Each slot's row: its number, and its probes.
-    let mut numbers: [i64; W] = std::array::from_fn(|s| if s < below { s as i64 } else { i64::MAX });
-    let mut row_probes: [Probes; W] = std::array::from_fn(|s| probes(2 * s as u64));
-    // No pivot's row so far has an entry past the column `reach`.
-    let (mut pivot_row, mut reach) = ([0.0; 2 * MOST_SLOTS], 0);
-    let (mut det, mut units) = (Extended::ONE, 0.0);
-    vectorized(
-        arch,
-        #[inline(always)]
-        || {
-            for first in (0..band.size()).step_by(STRETCH) {
-                report("factoring", first, band, control)?;
-                for k in window.load(first) {
-                    let (own, later, row) = window.at(k);
-                    let (mut pivot, mut number) = (row.first(), (k + below) as i64);
-                    let mut left = probes(2 * number as u64);
-                    let slot = largest(&own.entries);
-                    let takes_slot = own.entries[slot].abs() >= pivot.abs();
-                    if takes_slot {
-                        std::mem::swap(&mut pivot, &mut own.entries[slot]);
-                    }
-                    let (inverse, chosen) = (1.0 / pivot, if takes_slot { numbers[slot] } else { number });
-                    if !pivot.is_normal() {
-                        return Ok(None);
-                    }
-                    // The sign changes for each earlier row that the pivot's passes over.
-                    let passed = numbers.iter().fold(0, |odd, &other| odd ^ u64::from(other < chosen));
-                    det *= Extended::new(f64::from_bits(pivot.to_bits() ^ passed << 63));
-                    reach = reach.max(chosen as usize + above);
-                    let pivot_row = &mut pivot_row[..reach - k];
-                    if takes_slot {
-                        row.take(slot, later, pivot_row);
-                        std::mem::swap(&mut number, &mut numbers[slot]);
-                        std::mem::swap(&mut left, &mut row_probes[slot]);
-                    } else {
-                        pivot_row.iter_mut().zip(row.later()).for_each(|(own, x)| *own = x);
-                    }
-                    // No multiplier is over 1, so a column's size gains just its entry.
-                    let (size, start) = (own.extra.size + pivot.abs(), probes(2 * k as u64 + 1));
-                    let right: Probes =
-                        std::array::from_fn(|p| (own.extra.solutions[p] + size * start[p]) * inverse);
-                    let multipliers = own.entries.map(|x| x * inverse);
-                    for (column, &factor) in later.iter_mut().zip(&*pivot_row) {
-                        subtract(&mut column.entries, &multipliers, factor);
-                        subtract(&mut column.extra.solutions, &right, factor);
-                        column.extra.size += factor.abs();
-                    }
-                    for (own, &multiplier) in row_probes.iter_mut().zip(&multipliers[..below]) {
-                        subtract(own, &left, multiplier);
-                    }
-                    // Multiplying the pivots adds one rounding for each.
-                    units += error_of_pivot(&left, &right, (below + above) as f64) + 1.0;
+    control: &'a Control,
+}
+
+impl Pass for Factoring<'_> {
+    type Output = Result<Option<(Extended, f64)>>;
+
+    #[inline(always)]
+    fn run<S: Simd, const W: usize>(self, simd: S) -> Self::Output {
+        let Self { band, most_error, control } = self;
+        let mut window = Window::<W, Bound>::new(band, true);
+        let (below, above) = (window.below, band.upper.len());
+        // Each slot's row: its number, and its probes.
+        let mut numbers: [i64; W] =
+            std::array::from_fn(|s| if s < below { s as i64 } else { i64::MAX });
+        let mut row_probes: [Probes; W] = std::array::from_fn(|s| probes(2 * s as u64));
+        // No pivot's row so far has an entry past the column `reach`.
+        let (mut pivot_row, mut reach) = ([0.0; 2 * MOST_SLOTS], 0);
+        let (mut det, mut units) = (Extended::ONE, 0.0);
+        for first in (0..band.size()).step_by(STRETCH) {
+            report("factoring", first, band, control)?;
+            for k in window.load(first) {
+                let (own, later, row) = window.at(k);
+                let (mut pivot, mut number) = (row.first(), (k + below) as i64);
+                let mut left = probes(2 * number as u64);
+                let slot = largest(&own.entries);
+                let takes_slot = own.entries[slot].abs() >= pivot.abs();
+                if takes_slot {
+                    std::mem::swap(&mut pivot, &mut own.entries[slot]);
                 }
-                if units.is_nan() || units * ROUNDOFF > most_error {
+                let (inverse, chosen) =
+                    (1.0 / pivot, if takes_slot { numbers[slot] } else { number });
+                if !pivot.is_normal() {
                     return Ok(None);
                 }
+                // The sign changes for each earlier row that the pivot's passes over.
+                let passed = numbers.iter().fold(0, |odd, &other| odd ^ u64::from(other < chosen));
+                det *= Extended::new(f64::from_bits(pivot.to_bits() ^ passed << 63));
+                reach = reach.max(chosen as usize + above);
+                let pivot_row = &mut pivot_row[..reach - k];
+                if takes_slot {
+                    row.take(slot, later, pivot_row);
+                    std::mem::swap(&mut number, &mut numbers[slot]);
+                    std::mem::swap(&mut left, &mut row_probes[slot]);
+                } else {
+                    pivot_row.iter_mut().zip(row.later()).for_each(|(own, x)| *own = x);
+                }
+                // No multiplier is over 1, so a column's size gains just its entry.
+                let (size, start) = (own.extra.size + pivot.abs(), probes(2 * k as u64 + 1));
+                let right: Probes =
+                    std::array::from_fn(|p| (own.extra.solutions[p] + size * start[p]) * inverse);
+                let (multipliers, negated) = (own.entries.map(|x| x * -inverse), right.map(|x| -x));
+                for (column, &factor) in later.iter_mut().zip(&*pivot_row) {
+                    add_multiple(simd, &mut column.entries, &multipliers, factor);
+                    add_multiple(simd, &mut column.extra.solutions, &negated, factor);
+                    column.extra.size += factor.abs();
+                }
+                for (own, &multiplier) in row_probes.iter_mut().zip(&multipliers[..below]) {
+                    add_multiple(simd, own, &left, multiplier);
+                }
+                // Multiplying the pivots adds one rounding for each.
+                units += error_of_pivot(&left, &right, (below + above) as f64) + 1.0;
             }
-            Ok(Some((det, units * ROUNDOFF)))
-        },
-    )
+            if units.is_nan() || units * ROUNDOFF > most_error {
+                return Ok(None);
+            }
+        }
+        Ok(Some((det, units * ROUNDOFF)))
+    }
 }
 
 /// The slot of the largest entry. Each magnitude has its slot in its last bits, so one pass finds both.

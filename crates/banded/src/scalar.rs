@@ -1,6 +1,7 @@
 //! Doubles and extended-range numbers behind one face, so that a method can try the fast kind
 //! and fall back on the other.
 
+use std::array::from_fn;
 use std::ops::{Add, Div, Mul, Sub};
 
 use arbdet_core::Extended;
@@ -95,5 +96,39 @@ pub(crate) fn plain_or_wide<T>(
         Ok(value) => Ok(Some(value)),
         Err(PassFailure::Failed(error)) => Err(error),
         Err(PassFailure::Negative | PassFailure::NeedsWide) => Ok(None),
+    }
+}
+
+/// The least magnitude but zero and the greatest, on each of four vector lanes. NaN is passed over.
+pub(crate) struct Extremes {
+    /// One step under the least. Zero steps to NaN, which no comparison takes.
+    under_least: [f64; 4],
+    greatest: [f64; 4],
+}
+
+impl Default for Extremes {
+    #[inline(always)]
+    fn default() -> Self {
+        Self { under_least: [1.0; 4], greatest: [1.0; 4] }
+    }
+}
+
+impl Extremes {
+    /// Their number must be a multiple of four.
+    #[inline(always)]
+    pub(crate) fn see(&mut self, numbers: &[f64]) {
+        for four in numbers.as_chunks::<4>().0 {
+            let sizes = four.map(f64::abs);
+            let under = sizes.map(|size| f64::from_bits(size.to_bits().wrapping_sub(1)));
+            let Self { under_least: least, greatest } = *self;
+            self.under_least = from_fn(|k| if under[k] < least[k] { under[k] } else { least[k] });
+            self.greatest =
+                from_fn(|k| if sizes[k] > greatest[k] { sizes[k] } else { greatest[k] });
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn are_moderate(&self) -> bool {
+        self.under_least.iter().chain(&self.greatest).all(|size| size.is_moderate())
     }
 }

@@ -5,6 +5,9 @@
 
 use std::ops::Range;
 
+use arbdet_core::engine::vector::Prefetcher;
+use pulp::{Arch, Simd, WithSimd};
+
 use crate::Band;
 
 /// The most slots, and so the widest band.
@@ -17,20 +20,33 @@ const STRIDE: usize = STRETCH + 8;
 /// The columns move back to the start of their room after this many pivots.
 const BETWEEN_MOVES: usize = 32;
 
-/// Calls a function with the fewest slots that hold a half-width.
-macro_rules! with_slots {
-    ($half_width:expr, $function:ident $arguments:tt) => {
-        match $half_width {
-            ..=4 => $function::<4> $arguments,
-            5..=8 => $function::<8> $arguments,
-            9..=12 => $function::<12> $arguments,
-            13..=16 => $function::<16> $arguments,
-            17..=24 => $function::<24> $arguments,
-            _ => $function::<{ $crate::slots::MOST_SLOTS }> $arguments,
-        }
-    };
+/// An elimination, for any number of slots and any instruction set.
+pub(crate) trait Pass {
+    type Output;
+
+    fn run<S: Simd, const W: usize>(self, simd: S) -> Self::Output;
 }
-pub(crate) use with_slots;
+
+/// Runs it with the fewest slots that hold this many rows.
+pub(crate) fn with_slots<P: Pass>(rows: usize, arch: Arch, pass: P) -> P::Output {
+    struct Slots<P, const W: usize>(P);
+    impl<P: Pass, const W: usize> WithSimd for Slots<P, W> {
+        type Output = P::Output;
+
+        #[inline(always)]
+        fn with_simd<S: Simd>(self, simd: S) -> P::Output {
+            self.0.run::<S, W>(simd)
+        }
+    }
+    match rows {
+        ..=4 => arch.dispatch(Slots::<P, 4>(pass)),
+        5..=8 => arch.dispatch(Slots::<P, 8>(pass)),
+        9..=12 => arch.dispatch(Slots::<P, 12>(pass)),
+        13..=16 => arch.dispatch(Slots::<P, 16>(pass)),
+        17..=24 => arch.dispatch(Slots::<P, 24>(pass)),
+        _ => arch.dispatch(Slots::<P, MOST_SLOTS>(pass)),
+    }
+}
 
 #[derive(Clone, Copy)]
 #[repr(align(32))]
@@ -55,6 +71,8 @@ pub(crate) struct Window<'a, const W: usize, X> {
     has_diagonal: bool,
     /// For each column from the pivot's on, the entry of the row that comes in at each pivot of a stretch.
     incoming: Vec<[f64; STRIDE]>,
+    /// The rest of each of those diagonals, after the stretch.
+    ahead: Vec<&'a [f64]>,
     columns: Vec<Column<W, X>>,
 }
 
@@ -108,7 +126,8 @@ impl<'a, const W: usize, X: Copy + Default> Window<'a, W, X> {
                 column.entries[i] = band.entry(i, j);
             }
         }
-        Self { band, below, has_diagonal, incoming: vec![[0.0; STRIDE]; span], columns }
+        let (incoming, ahead) = (vec![[0.0; STRIDE]; span], vec![&[][..]; span]);
+        Self { band, below, has_diagonal, incoming, ahead, columns }
     }
 
     /// Copies the rows for the stretch that starts at pivot `first`, and gives its pivots.
@@ -125,6 +144,7 @@ impl<'a, const W: usize, X: Copy + Default> Window<'a, W, X> {
             let stored = stored.and_then(|stored| stored.get(start..)).unwrap_or_default();
             let (filled, rest) = copy[..pivots.len()].split_at_mut(stored.len().min(pivots.len()));
             rest.fill(0.0);
+            self.ahead[offset] = &stored[filled.len()..];
             if offset == below && !band.entries {
                 filled.iter_mut().zip(row..).for_each(|(x, i)| *x = band.entry(i, i));
             } else {
@@ -139,6 +159,11 @@ impl<'a, const W: usize, X: Copy + Default> Window<'a, W, X> {
     #[inline(always)]
     pub(crate) fn at(&mut self, k: usize) -> (&mut Column<W, X>, &mut [Column<W, X>], Row<'_>) {
         let (span, start) = (self.incoming.len(), k % BETWEEN_MOVES);
+        // Eight pivots in turn ask for a cache line of each diagonal.
+        let (memory, share) = (Prefetcher::new(), span.div_ceil(8));
+        for diagonal in self.ahead.iter().skip(k % 8 * share).take(share) {
+            memory.fetch(diagonal, k % STRETCH / 8 * 8);
+        }
         if start == 0 && k > 0 {
             self.columns.copy_within(BETWEEN_MOVES.., 0);
             self.columns[span..].fill(Column::default());
@@ -160,7 +185,18 @@ pub(crate) fn joined<const W: usize>(numbers: &[f64; W], join: impl Fn(f64, f64)
     join(join(four[0], four[2]), join(four[1], four[3]))
 }
 
+/// Adds `factor` times `vector`.
 #[inline(always)]
-pub(crate) fn subtract<const N: usize>(from: &mut [f64; N], vector: &[f64; N], factor: f64) {
-    *from = std::array::from_fn(|lane| from[lane] - vector[lane] * factor);
+pub(crate) fn add_multiple<S: Simd, const N: usize>(
+    simd: S,
+    to: &mut [f64; N],
+    vector: &[f64; N],
+    factor: f64,
+) {
+    let ((sums, last_sums), (terms, last_terms)) =
+        (S::as_mut_simd_f64s(to), S::as_simd_f64s(vector));
+    for (sum, &term) in sums.iter_mut().zip(terms) {
+        *sum = simd.mul_add_e_f64s(term, simd.splat_f64s(factor), *sum);
+    }
+    last_sums.iter_mut().zip(last_terms).for_each(|(sum, term)| *sum += term * factor);
 }

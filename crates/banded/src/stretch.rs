@@ -108,18 +108,34 @@ impl<'a> Stretch<'a> {
         high.iter_mut()
             .zip(&band.centre[self.columns.start.min(band.size())..])
             .for_each(|(sum, &x)| *sum = x);
-        let mut is_valid = true;
-        for (_, skipped, entries) in self.diagonals() {
-            is_valid &= entries.iter().fold(true, |is_valid, x| is_valid & is_weight(sign * x));
-            let sums =
-                high[skipped..].iter_mut().zip(&mut low[skipped..]).zip(&mut lost[skipped..]);
-            for (((high, low), lost), &x) in sums.zip(if band.entries { entries } else { &[] }) {
-                let (rounding, second_rounding);
-                (*high, rounding) = two_sum(*high, x);
-                (*low, second_rounding) = two_sum(*low, rounding);
-                *lost += second_rounding.abs();
+        // Whole numbers, unlike truth values, stay on their vector lanes until the end.
+        let mut faults = 0;
+        let fault = |x: f64| u64::from(!is_weight(sign * x));
+        let diagonals: Vec<_> = self.diagonals().collect();
+        for group in diagonals.chunks(4) {
+            let sums = high.iter_mut().zip(&mut low).zip(&mut lost);
+            match *group {
+                [a, b, c, d] if band.entries && group.iter().all(|own| own.2.len() == length) => {
+                    let columns = a.2.iter().zip(b.2).zip(c.2).zip(d.2);
+                    for (((high, low), lost), (((&a, &b), &c), &d)) in sums.zip(columns) {
+                        faults |= fault(a) | fault(b) | fault(c) | fault(d);
+                        (*high, *low, *lost) =
+                            plus(plus(plus(plus((*high, *low, *lost), a), b), c), d);
+                    }
+                }
+                _ => {
+                    for &(_, skipped, entries) in group {
+                        faults |= entries.iter().fold(0, |faults, &x| faults | fault(x));
+                        let sums = high[skipped..].iter_mut().zip(&mut low[skipped..]);
+                        let terms = if band.entries { entries } else { &[] };
+                        for (((high, low), lost), &x) in sums.zip(&mut lost[skipped..]).zip(terms) {
+                            (*high, *low, *lost) = plus((*high, *low, *lost), x);
+                        }
+                    }
+                }
             }
         }
+        let mut is_valid = faults == 0;
         for (at, arc) in self.root_arcs.iter_mut().enumerate() {
             // As in `exact_sum`, which takes over if the compensation has lost anything that matters.
             let sum = high[at] + low[at];
@@ -139,4 +155,12 @@ impl<'a> Stretch<'a> {
         let diagonal = (j - self.columns.start) * (2 * self.reach + 1) + self.reach;
         &self.entries[diagonal + i - j..][..LANES]
     }
+}
+
+/// Adds to a compensated sum, which also counts what its compensation loses.
+#[inline(always)]
+fn plus((high, low, lost): (f64, f64, f64), x: f64) -> (f64, f64, f64) {
+    let (high, rounding) = two_sum(high, x);
+    let (low, second_rounding) = two_sum(low, rounding);
+    (high, low, lost + second_rounding.abs())
 }

@@ -56,7 +56,8 @@ fn the_quick_lu_is_within_its_figure_of_exact_arithmetic() {
     for (widths, round) in widths().flat_map(|widths| (0..6).map(move |round| (widths, round))) {
         let n = widths.0.max(widths.1) + [1, 2, 12][round / 2];
         let spread = [3, 1001][random.below(2)];
-        let diagonals = Diagonals::new(n, widths, || random.below(spread) as f64 - (spread / 2) as f64);
+        let diagonals =
+            Diagonals::new(n, widths, || random.below(spread) as f64 - (spread / 2) as f64);
         let band = diagonals.band(round % 2 == 0);
         if let Some((found, error)) = quick_lu(&band, 1e-6, CONTROL).unwrap() {
             assert!(oracle::error(found, &oracle::det(&band.to_digraph().unwrap())) <= error);

@@ -42,11 +42,12 @@ pub mod rounding {
 /// Reading numbers and names, and writing quantities in messages.
 pub mod text {
     pub use crate::error::{by_name, describe_count, describe_excess};
-    pub use crate::parse::{parse_prefix, read_digits};
+    pub use crate::parse::{digits_in_a_word, parse_prefix, read_digits};
 }
 
 /// Choosing vector instructions at run time.
 pub mod vector {
+    pub use crate::prefetch::Prefetcher;
     /// Runs `work` compiled for an instruction set. It and all that it calls in its hot loops must
     /// be `#[inline(always)]`. The `FnOnce` bound matters: without it the closure is called through
     /// a shim, which is compiled for the baseline processor.

@@ -63,13 +63,19 @@ impl Entries {
     /// If an index is out of range or the number is not finite.
     #[inline(always)]
     pub fn push(&mut self, i: usize, j: usize, x: impl Into<Number>) -> Result<()> {
-        let x = x.into();
+        self.push_copy(i, j, &x.into())
+    }
+
+    /// The same, for a reader that would lose time by moving the number.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn push_copy(&mut self, i: usize, j: usize, x: &Number) -> Result<()> {
         if i.max(j) >= self.size.min(MAX_SIZE) || !x.value.is_finite() {
             return Err(self.refusal(i, j, x.value));
         }
         self.rows.push(i as u32);
         self.columns.push(j as u32);
-        self.numbers.push(&x);
+        self.numbers.push(x);
         Ok(())
     }
 

@@ -38,6 +38,7 @@ mod number;
 mod parallel;
 mod parse;
 mod permutation;
+mod prefetch;
 mod rounding;
 mod signs;
 mod sum;

@@ -65,23 +65,37 @@ fn eight_digits(word: u64) -> u64 {
     fours.wrapping_mul(10_000 << 32 | 1) >> 32
 }
 
+/// The number that starts the eight bytes from `at`, and how many digits it has there. `None` if the text
+/// is shorter.
+#[inline(always)]
+pub fn digits_in_a_word(text: &[u8], at: usize) -> Option<(u64, usize)> {
+    let word = u64::from_le_bytes(*text.get(at..)?.first_chunk()?) ^ 0x3030_3030_3030_3030;
+    let others = (word.wrapping_add(0x7676_7676_7676_7676) | word) & 0x8080_8080_8080_8080;
+    if others == 0 {
+        return Some((eight_digits(word), 8));
+    }
+    // The digits are moved up behind zeros, so that no branch depends on their number.
+    let count = others.trailing_zeros() as usize / 8 % 8;
+    Some((eight_digits(word << 8 << (56 - 8 * count)), count))
+}
+
 /// Reads a run of digits on to `digits`, wrapping on overflow, and returns where it ends.
 #[inline(always)]
 pub fn read_digits(text: &[u8], mut at: usize, digits: &mut u64) -> usize {
-    while let Some(eight) = text.get(at..).and_then(<[u8]>::first_chunk::<8>) {
-        let word = u64::from_le_bytes(*eight) ^ 0x3030_3030_3030_3030;
-        let others = (word.wrapping_add(0x7676_7676_7676_7676) | word) & 0x8080_8080_8080_8080;
-        if others == 0 {
-            *digits = digits.wrapping_mul(100_000_000).wrapping_add(eight_digits(word));
-            at += 8;
-            continue;
+    while let Some((value, count)) = digits_in_a_word(text, at) {
+        if count < 8 {
+            *digits = digits.wrapping_mul(INTEGER_POWERS[count]).wrapping_add(value);
+            return at + count;
         }
-        // The last digits are moved up behind zeros, so that no branch depends on their number.
-        let count = others.trailing_zeros() as usize / 8 % 8;
-        let last = eight_digits(word << 8 << (56 - 8 * count));
-        *digits = digits.wrapping_mul(INTEGER_POWERS[count]).wrapping_add(last);
-        return at + count;
+        *digits = digits.wrapping_mul(100_000_000).wrapping_add(value);
+        at += 8;
     }
+    read_few_digits(text, at, digits)
+}
+
+/// The same, a byte at a time, which is the faster for two or three.
+#[inline(always)]
+fn read_few_digits(text: &[u8], mut at: usize, digits: &mut u64) -> usize {
     while let Some(digit @ 0..=9) = text.get(at).map(|byte| byte.wrapping_sub(b'0')) {
         *digits = digits.wrapping_mul(10).wrapping_add(digit.into());
         at += 1;
@@ -95,7 +109,13 @@ pub fn read_digits(text: &[u8], mut at: usize, digits: &mut u64) -> usize {
 pub fn parse_prefix(text: &[u8]) -> Option<(Number, usize)> {
     let start = usize::from(matches!(text.first()?, b'-' | b'+'));
     let mut digits = 0;
-    let mut at = read_digits(text, start, &mut digits);
+    let mut at = match text[start..] {
+        [digit @ b'0'..=b'9', b'.', ..] => {
+            digits = u64::from(digit - b'0');
+            start + 1
+        }
+        _ => read_digits(text, start, &mut digits),
+    };
     let (mut count, mut exponent) = (at - start, 0);
     if text.get(at) == Some(&b'.') {
         let decimals = read_digits(text, at + 1, &mut digits) - at - 1;
@@ -114,7 +134,7 @@ pub fn parse_prefix(text: &[u8]) -> Option<(Number, usize)> {
     if matches!(text.get(at), Some(b'e' | b'E')) {
         let (sign, mut power) = (*text.get(at + 1)?, 0);
         let first = at + 1 + usize::from(matches!(sign, b'-' | b'+'));
-        at = Some(read_digits(text, first, &mut power))
+        at = Some(read_few_digits(text, first, &mut power))
             .filter(|end| (1..=4).contains(&(end - first)))?;
         exponent += if sign == b'-' { -(power as i32) } else { power as i32 };
     }

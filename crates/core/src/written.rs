@@ -65,7 +65,7 @@ pub(crate) fn quick_sum(terms: impl Iterator<Item = (f64, u32)> + Clone) -> Opti
 pub(crate) struct SideTable(Vec<Form>);
 
 impl SideTable {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn pack(&mut self, number: &Number) -> u32 {
         match number.form {
             Form::Double => DOUBLE,

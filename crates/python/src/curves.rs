@@ -63,6 +63,7 @@ pub struct Forecast {
     at_least: Parts,
     total: Parts,
     counted: bool,
+    unproven_k: Option<Parts>,
 }
 
 #[pyfunction]
@@ -78,5 +79,6 @@ pub fn forecast(
         at_least: found.at_least.parts(),
         total: found.total.parts(),
         counted: found.counted,
+        unproven_k: found.unproven_k.map(|k| k.parts()),
     })
 }

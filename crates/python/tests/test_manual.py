@@ -65,11 +65,34 @@ def test_every_help_example_runs(shell):
         shell("\n".join(example.replace("\n", " ") for example in examples))
 
 
-def test_python_snippets_run(tmp_path, monkeypatch):
+def test_each_question_has_a_command_that_runs(shell):
+    commands = re.findall(r"\? \| `(arbdet .*)` \|$", PAGES[0].read_text(), re.MULTILINE)
+    assert len(commands) > 10
+    for command in commands:
+        assert shell(command)
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name
+)
+def test_python_snippets_run_with_only_their_own_page(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {"__name__": "__main__"}
-    snippets = [block for page in PAGES for block in blocks(page, "python")]
-    assert snippets
-    for snippet in snippets:
+    for snippet in blocks(page, "python"):
         exec(snippet, names)
+    assert names["arbdet"] is arbdet
+
+
+def test_the_package_example_runs():
     assert doctest.testmod(arbdet).failed == 0
+
+
+def test_links_lead_somewhere():
+    for page in [*PAGES, ROOT / "bench-results/README.md"]:
+        for path, anchor in re.findall(r"\]\((?!http)([^)#\s]*)#?([^)\s]*)\)", page.read_text()):
+            target = page.parent / path if path else page
+            assert target.exists(), f"{page.name}: {path}"
+            if anchor:
+                titles = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
+                anchors = [re.sub(r"[^\w -]", "", t).lower().replace(" ", "-") for t in titles]
+                assert anchor in anchors, f"{page.name}: {path}#{anchor}"

@@ -27,6 +27,7 @@ pub fn run(args: &Forecast, session: &mut Session) -> Outcome {
             "tol": args.tol,
             "log10_k": forecast.k.log10_abs(),
             "log10_k_at_least": forecast.at_least.log10_abs(),
+            "log10_k_unproven": forecast.unproven_k.map(Extended::log10_abs),
             "k": Wide(forecast.k),
             "counted": forecast.counted,
             "total": Wide(forecast.total),
@@ -40,6 +41,10 @@ pub fn run(args: &Forecast, session: &mut Session) -> Outcome {
         facts.add("arborescences", format!("about {} (an estimate)", significant(forecast.k, 2)));
         // Lowered by half a unit of its last digit, so that the rounded floor is still one.
         facts.add("at least", format!("{} (proven)", significant(forecast.at_least * 0.995, 3)));
+    }
+    if let Some(k) = forecast.unproven_k {
+        let k = significant(k, 2);
+        facts.add("without proof", format!("about {k}; the rest is for the proof's rounding"));
     }
     facts.add("out of", significant(forecast.total, 10));
     if forecast.k > Extended::new(Enumeration::DEFAULT_LIMIT as f64) {

@@ -1,7 +1,7 @@
 //! Matrix Market files. Coordinate files are parsed in parallel, a few blocks at a time.
 
 use arbdet_core::engine::parallel::{section, task, threads};
-use arbdet_core::engine::text::{parse_prefix, read_digits};
+use arbdet_core::engine::text::{digits_in_a_word, parse_prefix, read_digits};
 use arbdet_core::{Entries, Number};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
@@ -98,8 +98,17 @@ fn skip_space(text: &[u8], mut at: usize) -> usize {
 /// Where the next field starts, and the index from 0, if plain digits give one under `n`.
 #[inline(always)]
 fn index(text: &[u8], start: usize, n: usize) -> Option<(usize, usize)> {
-    let mut value = 0;
-    let at = read_digits(text, start, &mut value);
+    let (value, at) = match digits_in_a_word(text, start) {
+        Some((value, count @ ..8)) if text[start + count] == b' ' => {
+            let is_inside = value.wrapping_sub(1) < n as u64;
+            return is_inside.then(|| (skip_space(text, start + count + 1), value as usize - 1));
+        }
+        _ => {
+            let mut value = 0;
+            let at = read_digits(text, start, &mut value);
+            (value, at)
+        }
+    };
     if at - start < 10
         && matches!(text.get(at)?, b' ' | b'\t' | b'\n')
         && value.wrapping_sub(1) < n as u64
@@ -178,7 +187,7 @@ impl Body<'_> {
     }
 
     #[inline(always)]
-    fn add(&self, entries: &mut Entries, (i, j): (usize, usize), x: Number) -> Outcome<()> {
+    fn add(&self, entries: &mut Entries, (i, j): (usize, usize), x: &Number) -> Outcome<()> {
         let labels = |i: usize, j: usize| move || ((i + 1).to_string(), (j + 1).to_string());
         if x.to_f64() == f64::NEG_INFINITY {
             return Ok(());
@@ -195,9 +204,9 @@ impl Body<'_> {
             _ => {}
         }
         if i != j {
-            self.options.check_rate(&x, labels(i, j))?;
+            self.options.check_rate(x, labels(i, j))?;
         }
-        Ok(entries.push(i, j, x)?)
+        Ok(entries.push_copy(i, j, x)?)
     }
 
     fn array(&self, mut lines: Lines<'_>) -> Outcome<Entries> {
@@ -214,7 +223,7 @@ impl Body<'_> {
                 if self.options.meaning.is_absent(x.to_f64()) {
                     Ok(())
                 } else {
-                    self.add(&mut entries, place, x)
+                    self.add(&mut entries, place, &x)
                 }
             };
             words(&line.text).try_for_each(value).map_err(|fault| fault.on(line.number))?;
@@ -301,26 +310,37 @@ impl Body<'_> {
         let mut run = || {
             while at < text.len() && count < most {
                 lines += 1;
-                let (length, entry) = match self.plain_line(&text[at..]) {
-                    Some((length, entry)) => (length, Some(entry)),
-                    None => {
-                        let length = memchr::memchr(b'\n', &text[at..]).unwrap_or(text.len() - at);
-                        (length, self.any_line(&decode(&text[at..at + length]))?)
-                    }
-                };
-                at += length + 1;
-                if let Some((i, j, x)) = entry {
-                    count += 1;
-                    self.add(entries, (i, j), x)?;
-                    if self.banner.mirror.is_some() && i < j {
-                        above.push((i as u32, j as u32));
-                    }
+                // The two ways stay apart, so that a plain number never leaves the registers.
+                if let Some((length, (i, j, ref x))) = self.plain_line(&text[at..]) {
+                    (at, count) = (at + length + 1, count + 1);
+                    self.add_stored(entries, above, (i, j), x)?;
+                    continue;
                 }
+                let length = memchr::memchr(b'\n', &text[at..]).unwrap_or(text.len() - at);
+                if let Some((i, j, ref x)) = self.any_line(&decode(&text[at..at + length]))? {
+                    count += 1;
+                    self.add_stored(entries, above, (i, j), x)?;
+                }
+                at += length + 1;
             }
             Ok(())
         };
         block.fault = run().err();
         (block.lines, block.count) = (lines, count);
+    }
+
+    #[inline(always)]
+    fn add_stored(
+        &self,
+        entries: &mut Entries,
+        above: &mut Vec<(u32, u32)>,
+        (i, j): (usize, usize),
+        x: &Number,
+    ) -> Outcome<()> {
+        if self.banner.mirror.is_some() && i < j {
+            above.push((i as u32, j as u32));
+        }
+        self.add(entries, (i, j), x)
     }
 
     /// A valid entry in the usual spelling, and the length of its line.

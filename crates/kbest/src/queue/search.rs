@@ -267,7 +267,7 @@ impl<'a> Search<'a> {
         self.batch.extend(self.run.drain(..).map(|entry| (entry, Outcome::default())));
         self.batch_arcs.resize(if self.keeps_arcs { self.batch.len() * stride } else { 0 }, 0);
         share(
-            &mut self.solvers,
+            (&mut self.solvers, || Solver::new(&self.stage, self.exact)),
             (&mut self.batch, &mut self.batch_arcs),
             |(entry, _)| entry.subproblem(),
             |solver, (entry, outcome), arcs| {
@@ -301,9 +301,7 @@ impl<'a> Search<'a> {
         }
         self.last_stage = limit == wanted;
         self.stage = Stage::new(graph, &self.relaxation, &kernel, limit);
-        self.solvers = (0..rayon::current_num_threads())
-            .map(|_| Solver::new(&self.stage, self.exact))
-            .collect();
+        self.solvers = vec![Solver::new(&self.stage, self.exact)];
 
         let (mut steps, each) = (Vec::new(), self.work / self.links.max(1) as u64);
         for part in std::mem::take(&mut self.parked) {
@@ -311,7 +309,7 @@ impl<'a> Search<'a> {
                 |(link, requires, listed)| (Subproblem { link, requires }, listed, Step::Listed);
             steps.extend(part.into_iter().map(pending));
             share(
-                &mut self.solvers,
+                (&mut self.solvers, || Solver::new(&self.stage, self.exact)),
                 (&mut steps, &mut []),
                 |&(subproblem, ..)| subproblem,
                 |solver, (subproblem, listed, step), _| {
@@ -326,14 +324,16 @@ impl<'a> Search<'a> {
     }
 }
 
-/// Does `work` on each item and its equal part of `arcs`, with one thread for each solver.
+/// Does `work` on each item and its equal part of `arcs`, with one thread for each solver. More solvers
+/// are made only once there is work for them.
 fn share<'a, T: Send>(
-    solvers: &mut [Solver],
+    (solvers, another): (&mut Vec<Solver>, impl Fn() -> Solver),
     (items, arcs): (&mut [T], &mut [u32]),
     subproblem: impl Fn(&T) -> Subproblem<'a> + Sync,
     work: impl Fn(&mut Solver, &mut T, &mut [u32]) + Sync,
 ) {
-    let threads = solvers.len().min(items.len().div_ceil(2 * SHARE));
+    let threads = rayon::current_num_threads().min(items.len().div_ceil(2 * SHARE));
+    solvers.resize_with(threads.max(solvers.len()), another);
     let stride = arcs.len() / items.len().max(1);
     let rooms =
         arcs.chunks_mut(SHARE * stride.max(1)).chain(std::iter::repeat_with(Default::default));

@@ -3,6 +3,8 @@
 //! One chain of links is a run of cache misses that ends in a mispredicted jump. Many chains in turn
 //! wait for memory at the same time, and need no jump at their ends.
 
+use arbdet_core::engine::vector::Prefetcher;
+
 use super::halves::Link;
 use crate::NONE;
 
@@ -47,9 +49,11 @@ impl Chains {
     ) {
         // Each open chain is its arborescence's place and its next link.
         let (mut open, mut count) = ([(0, NONE); 2 * AT_ONCE], 0);
+        let (memory, last) = (Prefetcher::new(), links.len() as u32);
         (self.first, self.count, self.lengths) = (first, 0, [0; AT_ONCE]);
         for (starts, place) in starts.zip(0..AT_ONCE as u32) {
             for link in starts {
+                memory.fetch(links, link.min(last) as usize);
                 open[count % (2 * AT_ONCE)] = (place, link);
                 count += usize::from(link != NONE);
             }
@@ -59,6 +63,7 @@ impl Chains {
             for at in 0..std::mem::take(&mut count) {
                 let (place, link) = open[at % (2 * AT_ONCE)];
                 let Link { earlier, arc } = links[link as usize];
+                memory.fetch(links, earlier.min(last) as usize);
                 let length = &mut self.lengths[place as usize % AT_ONCE];
                 self.arcs[place as usize % AT_ONCE][*length as usize % MOST_LINKS] = arc;
                 *length += 1;

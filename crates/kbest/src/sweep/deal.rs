@@ -1,6 +1,7 @@
 //! Dealing a round's arborescences from the rows of a table into stripes.
 
-use super::prefetch::Prefetcher;
+use arbdet_core::engine::vector::Prefetcher;
+
 use super::stripe::Pair;
 use super::table::{Columns, Place, Row};
 

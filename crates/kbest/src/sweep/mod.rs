@@ -14,7 +14,6 @@ mod halves;
 mod leap;
 mod order;
 mod plateau;
-mod prefetch;
 mod ranges;
 mod reader;
 mod repeats;

@@ -9,10 +9,10 @@ use std::ops::Range;
 use arbdet_core::Extended;
 use arbdet_core::engine::parallel::threads;
 use arbdet_core::engine::rounding::Subtotal;
+use arbdet_core::engine::vector::Prefetcher;
 
 use super::allowance::Allowance;
 use super::chains::Chains;
-use super::prefetch::Prefetcher;
 use super::deal::{Deal, Shares};
 use super::repeats::Repeats;
 use super::stripe::{Hand, MOST_LISTS, Pair, Stripe, bits_for};

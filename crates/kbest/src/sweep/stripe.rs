@@ -2,8 +2,7 @@
 
 use arbdet_core::Extended;
 use arbdet_core::engine::rounding::Subtotal;
-
-use super::prefetch::Prefetcher;
+use arbdet_core::engine::vector::Prefetcher;
 
 /// The most weights that one [`Subtotal`] has: at first, and once a ranking is long.
 const SHORT_SUBTOTAL: usize = 256;

@@ -139,6 +139,8 @@ class Forecast:
     """How many there are in all."""
     counted: bool
     """Whether k is so small that it was counted, and not estimated."""
+    unproven_k: Extended | None = None
+    """Where the proof's rounding, and not the sum, sets k: about how many the sum itself needs."""
 
     @property
     def log10_k(self) -> float:
@@ -154,5 +156,6 @@ def forecast(
 ) -> Forecast:
     """Predict the k that proves the relative error `tol`, however large k is."""
     found = _native.forecast(ensemble(a, **reading).graph, tol, settings(memory=memory))
-    k, at_least, total = found["k"], found["at_least"], found["total"]
-    return Forecast(Extended(*k), Extended(*at_least), Extended(*total), found["counted"])
+    k, at_least, total = (Extended(*found[key]) for key in ("k", "at_least", "total"))
+    unproven = found["unproven_k"]
+    return Forecast(k, at_least, total, found["counted"], Extended(*unproven) if unproven else None)

@@ -55,6 +55,7 @@ class _Forecast(TypedDict):
     at_least: _Parts
     total: _Parts
     counted: bool
+    unproven_k: _Parts | None
 
 class _Inverse(TypedDict):
     entries: NDArray[np.float64]

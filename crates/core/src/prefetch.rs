@@ -2,14 +2,22 @@
 
 /// Where the processor has no such instruction, it does nothing.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Prefetcher {
+pub struct Prefetcher {
     #[cfg(target_arch = "x86_64")]
     sse: Option<pulp::core_arch::x86::Sse>,
 }
 
-impl Prefetcher {
+impl Default for Prefetcher {
     #[inline(always)]
-    pub(super) fn new() -> Self {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Prefetcher {
+    /// One for this processor.
+    #[inline(always)]
+    pub fn new() -> Self {
         Self {
             #[cfg(target_arch = "x86_64")]
             sse: pulp::core_arch::x86::Sse::try_new(),
@@ -19,7 +27,7 @@ impl Prefetcher {
     /// The item at this place, which may be past the end.
     #[inline(always)]
     #[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
-    pub(super) fn fetch<T>(self, items: &[T], place: usize) {
+    pub fn fetch<T>(self, items: &[T], place: usize) {
         #[cfg(target_arch = "x86_64")]
         if let Some(sse) = self.sse {
             let address = items.as_ptr().wrapping_add(place).cast();
