@@ -88,8 +88,8 @@ def tolerances(bench: Bench) -> None:
         "One thread. LU beats every truncated sum, by orders of magnitude: such a sum is for its "
         "explanation, and not for speed. Runs that would be long show the forecast of their k, and "
         '"cancels" means that rounding among terms of both signs is over the tolerance. Near '
-        "1e-12, a proof's allowance for rounding can use up the tolerance. The table then also gives "
-        "the k at which the sum itself is that close, as the curves show it.",
+        "1e-12, a proof's allowance for rounding can use up the tolerance. The table then also "
+        "gives the k at which the sum itself is that close, as the curves show it.",
         bench.table(
             "tolerances",
             [

@@ -42,8 +42,8 @@ def threads(bench: Bench) -> None:
     )
     bench.section(
         "Threads",
-        "The measured speed, over that of one thread. Rankings and threshold sums take 1e8, or fewer "
-        "in a quick run.",
+        "The measured speed, over that of one thread. Rankings and threshold sums take 1e8, or "
+        "fewer in a quick run.",
         picture,
         bench.table("threads", ["work", *(f"{count} threads" for count in counts[1:])], rows),
     )

@@ -139,8 +139,8 @@ def steps(rng: np.random.Generator, side: int, states: int) -> Iterator[Case]:
     yield f"{count} steps with changing rates, grid:{side}", call, "`splu`", by_lu, None
     whole = rng.integers(1, 1000, (states, states)) * (1 - np.eye(states, dtype=int))
     charpoly = flint.fmpz_mat((whole - np.diag(whole.sum(1))).tolist()).charpoly
-    call = partial(arbdet.coefficients, whole)
-    yield f"coefficients of a step, {states} states", call, "FLINT", charpoly, None
+    exact = partial(arbdet.coefficients, whole)
+    yield f"coefficients of a step, {states} states", exact, "FLINT", charpoly, None
 
 
 def formulas(states: int) -> Iterator[Case]:

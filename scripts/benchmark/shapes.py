@@ -1,7 +1,7 @@
 """Timings for any matrix file, and the families that have the shapes of real ones."""
 
 import shlex
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -36,6 +36,7 @@ def fastest_lu(path: Path) -> tuple[str, Timer]:
         with suppress(RuntimeError):
             splu(matrix, permc_spec=order)
 
+    calls: list[tuple[str, Callable[[], object]]]
     calls = [("`splu`", partial(factor, order)) for order in ("COLAMD", "MMD_AT_PLUS_A")]
     if matrix.shape[0] <= LARGEST_DENSE:
         calls.append(("numpy", partial(np.linalg.slogdet, matrix.toarray())))

@@ -3,7 +3,7 @@
 mod group;
 mod member;
 
-use arbdet_core::engine::parallel::{section, task};
+use arbdet_core::engine::parallel::{section, task, threads};
 use arbdet_core::{Control, Error, Result};
 use arbdet_eliminate::engine::LANES;
 use arbdet_kbest::engine::DenseContraction;
@@ -227,20 +227,29 @@ impl<'a, T: Copy + Into<f64> + Sync> ScoreBatch<'a, T> {
     pub fn best(&self, k: usize, control: &Control) -> Result<Best> {
         let mut parents = self.room_for_parents(k, control)?;
         let mut totals = vec![f64::NEG_INFINITY; self.count() * k];
-        let outputs = parents.par_chunks_mut(k * self.side).zip(totals.par_chunks_mut(k));
+        // A task has a few members, unless that would leave threads idle.
+        let few = (self.count() / (16 * threads())).clamp(1, 16);
+        let outputs =
+            parents.par_chunks_mut(few * k * self.side).zip(totals.par_chunks_mut(few * k));
         let dense_bytes = DenseContraction::bytes(self.side) * rayon::current_num_threads() as f64;
         let is_dense = k == 1 && dense_bytes <= control.memory_budget() as f64;
-        let solve = |dense: &mut DenseContraction, (index, (parents, totals))| {
-            let member = self.member(index, control)?;
-            let (parents, totals): (&mut [i64], &mut [f64]) = (parents, totals);
-            parents.fill(-1);
-            match is_dense.then(|| member.best(self.single_root, dense, parents)).flatten() {
-                Some(total) => totals[0] = total,
-                None => member.general(self.single_root)?.best(parents, totals, control)?,
-            }
-            Ok::<(), Error>(())
+        let solve =
+            |dense: &mut DenseContraction, index, parents: &mut [i64], totals: &mut [f64]| {
+                let member = self.member(index, control)?;
+                parents.fill(-1);
+                match is_dense.then(|| member.best(self.single_root, dense, parents)).flatten() {
+                    Some(total) => totals[0] = total,
+                    None => member.general(self.single_root)?.best(parents, totals, control)?,
+                }
+                Ok::<(), Error>(())
+            };
+        let solve = |dense: &mut _, (group, (parents, totals)): (usize, (&mut [_], &mut [_]))| {
+            let mut own =
+                parents.chunks_mut(k * self.side).zip(totals.chunks_mut(k)).zip(group * few..);
+            task(|| {
+                own.try_for_each(|((parents, totals), index)| solve(dense, index, parents, totals))
+            })
         };
-        let solve = |dense: &mut _, output| task(|| solve(dense, output));
         section(|| outputs.enumerate().try_for_each_init(DenseContraction::default, solve))?;
         Ok(Best { parents, totals })
     }

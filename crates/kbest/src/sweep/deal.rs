@@ -107,8 +107,6 @@ impl Deal<'_> {
             memory.fetch(stripe, stripe.len() + 2);
             taken += 1;
         }
-        row.first += taken;
-        row.least =
-            columns.of(row, row.end).first().map_or(i64::MAX, |half| own.excess + half.excess);
+        columns.advance(row, taken);
     }
 }

@@ -21,6 +21,7 @@ mod scope;
 mod stripe;
 mod table;
 mod tasks;
+mod ties;
 
 pub(crate) use allowance::Allowance;
 pub(crate) use ranges::{Advance, Sweep, Task};

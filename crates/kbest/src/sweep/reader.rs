@@ -18,6 +18,7 @@ use super::repeats::Repeats;
 use super::stripe::{Hand, MOST_LISTS, Pair, Stripe, bits_for};
 use super::table::{Place, Table};
 use super::tasks::{each, task_count};
+use super::ties::Ties;
 use crate::change::Change;
 
 /// A stripe of this size stays in cache.
@@ -184,8 +185,42 @@ impl Reader {
     }
 
     fn fill_round(&mut self, end: Place, repeats: &Repeats) {
-        let Some(Open { table, shares, hashes, .. }) = &mut self.open else { return };
+        let Some(Open { table, .. }) = &mut self.open else { return };
         let least = std::mem::replace(&mut table.costs.start, end.cost);
+        match end <= Place::before(least + 1) {
+            true => self.fill_with_ties(least, end, repeats),
+            false => self.deal_and_sort(least, end, repeats),
+        }
+        self.waiting = 0..self.stripes.len();
+        self.bytes = self.open.as_ref().map_or(0, |open| open.table.bytes())
+            + self.hands.iter().map(|hand| hand.bytes).sum::<usize>()
+            + self.stripes.iter().map(Stripe::bytes).sum::<usize>();
+    }
+
+    fn fill_with_ties(&mut self, cost: i64, end: Place, repeats: &Repeats) {
+        let Some(Open { table, hashes, .. }) = &mut self.open else { return };
+        let (ties, size) = (Ties::take(table, end), STRIPE as usize);
+        let (count, is_long) = (ties.count.div_ceil(size).max(1), self.before >= LONG);
+        self.hands.resize_with(1, Hand::default);
+        self.hands[0].lists.resize_with(count, Vec::new);
+        self.stripes.resize_with(count, Stripe::default);
+        let length = count.div_ceil(task_count(ties.count));
+        let tasks = self.stripes.chunks_mut(length).zip(self.hands[0].lists.chunks_mut(length));
+        each(tasks.zip((0..).step_by(length)), |((stripes, lists), first)| {
+            for ((stripe, pairs), index) in stripes.iter_mut().zip(lists).zip(first..) {
+                ties.write(&table.columns, (index * size, size), pairs);
+                if let Some((hashes, _)) = hashes.as_ref().filter(|(_, at)| *at == cost) {
+                    pairs.retain(|pair| !repeats.has(&table.columns, hashes, pair.links));
+                }
+                stripe.index = index;
+                stripe.fill_in_order(pairs, is_long);
+            }
+        });
+        self.hands[0].count_bytes();
+    }
+
+    fn deal_and_sort(&mut self, least: i64, end: Place, repeats: &Repeats) {
+        let Some(Open { table, shares, hashes, .. }) = &mut self.open else { return };
         let width = (end.cost - least) as u64;
         let cost_bits =
             bits_for(width).saturating_sub(bits_for((self.size / STRIPE).min(MOST_STRIPES - 1)));
@@ -198,7 +233,8 @@ impl Reader {
             first += share.rows;
             (first - share.rows, rest.split_off_mut(..share.rows).unwrap_or_default(), share, hand)
         });
-        each(tasks, |(first, rows, share, Hand { lists, bytes })| {
+        each(tasks, |(first, rows, share, hand)| {
+            let lists = &mut hand.lists;
             lists.resize_with(count, Vec::new);
             lists.iter_mut().for_each(Vec::clear);
             deal.rows(first, rows, lists);
@@ -207,7 +243,7 @@ impl Reader {
                     .retain(|pair| pair.cost > 0 || !repeats.has(deal.columns, hashes, pair.links));
             }
             share.dealt = lists.iter().map(Vec::len).sum();
-            *bytes = size_of::<Pair>() * lists.iter().map(Vec::capacity).sum::<usize>();
+            hand.count_bytes();
         });
         if self.hands.len() > 1 {
             shares.even_out(self.hands.len());
@@ -224,9 +260,5 @@ impl Reader {
                     .for_each(|stripe| stripe.fill(&self.hands, cost_bits, is_long, spare));
             },
         );
-        self.waiting = 0..count;
-        self.bytes = table.bytes()
-            + self.hands.iter().map(|hand| hand.bytes).sum::<usize>()
-            + self.stripes.iter().map(Stripe::bytes).sum::<usize>();
     }
 }

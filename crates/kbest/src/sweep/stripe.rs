@@ -37,6 +37,12 @@ pub(super) struct Hand {
     pub(super) bytes: usize,
 }
 
+impl Hand {
+    pub(super) fn count_bytes(&mut self) {
+        self.bytes = size_of::<Pair>() * self.lists.iter().map(Vec::capacity).sum::<usize>();
+    }
+}
+
 /// The order of the pairs that all hands hold for one stripe.
 #[derive(Debug, Default)]
 #[repr(align(128))]
@@ -97,13 +103,24 @@ impl Stripe {
     ) {
         let lists: Vec<&[Pair]> = hands.iter().map(|hand| &hand.lists[self.index][..]).collect();
         self.sort(&lists, cost_bits, spare);
+        self.add_up(&lists, is_long);
+    }
+
+    /// The same for pairs that are in order already, and all in the first hand.
+    pub(super) fn fill_in_order(&mut self, pairs: &[Pair], is_long: bool) {
+        self.order.clear();
+        self.order.extend(0..pairs.len() as u64);
+        self.add_up(&[pairs], is_long);
+    }
+
+    fn add_up(&mut self, lists: &[&[Pair]], is_long: bool) {
         match is_long {
-            true => self.add_up::<LONG_SUBTOTAL>(&lists),
-            false => self.add_up::<SHORT_SUBTOTAL>(&lists),
+            true => self.add_runs::<LONG_SUBTOTAL>(lists),
+            false => self.add_runs::<SHORT_SUBTOTAL>(lists),
         }
     }
 
-    fn add_up<const RUN: usize>(&mut self, lists: &[&[Pair]]) {
+    fn add_runs<const RUN: usize>(&mut self, lists: &[&[Pair]]) {
         let weight = |code: &u64| pair(lists, *code).weight;
         let subtotal = |run: &[u64]| {
             (Subtotal::of_falling::<_, RUN>(run, weight), weight(&run[run.len() - 1]))

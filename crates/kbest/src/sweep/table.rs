@@ -101,7 +101,7 @@ impl Table {
     }
 
     /// For each row, how many of the arborescences that it has left come before a place.
-    fn lengths(&self, place: Place) -> Vec<u32> {
+    pub(super) fn lengths(&self, place: Place) -> Vec<u32> {
         let mut lengths = vec![0; self.rows.len()];
         let size = self.rows.len().div_ceil(task_count(self.rows.len())).max(1);
         each(lengths.chunks_mut(size).zip((0..).step_by(size)), |(lengths, first)| {
@@ -164,6 +164,14 @@ impl Columns {
     #[inline(always)]
     pub(super) fn of(&self, row: &Row, end: u32) -> &[Half] {
         &self.halves.sides[usize::from(row.side) % 2].halves[row.first as usize..end as usize]
+    }
+
+    /// Moves a row past the columns that were `taken`.
+    #[inline(always)]
+    pub(super) fn advance(&self, row: &mut Row, taken: u32) {
+        row.first += taken;
+        let next = self.of(row, row.end).first();
+        row.least = next.map_or(i64::MAX, |half| row.half.excess + half.excess);
     }
 
     #[inline(always)]
