@@ -2,57 +2,66 @@
 
 use arbdet_core::engine::vector::Prefetcher;
 
-use super::stripe::Pair;
+use super::stripe::{Hand, Pair};
 use super::table::{Columns, Place, Row};
 
-/// Passing a row takes about this share of the work of dealing one arborescence.
-const ROW_WORK: f64 = 0.5;
+/// Work is counted in passes of a row. Dealing one arborescence takes about this many, and so does
+/// starting on a row that has any.
+const PAIR_WORK: usize = 2;
+/// A task reports its work in about this many portions.
+const PORTIONS: usize = 8;
 
 /// The runs of a table's rows that tasks take. They move after each round, to even out the work.
 #[derive(Debug)]
 pub(super) struct Shares {
-    pub(super) runs: Vec<Share>,
+    /// The number of rows in each.
+    pub(super) runs: Vec<usize>,
+    /// The work of a portion.
+    pub(super) grain: usize,
 }
 
+/// Some rows, and their work in the last round.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Share {
-    pub(super) rows: usize,
-    /// How many arborescences they gave to the last round.
-    pub(super) dealt: usize,
+pub(super) struct Portion {
+    rows: usize,
+    work: usize,
 }
 
 impl Shares {
-    /// At most `count` runs of the rows, for rounds of about `size`.
+    /// `count` runs of the rows, for rounds of about `size`.
     pub(super) fn new(rows: &[Row], size: u64, count: usize) -> Self {
         /// A sample of this many rows is enough to tell.
         const SAMPLE: usize = 4096;
         if count == 1 {
-            return Self { runs: vec![Share { rows: rows.len(), dealt: 0 }] };
+            return Self { runs: vec![rows.len()], grain: usize::MAX };
         }
         let runs = || rows.chunks((rows.len() / SAMPLE).max(1));
-        let left = |run: &[Row]| f64::from(run[0].end - run[0].first);
-        let scale = size as f64 / runs().map(left).sum::<f64>().max(1.0);
-        let share = |run: &[Row]| Share { rows: run.len(), dealt: (scale * left(run)) as usize };
-        let mut shares = Self { runs: runs().map(share).collect() };
-        shares.even_out(count);
-        shares
+        let left = |run: &[Row]| f64::from(run[0].end - run[0].first) * run.len() as f64;
+        let scale = (PAIR_WORK as u64 * size) as f64 / runs().map(left).sum::<f64>().max(1.0);
+        let portion = |run: &[Row]| Portion {
+            rows: run.len(),
+            work: run.len() + (scale * left(run)) as usize,
+        };
+        Self::even(runs().map(portion), count)
     }
 
-    /// Makes `count` runs of the same rows, as if each old run's work were spread evenly over its own.
-    pub(super) fn even_out(&mut self, count: usize) {
-        let work = |run: &Share| run.dealt as f64 + ROW_WORK * run.rows as f64;
-        let each = self.runs.iter().map(work).sum::<f64>() / count as f64;
-        let (mut ends, mut rows_before, mut work_before) = (vec![0], 0, 0.0);
-        for run in self.runs.iter().filter(|run| run.rows > 0) {
-            while ends.len() < count && each * ends.len() as f64 <= work_before + work(run) {
-                let part = (each * ends.len() as f64 - work_before) / work(run);
-                ends.push(rows_before + ((part * run.rows as f64).round() as usize).min(run.rows));
+    /// `count` runs of these portions' rows, as if each portion's work were spread evenly over its own.
+    pub(super) fn even(portions: impl Iterator<Item = Portion> + Clone, count: usize) -> Self {
+        let each =
+            portions.clone().map(|portion| portion.work).sum::<usize>().div_ceil(count).max(1);
+        let (mut ends, mut rows_before, mut work_before) = (vec![0], 0, 0);
+        for Portion { rows, work } in portions {
+            while ends.len() < count && each * ends.len() < work_before + work {
+                let part = (each * ends.len() - work_before) as f64 / work as f64;
+                ends.push(rows_before + (part * rows as f64).round() as usize);
             }
-            (rows_before, work_before) = (rows_before + run.rows, work_before + work(run));
+            (rows_before, work_before) = (rows_before + rows, work_before + work);
         }
         ends.resize(count + 1, rows_before);
-        self.runs =
-            ends.windows(2).map(|ends| Share { rows: ends[1] - ends[0], dealt: 0 }).collect();
+        Self {
+            runs: ends.windows(2).map(|ends| ends[1] - ends[0]).collect(),
+            grain: each / PORTIONS,
+        }
     }
 }
 
@@ -63,15 +72,21 @@ pub(super) struct Deal<'a> {
     pub(super) end: Place,
     /// A stripe is this many bits of cost wide.
     pub(super) cost_bits: u32,
+    /// The work of a [`Portion`].
+    pub(super) grain: usize,
 }
 
 impl Deal<'_> {
     /// Takes them from these rows, of which the first has the index `first`.
-    pub(super) fn rows(&self, first: usize, rows: &mut [Row], stripes: &mut [Vec<Pair>]) {
+    pub(super) fn rows(&self, first: usize, rows: &mut [Row], hand: &mut Hand) {
         // The rows' next columns are out of cache, so they are asked for some rows ahead.
         const AT_ONCE: usize = 256;
         const AHEAD: usize = 8;
-        let memory = Prefetcher::new();
+        let (memory, Hand { lists, portions, .. }) = (Prefetcher::new(), hand);
+        let (stripes, last) = (&mut lists[..], first + rows.len());
+        // Where the portion that is under way starts, and its work so far but for passing rows.
+        let (mut start, mut work) = (first, 0);
+        portions.clear();
         for (rows, first) in rows.chunks_mut(AT_ONCE).zip((first..).step_by(AT_ONCE)) {
             let (mut due, mut count) = ([0; AT_ONCE], 0);
             for (at, row) in rows.iter().enumerate() {
@@ -85,14 +100,27 @@ impl Deal<'_> {
                     [0, 2, 4].into_iter().for_each(|place| memory.fetch(columns, place));
                 }
                 if let Some(&at) = due.get(turn.wrapping_sub(AHEAD)) {
-                    self.row(first + at, &mut rows[at], stripes, memory);
+                    work += PAIR_WORK * (1 + self.row(first + at, &mut rows[at], stripes, memory));
+                    let rows = first + at + 1 - start;
+                    if rows + work >= self.grain {
+                        portions.push(Portion { rows, work: rows + work });
+                        (start, work) = (start + rows, 0);
+                    }
                 }
             }
         }
+        portions.push(Portion { rows: last - start, work: last - start + work });
     }
 
+    /// Gives the number that it took.
     #[inline(always)]
-    fn row(&self, index: usize, row: &mut Row, stripes: &mut [Vec<Pair>], memory: Prefetcher) {
+    fn row(
+        &self,
+        index: usize,
+        row: &mut Row,
+        stripes: &mut [Vec<Pair>],
+        memory: Prefetcher,
+    ) -> usize {
         let Self { columns, least, cost_bits, .. } = *self;
         let (limit, end) = self.end.limits(index, row);
         let (own, mut taken) = (row.half, 0);
@@ -108,5 +136,6 @@ impl Deal<'_> {
             taken += 1;
         }
         columns.advance(row, taken);
+        taken as usize
     }
 }

@@ -7,29 +7,18 @@
 //! Source: Kawahara, Inoue, Iwashita and Minato (2017), *Frontier-based search for enumerating all
 //! constrained subgraphs with compressed representation*. Here Edmonds' duals also prune it.
 
-use std::hash::BuildHasher;
-
-use hashbrown::HashTable;
-use hashbrown::hash_table::Entry;
-use rustc_hash::FxBuildHasher;
-
-use super::allowance::{Allowance, NoRoom, Price};
-use super::frontier::{Frontier, Offer, Source, Tops, Transition, UNUSABLE};
+use super::allowance::{Allowance, NoRoom};
+use super::frontier::{Frontier, Offer, Transition};
+use super::level::{Nodes, Step, edge_price};
 use super::order::narrow_order;
 use crate::costs::CostGraph;
-use crate::duals::Reentries;
 use crate::kernel::Relaxation;
 
-/// The work of setting up a block, and each of its levels.
+/// The work of setting up a block.
 const BLOCK_WORK: u64 = 4000;
-const LEVEL_WORK: u64 = 800;
-/// An edge, with the node that it may add and the room that their lists take to grow.
-const fn edge_price(pages: usize) -> Price {
-    Price { work: 65 + 5 * pages as u64, bytes: 80 + 16 * pages as u64 }
-}
 
 /// One choice of arc at a node.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Edge {
     pub(super) from: u32,
     pub(super) to: u32,
@@ -130,141 +119,6 @@ fn search<const PAGES: usize>(
     let layers = pruned(found, allowance.slack);
     allowance.edges[1] += layers.iter().map(|layer| layer.edges.len()).sum::<usize>();
     Ok(layers)
-}
-
-/// The cheapest path to a node.
-#[derive(Clone, Copy)]
-struct Path<const PAGES: usize> {
-    /// The cycles that it has entered, as [`Reentries`] numbers them.
-    entered: [u128; PAGES],
-    cost: i64,
-    /// The least that any completion of it costs above the optimum, by the duals.
-    bound: i64,
-}
-
-/// The nodes of one level.
-#[derive(Default)]
-struct Nodes<const PAGES: usize> {
-    paths: Vec<Path<PAGES>>,
-    tops: Vec<Tops>,
-    stride: usize,
-    by_tops: HashTable<u32>,
-}
-
-impl<const PAGES: usize> Nodes<PAGES> {
-    fn start() -> Self {
-        Self {
-            paths: vec![Path { entered: [0; PAGES], cost: 0, bound: 0 }],
-            tops: vec![[UNUSABLE; 8]],
-            stride: 1,
-            ..Self::default()
-        }
-    }
-
-    fn clear(&mut self, stride: usize) {
-        self.stride = stride;
-        self.paths.clear();
-        self.tops.clear();
-        self.by_tops.clear();
-    }
-
-    /// The node with these tops, which is added if it is new.
-    #[inline(always)]
-    fn reached(&mut self, tops: &[Tops], path: Path<PAGES>) -> u32 {
-        let hash = |tops: &[Tops]| FxBuildHasher.hash_one(tops.as_flattened());
-        let of = |&node: &u32| &self.tops[node as usize * self.stride..][..self.stride];
-        let is_same = |node: &u32| of(node).iter().zip(tops).all(|(a, b)| a == b);
-        match self.by_tops.entry(hash(tops), is_same, |node| hash(of(node))) {
-            Entry::Occupied(entry) => {
-                let known = &mut self.paths[*entry.get() as usize];
-                *known = std::hint::select_unpredictable(path.cost < known.cost, path, *known);
-                *entry.get()
-            }
-            Entry::Vacant(entry) => {
-                let node = *entry.insert(self.paths.len() as u32).get();
-                self.paths.push(path);
-                self.tops.extend(tops.iter().copied());
-                node
-            }
-        }
-    }
-}
-
-/// The way from one level to the next.
-struct Step<'a, const PAGES: usize> {
-    transition: &'a Transition,
-    /// The cycles that each of its offers enters.
-    enters: &'a [[u128; PAGES]],
-    reentries: &'a [Reentries; PAGES],
-    nodes: &'a Nodes<PAGES>,
-}
-
-impl<const PAGES: usize> Step<'_, PAGES> {
-    /// Fills `next`, and gives the edges to it, with their bounds in place of their excess. The
-    /// slack is lowered until there are at most about `most`.
-    fn edges(
-        &self,
-        next: &mut Nodes<PAGES>,
-        most: usize,
-        allowance: &mut Allowance,
-    ) -> Result<Vec<Edge>, NoRoom> {
-        let count = self.nodes.paths.len();
-        let mut edges = Vec::with_capacity(2 * count);
-        let mut tops = vec![[UNUSABLE; 8]; self.transition.stride];
-        loop {
-            next.clear(self.transition.stride);
-            edges.clear();
-            let overflow = (0..count).position(|node| {
-                self.leave(node, allowance.slack, &mut tops, next, &mut edges);
-                edges.len() > most
-            });
-            allowance.spent += LEVEL_WORK + edge_price(PAGES).work * edges.len() as u64;
-            let Some(node) = overflow else { return Ok(edges) };
-            let mut bounds: Vec<i64> = edges.iter().map(|edge| edge.excess).collect();
-            allowance.lower(&mut bounds, (0.5 * (node + 1) as f64 / count as f64).max(0.125))?;
-        }
-    }
-
-    /// Adds the edges from one node. `tops` is scratch space.
-    #[inline(always)]
-    fn leave(
-        &self,
-        node: usize,
-        slack: i64,
-        tops: &mut [Tops],
-        next: &mut Nodes<PAGES>,
-        edges: &mut Vec<Edge>,
-    ) {
-        let Transition { offers, label, slot, .. } = self.transition;
-        let (path, stride) = (self.nodes.paths[node], self.nodes.stride);
-        let before = &self.nodes.tops[node * stride..][..stride];
-        let is_affordable = |offer: &&Offer| path.bound + offer.reduced <= slack;
-        for (offer, enters) in offers.iter().take_while(is_affordable).zip(self.enters) {
-            let top = match offer.source {
-                Source::Slot(slot) => before.as_flattened()[slot],
-                Source::Label(label) => label,
-            };
-            let again = (0..PAGES)
-                .map(|k| self.reentries[k].cost(enters[k] & path.entered[k]))
-                .sum::<i64>();
-            let bound = path.bound + offer.reduced + again;
-            if top == *label || top == UNUSABLE || bound > slack {
-                continue;
-            }
-            let mask = self.transition.mask(slack - bound);
-            for (at, (after, mask)) in tops.iter_mut().zip(mask).enumerate() {
-                let before = before.get(at).unwrap_or(&[UNUSABLE; 8]);
-                let own = slot.map_or(u16::MAX, |slot| slot.wrapping_sub(8 * at) as u16);
-                *after = std::array::from_fn(|k| {
-                    mask[k]
-                        | if (before[k] == *label) | (k as u16 == own) { top } else { before[k] }
-                });
-            }
-            let entered = std::array::from_fn(|k| path.entered[k] | enters[k]);
-            let to = next.reached(tops, Path { entered, cost: path.cost + offer.cost, bound });
-            edges.push(Edge { from: node as u32, to, arc: offer.arc, excess: bound });
-        }
-    }
 }
 
 /// The layers with only the edges that lie on a path within the slack. Each level is given as its

@@ -6,15 +6,15 @@
 //! Source: Horowitz and Sahni (1974), *Computing partitions with applications to the knapsack
 //! problem*.
 
-use std::ops::Range;
-
+use arbdet_core::engine::parallel::divided;
 use arbdet_core::engine::rounding::extend;
+use rayon::prelude::*;
 
 use super::allowance::{Allowance, NoRoom, Price};
 use super::diagram::Layer;
 use super::leap::Leap;
 use super::scope::Factor;
-use super::tasks::{each, extend_blank, task_count};
+use super::tasks::{each, even_groups, extend_blank, task_count};
 use crate::NONE;
 
 /// A half, with its link.
@@ -45,6 +45,17 @@ pub(super) struct Half {
     pub(super) link: u32,
 }
 
+/// Threads share the sorting of this many halves at one node.
+pub(super) const MANY_HALVES: usize = 1 << 14;
+
+/// Puts the cheapest first. Every stable sort gives the same order, on any number of threads.
+pub(super) fn sort_stably(halves: &mut [Half]) {
+    match (halves.len(), task_count(halves.len())) {
+        (..MANY_HALVES, _) | (_, 1) => halves.sort_by_key(|half| half.excess),
+        (_, tasks) => divided(tasks, || halves.par_sort_by_key(|half| half.excess)),
+    }
+}
+
 /// One change of a half, and those before it.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Link {
@@ -73,11 +84,6 @@ impl Side {
     }
 
     #[inline]
-    pub(super) fn at(&self, node: usize) -> Range<usize> {
-        self.starts[node] as usize..self.starts[node + 1] as usize
-    }
-
-    #[inline]
     fn ends(&self, node: u32) -> [u32; 2] {
         [self.starts[node as usize], self.starts[node as usize + 1]]
     }
@@ -91,11 +97,15 @@ impl Side {
     fn sort(&mut self, allowance: &mut Allowance) {
         if !std::mem::replace(&mut self.is_sorted, true) {
             allowance.spent += SORT_WORK * self.halves.len() as u64;
-            for node in 0..self.starts.len() - 1 {
-                let own = self.at(node);
+            let tasks = task_count(self.halves.len());
+            let mut rest = &mut self.halves[..];
+            let mut nodes = Vec::from_iter(self.starts.windows(2).map(|ends| {
+                rest.split_off_mut(..(ends[1] - ends[0]) as usize).unwrap_or_default()
+            }));
+            each(even_groups(&mut nodes, tasks, |halves| halves.len()), |nodes| {
                 // They come as a few runs that are in order already, which a stable sort merges.
-                self.halves[own].sort_by_key(|half| half.excess);
-            }
+                nodes.iter_mut().for_each(|halves| sort_stably(halves));
+            });
         }
     }
 

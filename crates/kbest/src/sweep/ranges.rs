@@ -187,7 +187,7 @@ impl Sweep {
     fn open(&mut self, table: Table, least: i64, allowance: &Allowance) {
         let may_repeat = least + table.costs.start == self.may_repeat_at;
         let repeats_at = may_repeat.then_some(table.costs.start);
-        self.reader.open(table, allowance, repeats_at);
+        self.reader.open(table, allowance, self.expected, repeats_at);
     }
 
     fn next_cell(&mut self, task: Task<'_>, allowance: &mut Allowance) -> Advance {

@@ -87,15 +87,22 @@ pub(super) struct Reader {
 }
 
 impl Reader {
-    /// Starts on a table, which may hold repeats of one cost.
-    pub(super) fn open(&mut self, table: Table, allowance: &Allowance, repeats_at: Option<i64>) {
+    /// Starts on a table, which may hold repeats of one cost, in a ranking of at least `expected`.
+    pub(super) fn open(
+        &mut self,
+        table: Table,
+        allowance: &Allowance,
+        expected: u64,
+        repeats_at: Option<i64>,
+    ) {
         let listed = allowance.planned;
-        let long = (listed / LONG_ROUND_SHARE).min(STRIPE * MOST_STRIPES);
+        let long = (listed.max(expected / 2) / LONG_ROUND_SHARE).min(STRIPE * MOST_STRIPES);
         let for_rows = (TO_A_ROW * table.rows.len() as u64).min(listed / MOST_ROUND_SHARE);
         let large = long.max(for_rows).min(allowance.most_in_a_round());
         self.size = (listed / 2).clamp(LEAST_ROUND, USUAL_ROUND).max(large);
         let hashes = repeats_at.map(|cost| (table.columns.hashes(), cost));
-        let hands = task_count(self.size as usize).min(threads().clamp(FEW_HANDS, MOST_LISTS));
+        let hands = task_count(self.size as usize).min(self.size.div_ceil(STRIPE) as usize);
+        let hands = hands.min(threads().clamp(FEW_HANDS, MOST_LISTS));
         let (shares, end) =
             (Shares::new(&table.rows, self.size, hands), Place::before(table.costs.end));
         self.open = Some(Open { table, shares, hashes, ends: vec![(end, false)] });
@@ -181,6 +188,10 @@ impl Reader {
             }
         }
         let next = self.waiting.next();
+        // A caller who takes only sums passes a stripe in less time than its memory takes to come.
+        let (later, memory) = (&self.stripes[self.waiting.clone()], Prefetcher::new());
+        memory.fetch(later, 8);
+        later.get(3).into_iter().for_each(|stripe| stripe.fetch_subtotals(memory));
         next.map(|index| self.stripe = std::mem::take(&mut self.stripes[index])).is_some()
     }
 
@@ -225,28 +236,27 @@ impl Reader {
         let cost_bits =
             bits_for(width).saturating_sub(bits_for((self.size / STRIPE).min(MOST_STRIPES - 1)));
         let count = (width >> cost_bits) as usize + 1;
-        let deal = Deal { columns: &table.columns, least, end, cost_bits };
+        let deal = Deal { columns: &table.columns, least, end, cost_bits, grain: shares.grain };
 
         self.hands.resize_with(shares.runs.len(), Hand::default);
         let (mut rest, mut first) = (&mut table.rows[..], 0);
-        let tasks = shares.runs.iter_mut().zip(&mut self.hands).map(|(share, hand)| {
-            first += share.rows;
-            (first - share.rows, rest.split_off_mut(..share.rows).unwrap_or_default(), share, hand)
+        let tasks = shares.runs.iter().zip(&mut self.hands).map(|(&rows, hand)| {
+            first += rows;
+            (first - rows, rest.split_off_mut(..rows).unwrap_or_default(), hand)
         });
-        each(tasks, |(first, rows, share, hand)| {
-            let lists = &mut hand.lists;
-            lists.resize_with(count, Vec::new);
-            lists.iter_mut().for_each(Vec::clear);
-            deal.rows(first, rows, lists);
+        each(tasks, |(first, rows, hand)| {
+            hand.lists.resize_with(count, Vec::new);
+            hand.lists.iter_mut().for_each(Vec::clear);
+            deal.rows(first, rows, hand);
             if let Some((hashes, _)) = hashes.as_ref().filter(|(_, cost)| *cost >= least) {
-                lists[0]
+                hand.lists[0]
                     .retain(|pair| pair.cost > 0 || !repeats.has(deal.columns, hashes, pair.links));
             }
-            share.dealt = lists.iter().map(Vec::len).sum();
             hand.count_bytes();
         });
         if self.hands.len() > 1 {
-            shares.even_out(self.hands.len());
+            let portions = self.hands.iter().flat_map(|hand| hand.portions.iter().copied());
+            *shares = Shares::even(portions, self.hands.len());
         }
 
         let (tasks, is_long) = (task_count(self.size as usize), self.before >= LONG);

@@ -4,6 +4,8 @@ use arbdet_core::Extended;
 use arbdet_core::engine::rounding::Subtotal;
 use arbdet_core::engine::vector::Prefetcher;
 
+use super::deal::Portion;
+
 /// The most weights that one [`Subtotal`] has: at first, and once a ranking is long.
 const SHORT_SUBTOTAL: usize = 256;
 const LONG_SUBTOTAL: usize = 8192;
@@ -35,6 +37,8 @@ pub(super) struct Hand {
     pub(super) lists: Vec<Vec<Pair>>,
     /// The memory of those.
     pub(super) bytes: usize,
+    /// How the work was spread over its rows.
+    pub(super) portions: Vec<Portion>,
 }
 
 impl Hand {
@@ -86,6 +90,10 @@ impl Stripe {
     #[inline(always)]
     pub(super) fn subtotal(&self, rank: usize) -> Option<&(Subtotal, Extended)> {
         self.subtotals.get(rank >> self.run_bits).filter(|_| rank.trailing_zeros() >= self.run_bits)
+    }
+
+    pub(super) fn fetch_subtotals(&self, memory: Prefetcher) {
+        [0, 1].into_iter().for_each(|at| memory.fetch(&self.subtotals, at));
     }
 
     pub(super) fn bytes(&self) -> usize {

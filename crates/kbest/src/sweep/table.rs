@@ -7,21 +7,19 @@
 use std::ops::Range;
 
 use arbdet_core::Extended;
-use arbdet_core::engine::parallel::divided;
 use arbdet_core::engine::rounding::extend;
-use rayon::prelude::*;
 
 use super::allowance::{Allowance, NoRoom, Price};
-use super::halves::{Half, Halves, Link, Side};
+use super::halves::{Half, Halves, Link, MANY_HALVES, Side, sort_stably};
 use super::scope::{Factor, Scope, changes_of};
-use super::tasks::{each, joined, task_count};
+use super::tasks::{each, even_groups, joined, mapped, task_count};
 use crate::change::{Change, scramble};
 
 /// The work of opening any table, and of sorting a half.
 const TABLE_WORK: u64 = 10_000;
 const SORT_WORK: u64 = 30;
-/// Threads share the sorting of this many halves at one node.
-const MANY_HALVES: usize = 1 << 14;
+/// Searching a row takes about as long as dealing this many arborescences.
+const SEARCH_ITEMS: usize = 8;
 const ROW: Price = Price { work: 40, bytes: size_of::<Row>() as u64 };
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -103,7 +101,7 @@ impl Table {
     /// For each row, how many of the arborescences that it has left come before a place.
     pub(super) fn lengths(&self, place: Place) -> Vec<u32> {
         let mut lengths = vec![0; self.rows.len()];
-        let size = self.rows.len().div_ceil(task_count(self.rows.len())).max(1);
+        let size = self.rows.len().div_ceil(task_count(SEARCH_ITEMS * self.rows.len())).max(1);
         each(lengths.chunks_mut(size).zip((0..).step_by(size)), |(lengths, first)| {
             for ((length, row), index) in lengths.iter_mut().zip(&self.rows[first..]).zip(first..) {
                 let (cost, end) = place.limits(index, row);
@@ -229,7 +227,6 @@ struct Meeting<'a> {
 
 /// Sorts the halves at each node, and pairs them.
 fn rows(sides: &mut [Side; 2], costs: &Range<i64>, tasks: usize) -> Vec<Row> {
-    let share = sides.iter().map(|side| side.halves.len()).sum::<usize>() / tasks;
     let [(mut these, these_starts), (mut those, those_starts)] =
         sides.each_mut().map(|side| (&mut side.halves[..], &side.starts));
     let meeting = |(first, second): (&[u32], &[u32])| Meeting {
@@ -240,30 +237,23 @@ fn rows(sides: &mut [Side; 2], costs: &Range<i64>, tasks: usize) -> Vec<Row> {
     };
     let mut meetings: Vec<_> =
         these_starts.windows(2).zip(those_starts.windows(2)).map(meeting).collect();
-    let mut so_far = 0;
-    let groups = meetings.split_inclusive_mut(|meeting| {
-        so_far += meeting.halves[0].len() + meeting.halves[1].len();
-        so_far > share && std::mem::take(&mut so_far) > 0
-    });
-    let mut found: Vec<_> = groups.map(|meetings| (meetings, Vec::new())).collect();
-    each(found.iter_mut(), |(meetings, rows)| {
-        for meeting in meetings.iter_mut() {
+    let size = |meeting: &Meeting<'_>| meeting.halves[0].len() + meeting.halves[1].len();
+    joined(mapped(even_groups(&mut meetings, tasks, size), |meetings| {
+        let mut rows = Vec::new();
+        for meeting in meetings {
             meeting.sort();
-            meeting.add_rows(costs, rows);
+            meeting.add_rows(costs, &mut rows);
         }
-    });
-    joined(found.into_iter().map(|(_, rows)| rows).collect())
+        rows
+    }))
 }
 
 impl Meeting<'_> {
     fn sort(&mut self) {
         for halves in &mut self.halves {
-            let excess = |half: &Half| half.excess;
-            match (halves.len(), task_count(halves.len())) {
-                (..MANY_HALVES, _) => halves.sort_unstable_by_key(excess),
-                // Every stable sort gives the same order.
-                (_, 1) => halves.sort_by_key(excess),
-                (_, tasks) => divided(tasks, || halves.par_sort_by_key(excess)),
+            match halves.len() {
+                ..MANY_HALVES => halves.sort_unstable_by_key(|half| half.excess),
+                _ => sort_stably(halves),
             }
         }
     }
