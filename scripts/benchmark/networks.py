@@ -162,7 +162,7 @@ def formulas(states: int) -> Iterator[Case]:
 
 def others(bench: Bench) -> None:
     rng, rows = np.random.default_rng(1), list[list[object]]()
-    small, large, states, named = (20, 100, 40, 5) if bench.quick else (60, 300, 100, 6)
+    small, large, states, named = (20, 100, 40, 5) if bench.quick else (80, 300, 100, 6)
     arbdet.set_threads(1)
     with threadpool_limits(1), warnings.catch_warnings():
         warnings.simplefilter("ignore", PendingDeprecationWarning)
@@ -183,8 +183,9 @@ def others(bench: Bench) -> None:
     bench.section(
         "Passage times, fates, steps and formulas",
         "From Python, on one thread. PyGT has the best of three block sizes, and gives the times "
-        "between two states where arbdet gives those from every state. `splu` subtracts, so its "
-        "results are lost on a stiff network. FLINT finds a characteristic polynomial of integers. "
+        "between two states where arbdet gives those from every state. It would take minutes on "
+        "grid:300. `splu` subtracts, so its results are lost on a stiff network. FLINT finds a "
+        "characteristic polynomial of integers. "
         "The formulas are for complete networks, and KDA's are left as strings.",
         bench.table("networks", ["work", "arbdet, s", "beside", "its time, s", "ratio"], rows),
     )

@@ -64,7 +64,8 @@ def timings(bench: Bench, stem: str, matrices: Mapping[str, Path]) -> list[str]:
         if one.items == 0:
             ranked.append([name, 0, None, None, None, None])
             continue
-        every = bench.job(f"rank {shlex.quote(str(path))} {k} auto", CORES, 0.05)()
+        words = f"rank {shlex.quote(str(path))} {k} auto"
+        one, every = bench.race(*(bench.job(words, count, 0.2) for count in (1, CORES)), rounds=2)
         queues = [
             longest_ranking(bench, path, by, k)[1] for by in ("sorensen-janssens", "camerini")
         ]
@@ -73,7 +74,8 @@ def timings(bench: Bench, stem: str, matrices: Mapping[str, Path]) -> list[str]:
     header = ["input", "ranked", "each, s", f"on {CORES} threads, s", "by a queue", "each there, s"]
     return [
         "The whole determinant with its error, on one thread, beside the fastest of numpy's LU and "
-        "scipy's `splu`. Those give no error.",
+        "scipy's `splu`. Those give no error. By default arbdet does a small signed matrix exactly, "
+        "which takes far longer than LU.",
         bench.table(stem, ["input", "n", "entries", "arbdet, s", "peer", "its time, s"], whole),
         "Ranking in order by default, and by the faster queue. Each takes up to a million, or as "
         "many as it lists in a few seconds.",
