@@ -111,7 +111,7 @@ class Bench:
         self.targets.append([what, f"{figure(value)} {unit}", goal, "yes" if met else "NO"])
 
     def versus(self, work: str, peer: str, ours: Run, theirs: Run) -> None:
-        """Adds a bar to the opening chart."""
+        """Adds a bar to the opening chart. Both runs must count the same kind of item."""
         self.ratios.append((work, peer, ours.each / theirs.each))
 
     def save(self, name: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:

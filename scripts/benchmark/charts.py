@@ -49,9 +49,12 @@ def ratio_chart(path: Path, ratios: Sequence[tuple[str, str, float]]) -> str:
     for place, (_, _, ratio) in enumerate(ordered):
         colour = COLOURS[0 if ratio < 1 / LEVEL else 1 if ratio > LEVEL else -1]
         axes.barh(place, max(ratio, shortest) - 1, left=1, color=colour, height=0.7)
-        label = f"{three_digits(float(f'{max(ratio, 1 / ratio):.2g}'))}× "
-        label = f" {label}faster" if ratio < 1 else f"{label}slower "
-        axes.text(1, place, label, ha="left" if ratio < 1 else "right", va="center", size=8)
+        times = three_digits(float(f"{max(ratio, 1 / ratio):.2g}"))
+        label = "level" if times == "1" else f"{times}× {'faster' if ratio < 1 else 'slower'}"
+        gap, side = (3, "left") if ratio < 1 else (-3, "right")
+        axes.annotate(
+            label, (1, place), (gap, 0), textcoords="offset points", ha=side, va="center", size=8
+        )
     names = [f"{work}  ·  {peer}".replace("`", "") for work, peer, _ in ordered]
     axes.set_yticks(range(len(ordered)), names, size=8, parse_math=False)
     axes.set(title=title, xscale="log", ylim=(-0.7, len(ordered) - 0.3))

@@ -48,7 +48,7 @@ def equilibrium(bench: Bench) -> None:
     grid, det = bench.race(
         bench.job(f"equilibrium grid:{side}", 2, 1), bench.job(f"det grid:{side} eliminate", 2, 1)
     )
-    bench.versus(f"equilibrium, dense {n}", "QuantEcon", one, gth)
+    bench.versus(f"equilibrium, dense {n}", "QuantEcon", one._replace(items=1), gth)
     bench.target("equilibrium, one thread", gth.seconds / one.seconds, "× QuantEcon", least=15)
     bench.target("equilibrium, command", gth.seconds / command.seconds, "× QuantEcon", least=18)
     bench.target("equilibrium, 300 decades", wide.seconds / python.seconds, "× benign", most=3)

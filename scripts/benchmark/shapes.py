@@ -74,8 +74,8 @@ def timings(bench: Bench, stem: str, matrices: Mapping[str, Path]) -> list[str]:
     header = ["input", "ranked", "each, s", f"on {CORES} threads, s", "by a queue", "each there, s"]
     return [
         "The whole determinant with its error, on one thread, beside the fastest of numpy's LU and "
-        "scipy's `splu`. Those give no error. By default arbdet does a small signed matrix exactly, "
-        "which takes far longer than LU.",
+        "scipy's `splu`. Those give no error. By default arbdet does a small matrix exactly if it "
+        "has both signs or only integers, which takes far longer than LU.",
         bench.table(stem, ["input", "n", "entries", "arbdet, s", "peer", "its time, s"], whole),
         "Ranking in order by default, and by the faster queue. Each takes up to a million, or as "
         "many as it lists in a few seconds.",

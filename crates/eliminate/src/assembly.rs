@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use arbdet_core::Extended;
 use arbdet_core::engine::arcs::{sources, span};
-use arbdet_core::engine::parallel::{section, task};
+use arbdet_core::engine::parallel::{divided, section, task};
 use arbdet_core::engine::vector::vectorized;
 use pulp::Arch;
 use rayon::prelude::*;
@@ -209,18 +209,23 @@ impl<'p, W: Weight> Assembly<'p, W> {
         let front = &self.plan.fronts[index];
         let height = height(front);
         if self.plan.fronts.len() == 1 && self.plan.places.is_sorted() {
-            // Each column is filled while it is in cache.
-            let (graph, mut entries) = (self.plan.graph, Vec::with_capacity(height * front.size()));
-            for (v, &shift) in self.shifts.iter().enumerate() {
-                entries.resize((v + 1) * height, Extended::ZERO);
-                let column = &mut entries[v * height..];
-                for (&u, weight) in
-                    sources(graph)[span(graph, v)].iter().zip(&self.weights[span(graph, v)])
-                {
+            let (graph, size, mut entries) = (self.plan.graph, front.size(), Vec::new());
+            let fill = |(v, column): (usize, &mut [Extended])| {
+                let (arcs, shift) = (span(graph, v), self.shifts[v]);
+                for (&u, weight) in sources(graph)[arcs.clone()].iter().zip(&self.weights[arcs]) {
                     let (entry, weight) =
                         (&mut column[u as usize], weight.magnitude().times_power_of_two(shift));
                     *entry = if entry.is_zero() { weight } else { *entry + weight };
                 }
+            };
+            if size >= 8 * STRIP {
+                divided(size / STRIP, || {
+                    entries.par_extend(rayon::iter::repeat_n(Extended::ZERO, height * size));
+                    entries.par_chunks_mut(height).enumerate().for_each(fill);
+                });
+            } else {
+                entries.resize(height * size, Extended::ZERO);
+                entries.chunks_mut(height).enumerate().for_each(fill);
             }
             return entries;
         }

@@ -7,11 +7,12 @@ mod product;
 use arbdet_core::engine::rounding::{multiply_add, power_of_two};
 use arbdet_core::engine::vector::vectorized;
 use arbdet_core::{Control, Extended, Result};
+use arbdet_dense::parallelism;
 use faer::reborrow::{Reborrow, ReborrowMut};
-use faer::{MatMut, MatRef};
+use faer::{MatMut, MatRef, Par};
 use pulp::Arch;
 
-use self::product::add_product;
+use self::product::{add_product, each_strip};
 
 /// The widest panel that is eliminated column by column.
 const PANEL: usize = 8;
@@ -94,21 +95,18 @@ fn add_paths(multipliers: MatRef<'_, Extended>, own: &mut [Extended]) {
 /// Applies the `pivots` eliminated columns at the left of `a` to the rest.
 fn update(arch: Arch, a: MatMut<'_, Extended>, pivots: usize) {
     let (lower, mut rows, multipliers, rest) = a.split_at_mut(pivots, pivots);
-    finish_rows(arch, lower.rb(), rows.rb_mut());
+    let is_shared = parallelism(pivots * pivots * rows.ncols()) != Par::Seq;
+    each_strip(rows.rb_mut(), is_shared, |_, rows| finish_rows(arch, lower.rb(), rows));
     add_product(arch, rest, multipliers.rb(), rows.rb());
 }
 
 /// Adds to each pivot's row the paths through the pivots before it.
-fn finish_rows(arch: Arch, lower: MatRef<'_, Extended>, mut rows: MatMut<'_, Extended>) {
+fn finish_rows(arch: Arch, lower: MatRef<'_, Extended>, rows: MatMut<'_, Extended>) {
     if lower.ncols() <= PANEL {
         return vectorized(
             arch,
             #[inline(always)]
-            || {
-                for j in 0..rows.ncols() {
-                    add_paths(lower, column_mut(rows.rb_mut(), j));
-                }
-            },
+            || finish_few_rows(lower, rows),
         );
     }
     let half = (lower.ncols() / 2).next_multiple_of(PANEL);
@@ -117,6 +115,32 @@ fn finish_rows(arch: Arch, lower: MatRef<'_, Extended>, mut rows: MatMut<'_, Ext
     finish_rows(arch, first, upper.rb_mut());
     add_product(arch, later.rb_mut(), between, upper.rb());
     finish_rows(arch, second, later);
+}
+
+/// The same for one panel. Its rows are copied out, so that vector lanes can run along them.
+#[inline(always)]
+fn finish_few_rows(lower: MatRef<'_, Extended>, mut rows: MatMut<'_, Extended>) {
+    const RUN: usize = 32;
+    let (height, whole) = (rows.nrows(), rows.ncols() / RUN * RUN);
+    for first in (0..whole).step_by(RUN) {
+        let mut copy = [[Extended::ZERO; RUN]; PANEL];
+        for j in 0..RUN {
+            copy.iter_mut().zip(column(rows.rb(), first + j)).for_each(|(row, &x)| row[j] = x);
+        }
+        for k in 0..height {
+            let (own, later) = copy[k..height].split_first_mut().expect("the pivot's row");
+            for (row, &multiplier) in later.iter_mut().zip(&column(lower, k)[k + 1..]) {
+                add_multiple(row, own.iter().copied(), multiplier);
+            }
+        }
+        for j in 0..RUN {
+            let entries = column_mut(rows.rb_mut(), first + j);
+            entries.iter_mut().zip(&copy).for_each(|(x, row)| *x = row[j]);
+        }
+    }
+    for j in whole..rows.ncols() {
+        add_paths(lower, column_mut(rows.rb_mut(), j));
+    }
 }
 
 /// `sums += terms · factor`.

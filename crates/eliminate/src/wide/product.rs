@@ -6,6 +6,8 @@
 //! is *doubtful*, and is formed again in extended range. So the result is right for any entries, and
 //! quick for most (lemma 18).
 
+use std::hint::select_unpredictable;
+
 use arbdet_core::Extended;
 use arbdet_core::engine::parallel::{section, task};
 use arbdet_core::engine::rounding::{extend, multiply_add, power_of_two};
@@ -29,6 +31,11 @@ const OF_ZERO: i64 = i64::MIN / 8;
 const OF_NONE: i64 = i64::MIN / 4;
 /// The columns that are multiplied at a time.
 const STRIP: usize = 128;
+/// The most rows that are multiplied at a time: in a product of one strip, and of more.
+const NARROW_BLOCK: usize = 256;
+const BLOCK: usize = 1024;
+/// Adding a product to its sum takes as long as this many multiplications.
+const ENTRY_WORK: usize = 64;
 /// With fewer multiplications, or fewer for each entry, scaling takes longer than it saves.
 const LEAST_WORK: usize = 1024;
 const LEAST_DEPTH: usize = 4;
@@ -119,10 +126,11 @@ impl<'a> Left<'a> {
         let (products, mut doubtful) = (&mut products[..rows], 0);
         for i in 0..rows {
             let product = extend(products[i]).times_power_of_two(tops[i] + own.top - 2 * HALF);
-            let sum = sums[i] + product;
             let lost = (dropped[i] + own.top).max(tops[i] + own.dropped);
-            let is_doubtful = exponent(sum, OF_ZERO) < lost + MARGIN;
-            sums[i] = if is_doubtful { sums[i] } else { sum };
+            let least = exponent(sums[i], OF_ZERO).max(exponent(product, OF_ZERO));
+            let is_doubtful = least < lost + MARGIN;
+            // A sum is stored whether it changes or not, so that the loop can use vector lanes.
+            sums[i] += select_unpredictable(is_doubtful, Extended::ZERO, product);
             products[i] = if is_doubtful { -1.0 } else { 0.0 };
             doubtful += usize::from(is_doubtful);
         }
@@ -187,26 +195,46 @@ pub(super) fn add_product(
             },
         );
     }
-    let left = vectorized(
-        arch,
-        #[inline(always)]
-        || Left::new(left),
-    );
-    let add = |(strip, sums): (usize, MatMut<'_, Extended>)| {
-        let right = right.subcols(strip * STRIP, sums.ncols());
-        vectorized(
+    let is_shared = parallelism(rows * width * (depth + ENTRY_WORK)) != Par::Seq;
+    let height = rows.div_ceil(rows.div_ceil(if width > STRIP { BLOCK } else { NARROW_BLOCK }));
+    let add_block = |(block, sums): (usize, MatMut<'_, Extended>)| {
+        let left = left.subrows(block * height, sums.nrows());
+        let left = vectorized(
             arch,
             #[inline(always)]
-            || left.add_strip(sums, right),
+            || Left::new(left),
         );
-    };
-    if parallelism(work) != Par::Seq {
-        return section(|| {
-            sums.par_col_chunks_mut(STRIP).enumerate().for_each(|strip| task(|| add(strip)))
+        each_strip(sums, is_shared, |first, sums| {
+            let right = right.subcols(first, sums.ncols());
+            vectorized(
+                arch,
+                #[inline(always)]
+                || left.add_strip(sums, right),
+            );
         });
+    };
+    if is_shared && height < rows {
+        let blocks = sums.par_row_chunks_mut(height).enumerate();
+        return section(|| blocks.for_each(|block| task(|| add_block(block))));
+    }
+    for first in (0..rows).step_by(height) {
+        add_block((first / height, sums.rb_mut().subrows_mut(first, height.min(rows - first))));
+    }
+}
+
+/// Gives `work` each strip of columns, with the index of its first.
+pub(super) fn each_strip(
+    mut all: MatMut<'_, Extended>,
+    is_shared: bool,
+    work: impl Fn(usize, MatMut<'_, Extended>) + Sync,
+) {
+    let width = all.ncols();
+    if is_shared && width > STRIP {
+        let strips = all.par_col_chunks_mut(STRIP).enumerate();
+        return section(|| strips.for_each(|(at, strip)| task(|| work(at * STRIP, strip))));
     }
     for first in (0..width).step_by(STRIP) {
-        add((first / STRIP, sums.rb_mut().subcols_mut(first, STRIP.min(width - first))));
+        work(first, all.rb_mut().subcols_mut(first, STRIP.min(width - first)));
     }
 }
 
@@ -225,7 +253,15 @@ mod tests {
             state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
             (state >> 33) % below
         };
-        let shapes = [(3, 4, 5), (16, 8, 8), (40, 3, 40), (37, 29, 131), (9, 70, 12)];
+        let shapes = [
+            (3, 4, 5),
+            (16, 8, 8),
+            (40, 3, 40),
+            (37, 29, 131),
+            (9, 70, 12),
+            (257, 4, 5),
+            (1025, 4, 129),
+        ];
         for octaves in [1, 900, 1002, 2500, 20_000, 1 << 30] {
             for ((rows, depth, width), zeros) in shapes.iter().flat_map(|&s| [(s, 0), (s, 8)]) {
                 let mut random = |rows, columns| {
