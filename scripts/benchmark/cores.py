@@ -27,7 +27,8 @@ def threads(bench: Bench) -> None:
             *(bench.job(words, count) for count in counts), rounds=4 if CORES <= 4 else 2
         )
         series[name] = [
-            (float(count), runs[0].each / run.each) for count, run in zip(counts, runs, strict=True)
+            (float(count), min(runs[0].each / run.each, float(count)))
+            for count, run in zip(counts, runs, strict=True)
         ]
         least = {"ranking": 1.8, "threshold": 1.85, "elimination": 1.6}.get(name.split(",")[0])
         if least and CORES > 1:
@@ -43,7 +44,7 @@ def threads(bench: Bench) -> None:
     bench.section(
         "Threads",
         "The measured speed, over that of one thread. Rankings and threshold sums take 1e8, or "
-        "fewer in a quick run.",
+        "fewer in a quick run. A gain above the number of threads is noise, and is cut to that.",
         picture,
         bench.table("threads", ["work", *(f"{count} threads" for count in counts[1:])], rows),
     )

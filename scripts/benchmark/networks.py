@@ -36,12 +36,12 @@ def equilibrium(bench: Bench) -> None:
         for solve in (arbdet.equilibrium, gth_solve)
     ]
     np.save(file := bench.scratch / "rates.npy", rates)
-    stiff = 10 ** (-300 * couplings)
+    stiff, patience = 10 ** (-300 * couplings), 0.2 if bench.quick else 1
     one, two, python, command, wide, gth = bench.race(
         *(bench.job(f"dense-equilibrium {n}", threads) for threads in (1, 2)),
-        timed(arbdet.equilibrium, lambda: [rates]),
-        timed(partial(bench.run, "arbdet", "equilibrium", file, "--json")),
-        timed(partial(arbdet.equilibrium, stiff, log=True)),
+        timed(arbdet.equilibrium, lambda: [rates], seconds=patience),
+        timed(partial(bench.run, "arbdet", "equilibrium", file, "--json"), seconds=patience),
+        timed(partial(arbdet.equilibrium, stiff, log=True), seconds=2 * patience),
         timed(partial(gth_solve, overwrite=True), lambda: [rates.copy()]),
         rounds=3,
     )
