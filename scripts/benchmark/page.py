@@ -18,8 +18,8 @@ Each figure is the shortest of several runs. arbdet and its peer take turns for 
 one invocation of the script, so that a noisy spell falls on both. arbdet is the default release
 build, with no `target-cpu`. Its times start from the input in memory (a digraph, a matrix or
 diagonals) and include all set-up and any proof. Memory is the peak resident size of the process.
-Each table is also a CSV file here, with times in seconds. On shared cores a ratio can move by a
-third from run to run."""
+Each table is also a CSV file here, with times in seconds. On shared cores a ratio often moves by a
+third from run to run, and now and then by a factor of two."""
 INPUTS = """\
 An input `family:n` comes from `arbdet generate` with seed 1. `grid:side` and `cube:side` are meshes
 with unequal weights. To measure your own matrices, see [Benchmarking](../docs/benchmarking.md)."""
