@@ -57,10 +57,10 @@ pub(super) fn edges<const PAGES: usize>(
     next: &mut Nodes<PAGES>,
 ) -> Option<Vec<Edge>> {
     let (count, stride) = (step.nodes.paths.len(), step.transition.stride);
-    let tasks = Some(count / LEAST_RUN)
-        .filter(|&tasks| tasks >= LEAST_TASKS)
-        .map(|tasks| tasks.min(threads()).min(MOST_RUNS))
-        .filter(|&tasks| tasks >= LEAST_TASKS)?;
+    if count < LEAST_TASKS * LEAST_RUN || threads() < LEAST_TASKS {
+        return None;
+    }
+    let tasks = (count / LEAST_RUN).min(threads()).min(MOST_RUNS);
     // All is held twice while it is joined, or while its list grows.
     let bytes = 2 * (size_of::<(Edge, Arrival<PAGES>)>() + stride * size_of::<Tops>());
     let most = (most / tasks * edge_price(PAGES).bytes as usize / bytes).min(1 << PLACE_BITS);

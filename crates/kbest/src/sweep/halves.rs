@@ -167,7 +167,7 @@ impl Halves {
             let count = count_within(side, &mut crossings, most, allowance)?;
             allowance.take(count, HALF, in_use);
             let level = Crosser { side, factors, slack: allowance.slack };
-            *side = level.cross(&crossings, (nodes, count), &mut met.links).ok_or(NoRoom)?;
+            *side = level.cross(&mut crossings, (nodes, count), &mut met.links).ok_or(NoRoom)?;
         }
         Ok(met)
     }
@@ -338,7 +338,7 @@ impl Crosser<'_> {
     /// The side at the far nodes, with its `count` halves; `None` if links cannot be numbered.
     fn cross(
         self,
-        crossings: &[Crossing],
+        crossings: &mut [Crossing],
         (nodes, count): (usize, usize),
         links: &mut Vec<Link>,
     ) -> Option<Side> {
@@ -355,11 +355,7 @@ impl Crosser<'_> {
         u32::try_from(links.len()).ok().filter(|&links| links < NONE)?;
 
         let (mut halves_left, mut links_left) = (&mut halves[..], &mut links[first_link..]);
-        let (share, mut so_far) = (count / task_count(count), 0);
-        let tasks = crossings.split_inclusive(|crossing| {
-            so_far += crossing.count as usize;
-            so_far > share && std::mem::take(&mut so_far) > 0
-        });
+        let tasks = even_groups(crossings, task_count(count), |crossing| crossing.count as usize);
         let tasks = tasks.map(|crossings| {
             let halves = halves_left.split_off_mut(..total(&mut crossings.iter()));
             let own_links = total(&mut crossings.iter().filter(is_change));

@@ -188,10 +188,6 @@ impl Reader {
             }
         }
         let next = self.waiting.next();
-        // A caller who takes only sums passes a stripe in less time than its memory takes to come.
-        let (later, memory) = (&self.stripes[self.waiting.clone()], Prefetcher::new());
-        memory.fetch(later, 8);
-        later.get(3).into_iter().for_each(|stripe| stripe.fetch_subtotals(memory));
         next.map(|index| self.stripe = std::mem::take(&mut self.stripes[index])).is_some()
     }
 

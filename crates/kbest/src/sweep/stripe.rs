@@ -92,10 +92,6 @@ impl Stripe {
         self.subtotals.get(rank >> self.run_bits).filter(|_| rank.trailing_zeros() >= self.run_bits)
     }
 
-    pub(super) fn fetch_subtotals(&self, memory: Prefetcher) {
-        [0, 1].into_iter().for_each(|at| memory.fetch(&self.subtotals, at));
-    }
-
     pub(super) fn bytes(&self) -> usize {
         size_of::<u64>() * self.order.capacity()
     }
