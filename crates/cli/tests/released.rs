@@ -1,5 +1,5 @@
-//! What commit 14c261f accepted, printed and stored. That release wrote the part files in
-//! `released/`, and the lists there were taken from its help and its output. Only add to them.
+//! What commits 14c261f and b8fbd3d accepted, printed and stored. The first wrote the part files in
+//! `released/`, and the lists there were taken from the help and the output of both. Only add to them.
 
 mod common;
 
@@ -21,7 +21,7 @@ fn listed(text: &str) -> impl Iterator<Item = (&str, impl Iterator<Item = &str>)
 }
 
 #[test]
-fn its_part_files_merge_alone_and_with_new_ones() {
+fn released_part_files_merge_alone_and_with_new_ones() {
     let folder = with_released_files();
     for renewed in [None, Some(0), Some(2)] {
         if let Some(shard) = renewed {
@@ -35,7 +35,7 @@ fn its_part_files_merge_alone_and_with_new_ones() {
 }
 
 #[test]
-fn its_flags_and_their_values_remain() {
+fn released_flags_and_their_values_remain() {
     let folder = Folder::new();
     for (command, words) in listed(include_str!("released/flags.txt")) {
         let help = folder.run(&format!("{command} --help"), 0).0;
@@ -45,7 +45,7 @@ fn its_flags_and_their_values_remain() {
 }
 
 #[test]
-fn its_json_keys_keep_their_types() {
+fn released_json_keys_keep_their_types() {
     let folder = with_released_files();
     for (command, keys) in listed(include_str!("released/keys.txt")) {
         let output = folder.json(command);
