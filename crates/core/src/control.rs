@@ -26,6 +26,10 @@ type Hook = dyn Fn(Progress) -> ControlFlow<()> + Send + Sync;
 #[derive(Clone)]
 pub struct Control {
     memory: u64,
+    /// The part of the budget that the call has in use already.
+    held: u64,
+    /// Whether the caller has set the budget.
+    is_set: bool,
     hook: Option<Arc<Hook>>,
 }
 
@@ -38,13 +42,16 @@ impl Default for Control {
 impl Control {
     /// A budget of 2 GiB and no hook.
     pub const fn new() -> Self {
-        Self { memory: 2 << 30, hook: None }
+        Self { memory: 2 << 30, held: 0, is_set: false, hook: None }
     }
 
-    /// Sets the bytes that a method may use, apart from its input.
+    /// Sets the bytes that a whole call may use on all its threads, apart from the caller's own input.
+    ///
+    /// The default budget limits only what can outgrow the input: factors, queues and results. One that
+    /// is set here also covers copies of the input and tables of its size.
     #[must_use]
     pub fn memory(mut self, bytes: u64) -> Self {
-        self.memory = bytes;
+        (self.memory, self.held, self.is_set) = (bytes, 0, true);
         self
     }
 
@@ -61,9 +68,36 @@ impl Control {
         self
     }
 
-    /// The memory budget in bytes.
+    /// The same control for work that is done while `bytes` more of its budget are in use, such as by
+    /// an input that was converted for the call.
+    #[must_use]
+    pub fn holding(&self, bytes: f64) -> Self {
+        Self { held: self.held.saturating_add(bytes as u64), ..self.clone() }
+    }
+
+    /// The control for the rest of the work, once `task` has taken `bytes` in proportion to the input.
+    /// They count only against a budget that was [set](Self::memory), and only over 4 MiB, so that
+    /// even a tiny budget gives a partial result.
+    ///
+    /// # Errors
+    /// [`Error::OverMemoryBudget`] if they count, and do not fit.
+    pub fn reserving(&self, task: &'static str, bytes: f64) -> Result<Self> {
+        const ALWAYS_GRANTED: f64 = (4 << 20) as f64;
+        if !self.is_set || bytes <= ALWAYS_GRANTED {
+            return Ok(self.clone());
+        }
+        self.check_memory(task, bytes).map(|()| self.holding(bytes))
+    }
+
+    /// The memory budget in bytes, less what is [held](Self::holding).
     pub fn memory_budget(&self) -> u64 {
-        self.memory
+        self.memory.saturating_sub(self.held)
+    }
+
+    /// Whether anyone hears of progress, and so might cancel.
+    #[doc(hidden)]
+    pub fn has_hook(&self) -> bool {
+        self.hook.is_some()
     }
 
     /// Tells the hook of progress.
@@ -77,15 +111,25 @@ impl Control {
         }
     }
 
+    /// [Reports](Self::report) at every 65,536th item of a loop, for items that take nanoseconds.
+    ///
+    /// # Errors
+    /// As [`Self::report`].
+    #[doc(hidden)]
+    #[inline]
+    pub fn heed(&self, task: &'static str, item: usize) -> Result<()> {
+        if item as u16 == u16::MAX { self.report(task, item as u64, None) } else { Ok(()) }
+    }
+
     /// Checks a need against the budget, before allocating.
     ///
     /// # Errors
     /// [`Error::OverMemoryBudget`] if `bytes` is more.
     pub fn check_memory(&self, task: &'static str, bytes: f64) -> Result<()> {
-        if bytes > self.memory as f64 {
+        if bytes > self.memory_budget() as f64 {
             return Err(Error::OverMemoryBudget {
                 task,
-                needed: bytes.ceil() as u64,
+                needed: (bytes.ceil() as u64).saturating_add(self.held),
                 budget: self.memory,
             });
         }

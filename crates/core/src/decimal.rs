@@ -4,59 +4,59 @@ use std::fmt;
 
 use crate::Extended;
 
-/// A positive number of about 106 bits, `high + low`: enough to scale by any power of ten and
-/// keep 17 digits.
+/// A positive number `mantissa`·2^`exponent`, whose mantissa has all of its 128 bits.
+///
+/// A product loses under 2^-125 of itself, and squaring doubles what was lost before. So 10^e is off by
+/// about e·2^-124, which leaves 18 digits at the largest exponents that a number can have.
 #[derive(Clone, Copy)]
 struct Long {
-    high: Extended,
-    low: Extended,
+    mantissa: u128,
+    exponent: i128,
 }
 
 impl Long {
-    fn new(high: Extended) -> Self {
-        Self { high, low: Extended::ZERO }
+    const ONE: Self = Self { mantissa: 1 << 127, exponent: -127 };
+    const TEN: Self = Self { mantissa: 10 << 124, exponent: -124 };
+    const TENTH: Self = Self { mantissa: u128::MAX / 5 * 4 + 1, exponent: -131 };
+
+    fn new(value: Extended) -> Self {
+        let (mantissa, exponent) = value.parts();
+        let bits = u128::from(mantissa.to_bits() << 11 | 1 << 63);
+        Self { mantissa: bits << 64, exponent: i128::from(exponent) - 127 }
     }
 
     fn times(self, other: Self) -> Self {
-        let ((a, a_exponent), (b, b_exponent)) = (self.high.parts(), other.high.parts());
-        let product = self.high * other.high;
-        let rounding = Extended::from_parts(a.mul_add(b, -(a * b)), a_exponent + b_exponent);
-        let rest = rounding + (self.high * other.low + self.low * other.high);
-        let high = product + rest;
-        Self { high, low: rest - (high - product) }
+        let [(a, b), (c, d)] = [self, other].map(|x| (x.mantissa >> 64, x.mantissa << 64 >> 64));
+        let high = a * c + ((a * d) >> 64) + ((b * c) >> 64);
+        let zeros = high.leading_zeros();
+        let exponent = self.exponent + other.exponent + 128 - i128::from(zeros);
+        Self { mantissa: high << zeros, exponent }
     }
 
     fn power_of_ten(exponent: i64) -> Self {
-        let tenth =
-            Self { high: Extended::new(0.1), low: Extended::new(-5.551_115_123_125_783e-18) };
-        let mut base = if exponent < 0 { tenth } else { Self::new(Extended::new(10.0)) };
-        let mut power = Self::new(Extended::ONE);
-        let mut rest = exponent.unsigned_abs();
-        while rest > 0 {
-            if rest & 1 == 1 {
-                power = power.times(base);
-            }
-            rest >>= 1;
-            if rest > 0 {
-                base = base.times(base);
-            }
-        }
-        power
+        let base = if exponent < 0 { Self::TENTH } else { Self::TEN };
+        let count = exponent.unsigned_abs();
+        (0..u64::BITS - count.leading_zeros()).rev().fold(Self::ONE, |power, bit| {
+            let square = power.times(power);
+            if count >> bit & 1 == 1 { square.times(base) } else { square }
+        })
     }
 
-    fn round(self) -> i128 {
-        let high = self.high.to_f64_lossy();
-        high.floor() as i128 + (high.fract() + self.low.to_f64_lossy()).round() as i128
+    /// The nearest integer, for a number from 1/2 to 2^126.
+    fn round(self) -> u128 {
+        (self.mantissa >> (-self.exponent - 1)).div_ceil(2)
     }
 }
 
 /// The first `decimals + 1` digits of a positive number, and the first one's power of ten.
-fn digits(value: Extended, decimals: usize) -> (i128, i64) {
-    // The logarithm may be rounded up across a power of ten, so start one lower.
-    let mut exponent = value.log10_abs().floor() as i64 - 1;
+fn digits(value: Extended, decimals: usize) -> (u128, i64) {
+    // log₁₀ 2 in units of 2^-64, from below. A double would put a large exponent off by several decades.
+    const LOG10_2: i128 = 0x4d10_4d42_7de7_fbcc;
+    let octaves = i128::from(value.parts().1);
+    let mut exponent = ((octaves * (LOG10_2 + i128::from(octaves < 0))) >> 64) as i64;
     loop {
         let digits = Long::new(value).times(Long::power_of_ten(decimals as i64 - exponent)).round();
-        if digits < 10_i128.pow(decimals as u32 + 1) {
+        if digits < 10_u128.pow(decimals as u32 + 1) {
             return (digits, exponent);
         }
         exponent += 1;

@@ -190,6 +190,20 @@ pub fn with_entries_changed(
     pushed.and_then(|()| entries.into_matrix()).ok()
 }
 
+/// The digraph in which each rounded double of the input is one of the numbers that round to it: it is
+/// moved by `share(i, j)`, from −1 to 1, of its roundoff. `None` if a column's sum then overflows.
+pub fn with_last_bits_moved(
+    graph: &Digraph,
+    share: impl Fn(usize, usize) -> f64,
+) -> Option<Digraph> {
+    if graph.diagonal.is_some() {
+        return with_entries_changed(graph, |i, j, x| (i, j, x.moved(share(i, j))));
+    }
+    let mut weights = Numbers::default();
+    graph.weights.iter().enumerate().for_each(|(arc, x)| weights.push(&x.moved(share(arc, 0))));
+    Some(Digraph { weights, ..graph.clone() })
+}
+
 /// The digraph of the matrix that has the magnitudes of this one's entries, negated off the diagonal.
 /// `None` if a column's sum overflows.
 pub fn comparison_matrix(graph: &Digraph, transposed: bool) -> Option<Digraph> {

@@ -15,25 +15,27 @@ pub mod matrix {
     pub use crate::convert::{matrix_of_entries, network_of_entries};
     pub use crate::derive::{
         comparison_matrix, principal_part, reduced, restricted, rooted_outside,
-        with_entries_changed,
+        with_entries_changed, with_last_bits_moved,
     };
     pub use crate::matrix::{
-        column, exact_column, half_widths, has_rounded_entries, has_whole_weights,
+        column, exact_column, half_widths, has_rounded_doubles, has_rounded_entries,
+        has_whole_weights,
     };
     pub use crate::permutation::permutation_sign;
     pub use crate::signs::Signs;
     pub use crate::swallowed::{swallowed_root_arc, swallowed_row_sum};
 }
 
-/// Marking the work that threads share.
+/// Marking the work that threads share, and sharing a budget among them.
 pub mod parallel {
     pub use crate::parallel::{Profile, chained, divided, profile, section, task, threads};
+    pub use crate::workers::each_within_budget;
 }
 
 /// Arithmetic that loses little, and bounds on what it loses.
 pub mod rounding {
-    pub use crate::extended::{extend, multiply_add, power_of_two};
-    pub use crate::matrix::{subnormal_error, weight_error};
+    pub use crate::extended::{exp_of_sum, extend, multiply_add, power_of_two};
+    pub use crate::matrix::{entry_error, subnormal_error, weight_error};
     pub use crate::number::{round_ratio, sum_as_written};
     pub use crate::rounding::{LogError, ROUNDOFF};
     pub use crate::sum::{Subtotal, Sum, exact_sum, two_sum};

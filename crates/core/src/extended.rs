@@ -41,6 +41,13 @@ pub fn extend(value: f64) -> Extended {
     Extended::normalised(value, 0)
 }
 
+/// e^(`high` + `low`), with the sum taken exactly. It has at most four roundings while that is under
+/// 1e14 in size.
+pub fn exp_of_sum(high: f64, low: f64) -> Extended {
+    let (logarithm, remainder) = crate::sum::two_sum(high, low);
+    Extended::from_long_ln(logarithm, remainder)
+}
+
 /// `a·b + c`, normalised once and free of branches, so that loops over it use vector lanes.
 #[inline(always)]
 pub fn multiply_add(a: Extended, b: Extended, c: Extended) -> Extended {
@@ -112,13 +119,18 @@ impl Extended {
     /// # Panics
     /// If `logarithm` is NaN or above 1e17.
     pub fn from_ln(logarithm: f64) -> Self {
+        Self::from_long_ln(logarithm, 0.0)
+    }
+
+    /// e^(`logarithm` + `remainder`), for a remainder under the last digit of the logarithm.
+    pub(crate) fn from_long_ln(logarithm: f64, remainder: f64) -> Self {
         assert!(logarithm <= 1e17, "an extended-range number must be finite");
         if logarithm < -1e17 {
             return Self::ZERO;
         }
         const LN_2_REMAINDER: f64 = 2.319_046_813_846_299_6e-17;
         let octaves = (logarithm / LN_2).round();
-        let rest = (-octaves).mul_add(LN_2, logarithm) - octaves * LN_2_REMAINDER;
+        let rest = (-octaves).mul_add(LN_2, logarithm) + (remainder - octaves * LN_2_REMAINDER);
         Self::from_parts(rest.exp(), octaves as i64)
     }
 

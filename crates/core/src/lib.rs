@@ -44,6 +44,7 @@ mod signs;
 mod sum;
 mod swallowed;
 mod traced;
+mod workers;
 mod written;
 
 pub use arborescence::Arborescence;

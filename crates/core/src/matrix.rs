@@ -98,13 +98,23 @@ pub fn has_whole_weights(graph: &Digraph) -> bool {
 /// Whether some entry is probably the rounded result of a computation, so that its last digits
 /// mean nothing.
 pub fn has_rounded_entries(graph: &Digraph) -> bool {
+    inputs(graph).any(|number| number.looks_rounded())
+}
+
+/// Whether some such entry was given in floating point, and not written as a decimal.
+pub fn has_rounded_doubles(graph: &Digraph) -> bool {
+    inputs(graph).any(|number| number.is_rounded_double())
+}
+
+/// The numbers that were given.
+fn inputs(graph: &Digraph) -> impl Iterator<Item = Number> + '_ {
     // A matrix's root arcs are sums that were formed here, and no input.
-    let is_input = |arc: usize| {
+    let is_input = move |arc: usize| {
         graph.diagonal.is_none() || graph.sources[arc] as usize != graph.vertex_count()
     };
-    let weights = (0..graph.arc_count()).filter(|&arc| is_input(arc));
+    let weights = (0..graph.arc_count()).filter(move |&arc| is_input(arc));
     let diagonal = graph.diagonal.iter().flat_map(|diagonal| diagonal.iter());
-    weights.map(|arc| graph.weights.get(arc)).chain(diagonal).any(|number| number.looks_rounded())
+    weights.map(|arc| graph.weights.get(arc)).chain(diagonal)
 }
 
 /// The non-zero entries `(row, value)` of a column, exactly as they were written.
@@ -155,5 +165,25 @@ pub fn subnormal_error(graph: &Digraph) -> f64 {
     let all = std::iter::once(&graph.weights).chain(&graph.diagonal);
     let is_written = all.clone().any(|numbers| !numbers.tags.is_empty());
     let values = all.filter(|_| is_written).flat_map(|numbers| &numbers.values);
-    values.filter(|x| x.is_subnormal()).map(|x| f64::from_bits(1) / x.abs()).sum()
+    values.copied().map(lost_to_underflow).sum()
+}
+
+fn lost_to_underflow(x: f64) -> f64 {
+    if x.is_subnormal() { f64::from_bits(1) / x.abs() } else { 0.0 }
+}
+
+/// [`subnormal_error`] for the entries of the matrix. Where arcs of both signs were written, their
+/// sum on the diagonal, or that of parallel ones, can be subnormal though none of them is.
+pub fn entry_error(graph: &Digraph) -> f64 {
+    let mut error = subnormal_error(graph);
+    if graph.diagonal.is_none() && !graph.weights.tags.is_empty() {
+        let has_both_signs = |&j: &usize| {
+            let weights = &graph.weights.values[span(graph, j)];
+            weights.iter().any(|&x| x < 0.0) && weights.iter().any(|&x| x > 0.0)
+        };
+        for j in (0..graph.vertex_count()).filter(has_both_signs) {
+            column(graph, j, |_, x| error += lost_to_underflow(x));
+        }
+    }
+    error
 }

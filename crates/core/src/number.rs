@@ -61,6 +61,27 @@ impl Number {
         if self.value < 0.0 { -magnitude } else { magnitude }
     }
 
+    /// What the number has beyond its double, to within four roundings of itself.
+    pub(crate) fn remainder(&self) -> f64 {
+        let size = self.value.abs();
+        let of_size = match self.form {
+            Form::Double => 0.0,
+            Form::Corrected(correction) => correction,
+            // The usual decimal needs no big integer: its power of ten is a double, the product's
+            // rounding is another, and the first difference is exact.
+            Form::Decimal { digits, exponent: exponent @ -19..=0 } => {
+                let (power, high) = (INTEGER_POWERS[-exponent as usize] as f64, digits as f64);
+                let (low, product) = ((i128::from(digits) - high as i128) as f64, size * power);
+                ((high - product) + low - size.mul_add(power, -product)) / power
+            }
+            _ => {
+                let rest = self.exact() - Self::from(self.value).exact();
+                return Self::from_ratio(rest.relax()).map_or(0.0, |rest| rest.value);
+            }
+        };
+        of_size * self.value.signum()
+    }
+
     /// The number `value + rest`, where `rest` is no more than `value`'s last digit.
     fn corrected(value: f64, rest: f64) -> Self {
         let form = if rest == 0.0 { Form::Double } else { Form::Corrected(rest * value.signum()) };
@@ -90,12 +111,31 @@ impl Number {
     pub(crate) fn looks_rounded(&self) -> bool {
         const MANY_BITS: u32 = 40;
         const MANY_DIGITS: u64 = 1_000_000_000_000;
+        const CONSECUTIVE: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
         match self.form {
             Form::Double | Form::Corrected(_) => {
-                self.value.to_bits().trailing_zeros() < f64::MANTISSA_DIGITS - MANY_BITS
+                let is_integer = self.value.abs() <= CONSECUTIVE && self.is_whole();
+                !is_integer
+                    && self.value.to_bits().trailing_zeros() < f64::MANTISSA_DIGITS - MANY_BITS
             }
             Form::Decimal { digits, .. } => digits > MANY_DIGITS && !self.is_whole(),
             Form::Ratio(_) => false,
+        }
+    }
+
+    /// Whether it looks rounded, and was given in floating point and not as a decimal.
+    pub(crate) fn is_rounded_double(&self) -> bool {
+        self.as_doubles().is_some() && self.looks_rounded()
+    }
+
+    /// A [rounded double](Self::is_rounded_double), moved by a share from −1 to 1 of its roundoff.
+    pub(crate) fn moved(self, share: f64) -> Self {
+        let octaves = Extended::new(self.value).parts().1 - i64::from(f64::MANTISSA_DIGITS);
+        match self.is_rounded_double() {
+            true => {
+                Self::corrected(self.value, Extended::from_parts(share, octaves).to_f64_lossy())
+            }
+            false => self,
         }
     }
 
@@ -178,6 +218,10 @@ impl Number {
         let form = match (&self.form, &other.form) {
             (_, Form::Decimal { digits: 1, exponent: 0 }) => self.form.clone(),
             _ if !value.is_normal() => return None,
+            // The double of a subnormal factor has too few digits to round the product from.
+            _ if self.value.is_subnormal() || other.value.is_subnormal() => {
+                return Self::from_ratio((self.exact() * other.exact()).relax());
+            }
             // A product's rounding error is itself a double, unless it underflows.
             (Form::Double, Form::Double) if value.abs() > 1e-290 => {
                 return Some(Self::corrected(value, self.value.mul_add(other.value, -value)));

@@ -15,6 +15,8 @@ pub struct Traced {
     pub entries: Vec<u32>,
     /// Each arc's number, if they are scores. The weights are then all 1.
     pub scores: Option<Vec<f64>>,
+    /// What each score as written has beyond its double, unless all are doubles.
+    pub score_remainders: Option<Vec<f64>>,
 }
 
 /// Gives `build` the entries with their places for numbers, so that each carries its place along,
@@ -40,11 +42,18 @@ pub fn traced(
             .map(|&place| items.get(place as usize).copied().unwrap_or(otherwise))
             .collect()
     }
+    let mut score_remainders = None;
     if are_scores {
         weights.values.fill(1.0);
+        let remainder = |&entry: &u32| match tags.get(entry as usize) {
+            Some(&tag) => table.unpack(values[entry as usize], tag).remainder(),
+            None => 0.0,
+        };
+        score_remainders = (!tags.is_empty()).then(|| entries.iter().map(remainder).collect());
     } else {
         let tags = if tags.is_empty() { tags } else { gather(&tags, &entries, DOUBLE) };
         *weights = Numbers { values: gather(&values, &entries, 1.0), tags, table };
     }
-    Ok(Traced { scores: are_scores.then(|| gather(&values, &entries, 0.0)), graph, entries })
+    let scores = are_scores.then(|| gather(&values, &entries, 0.0));
+    Ok(Traced { graph, entries, scores, score_remainders })
 }

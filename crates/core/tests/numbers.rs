@@ -45,6 +45,15 @@ fn all_printed_digits_are_right_at_any_exponent() {
         assert!((decimal(&text) - exact(value)).abs() <= half_unit, "{text}");
     }
     assert_eq!(format!("{:.2}", Extended::new(9.999e300) * 1e300), "1.00e601");
+    // Beyond exact arithmetic; these digits come from logarithms in 60-digit arithmetic.
+    for (mantissa, exponent, text) in [
+        (1.5, 90_000_000_000_000_000, "5.5632395340985439e27092699609758307"),
+        (1.25, -90_000_000_000_000_001, "1.6851692152635499e-27092699609758308"),
+        (1.9375, 1 << 60, "1.1343922729081820e347063955532709821"),
+        (1.0, -(1 << 60), "1.7079629738952055e-347063955532709821"),
+    ] {
+        assert_eq!(Extended::from_parts(mantissa, exponent).to_string(), text);
+    }
 }
 
 #[test]

@@ -39,7 +39,7 @@ pub struct ReadOptions {
     pub(crate) encoding: Option<String>,
     pub(crate) weight: Option<String>,
     pub(crate) undirected: bool,
-    pub(crate) memory: u64,
+    pub(crate) memory: Option<u64>,
     pub(crate) extra: Option<Extra>,
 }
 
@@ -52,7 +52,6 @@ impl Default for ReadOptions {
 impl ReadOptions {
     /// A matrix in any layout, within the default memory budget.
     pub fn new() -> Self {
-        let memory = arbdet_core::Control::new().memory_budget();
         Self {
             meaning: Meaning::Matrix,
             format: None,
@@ -61,7 +60,7 @@ impl ReadOptions {
             encoding: None,
             weight: None,
             undirected: false,
-            memory,
+            memory: None,
             extra: None,
         }
     }
@@ -96,10 +95,10 @@ impl ReadOptions {
         Self { encoding: Some(name.into()), ..self }
     }
 
-    /// Sets the bytes that the entries may take while they become a digraph.
+    /// Sets the bytes that the lines, the entries and their labels may take while they become a digraph.
     #[must_use]
     pub fn memory(self, bytes: u64) -> Self {
-        Self { memory: bytes, ..self }
+        Self { memory: Some(bytes), ..self }
     }
 
     /// Names the column of a list that holds the numbers.

@@ -4,6 +4,7 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use crate::error::{Fault, Outcome, quoted};
+use crate::limits::budget;
 use crate::options::{Format, ReadOptions};
 use crate::stream::{Gunzip, Reader, peek};
 use crate::text::lines::Lines;
@@ -81,7 +82,7 @@ pub(crate) fn open<'a>(reader: Reader<'a>, options: &ReadOptions) -> Outcome<Sou
                 .build(reader),
         );
     }
-    Ok(Source::Text(Lines::new(reader)))
+    Ok(Source::Text(Lines::new(reader, budget(options))))
 }
 
 /// Text that is mostly ASCII has a zero in every other byte.

@@ -2,6 +2,7 @@
 
 mod common;
 
+use arbdet_core::engine::matrix::exact_column;
 use arbdet_io::{
     DecimalMark, Format, Meaning, ReadOptions, read, write_arcs, write_market, write_whole,
 };
@@ -165,4 +166,25 @@ fn a_failed_write_leaves_the_folder_as_it_was() {
         (std::fs::read(&path).unwrap(), std::fs::read_dir(&folder).unwrap().count()),
         (b"old".into(), 1)
     );
+}
+
+#[test]
+fn a_list_of_large_integers_in_an_array_is_not_rounded() {
+    let odd = (1_i64 << 60) + 1;
+    let cells = [0, 0, odd, 0, 1, odd - 1, 1, 0, 1, 1, 1, 1];
+    let file = npy("<i8", false, "4, 3", cells.into_iter().flat_map(i64::to_le_bytes));
+    let graph = read(&file[..], "f", &ReadOptions::new()).unwrap().entries.into_matrix().unwrap();
+    assert_eq!(exact_column(&graph, 0)[..].iter().map(|(_, x)| x).max(), Some(&odd.into()));
+}
+
+#[test]
+fn a_long_line_and_many_labels_count_against_the_budget() {
+    let within = ReadOptions::new().meaning(Meaning::Rates).memory(16 << 20);
+    let line = "1 ".repeat(2 << 20);
+    let pairs: String = (0..20_000).map(|v| format!("a{v:0>300},b{v:0>300},1\n")).collect();
+    for (file, cause) in [(&line, "long a line"), (&pairs, "labels")] {
+        let refusal = read(file.as_bytes(), "f", &within).unwrap_err().to_string();
+        assert!(refusal.contains(cause) && refusal.contains("--memory"), "{refusal}");
+    }
+    assert!(read(pairs.as_bytes(), "f", &within.memory(200 << 20)).is_ok());
 }

@@ -1,12 +1,35 @@
 //! Matrices that are made to fool LU, and ones that only look as if they should.
 
-use crate::Random;
+use crate::{RBig, Random, exact};
 
 /// A matrix, row by row.
 pub type Rows = Vec<Vec<f64>>;
 
 pub(crate) fn rows(n: usize, mut entry: impl FnMut(usize, usize) -> f64) -> Rows {
     (0..n).map(|i| (0..n).map(|j| entry(i, j)).collect()).collect()
+}
+
+/// Wilkinson's matrix, on which partial pivoting doubles the last column at each step, and its determinant.
+pub fn wilkinson(n: usize) -> (Rows, RBig) {
+    let entry = |i, j| if i == j || j + 1 == n { 1.0 } else { -f64::from(i > j) };
+    (rows(n, entry), RBig::from(2).pow(n as isize - 1))
+}
+
+/// A well-conditioned matrix of even size on which partial pivoting grows, and its determinant.
+///
+/// Source: Wright (1993), *A collection of problems for which Gaussian elimination with partial
+/// pivoting is unstable*.
+pub fn wright(n: usize) -> (Rows, RBig) {
+    let (along, across) = (0.95, 0.3);
+    let entry = |i: usize, j: usize| match (i / 2 == j / 2 + 1, i % 2 == j % 2) {
+        (true, true) => -along,
+        (true, false) => -across,
+        _ => f64::from(i == j || i + n - 2 == j),
+    };
+    // It is det(I + Sᵐ) for the step S between blocks, whose eigenvalues are along ± across.
+    let [along, across] = [along, across].map(|x| exact(arbdet_core::Extended::new(x)));
+    let factor = |eigenvalue: RBig| RBig::ONE + eigenvalue.pow(n as isize / 2 - 1);
+    (rows(n, entry), factor(&along + &across) * factor(along - across))
 }
 
 impl Random {

@@ -10,6 +10,7 @@
 
 mod gallery;
 mod hostile;
+mod sparse;
 
 use arbdet_core::{Digraph, Extended};
 use dashu_base::Abs;
@@ -19,11 +20,22 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
 pub use crate::gallery::{Shape, gallery};
-pub use crate::hostile::Rows;
+pub use crate::hostile::{Rows, wilkinson, wright};
+pub use crate::sparse::mesh;
 
 /// `quick`, or `long` if the environment sets `ARBDET_LONG_TESTS`.
 pub fn quick_or_long<T>(quick: T, long: T) -> T {
     if std::env::var_os("ARBDET_LONG_TESTS").is_some() { long } else { quick }
+}
+
+/// The seeds of a sweep: `0..quick`, or in the long mode `0..long`. With `ARBDET_LONG_TESTS=2/8` it is
+/// every eighth of those, from the second on, so that eight runs make up the whole.
+pub fn seeds(quick: u64, long: u64) -> Vec<u64> {
+    let Ok(mode) = std::env::var("ARBDET_LONG_TESTS") else { return (0..quick).collect() };
+    let (part, parts) = mode.split_once('/').unwrap_or(("1", "1"));
+    let [part, parts] = [part, parts].map(|text| text.parse::<u64>().expect("PART/PARTS"));
+    assert!((1..=parts).contains(&part), "the parts are numbered from 1 to {parts}");
+    (part - 1..long).step_by(parts as usize).collect()
 }
 
 /// A seeded source of test inputs.

@@ -14,6 +14,14 @@ pub(super) struct Array<'a> {
     reader: BufReader<Reader<'a>>,
 }
 
+/// One element, with nothing rounded.
+#[derive(Clone, Copy)]
+pub(super) enum Cell {
+    Float(f64),
+    Signed(i64),
+    Unsigned(u64),
+}
+
 impl<'a> Array<'a> {
     pub(super) fn open(reader: Reader<'a>) -> Outcome<Self> {
         let (start, reader) = peek(reader)?;
@@ -41,6 +49,15 @@ impl<'a> Array<'a> {
 
     #[inline]
     pub(super) fn next_number(&mut self) -> Outcome<Number> {
+        Ok(match self.next_cell()? {
+            Cell::Float(x) => x.into(),
+            Cell::Signed(integer) => integer.into(),
+            Cell::Unsigned(integer) => integer.into(),
+        })
+    }
+
+    #[inline]
+    pub(super) fn next_cell(&mut self) -> Outcome<Cell> {
         let size = self.kind.size_field() as usize;
         let mut bytes = [0; 8];
         match (self.kind.type_char(), size) {
@@ -63,11 +80,11 @@ impl<'a> Array<'a> {
         let bits = u64::from_le_bytes(bytes);
         let unused = 64 - 8 * size;
         Ok(match (self.kind.type_char(), size) {
-            (TypeChar::Float, 8) => f64::from_bits(bits).into(),
-            (TypeChar::Float, 4) => f64::from(f32::from_bits(bits as u32)).into(),
-            (TypeChar::Float, _) => half(bits).into(),
-            (TypeChar::Int, _) => ((bits << unused) as i64 >> unused).into(),
-            _ => bits.into(),
+            (TypeChar::Float, 8) => Cell::Float(f64::from_bits(bits)),
+            (TypeChar::Float, 4) => Cell::Float(f32::from_bits(bits as u32).into()),
+            (TypeChar::Float, _) => Cell::Float(half(bits)),
+            (TypeChar::Int, _) => Cell::Signed((bits << unused) as i64 >> unused),
+            _ => Cell::Unsigned(bits),
         })
     }
 

@@ -1,17 +1,17 @@
 //! NumPy's `.npy` files: a square array, or a list with three columns.
 
-use std::io::Cursor;
-
+use std::fmt::Write;
 use std::fs::File;
+use std::io::Cursor;
 use std::path::Path;
 
 use arbdet_core::engine::matrix::network_of_dense;
-use arbdet_core::{Entries, Network};
+use arbdet_core::{Entries, Error, Network};
 use faer::MatRef;
 
-use super::array::Array;
+use super::array::{Array, Cell};
 use crate::error::{Fault, Outcome};
-use crate::limits::check_size;
+use crate::limits::{budget, check_size};
 use crate::options::{Format, ReadOptions};
 use crate::rules::{Meaning, orientation};
 use crate::stream::Reader;
@@ -43,25 +43,22 @@ pub(crate) fn read(
         }
     };
     check_size(0, array.len(), options)?;
-    let mut entries = Entries::new(height.max(width));
-    let mut no_arcs = Vec::new();
+    if is_list {
+        return as_list(array, options, warnings);
+    }
+    let mut entries = Entries::new(height);
     for k in 0..height * width {
         let (i, j) =
             if array.is_by_columns() { (k % height, k / height) } else { (k / width, k % width) };
         let x = array.next_number()?;
-        if i != j && !is_list {
+        if i != j {
             options.check_rate(&x, || ((i + 1).to_string(), (j + 1).to_string()))?;
         }
-        if is_list && j == 2 && x.to_f64() == f64::NEG_INFINITY {
-            no_arcs.push(i);
-        } else if !options.meaning.is_absent(x.to_f64()) {
+        if !options.meaning.is_absent(x.to_f64()) {
             entries.push(i, j, x)?;
         }
     }
     array.finish()?;
-    if is_list {
-        return as_list(&entries, height, &no_arcs, options, warnings);
-    }
     if height == 3
         && options.format != Some(Format::Table)
         && could_be_a_list(&entries, options.meaning)
@@ -102,23 +99,39 @@ fn could_be_a_list(cells: &Entries, meaning: Meaning) -> bool {
     cells.iter().all(|(_, j, x)| j == 2 || (x.fract() == 0.0 && (0.0..=highest).contains(&x)))
 }
 
-/// Reads the three columns by the rules of a list in text.
+/// Reads the three columns by the rules of a list in text. Integers are written out in full, and
+/// floats as the shortest decimals that give them back.
 fn as_list(
-    cells: &Entries,
-    height: usize,
-    no_arcs: &[usize],
+    mut array: Array<'_>,
     options: &ReadOptions,
     warnings: &mut Warnings,
 ) -> Outcome<Entries> {
-    let mut rows = vec![[0.0; 3]; height];
-    cells.iter().for_each(|(i, j, x)| rows[i][j] = x);
-    no_arcs.iter().for_each(|&row| rows[row][2] = f64::NEG_INFINITY);
-    let text: String = rows.iter().map(|[i, j, x]| format!("{i} {j} {x:e}\n")).collect();
+    let (height, by_columns) = (array.shape()[0] as usize, array.is_by_columns());
+    let cells: Vec<Cell> = (0..3 * height).map(|_| array.next_cell()).collect::<Outcome<_>>()?;
+    array.finish()?;
+    let mut text = String::new();
+    for (row, column) in (0..height).flat_map(|i| (0..3).map(move |j| (i, j))) {
+        let end = if column == 2 { '\n' } else { ' ' };
+        let _ = match cells[if by_columns { column * height + row } else { 3 * row + column }] {
+            Cell::Signed(integer) => write!(text, "{integer}{end}"),
+            Cell::Unsigned(integer) => write!(text, "{integer}{end}"),
+            Cell::Float(x) if column == 2 && (x.is_finite() || x < 0.0) => {
+                write!(text, "{x:e}{end}")
+            }
+            Cell::Float(x) if x.is_finite() => write!(text, "{x}{end}"),
+            Cell::Float(value) => return Err(Error::NotFinite { row, column, value }.into()),
+        };
+    }
+    let has_floats = matches!(cells[0], Cell::Float(_));
+    drop(cells);
     let options = if height == 3 { options.clone() } else { options.clone().format(None) };
-    text::read(
-        Lines::new(Box::new(Cursor::new(text))),
-        &options,
-        &mut text::Extras::default(),
-        warnings,
-    )
+    let lines = Lines::new(Box::new(Cursor::new(text)), budget(&options));
+    let entries = text::read(lines, &options, &mut text::Extras::default(), warnings)?;
+    if !has_floats {
+        return Ok(entries);
+    }
+    // Each float is its double, and not the decimal that stood for it.
+    let mut doubles = entries.labels_only();
+    entries.iter().try_for_each(|(i, j, x)| doubles.push(i, j, x))?;
+    Ok(doubles)
 }

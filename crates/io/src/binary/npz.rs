@@ -8,7 +8,7 @@ use zip::ZipArchive;
 use super::array::Array;
 use super::npy;
 use crate::error::{Fault, Outcome, quoted};
-use crate::limits::check_size;
+use crate::limits::{budget, check_size};
 use crate::options::ReadOptions;
 use crate::stream::Reader;
 use crate::warnings::Warnings;
@@ -35,7 +35,7 @@ pub(crate) fn read(
 ) -> Outcome<Entries> {
     // The archive's index stands at its end.
     let mut bytes = Vec::new();
-    reader.take(options.memory.max(64 << 20)).read_to_end(&mut bytes)?;
+    reader.take(budget(options)).read_to_end(&mut bytes)?;
     let is_arrays =
         bytes.get(30..).is_some_and(|rest| rest.windows(4).take(256).any(|name| name == b".npy"));
     let zip = ZipArchive::new(Cursor::new(bytes)).map_err(|error| match is_arrays {

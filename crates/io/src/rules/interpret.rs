@@ -75,19 +75,29 @@ pub struct Interpreted<T> {
     pub entries: Vec<Option<u32>>,
     /// For scores, that of each arc. The digraph's own weights are then all 1.
     pub scores: Option<Vec<f64>>,
+    /// What each score as written has beyond its double, unless all were given as doubles. A proof
+    /// for the scores as written needs them: see `Ensemble::score_remainders`.
+    pub score_remainders: Option<Vec<f64>>,
     /// What a person should know.
     pub remarks: Vec<Remark>,
 }
 
 impl<T> Interpreted<T> {
     fn new(built: T, remarks: Vec<Remark>) -> Self {
-        Self { built, root: None, entries: Vec::new(), scores: None, remarks }
+        Self {
+            built,
+            root: None,
+            entries: Vec::new(),
+            scores: None,
+            score_remainders: None,
+            remarks,
+        }
     }
 
     /// The same, with what was built changed by `change`.
     pub fn map<U>(self, change: impl FnOnce(T) -> U) -> Interpreted<U> {
-        let Self { built, root, entries, scores, remarks } = self;
-        Interpreted { built: change(built), root, entries, scores, remarks }
+        let Self { built, root, entries, scores, score_remainders, remarks } = self;
+        Interpreted { built: change(built), root, entries, scores, score_remainders, remarks }
     }
 }
 
@@ -253,10 +263,11 @@ impl Interpretation {
         if !are_scores && !self.tracks_arcs {
             return Ok(Interpreted { root, ..Interpreted::new(build(entries)?, remarks) });
         }
-        let Traced { graph: built, entries, scores } = traced(entries, are_scores, build)?;
+        let Traced { graph: built, entries, scores, score_remainders } =
+            traced(entries, are_scores, build)?;
         let wanted = if self.tracks_arcs { &entries[..] } else { &[] };
         let entries = wanted.iter().map(|&entry| (entry != NO_ENTRY).then_some(entry)).collect();
-        Ok(Interpreted { built, root, entries, scores, remarks })
+        Ok(Interpreted { built, root, entries, scores, score_remainders, remarks })
     }
 }
 

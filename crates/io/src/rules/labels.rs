@@ -34,6 +34,23 @@ pub(crate) fn counts_up<'a>(mut labels: impl Iterator<Item = &'a str>) -> bool {
     })
 }
 
+/// Whether a spreadsheet would take a cell for a formula, but for any apostrophes before it.
+fn is_like_a_formula(cell: &str) -> bool {
+    let bare = cell.trim_start_matches('\'').trim_start();
+    bare.starts_with(['=', '+', '-', '@']) && cell.parse::<i64>().is_err()
+}
+
+/// A label as a cell that a spreadsheet takes for text: one like a formula gets an apostrophe before it.
+/// The readers take that off again, if the cell is in double quotes.
+pub fn as_text_cell(label: &str) -> Cow<'_, str> {
+    if is_like_a_formula(label) { format!("'{label}").into() } else { label.into() }
+}
+
+/// The label that [`as_text_cell`] made this cell of.
+pub(crate) fn of_text_cell(cell: &str) -> &str {
+    cell.strip_prefix('\'').filter(|label| is_like_a_formula(label)).unwrap_or(cell)
+}
+
 /// The number of a matrix's first row, given the lowest index in its list.
 pub(crate) fn first_index(lowest: i64) -> usize {
     usize::from(lowest > 0)

@@ -25,7 +25,7 @@ pub(crate) mod totals;
 pub use self::align::{Alignment, Axis};
 pub use self::columns::{Extra, ListColumns, edge_attribute};
 pub use self::interpret::{Data, Interpretation, Interpreted, Root};
-pub use self::labels::{Vertices, find_label};
+pub use self::labels::{Vertices, as_text_cell, find_label};
 pub use self::meaning::Meaning;
 pub use self::names::Name;
 pub use self::remark::{Remark, Spelling};

@@ -9,7 +9,7 @@ use super::lines::{Line, Lines, is_space};
 use super::list::LabelTable;
 use super::{Extras, named};
 use crate::error::{Fault, Outcome, quoted};
-use crate::limits::check_size;
+use crate::limits::{check_size_with_labels, label_bytes};
 use crate::options::ReadOptions;
 use crate::rules::columns::choose_weight;
 use crate::rules::{Extra, Meaning, Name, Remark};
@@ -187,7 +187,7 @@ pub(super) fn read(
     }
     let mut edges: Vec<Edge> = Vec::new();
     let mut names = FxHashMap::default();
-    let mut may_be_title = true;
+    let (mut may_be_title, mut text_bytes) = (true, 0);
     while let Some(line) = lines.next()? {
         match line.comment().is_none().then(|| style.parse(&line, &mut names)) {
             None => continue,
@@ -206,8 +206,10 @@ pub(super) fn read(
             }
         }
         may_be_title = false;
-        // Held as text, an edge takes the room of about four entries.
-        check_size(0, 4 * edges.len() as u64, options).map_err(|fault| fault.on(line.number))?;
+        // Held as text, an edge takes the room of about four entries. Its labels may both be new.
+        text_bytes += label_bytes(&line.text) + label_bytes("");
+        check_size_with_labels(0, 4 * edges.len() as u64, text_bytes, options)
+            .map_err(|fault| fault.on(line.number))?;
     }
     let columns = match style {
         Style::Arrows => {

@@ -4,6 +4,7 @@ use csv_core::{ReadFieldResult, Reader, ReaderBuilder};
 
 use super::cells::is_numeric;
 use super::lines::{Line, is_space};
+use crate::rules::labels::of_text_cell;
 
 /// The fields of one line, trimmed and unquoted.
 #[derive(Clone, Debug, Default)]
@@ -19,6 +20,10 @@ impl Row {
     /// The number of fields, without the empty ones at the end.
     pub(crate) fn width(&self) -> usize {
         (0..self.ends.len()).rfind(|&index| !self.get(index).is_empty()).map_or(0, |last| last + 1)
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        size_of::<Self>() + self.text.len() + size_of_val(&self.ends[..])
     }
 
     /// Whether the line has this field, be it empty.
@@ -188,7 +193,8 @@ impl FieldSplitter {
             // A quote opens a field only as its first character.
             text = text.trim_start_matches(' ');
             let (result, read, written) = self.csv.read_field(text.as_bytes(), &mut self.buffer);
-            row.push(&String::from_utf8_lossy(&self.buffer[..written]));
+            let field = String::from_utf8_lossy(&self.buffer[..written]);
+            row.push(if text.starts_with('"') { of_text_cell(&field) } else { &field });
             if !matches!(result, ReadFieldResult::Field { record_end: false }) {
                 return;
             }

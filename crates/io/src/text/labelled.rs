@@ -12,7 +12,7 @@ use super::fields::Row;
 use super::header::names_a_list;
 use super::rows::Rows;
 use crate::error::{Fault, Outcome};
-use crate::limits::check_size;
+use crate::limits::{check_size_with_labels, label_bytes};
 use crate::options::ReadOptions;
 use crate::rules::columns::names_sources;
 use crate::rules::labels::{counts_up, identity};
@@ -108,7 +108,7 @@ struct Body {
 fn body(rows: &mut Rows<'_>, heading: &Heading, options: &ReadOptions) -> Outcome<Body> {
     let mut body = Body { entries: Entries::new(MAX_SIZE), labels: Vec::new(), lines: Vec::new() };
     let last_field = heading.columns.last().map_or(0, |&(field, _)| field);
-    let mut row = Row::default();
+    let (mut row, mut labels) = (Row::default(), 0);
     while rows.next_into(&mut row)? {
         if row.width() > heading.width || !row.has(last_field) {
             let message = format!("expected {} fields, but found {}", heading.width, row.width());
@@ -125,8 +125,14 @@ fn body(rows: &mut Rows<'_>, heading: &Heading, options: &ReadOptions) -> Outcom
                 body.entries.push(body.labels.len(), column, x)?;
             }
         }
-        check_size(body.labels.len() as u64, body.entries.len() as u64, options)
-            .map_err(|fault| fault.on(row.line))?;
+        labels += label_bytes(row.get(0));
+        check_size_with_labels(
+            body.labels.len() as u64,
+            body.entries.len() as u64,
+            labels,
+            options,
+        )
+        .map_err(|fault| fault.on(row.line))?;
         body.labels.push(row.get(0).into());
         body.lines.push(row.line);
     }

@@ -6,7 +6,7 @@ use std::io::Read;
 use memchr::{memchr, memchr_iter, memrchr2};
 
 use crate::error::{Fault, Outcome};
-use crate::limits::{FILLER_BYTES, LINE_BYTES};
+use crate::limits::{BYTES_PER_CHARACTER, FILLER_BYTES, LINE_BYTES, check_bytes};
 use crate::stream::Reader;
 use crate::warnings::Warnings;
 
@@ -33,6 +33,8 @@ impl Line {
 
 pub(crate) struct Lines<'a> {
     reader: Reader<'a>,
+    /// The bytes that reading may take.
+    pub(crate) budget: u64,
     /// The start of a line whose end has not been read.
     carry: Vec<u8>,
     block: Vec<u8>,
@@ -74,10 +76,11 @@ pub(crate) fn too_much_filler() -> Fault {
 }
 
 impl<'a> Lines<'a> {
-    pub(crate) fn new(reader: Reader<'a>) -> Self {
+    pub(crate) fn new(reader: Reader<'a>, budget: u64) -> Self {
         let (carry, block, returned) = Default::default();
         Self {
             reader,
+            budget,
             carry,
             block,
             at: 0,
@@ -114,6 +117,8 @@ impl<'a> Lines<'a> {
                 block.truncate(end);
                 break;
             }
+            let split = BYTES_PER_CHARACTER * block.len();
+            check_bytes("the fields of so long a line", split as u64, self.budget)?;
             if block.len() > LINE_BYTES {
                 return Err(Fault::new(format!(
                     "a line is longer than the limit of {} MiB",

@@ -9,7 +9,7 @@ use super::fields::Row;
 use super::rows::Rows;
 use super::{Extras, named};
 use crate::error::{Fault, Outcome, quoted};
-use crate::limits::check_size;
+use crate::limits::{check_size, check_size_with_labels, label_bytes};
 use crate::options::{Format, ReadOptions};
 use crate::rules::labels::{first_index, integer};
 use crate::rules::{Extra, ListColumns, Meaning, Vertices};
@@ -58,7 +58,13 @@ enum Ends {
 
 impl Ends {
     #[inline]
-    fn index(&mut self, field: &str, line: u64, options: &ReadOptions) -> Outcome<usize> {
+    fn index(
+        &mut self,
+        field: &str,
+        line: u64,
+        bytes: &mut u64,
+        options: &ReadOptions,
+    ) -> Outcome<usize> {
         let hint = if options.format.is_some() { "" } else { "; a dense table must be square" };
         match self {
             Self::Numbered(extent) => {
@@ -82,6 +88,7 @@ impl Ends {
             Self::Named(labels) => {
                 let known = labels.0.len();
                 let place = labels.place(field)?;
+                *bytes += if place == known { label_bytes(field) } else { 0 };
                 let is_fraction =
                     || field.contains('.') && is_finite(field) && integer(field).is_none();
                 if place == known && options.format != Some(Format::List) && is_fraction() {
@@ -104,6 +111,9 @@ struct List<'a> {
     ends: Ends,
     entries: Entries,
     extras: Extras,
+    /// The bytes of the labels and the names so far, and as they were when they were last checked.
+    text_bytes: u64,
+    checked_bytes: u64,
     options: &'a ReadOptions,
 }
 
@@ -115,11 +125,12 @@ impl List<'_> {
             return Err(Fault::new(format!("expected {most} fields, but found {}", row.width())));
         }
         let (from, to) = (row.get(self.columns.from), row.get(self.columns.to));
-        let i = self.ends.index(from, row.line, self.options)?;
-        let j = self.ends.index(to, row.line, self.options)?;
+        let i = self.ends.index(from, row.line, &mut self.text_bytes, self.options)?;
+        let j = self.ends.index(to, row.line, &mut self.text_bytes, self.options)?;
         let [value, extra] = [self.columns.value, self.columns.extra].map(|at| Some(row.get(at?)));
         let x = if self.options.takes_names() {
             let (x, name) = named::entry(value, extra, cells)?;
+            self.text_bytes += label_bytes(extra.or(value).unwrap_or(""));
             self.extras.names.push(name);
             x
         } else {
@@ -131,8 +142,10 @@ impl List<'_> {
         if i != j {
             self.options.check_rate(&x, || (from.into(), to.into()))?;
         }
-        if self.entries.len() % 65_536 == 65_535 {
-            check_size(0, self.entries.len() as u64, self.options)?;
+        if self.entries.len() % 16_384 == 16_383 || self.text_bytes > self.checked_bytes + (1 << 20)
+        {
+            self.checked_bytes = self.text_bytes;
+            check_size_with_labels(0, self.entries.len() as u64, self.text_bytes, self.options)?;
         }
         // A score of −∞ is no arc, but its ends are still vertices.
         if x.to_f64() == f64::NEG_INFINITY {
@@ -220,6 +233,8 @@ pub(super) fn read(
         ends,
         entries: Entries::new(MAX_SIZE),
         extras: Extras::default(),
+        text_bytes: 0,
+        checked_bytes: 0,
         options,
     };
     // pandas heads its row numbers with nothing, and unnamed columns with their numbers.

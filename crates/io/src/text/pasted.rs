@@ -3,7 +3,7 @@
 use super::cells::is_numeric;
 use super::lines::{Line, Lines, is_space};
 use crate::error::{Fault, Outcome};
-use crate::limits::LINE_BYTES;
+use crate::limits::{LINE_BYTES, check_bytes};
 
 /// Where the brackets of a pasted matrix open, if this line starts one.
 pub(crate) fn opening(text: &str) -> Option<usize> {
@@ -44,6 +44,9 @@ pub(crate) fn rows(lines: &mut Lines<'_>) -> Outcome<Vec<Line>> {
             ));
         }
         parser.line(&line)?;
+        let held = 2 * bytes + 4 * size_of_val(&parser.rows[..]);
+        check_bytes("the rows in brackets", held as u64, lines.budget)
+            .map_err(|fault| fault.on(last))?;
     }
     if parser.depth > 0 {
         return Err(Fault::at(last, "expected a closing bracket: the file is truncated"));

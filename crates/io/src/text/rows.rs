@@ -7,7 +7,7 @@ use super::fields::{FieldSplitter, Row, Separator};
 use super::lines::{Line, Lines, is_space, too_much_filler};
 use super::{Extras, pasted};
 use crate::error::{Fault, Outcome};
-use crate::limits::FILLER_BYTES;
+use crate::limits::{BYTES_PER_CHARACTER, FILLER_BYTES, check_bytes};
 use crate::options::ReadOptions;
 use crate::rules::Meaning;
 use crate::warnings::Warnings;
@@ -51,10 +51,16 @@ struct Preview {
 /// Reads ahead and puts the lines back. A pasted literal is put back as rows of tabbed fields.
 fn preview(lines: &mut Lines<'_>) -> Outcome<Preview> {
     let (mut ahead, mut bytes, mut data) = (Vec::new(), 0, 0);
+    let mut held = 0;
     while data < SAMPLE_LINES && (bytes < SAMPLE_BYTES || data < 8) && ahead.len() < 1 << 20 {
         let Some(line) = lines.next()? else { break };
         bytes += line.text.len();
-        data += usize::from(line.comment().is_none() && !is_filler(&line.text));
+        let is_data = line.comment().is_none() && !is_filler(&line.text);
+        data += usize::from(is_data);
+        held +=
+            4 * size_of::<Line>() + line.text.len() * if is_data { BYTES_PER_CHARACTER } else { 1 };
+        check_bytes("the first lines", held as u64, lines.budget)
+            .map_err(|fault| fault.on(line.number))?;
         ahead.push(line);
     }
     let is_data = |line: &&Line| line.comment().is_none() && !is_filler(&line.text);
@@ -125,9 +131,13 @@ impl<'a> Rows<'a> {
 
     /// Lengthens the sample to `count` rows, if there are so many.
     pub(crate) fn read_ahead(&mut self, count: usize) -> Outcome<()> {
+        let mut held: usize = self.sample.iter().map(Row::bytes).sum();
         while self.sample.len() < count && !self.is_whole {
             let mut row = Row::default();
             self.is_whole = !self.read(&mut row)?;
+            held += row.bytes();
+            check_bytes("the first rows", held as u64, self.lines.budget)
+                .map_err(|fault| fault.on(row.line))?;
             self.sample.extend((!self.is_whole).then_some(row));
         }
         Ok(())

@@ -10,7 +10,7 @@ use super::fields::Row;
 use super::labelled::aligned;
 use super::rows::Rows;
 use crate::error::{Fault, Outcome};
-use crate::limits::check_size;
+use crate::limits::{check_size_with_labels, label_bytes};
 use crate::options::ReadOptions;
 use crate::rules::labels::{counts_up, integer};
 use crate::rules::names::is_blank;
@@ -36,7 +36,7 @@ impl Table {
             first_column: Vec::new(),
             blanks: Vec::new(),
         };
-        let mut row = Row::default();
+        let (mut row, mut labels) = (Row::default(), 0);
         while rows.next_into(&mut row)? {
             let height = table.first_column.len();
             if row.width() > width || !row.has(width - 1) {
@@ -59,7 +59,8 @@ impl Table {
                     table.add((height, c), row.get(c), row.line, rows, options)
                 })?;
             }
-            check_size(0, table.entries.len() as u64, options)
+            labels += label_bytes(row.get(0));
+            check_size_with_labels(0, table.entries.len() as u64, labels, options)
                 .map_err(|fault| fault.on(row.line))?;
         }
         Ok(table)
