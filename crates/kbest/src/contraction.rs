@@ -113,10 +113,10 @@ impl Contraction {
     pub fn new(graph: &CostGraph) -> Self {
         let n = graph.vertex_count();
         let mut free: Vec<Node> = (0..n).map(|v| Node::alone(v, graph.span(v).end)).collect();
-        let free_cost = free.iter_mut().enumerate().try_fold(0, |cost, (v, node)| {
+        let free_cost = free.iter_mut().enumerate().try_fold(0_i64, |cost, (v, node)| {
             let arc = graph.span(v).next()?;
             node.pick(graph, arc as u32);
-            Some(cost + graph.arcs[arc].cost)
+            Some(cost.saturating_add(graph.arcs[arc].cost))
         });
         free.push(Node { mark: NONE, ..Node::alone(n, 0) });
         let mut seeds = scratch(0, 2 * n + 2);
@@ -212,7 +212,7 @@ impl Contraction {
             cost += self.walk(graph, target, NONE - 1)?;
         }
         for index in 0..self.seeds.len() {
-            cost += self.walk(graph, self.seeds[index], index as u32 + 1)?;
+            cost = cost.saturating_add(self.walk(graph, self.seeds[index], index as u32 + 1)?);
         }
         self.expand(graph);
         Some(cost)
@@ -250,7 +250,7 @@ impl Contraction {
     /// way. Returns what that adds to the cost.
     #[inline]
     fn walk(&mut self, graph: &CostGraph, seed: u32, mark: u32) -> Option<i64> {
-        let (mut at, mut cost) = (self.find(seed), 0);
+        let (mut at, mut cost) = (self.find(seed), 0_i64);
         loop {
             let node = &mut self.nodes[at as usize];
             if node.mark == 0 {
@@ -259,7 +259,7 @@ impl Contraction {
                 at = self.find(from);
             } else if node.mark == mark {
                 at = self.contract(graph, at)?;
-                cost += self.members[at as usize].dual;
+                cost = cost.saturating_add(self.members[at as usize].dual);
             } else {
                 return Some(cost);
             }

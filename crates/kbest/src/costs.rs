@@ -7,12 +7,18 @@
 use std::ops::Range;
 
 use arbdet_core::engine::arcs::{sources, span, weights};
-use arbdet_core::{Digraph, Error, Extended, Result};
+use arbdet_core::{Control, Digraph, Error, Extended, Result};
 
-use crate::RankOptions;
+use crate::{RankOptions, SETTING_UP, unstopped};
 
-/// No arborescence costs more, which leaves room to add and subtract a few totals.
+/// No arborescence that a ranker solves for costs more, which leaves room to add and subtract a few
+/// totals.
 const MAX_TOTAL: f64 = (1_u64 << 59) as f64;
+/// Where one root arc is wanted, the scale leaves room for the penalties of this many, and not of n,
+/// which would cost log₂ n bits of every comparison. A ranker solves only subproblems that differ from
+/// a wanted arborescence in the arcs into two vertices, and a path from the root to each mends it. The
+/// first solve may need any number of root arcs, so its total saturates.
+const MOST_ROOT_ARCS: usize = 4;
 /// The most units of cost for a difference of 1 in logarithm. More would only resolve rounding.
 const MAX_LOG_SCALE: f64 = (1_u64 << 54) as f64;
 
@@ -50,13 +56,8 @@ impl CostGraph {
     /// The costs of the weights of the arcs that `options` allows. Its scores are not read.
     pub fn new(graph: &Digraph, options: &RankOptions) -> Result<Self> {
         let allowed = allowed(graph, options)?;
-        Ok(Self::from_losses(
-            graph,
-            &losses(graph),
-            &allowed,
-            options.single_root_arc,
-            MAX_LOG_SCALE,
-        ))
+        let (losses, single) = (losses(graph), options.single_root_arc);
+        Self::from_losses(graph, (&losses, &allowed), single, MAX_LOG_SCALE, &options.control)
     }
 
     /// Every arc, from the logarithm of how much lighter it is than the heaviest into its target.
@@ -65,32 +66,35 @@ impl CostGraph {
         let allowed: Vec<bool> = losses.iter().map(|loss| loss.is_finite()).collect();
         let finite =
             Vec::from_iter(losses.iter().map(|&loss| if loss.is_finite() { loss } else { 0.0 }));
-        Self::from_losses(graph, &finite, &allowed, false, MAX_LOG_SCALE)
+        unstopped(|control| {
+            Self::from_losses(graph, (&finite, &allowed), false, MAX_LOG_SCALE, control)
+        })
     }
 
     /// Every arc, at no cost.
     pub fn free(graph: &Digraph) -> Self {
         let arcs = graph.arc_count();
-        Self::from_losses(graph, &vec![0.0; arcs], &vec![true; arcs], false, 1.0)
+        let (losses, allowed) = (vec![0.0; arcs], vec![true; arcs]);
+        unstopped(|control| Self::from_losses(graph, (&losses, &allowed), false, 1.0, control))
     }
 
     /// Rounds `losses`, which say how much worse each arc is than the best into its target. The
     /// scale is the largest, up to `most_scale`, at which no arborescence's cost overflows.
     pub(crate) fn from_losses(
         graph: &Digraph,
-        losses: &[f64],
-        allowed: &[bool],
+        (losses, allowed): (&[f64], &[bool]),
         single_root_arc: bool,
         most_scale: f64,
-    ) -> Self {
+        control: &Control,
+    ) -> Result<Self> {
         let n = graph.vertex_count();
         let worst =
             |v| losses[span(graph, v)].iter().fold(0.0, |most, &x| if x > most { x } else { most });
         let range = (0..n).map(worst).sum::<f64>().max(1e-280);
         // A second root arc then costs more than all other choices together.
         let penalty = if single_root_arc { 2.0 * range } else { 0.0 };
-        let scale =
-            (MAX_TOTAL / (range + penalty * n as f64)).log2().floor().exp2().min(most_scale);
+        let most_total = range + penalty * n.min(MOST_ROOT_ARCS) as f64;
+        let scale = (MAX_TOTAL / most_total).log2().floor().exp2().min(most_scale);
         let penalty = (penalty * scale).ceil() as i64;
         let mut costs = Self::empty(scale);
         if single_root_arc {
@@ -102,6 +106,7 @@ impl CostGraph {
         let mut keys: Vec<u128> = Vec::new();
         for v in 0..n {
             for arc in span(graph, v).filter(|&arc| allowed[arc]) {
+                control.heed(SETTING_UP, arc)?;
                 let penalty = if sources(graph)[arc] as usize == n { penalty } else { 0 };
                 keys.push(((nearest(losses[arc] * scale) + penalty) as u128) << 64 | arc as u128);
             }
@@ -110,7 +115,7 @@ impl CostGraph {
                 |key: u128| ((key >> 64) as i64, key as u32, sources(graph)[key as u32 as usize]);
             costs.push_vertex(keys.drain(..).map(arc));
         }
-        costs
+        Ok(costs)
     }
 
     /// Adds a vertex with the in-arcs `(cost, id, source)`, cheapest first.

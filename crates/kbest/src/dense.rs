@@ -16,6 +16,7 @@ use arbdet_core::engine::vector::vectorized;
 use pulp::Arch;
 
 use crate::NONE;
+use crate::masks::{ClosedGaps, gaps};
 use crate::tiers::HEADROOM;
 
 const LANES: usize = 8;
@@ -127,11 +128,45 @@ impl DenseContraction {
         rooting: Rooting,
         score: impl Fn(usize, usize) -> f64,
     ) -> Standing {
+        match self.solve_as_given(n, rooting, &score) {
+            Standing::Alone => Standing::Alone,
+            standing => self.mind_masks(n, rooting, &score, standing),
+        }
+    }
+
+    /// The standing of a close result. If a mask has entered its losses, it is found again with the
+    /// gap under the masks closed.
+    fn mind_masks(
+        &mut self,
+        n: usize,
+        rooting: Rooting,
+        score: &impl Fn(usize, usize) -> f64,
+        standing: Standing,
+    ) -> Standing {
+        let root =
+            if let Rooting::Under(root) | Rooting::Single(root) = rooting { root } else { n };
+        let row = move |i| (0..n).filter(move |&j| j != i && j != root).map(move |j| score(i, j));
+        let scores = (0..n).flat_map(row).filter(|score| score.is_finite());
+        if gaps(scores.clone(), n).last().is_none_or(|&size| 2.0 * self.magnitude < size) {
+            return standing;
+        }
+        ClosedGaps::find(scores, n, 0.0).map_or(standing, |closed| {
+            self.solve_as_given(n, rooting, &|i, j| closed.apply(score(i, j)))
+        })
+    }
+
+    #[inline(always)]
+    fn solve_as_given(
+        &mut self,
+        n: usize,
+        rooting: Rooting,
+        score: &impl Fn(usize, usize) -> f64,
+    ) -> Standing {
         let is_found = vectorized(
             self.arch,
             #[inline(always)]
             || {
-                self.load(n, rooting, &score);
+                self.load(n, rooting, score);
                 self.contract_all(n, rooting).is_some()
             },
         );

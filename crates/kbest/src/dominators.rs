@@ -5,8 +5,10 @@
 //!
 //! Source: Georgiadis, Tarjan and Werneck (2006), *Finding dominators in practice*.
 
-use crate::NONE;
+use arbdet_core::{Control, Result};
+
 use crate::costs::CostGraph;
+use crate::{NONE, SETTING_UP, unstopped};
 
 /// The dominator tree, numbered so that each subtree is a range.
 #[derive(Debug)]
@@ -21,12 +23,21 @@ impl Dominators {
     /// Builds the tree by the semi-NCA algorithm. Only the `active` arcs count, and the root must
     /// reach every vertex through them.
     pub fn new(graph: &CostGraph, active: impl Fn(usize) -> bool) -> Self {
-        let (number, vertices, parent) = depth_first(graph, &active);
+        unstopped(|control| Self::unless_stopped(graph, active, control))
+    }
+
+    pub(crate) fn unless_stopped(
+        graph: &CostGraph,
+        active: impl Fn(usize) -> bool,
+        control: &Control,
+    ) -> Result<Self> {
+        let (number, vertices, parent) = depth_first(graph, &active, control)?;
         let count = vertices.len();
         let mut semi: Vec<u32> = (0..count as u32).collect();
         let (mut least, mut ancestor, mut path) = (semi.clone(), parent.clone(), Vec::new());
         for w in (1..count).rev() {
             for arc in graph.span(vertices[w] as usize).filter(|&arc| active(arc)) {
+                control.heed(SETTING_UP, arc)?;
                 let u = number[graph.arcs[arc].source as usize] as usize;
                 let mut at = u;
                 while at > w && ancestor[at] as usize > w {
@@ -54,7 +65,7 @@ impl Dominators {
             ranges[above].1 += ranges[w].1;
         }
         (1..count).for_each(|w| ranges[w].0 += ranges[dominator[w] as usize].0);
-        Self { number, ranges }
+        Ok(Self { number, ranges })
     }
 
     /// Whether every path from the root to `other` goes through `vertex`.
@@ -71,7 +82,8 @@ impl Dominators {
 fn depth_first(
     graph: &CostGraph,
     active: impl Fn(usize) -> bool,
-) -> (Vec<u32>, Vec<u32>, Vec<u32>) {
+    control: &Control,
+) -> Result<(Vec<u32>, Vec<u32>, Vec<u32>)> {
     let n = graph.vertex_count();
     let (mut first_out, mut out) = (vec![NONE; n + 1], Vec::new());
     for (_, arc) in graph.arcs.iter().enumerate().filter(|&(index, _)| active(index)) {
@@ -86,6 +98,7 @@ fn depth_first(
             stack.pop();
             continue;
         };
+        control.heed(SETTING_UP, first_out[u] as usize)?;
         first_out[u] = next;
         if number[v as usize] == NONE {
             number[v as usize] = vertices.len() as u32;
@@ -94,5 +107,5 @@ fn depth_first(
             stack.push(v as usize);
         }
     }
-    (number, vertices, parent)
+    Ok((number, vertices, parent))
 }

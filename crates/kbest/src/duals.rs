@@ -5,9 +5,11 @@
 //!
 //! Source: Edmonds (1967), *Optimum branchings*.
 
-use crate::NONE;
+use arbdet_core::{Control, Result};
+
 use crate::contraction::Contraction;
 use crate::costs::CostGraph;
+use crate::{NONE, SETTING_UP, unstopped};
 
 /// The duals of an unconstrained solve. Nodes are the vertices, the root, and then the cycles.
 #[derive(Clone, Debug)]
@@ -26,6 +28,14 @@ pub struct Duals {
 impl Duals {
     /// `solved` must just have solved `graph` with no constraints.
     pub fn new(solved: &Contraction, graph: &CostGraph) -> Self {
+        unstopped(|control| Self::unless_stopped(solved, graph, control))
+    }
+
+    pub(crate) fn unless_stopped(
+        solved: &Contraction,
+        graph: &CostGraph,
+        control: &Control,
+    ) -> Result<Self> {
         let (n, top) = (graph.vertex_count(), solved.nodes.len());
         let around = |up: u32| if up == NONE { top as u32 } else { up };
         let up: Vec<u32> =
@@ -62,15 +72,15 @@ impl Duals {
             }
             a as u32
         };
-        let meet: Vec<u32> = graph
-            .arcs
-            .iter()
-            .map(|arc| common_ancestor(arc.source as usize, arc.target as usize))
-            .collect();
+        let mut meet = Vec::with_capacity(graph.arcs.len());
+        for arc in &graph.arcs {
+            control.heed(SETTING_UP, meet.len())?;
+            meet.push(common_ancestor(arc.source as usize, arc.target as usize));
+        }
         let arcs = graph.arcs.iter().zip(&meet);
         let reduced =
             arcs.map(|(arc, &meet)| arc.cost - paid[arc.target as usize] + paid[meet as usize]);
-        Self { vertices: n, reduced: reduced.collect(), dual, up, meet }
+        Ok(Self { vertices: n, reduced: reduced.collect(), dual, up, meet })
     }
 
     /// The least that an arc adds to the cost of the cheapest arborescence.

@@ -1,13 +1,13 @@
 //! The part of a digraph in which the arborescences near the best one differ.
 
-use arbdet_core::ArcId;
 use arbdet_core::engine::arcs::arc_id;
+use arbdet_core::{ArcId, Control, Result};
 
-use crate::NONE;
 use crate::contraction::Contraction;
 use crate::costs::CostGraph;
 use crate::dominators::Dominators;
 use crate::duals::Duals;
+use crate::{NONE, unstopped};
 
 /// A digraph with its cheapest arborescence and the duals that prove it.
 #[derive(Clone, Debug)]
@@ -66,29 +66,27 @@ impl Cheapest {
         self.tree().map(|arc| arc_id(self.graph.ids[arc as usize] as usize)).collect()
     }
 
-    pub(crate) fn duals(&self) -> Duals {
-        Duals::new(&self.contraction, &self.graph)
+    pub(crate) fn duals(&self, control: &Control) -> Result<Duals> {
+        Duals::unless_stopped(&self.contraction, &self.graph, control)
     }
-}
 
-impl From<Cheapest> for Relaxation {
-    fn from(solved: Cheapest) -> Self {
-        let (duals, best) = (solved.duals(), solved.tree().collect());
-        Self { graph: solved.graph, duals, optimum: solved.optimum, best }
+    pub(crate) fn relaxed(self, control: &Control) -> Result<Relaxation> {
+        let (duals, best) = (self.duals(control)?, self.tree().collect());
+        Ok(Relaxation { graph: self.graph, duals, optimum: self.optimum, best })
     }
 }
 
 impl Relaxation {
     /// `None` if there is no arborescence.
     pub fn new(graph: CostGraph) -> Option<Self> {
-        Cheapest::new(graph).map(Self::from)
+        Cheapest::new(graph).map(|solved| unstopped(|control| solved.relaxed(control)))
     }
 
     /// No wanted arborescence costs more than this above the optimum.
     pub fn widest_slack(&self) -> i64 {
         let graph = &self.graph;
         let dearest = (0..graph.vertex_count()).map(|v| graph.arcs[graph.span(v).end - 1].cost);
-        dearest.sum::<i64>().min(graph.ceiling) - self.optimum
+        dearest.fold(0, i64::saturating_add).min(graph.ceiling) - self.optimum
     }
 
     /// About the nanoseconds that it took to make.
@@ -103,9 +101,13 @@ impl Relaxation {
 
     /// The kernel that has every arborescence within `slack` of the cheapest.
     pub fn kernel(&self, slack: i64) -> Kernel {
+        unstopped(|control| self.kernel_unless_stopped(slack, control))
+    }
+
+    pub(crate) fn kernel_unless_stopped(&self, slack: i64, control: &Control) -> Result<Kernel> {
         let (whole, n) = (&self.graph, self.graph.vertex_count());
         let active = |arc: usize| self.duals.reduced_cost(arc) <= slack;
-        let dominators = Dominators::new(whole, active);
+        let dominators = Dominators::unless_stopped(whole, active, control)?;
         let useful = |v: usize| {
             let dominators = &dominators;
             whole.span(v).filter(move |&arc| {
@@ -138,7 +140,7 @@ impl Relaxation {
                 (whole.arcs[arc].cost, whole.ids[arc], place[whole.arcs[arc].source as usize])
             }));
         }
-        Kernel { graph, optimum, vertices, fixed }
+        Ok(Kernel { graph, optimum, vertices, fixed })
     }
 }
 

@@ -31,6 +31,7 @@ mod dominators;
 mod duals;
 mod kernel;
 mod lister;
+mod masks;
 mod options;
 mod pairing;
 mod queue;
@@ -53,7 +54,17 @@ pub mod engine {
     pub use crate::dominators::Dominators;
     pub use crate::duals::{Duals, Reentries};
     pub use crate::kernel::{Kernel, Relaxation};
+    pub use crate::masks::ClosedGaps;
     pub use crate::queue::LEAST_BYTES_EACH;
+    pub use crate::sweep::SweepCounts;
+}
+
+/// What a control's hook is told while a large digraph is prepared.
+const SETTING_UP: &str = "preparing the ranking";
+
+/// The result of work that only a hook can make fail, for a caller that has none.
+fn unstopped<T>(work: impl FnOnce(&arbdet_core::Control) -> arbdet_core::Result<T>) -> T {
+    work(&arbdet_core::Control::new()).expect("there is no hook to stop it")
 }
 
 /// No arc, vertex or node.

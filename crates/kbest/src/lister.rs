@@ -9,12 +9,12 @@ use std::task::Poll;
 
 use arbdet_core::engine::arcs::weight_of;
 use arbdet_core::engine::rounding::Subtotal;
-use arbdet_core::{ArcId, Digraph, Extended};
+use arbdet_core::{ArcId, Control, Digraph, Error, Extended, Result};
 
 use crate::change::Change;
 use crate::kernel::{Cheapest, Relaxation};
 use crate::queue::OwnedSearch;
-use crate::sweep::{Advance, Allowance, Repeats, Sweep, Task};
+use crate::sweep::{Advance, Allowance, Repeats, Sweep, SweepCounts, Task};
 use crate::{RankOptions, Ranker};
 
 /// The share of the queue's work that may go into tables before they have saved any.
@@ -46,6 +46,8 @@ enum Turn {
     Queue,
     Sweep,
     End,
+    /// The hook has stopped a step that cannot be taken up again.
+    Stopped,
 }
 
 /// The work so far, in the units of an [`Allowance`].
@@ -63,6 +65,7 @@ struct Account {
 pub(crate) struct Lister {
     ranker: Ranker,
     memory: u64,
+    control: Control,
     /// How many arborescences the caller is known to want, or 0.
     expected: u64,
     turn: Turn,
@@ -76,6 +79,7 @@ pub(crate) struct Lister {
     queue: Option<OwnedSearch>,
     sweep: Option<Box<Sweep>>,
     account: Account,
+    pub(crate) counts: SweepCounts,
 }
 
 impl Lister {
@@ -83,6 +87,7 @@ impl Lister {
         Self {
             ranker: options.ranker,
             memory: options.memory,
+            control: options.control.clone(),
             expected: options.expected,
             turn: Turn::Start,
             cheapest: solved.arcs(),
@@ -92,6 +97,7 @@ impl Lister {
             queue: None,
             sweep: None,
             account: Account::default(),
+            counts: SweepCounts::default(),
         }
     }
 
@@ -104,21 +110,34 @@ impl Lister {
     }
 
     /// Moves to the next arborescence, and gives its weight. It is pending after any long piece of
-    /// work that gave none.
+    /// work that gave none. Once it is [stopped](Self::was_stopped), it gives no more.
     #[inline(always)]
     pub(crate) fn poll(&mut self, graph: &Digraph) -> Poll<Option<Extended>> {
         match self.sweep.as_mut().and_then(|sweep| sweep.next()) {
             Some(weight) => Poll::Ready(Some(weight)),
-            None => self.work(graph),
+            None => self.work_until_stopped(graph),
         }
+    }
+
+    pub(crate) fn was_stopped(&self) -> bool {
+        self.turn == Turn::Stopped
+    }
+
+    fn work_until_stopped(&mut self, graph: &Digraph) -> Poll<Option<Extended>> {
+        self.work(graph).unwrap_or_else(|_| {
+            self.turn = Turn::Stopped;
+            Poll::Ready(None)
+        })
     }
 
     /// As [`Self::poll`], for however long it takes.
     #[inline(always)]
-    pub(crate) fn next(&mut self, graph: &Digraph) -> Option<Extended> {
+    pub(crate) fn next(&mut self, graph: &Digraph) -> Result<Option<Extended>> {
         loop {
-            if let Poll::Ready(weight) = self.poll(graph) {
-                return weight;
+            match self.poll(graph) {
+                Poll::Ready(None) if self.was_stopped() => return Err(Error::Cancelled),
+                Poll::Ready(weight) => return Ok(weight),
+                Poll::Pending => self.control.report("ranking", self.listed(), None)?,
             }
         }
     }
@@ -153,20 +172,20 @@ impl Lister {
             + self.sweep.as_ref().map_or(0, |sweep| sweep.bytes())
     }
 
-    fn work(&mut self, graph: &Digraph) -> Poll<Option<Extended>> {
+    fn work(&mut self, graph: &Digraph) -> Result<Poll<Option<Extended>>> {
         if self.turn == Turn::Start && !self.ranker.is_queue() {
             (self.turn, self.account.listed) = (Turn::Contraction, 1);
             let arcs = self.cheapest.iter().map(|arc| arc.index() as u32);
-            return Poll::Ready(Some(weight_of(graph, arcs)));
+            return Ok(Poll::Ready(Some(weight_of(graph, arcs))));
         }
         if let Some(solved) = self.solved.take() {
-            self.relaxation = Some(Arc::new(solved.into()));
+            self.relaxation = Some(Arc::new(solved.relaxed(&self.control)?));
         }
-        if self.turn == Turn::End {
-            return Poll::Ready(None);
+        if matches!(self.turn, Turn::End | Turn::Stopped) {
+            return Ok(Poll::Ready(None));
         }
         if self.turn == Turn::Sweep || (!self.ranker.is_queue() && self.hand_over(graph)) {
-            return self.work_in_sweep(graph);
+            return Ok(self.work_in_sweep(graph));
         }
         self.work_in_queue(graph)
     }
@@ -245,6 +264,7 @@ impl Lister {
         let sweep = self.sweep.as_mut().expect("the turn is the sweep's");
         let progress = sweep.step(Task { whole, relaxation, listed, queued_work }, &mut allowance);
         self.account.tables += allowance.spent;
+        self.counts += allowance.counts;
         match progress {
             Advance::Moved => {}
             Advance::Stuck => (self.turn, self.account.next_try) = (Turn::Queue, RETRY * listed),
@@ -253,16 +273,16 @@ impl Lister {
         Poll::Pending
     }
 
-    fn work_in_queue(&mut self, graph: &Digraph) -> Poll<Option<Extended>> {
+    fn work_in_queue(&mut self, graph: &Digraph) -> Result<Poll<Option<Extended>>> {
         let relaxation = self.relaxation.as_ref().expect("the duals come before any ranker");
         let queue = (self.queue)
             .get_or_insert_with(|| OwnedSearch::start(graph, Arc::clone(relaxation), self.ranker));
         let swept = self.sweep.as_ref().map_or(-1, |sweep| sweep.swept());
         self.turn = Turn::Queue;
         for _ in 0..PASSED_AT_A_TIME {
-            let Some((cost, weight)) = queue.next(graph) else {
+            let Some((cost, weight)) = queue.next(graph, &self.control)? else {
                 self.turn = Turn::End;
-                return Poll::Ready(None);
+                return Ok(Poll::Ready(None));
             };
             self.account.solved += 1;
             let mut is_new = !self.owes_cheapest;
@@ -272,9 +292,9 @@ impl Lister {
             }
             if is_new && cost > swept {
                 self.account.listed += 1;
-                return Poll::Ready(Some(weight));
+                return Ok(Poll::Ready(Some(weight)));
             }
         }
-        Poll::Pending
+        Ok(Poll::Pending)
     }
 }

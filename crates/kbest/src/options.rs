@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use arbdet_core::engine::text::by_name;
-use arbdet_core::{ArcId, Control, Error};
+use arbdet_core::{ArcId, Control, Digraph, Error};
 
 /// The algorithm that finds each next arborescence. All give the same weights in the same order,
 /// and each has its own fixed order among ties.
@@ -66,6 +66,7 @@ pub struct RankOptions {
     pub(crate) single_root_arc: bool,
     pub(crate) memory: u64,
     pub(crate) expected: u64,
+    pub(crate) control: Control,
 }
 
 impl Default for RankOptions {
@@ -85,6 +86,7 @@ impl RankOptions {
             single_root_arc: false,
             memory: Control::new().memory_budget(),
             expected: 0,
+            control: Control::new(),
         }
     }
 
@@ -94,6 +96,23 @@ impl RankOptions {
     pub fn memory(mut self, bytes: u64) -> Self {
         self.memory = bytes;
         self
+    }
+
+    /// Lets the hook of `control` stop the long steps of a ranking on a large digraph. The ranking then
+    /// ends for good, and [says so](crate::Ranking::was_stopped).
+    #[doc(hidden)]
+    #[must_use]
+    pub fn stopped_by(mut self, control: &Control) -> Self {
+        self.control = control.clone();
+        self
+    }
+
+    /// About the bytes that a ranking takes before it has given anything: its costs, its duals, its
+    /// first kernels, and any scores with their losses.
+    #[doc(hidden)]
+    pub fn bytes_to_start(&self, graph: &Digraph) -> f64 {
+        let each_arc = if self.has_scores() { 104.0 } else { 80.0 };
+        each_arc * graph.arc_count() as f64 + 400.0 * graph.vertex_count() as f64
     }
 
     /// Says how many arborescences will be taken, so that the sweep starts sooner and lists few more.

@@ -12,20 +12,24 @@ use crate::kernel::Cheapest;
 use crate::lister::Lister;
 use crate::scored::Scored;
 use crate::shown::Shown;
+use crate::sweep::SweepCounts;
 
 enum Order {
     ByWeight(Box<Lister>),
     ByScore(Box<Scored>),
     /// There is no arborescence at all.
     Empty,
+    /// A hook has stopped a ranking by scores.
+    Stopped,
 }
 
 /// A digraph's arborescences by falling |weight|, each exactly once.
 ///
 /// Ties come in a fixed order, the same for any number of threads. Logarithms are compared in
-/// fixed point, so two weights that agree to about 15 digits may come in either order, or to fewer
-/// where thousands of vertices have arcs that lie hundreds of decades apart. Scores come in order
-/// to the precision of those in the arborescences compared, whatever other scores the digraph has.
+/// fixed point, so two weights that agree to about 15 digits may come in either order. On a large
+/// digraph it is fewer: a logarithm is resolved to 2^-58 of the sum, over the vertices, of the range
+/// of those of their arcs, or to 2^-55 with a single root arc. Scores come in order to the precision
+/// of those in the arborescences compared, apart from masks that both have.
 ///
 /// The first takes O(m log m) time for m arcs. In a long ranking, each later one takes some tens of
 /// nanoseconds of the caller's rayon pool, and a few bytes. There are three ways to take them:
@@ -114,7 +118,7 @@ impl<'g> Ranking<'g> {
                 let shown = self.shown.get_or_insert_with(|| Shown::new(graph, scored.current()));
                 shown.replace(graph, scored.current());
             }
-            Order::Empty => return None,
+            Order::Empty | Order::Stopped => return None,
         }
         Some(self.shown.as_mut()?.finish(weight))
     }
@@ -132,7 +136,7 @@ impl<'g> Ranking<'g> {
         match &self.order {
             Order::ByWeight(lister) => lister.memory_usage(),
             Order::ByScore(scored) => scored.memory_usage(),
-            Order::Empty => 0,
+            Order::Empty | Order::Stopped => 0,
         }
     }
 
@@ -144,8 +148,11 @@ impl<'g> Ranking<'g> {
         self.weight = None;
         self.weight = match &mut self.order {
             Order::ByWeight(lister) => std::task::ready!(lister.poll(self.graph)),
-            Order::ByScore(scored) => scored.next(self.graph),
-            Order::Empty => None,
+            Order::ByScore(scored) => scored.next(self.graph).unwrap_or_else(|_| {
+                self.order = Order::Stopped;
+                None
+            }),
+            Order::Empty | Order::Stopped => None,
         };
         Poll::Ready(self.weight)
     }
@@ -167,10 +174,26 @@ impl<'g> Ranking<'g> {
         self.weight
     }
 
+    /// Whether it has ended because a [hook](RankOptions::stopped_by) stopped it.
+    #[doc(hidden)]
+    pub fn was_stopped(&self) -> bool {
+        match &self.order {
+            Order::ByWeight(lister) => lister.was_stopped(),
+            order => matches!(order, Order::Stopped),
+        }
+    }
+
     /// Whether the last arborescence came from the sweep.
     #[doc(hidden)]
     pub fn is_sweeping(&self) -> bool {
         matches!(&self.order, Order::ByWeight(lister) if lister.is_sweeping())
+    }
+
+    /// What the sweep has done so far in a ranking by weight.
+    #[doc(hidden)]
+    pub fn sweep_counts(&self) -> SweepCounts {
+        let Order::ByWeight(lister) = &self.order else { return SweepCounts::default() };
+        lister.counts
     }
 }
 

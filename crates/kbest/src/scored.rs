@@ -41,27 +41,30 @@ impl Scored {
         let own = RankOptions::new()
             .ranker(options.ranker)
             .memory(options.memory)
-            .expecting(options.expected);
-        Ok(Self::over(graph, Tiers::new(graph, scores, options)?, own))
+            .expecting(options.expected)
+            .stopped_by(&options.control);
+        Self::over(graph, Tiers::new(graph, scores, options)?, own)
     }
 
-    fn over(graph: &Digraph, mut tiers: Tiers, options: RankOptions) -> Self {
-        Self {
-            lister: tiers.next(graph).map(|solved| Lister::new(solved, &options)),
+    fn over(graph: &Digraph, mut tiers: Tiers, options: RankOptions) -> Result<Self> {
+        Ok(Self {
+            lister: tiers
+                .next(graph, &options.control)?
+                .map(|solved| Lister::new(solved, &options)),
             lowest_peak: tiers.highest_score(),
             tiers,
             options,
             ahead: None,
             finer: None,
             current: Vec::new(),
-        }
+        })
     }
 
     /// Moves to the next arborescence, and gives its weight.
-    pub(crate) fn next(&mut self, graph: &Digraph) -> Option<Extended> {
-        let Tree { arcs, weight, .. } = self.next_tree(graph)?;
+    pub(crate) fn next(&mut self, graph: &Digraph) -> Result<Option<Extended>> {
+        let Some(Tree { arcs, weight, .. }) = self.next_tree(graph)? else { return Ok(None) };
         self.current = arcs;
-        Some(weight)
+        Ok(Some(weight))
     }
 
     /// Its arc into each vertex.
@@ -69,22 +72,23 @@ impl Scored {
         &self.current
     }
 
-    fn next_tree(&mut self, graph: &Digraph) -> Option<Tree> {
+    fn next_tree(&mut self, graph: &Digraph) -> Result<Option<Tree>> {
         loop {
-            let own = self.ahead.take().or_else(|| self.next_in_tiers(graph));
+            let own =
+                self.ahead.take().map_or_else(|| self.next_in_tiers(graph), |own| Ok(Some(own)))?;
             let tiers = &self.tiers;
             let sum = |tree: &Tree, change: fn(f64) -> f64| -> Extended {
                 tree.arcs.iter().map(|&arc| Extended::new(change(tiers.score(arc)))).sum()
             };
             let Some(finer) = &mut self.finer else {
-                let own = own?;
+                let Some(own) = own else { return Ok(None) };
                 if own.peak >= self.lowest_peak || tiers.resolves(sum(&own, f64::abs)) {
                     self.lowest_peak = self.lowest_peak.min(own.peak);
-                    return Some(own);
+                    return Ok(Some(own));
                 }
                 let mut finer =
-                    Self::over(graph, tiers.under(self.lowest_peak), self.options.clone());
-                let first = finer.next_tree(graph);
+                    Self::over(graph, tiers.under(self.lowest_peak), self.options.clone())?;
+                let first = finer.next_tree(graph)?;
                 self.finer = Some(Box::new((finer, first)));
                 self.ahead = Some(own);
                 continue;
@@ -98,24 +102,25 @@ impl Scored {
             match own {
                 Some(own) if goes_first(&own) => {
                     if own.peak >= self.lowest_peak {
-                        return Some(own);
+                        return Ok(Some(own));
                     }
                 }
                 own => {
                     self.ahead = own;
-                    return std::mem::replace(next, ranking.next_tree(graph));
+                    return Ok(std::mem::replace(next, ranking.next_tree(graph)?));
                 }
             }
         }
     }
 
-    fn next_in_tiers(&mut self, graph: &Digraph) -> Option<Tree> {
+    fn next_in_tiers(&mut self, graph: &Digraph) -> Result<Option<Tree>> {
         let mut arcs = std::mem::take(&mut self.current);
         loop {
-            let lister = self.lister.as_mut()?;
-            let Some(weight) = lister.next(graph) else {
-                self.lister =
-                    self.tiers.next(graph).map(|solved| Lister::new(solved, &self.options));
+            let Some(lister) = &mut self.lister else { return Ok(None) };
+            let Some(weight) = lister.next(graph)? else {
+                self.lister = None;
+                let solved = self.tiers.next(graph, &self.options.control)?;
+                self.lister = solved.map(|solved| Lister::new(solved, &self.options));
                 continue;
             };
             lister.cheapest().clone_into(&mut arcs);
@@ -123,8 +128,9 @@ impl Scored {
             if !self.tiers.is_repeat(&arcs) {
                 let higher = |peak: f64, score: f64| if score > peak { score } else { peak };
                 let peak = arcs.iter().map(|&arc| self.tiers.score(arc)).fold(f64::MIN, higher);
-                return Some(Tree { arcs, weight, peak });
+                return Ok(Some(Tree { arcs, weight, peak }));
             }
+            self.options.control.report("ranking", 0, None)?;
         }
     }
 

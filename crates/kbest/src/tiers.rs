@@ -5,15 +5,19 @@
 //! lists, on a fine scale, every arborescence that is sure to beat those that were left out. The
 //! next tier takes more arcs on a coarser scale, and passes over what was listed already.
 //! Scores of like size make a single tier.
+//!
+//! No tier can leave out a mask that every arborescence has, so the [gap](crate::masks) under the
+//! masks is closed first.
 
 use arbdet_core::engine::arcs::span;
 use arbdet_core::engine::rounding::{power_of_two, two_sum};
-use arbdet_core::{ArcId, Digraph, Error, Extended, Result};
+use arbdet_core::{ArcId, Control, Digraph, Error, Extended, Result};
 
 use crate::RankOptions;
 use crate::costs::{CostGraph, allowed};
 use crate::dominators::Dominators;
 use crate::kernel::Cheapest;
+use crate::masks::ClosedGaps;
 
 /// Costs have 59 bits. While the worst total loss is within this factor of the size of the scores
 /// that are compared, 53 bits are left for them.
@@ -69,7 +73,11 @@ impl Tiers {
         if let Some(score) = scores.iter().find(|score| !score.is_finite()) {
             return Err(Error::Invalid(format!("a score is {score}, and must be finite")));
         }
-        Ok(Self::over(scores.to_vec(), allowed(graph, options)?, options.single_root_arc))
+        let scores = match ClosedGaps::find(scores.iter().copied(), graph.vertex_count(), 0.0) {
+            Some(closed) => scores.iter().map(|&score| closed.apply(score)).collect(),
+            None => scores.to_vec(),
+        };
+        Ok(Self::over(scores, allowed(graph, options)?, options.single_root_arc))
     }
 
     fn over(scores: Vec<f64>, allowed: Vec<bool>, single_root_arc: bool) -> Self {
@@ -110,17 +118,20 @@ impl Tiers {
     }
 
     /// The costs of the next tier, with their ceiling; `None` if no arborescence is left.
-    pub(crate) fn next(&mut self, graph: &Digraph) -> Option<Cheapest> {
-        let floor = self.next_floor.take()?;
+    pub(crate) fn next(&mut self, graph: &Digraph, control: &Control) -> Result<Option<Cheapest>> {
+        let Some(floor) = self.next_floor.take() else { return Ok(None) };
         let mut kept = self.allowed.clone();
-        let mut attempt = self.attempt(graph, &kept)?;
+        let Some(mut attempt) = self.attempt(graph, &kept, control)? else { return Ok(None) };
         // The first scale may be too coarse to tell which arborescence is the cheapest, so arcs
         // are left out in rounds.
         while attempt.range > attempt.size.max(floor) * HEADROOM && !attempt.is_exact {
-            let left_out = attempt.narrow(attempt.size.max(floor) * KEPT_LOSS, &mut kept);
+            let left_out =
+                attempt.narrow(attempt.size.max(floor) * KEPT_LOSS, &mut kept, control)?;
             self.next_floor = self.next_floor.into_iter().chain(left_out).min();
             let range = attempt.range;
-            attempt = self.attempt(graph, &kept)?;
+            drop(attempt);
+            let Some(narrowed) = self.attempt(graph, &kept, control)? else { return Ok(None) };
+            attempt = narrowed;
             if attempt.range * 2.0 > range {
                 break;
             }
@@ -140,7 +151,7 @@ impl Tiers {
             }
             self.listed.push(listed);
         }
-        Some(attempt.solved)
+        Ok(Some(attempt.solved))
     }
 
     /// Whether an earlier tier has listed the arborescence with these arcs.
@@ -169,7 +180,12 @@ impl Tiers {
     }
 
     /// `None` if the kept arcs have no wanted arborescence.
-    fn attempt(&self, graph: &Digraph, kept: &[bool]) -> Option<Attempt> {
+    fn attempt(
+        &self,
+        graph: &Digraph,
+        kept: &[bool],
+        control: &Control,
+    ) -> Result<Option<Attempt>> {
         // Two scores of opposite signs can differ by more than any double.
         let is_huge = (self.scores.iter().zip(kept))
             .fold(false, |any, (score, &kept)| any | (kept & (score.abs() > f64::MAX / 2.0)));
@@ -189,22 +205,28 @@ impl Tiers {
         let down = i64::from(is_huge) - octaves;
         let factors = [down / 2, down - down / 2].map(power_of_two);
         losses.iter_mut().for_each(|loss| *loss = *loss * factors[0] * factors[1]);
-        let costs = CostGraph::from_losses(graph, &losses, kept, self.single_root_arc, f64::MAX);
-        let solved = Cheapest::wanted(costs)?;
+        let costs = CostGraph::from_losses(
+            graph,
+            (&losses, kept),
+            self.single_root_arc,
+            f64::MAX,
+            control,
+        )?;
+        let Some(solved) = Cheapest::wanted(costs) else { return Ok(None) };
         // A score that every arc into a vertex shares costs no precision, however large it is.
         let size_at = |(arc, &worst): (u32, &Extended)| {
             Extended::new(self.scores[solved.graph.ids[arc as usize] as usize]).abs().min(worst)
         };
         let unit = Extended::from_parts(solved.graph.scale.recip(), octaves);
         let size = solved.tree().zip(&worst).map(size_at).sum();
-        Some(Attempt {
+        Ok(Some(Attempt {
             is_exact: self.is_exact(graph, kept, unit),
             unit,
             range,
             size,
             losses,
             solved,
-        })
+        }))
     }
 
     /// Whether every loss is a whole number of units.
@@ -230,29 +252,33 @@ impl Attempt {
     }
 
     /// For each arc, a floor on what an arborescence with it costs over the cheapest.
-    fn least_excess(&self) -> Vec<i64> {
+    fn least_excess(&self, control: &Control) -> Result<Vec<i64>> {
         // Reduced costs miss what entering a cycle twice adds, and losses miss nothing of their own.
-        let (costs, duals) = (&self.solved.graph, self.solved.duals());
+        let (costs, duals) = (&self.solved.graph, self.solved.duals(control)?);
         let loss = |arc: usize| (self.losses[costs.ids[arc] as usize] * costs.scale).round() as i64;
         let best_loss: i64 = self.solved.tree().map(|arc| loss(arc as usize)).sum();
-        (0..costs.arcs.len())
-            .map(|arc| duals.reduced_cost(arc).max(loss(arc) - best_loss))
-            .collect()
+        let least = |arc: usize| duals.reduced_cost(arc).max(loss(arc) - best_loss);
+        Ok((0..costs.arcs.len()).map(least).collect())
     }
 
     /// Leaves out the arcs that no arborescence within `most_loss` of the best can have. Returns
     /// the least that an arborescence with such an arc can lose, if there may be one.
-    fn narrow(&self, most_loss: Extended, kept: &mut [bool]) -> Option<Extended> {
-        let (graph, least_excess) = (&self.solved.graph, self.least_excess());
+    fn narrow(
+        &self,
+        most_loss: Extended,
+        kept: &mut [bool],
+        control: &Control,
+    ) -> Result<Option<Extended>> {
+        let (graph, least_excess) = (&self.solved.graph, self.least_excess(control)?);
         let cut = self.cost_of(most_loss).max(self.margin()).saturating_add(2 * self.margin());
         let is_near = |arc: usize| least_excess[arc] <= cut;
-        let dominators = Dominators::new(graph, is_near);
+        let dominators = Dominators::unless_stopped(graph, is_near, control)?;
         for (index, (arc, &id)) in graph.arcs.iter().zip(&graph.ids).enumerate() {
             kept[id as usize] = is_near(index) && !dominators.dominates(arc.target, arc.source);
         }
         // Anything more is the penalty for a second root arc, which no tier accepts.
         let possible = cut.saturating_add(1)..=self.cost_of(self.range) + self.margin();
-        let least = least_excess.iter().copied().filter(|cost| possible.contains(cost)).min()?;
-        Some(self.unit * (least - self.margin()) as f64)
+        let least = least_excess.iter().copied().filter(|cost| possible.contains(cost)).min();
+        Ok(least.map(|least| self.unit * (least - self.margin()) as f64))
     }
 }

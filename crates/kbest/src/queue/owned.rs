@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use arbdet_core::{Digraph, Extended};
+use arbdet_core::{Control, Digraph, Extended, Result};
 use bumpalo::Bump;
 
 use super::search::Search;
@@ -24,8 +24,12 @@ impl OwnedSearch {
     }
 
     /// Moves to the next arborescence, and gives its cost above the optimum and its weight.
-    pub(crate) fn next(&mut self, graph: &Digraph) -> Option<(i64, Extended)> {
-        self.with_dependent_mut(|arena, search| search.next(graph, arena))
+    pub(crate) fn next(
+        &mut self,
+        graph: &Digraph,
+        control: &Control,
+    ) -> Result<Option<(i64, Extended)>> {
+        self.with_dependent_mut(|arena, search| search.next(graph, arena, control))
     }
 
     /// Gives `visit` each change of the last arborescence.

@@ -9,7 +9,7 @@ use std::collections::BinaryHeap;
 use std::sync::{Arc, Mutex};
 
 use arbdet_core::engine::parallel::{section, task};
-use arbdet_core::{Digraph, Extended};
+use arbdet_core::{Control, Digraph, Extended, Result};
 use bumpalo::Bump;
 use rayon::prelude::*;
 
@@ -33,6 +33,8 @@ const BATCH: usize = 4096;
 const SHARE: usize = 16;
 /// The most arcs that a batch keeps of its arborescences.
 const BATCH_ARCS: usize = 1 << 18;
+/// The work between two calls of a control's hook: some tens of milliseconds.
+const BETWEEN_REPORTS: u64 = 1 << 24;
 
 /// A queued subproblem, packed into 48 bytes.
 #[derive(Clone, Copy, Debug)]
@@ -148,13 +150,24 @@ impl<'a> Search<'a> {
     }
 
     /// The cost above the optimum of the next arborescence, and its weight.
-    pub(crate) fn next(&mut self, graph: &Digraph, arena: &'a Bump) -> Option<(i64, Extended)> {
+    pub(crate) fn next(
+        &mut self,
+        graph: &Digraph,
+        arena: &'a Bump,
+        control: &Control,
+    ) -> Result<Option<(i64, Extended)>> {
         loop {
             let Some((entry, outcome)) = self.front() else {
-                self.next_stage(graph)?;
+                if self.last_stage || self.parked.is_empty() {
+                    return Ok(None);
+                }
+                self.next_stage(graph, control)?;
                 continue;
             };
             self.work += outcome.work;
+            if self.work % BETWEEN_REPORTS < outcome.work {
+                control.report("ranking", self.links as u64, None)?;
+            }
             let mut subproblem = entry.subproblem();
             if let Some(arc) = entry.splits().arc() {
                 if arena.chunk_capacity() < size_of::<Link<'_>>() {
@@ -169,7 +182,7 @@ impl<'a> Search<'a> {
             self.schedule(subproblem, outcome.without);
             if !outcome.weight.is_zero() {
                 self.current = subproblem;
-                return Some((entry.keys[0], outcome.weight));
+                return Ok(Some((entry.keys[0], outcome.weight)));
             }
         }
     }
@@ -279,12 +292,9 @@ impl<'a> Search<'a> {
         );
     }
 
-    /// Grows the kernel and queues again what was parked; `None` if nothing is left.
+    /// Grows the kernel and queues again what was parked.
     #[cold]
-    fn next_stage(&mut self, graph: &Digraph) -> Option<()> {
-        if self.last_stage || self.parked.is_empty() {
-            return None;
-        }
+    fn next_stage(&mut self, graph: &Digraph, control: &Control) -> Result<()> {
         let wanted = self.relaxation.graph.ceiling - self.relaxation.optimum;
         let more = FIRST_STAGE.max(self.reached / 2);
         let mut limit = wanted;
@@ -294,10 +304,10 @@ impl<'a> Search<'a> {
             self.unreached.retain(|&cost| cost > limit);
             self.reached -= self.unreached.len();
         }
-        let mut kernel = self.relaxation.kernel(limit.max(0));
+        let mut kernel = self.relaxation.kernel_unless_stopped(limit.max(0), control)?;
         // With nearly all vertices in it, a larger kernel is little slower, and saves the stages.
         if limit < wanted && 8 * kernel.vertices.len() >= 7 * graph.vertex_count() {
-            (limit, kernel) = (wanted, self.relaxation.kernel(wanted));
+            (limit, kernel) = (wanted, self.relaxation.kernel_unless_stopped(wanted, control)?);
         }
         self.last_stage = limit == wanted;
         self.stage = Stage::new(graph, &self.relaxation, &kernel, limit);
@@ -305,6 +315,7 @@ impl<'a> Search<'a> {
 
         let (mut steps, each) = (Vec::new(), self.work / self.links.max(1) as u64);
         for part in std::mem::take(&mut self.parked) {
+            control.report("ranking", self.links as u64, None)?;
             let pending =
                 |(link, requires, listed)| (Subproblem { link, requires }, listed, Step::Listed);
             steps.extend(part.into_iter().map(pending));
@@ -320,7 +331,7 @@ impl<'a> Search<'a> {
             self.work += each * steps.len() as u64 / 2;
             steps.drain(..).for_each(|(subproblem, _, step)| self.schedule(subproblem, step));
         }
-        Some(())
+        Ok(())
     }
 }
 

@@ -39,6 +39,31 @@ pub(crate) struct Allowance {
     pub(super) takes_leaves_first: bool,
     /// The edges that diagrams have found, and those of them that were no dead ends.
     pub(super) edges: [usize; 2],
+    /// Whether the slack is now under the one that was aimed at.
+    pub(super) is_lowered: bool,
+    pub(crate) counts: SweepCounts,
+}
+
+/// How often a sweep has taken each of its ways, so that a test can show that it reached them.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct SweepCounts {
+    /// The tables for ranges of costs.
+    pub tables: u64,
+    /// The leaps over several layers.
+    pub leaps: u64,
+    /// Those of them that came after the slack was lowered, and so may have dropped paths.
+    pub narrowed_leaps: u64,
+    /// The tables for cells of plateaus.
+    pub cells: u64,
+}
+
+impl std::ops::AddAssign for SweepCounts {
+    fn add_assign(&mut self, other: Self) {
+        self.tables += other.tables;
+        self.leaps += other.leaps;
+        self.narrowed_leaps += other.narrowed_leaps;
+        self.cells += other.cells;
+    }
 }
 
 /// The slack has been lowered to costs that are all listed already.
@@ -64,6 +89,8 @@ impl Allowance {
             after: -1,
             slack: 0,
             is_crowded: false,
+            is_lowered: false,
+            counts: SweepCounts::default(),
         }
     }
 
@@ -94,7 +121,7 @@ impl Allowance {
 
     /// Starts on a table for other costs.
     pub(super) fn aim(&mut self, after: i64, slack: i64) {
-        (self.after, self.slack, self.is_crowded) = (after, slack, false);
+        (self.after, self.slack, self.is_crowded, self.is_lowered) = (after, slack, false, false);
     }
 
     /// How many entries the next of `levels` levels may have, while `held` bytes are in use.
@@ -118,7 +145,7 @@ impl Allowance {
         let first_dropped = *costs.select_nth_unstable(place).1;
         let tied = costs.iter().filter(|&&cost| cost == first_dropped).count();
         self.is_crowded = tied > 1 && 8 * tied >= costs.len();
-        self.slack = first_dropped - 1;
+        (self.slack, self.is_lowered) = (first_dropped - 1, true);
         if self.slack > self.after { Ok(()) } else { Err(NoRoom) }
     }
 }

@@ -36,6 +36,9 @@ pub(super) struct Layer {
     pub(super) edges: Vec<Edge>,
     /// For each node before them, the least excess of a path to it.
     pub(super) reach: Vec<i64>,
+    /// The number of nodes after them. The edges cannot tell it: once the slack has been lowered, a
+    /// leap may have no edge to some of those nodes, which the next layer still starts from.
+    pub(super) ends: usize,
 }
 
 impl Layer {
@@ -76,7 +79,7 @@ impl Block {
         let least = self.graph.arcs[0].cost;
         let arcs = self.graph.arcs.iter().zip(&self.graph.ids);
         let edges = arcs.map(|(own, &arc)| Edge { from: 0, to: 0, arc, excess: own.cost - least });
-        Layer { edges: edges.collect(), reach: vec![0] }
+        Layer { edges: edges.collect(), reach: vec![0], ends: 1 }
     }
 }
 
@@ -157,9 +160,10 @@ fn pruned(mut levels: Vec<(usize, Vec<Edge>)>, slack: i64) -> Vec<Layer> {
         }
         edges.shrink_to_fit();
         numbers = next_numbers;
+        let ends = next_reach.iter().filter(|&&least| least <= slack).count();
         let mut reach = std::mem::replace(&mut reach, next_reach);
         reach.retain(|&least| least <= slack);
-        Layer { edges, reach }
+        Layer { edges, reach, ends }
     };
     levels.into_iter().zip(counts).map(layer).collect()
 }

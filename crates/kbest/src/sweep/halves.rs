@@ -231,13 +231,15 @@ impl<'a> Way<'a> {
             return None;
         }
         *length = if work < halves { count + count / 2 } else { count };
+        allowance.counts.leaps += 1;
+        allowance.counts.narrowed_leaps += u64::from(allowance.is_lowered);
         Some((count, nodes))
     }
 }
 
 /// Fills `crossings` in the order of their far nodes, and returns the number of those.
 fn forward(layer: &Layer, side: &Side, crossings: &mut Vec<Crossing>) -> usize {
-    let nodes = layer.edges.iter().map(|edge| edge.to as usize + 1).max().unwrap_or(0);
+    let nodes = layer.ends;
     let mut places = vec![0_u32; nodes + 1];
     layer.edges.iter().for_each(|edge| places[edge.to as usize + 1] += 1);
     (0..nodes).for_each(|node| places[node + 1] += places[node]);

@@ -24,6 +24,7 @@ struct Stride {
 /// The paths through some layers that lie within the slack.
 pub(super) struct Leap<'a> {
     reach: &'a [i64],
+    ends: usize,
     /// In the order of `from`.
     strides: Vec<Stride>,
     /// Each an arc that is a change, and the change before it on its path.
@@ -40,14 +41,14 @@ impl<'a> Leap<'a> {
         slack: i64,
         most: usize,
     ) -> Option<Self> {
-        let reach = &layers[0].reach[..];
+        let (reach, ends) = (&layers[0].reach[..], layers[layers.len() - 1].ends);
         let start = |node: u32| {
             let edge = Edge { from: node, to: node, arc: NONE, excess: 0 };
             Stride { edge, mantissa: 1.0, exponent: 0, change: NONE }
         };
         let strides = (0..reach.len() as u32).map(start).collect();
         let (mut leap, mut earlier) =
-            (Self { reach, strides, changes: Vec::new(), work: 0 }, Vec::new());
+            (Self { reach, ends, strides, changes: Vec::new(), work: 0 }, Vec::new());
         for layer in layers {
             std::mem::swap(&mut leap.strides, &mut earlier);
             leap.strides.clear();
@@ -96,6 +97,7 @@ impl<'a> Leap<'a> {
             factors.push(own);
             Edge { arc: factors.len() as u32 - 1, ..edge }
         };
-        Layer { edges: self.strides.iter().map(edge).collect(), reach: self.reach.to_vec() }
+        let edges = self.strides.iter().map(edge).collect();
+        Layer { edges, reach: self.reach.to_vec(), ends: self.ends }
     }
 }

@@ -26,5 +26,6 @@ mod tasks;
 mod ties;
 
 pub(crate) use allowance::Allowance;
+pub use allowance::SweepCounts;
 pub(crate) use ranges::{Advance, Sweep, Task};
 pub(crate) use repeats::Repeats;

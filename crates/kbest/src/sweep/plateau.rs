@@ -161,6 +161,8 @@ impl Plateau {
                 (free + 1 + free / 4).min(if work > 2 * allowed { n } else { too_many - 1 });
         }
         self.is_on_trial = false;
+        allowance.counts += own.counts;
+        allowance.counts.cells += 1;
         self.leave_cell();
         Cell::Table(Box::new(table), least)
     }

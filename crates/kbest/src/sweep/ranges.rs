@@ -225,6 +225,7 @@ impl Sweep {
             let growth = if allowance.spent > 4 * setup { GROWTH } else { EARLY_GROWTH };
             self.aim = self.next_aim(&table, task, growth, allowance);
             (self.swept, self.tries) = (reached, 2);
+            allowance.counts.tables += 1;
             self.open(table, 0, allowance);
             return Advance::Moved;
         }
