@@ -8,7 +8,7 @@ use arbdet_core::engine::rounding::ROUNDOFF;
 use arbdet_core::engine::vector::vectorized;
 use arbdet_core::{Control, Extended, Result};
 use arbdet_dense::{
-    ColumnBound, ColumnSum, Elimination, ForwardBound, LANES, LargeEnough, Tableau,
+    ColumnBound, ColumnSum, Elimination, ErrorSum, ForwardBound, LANES, LargeEnough, Tableau,
 };
 use pulp::Arch;
 
@@ -159,7 +159,8 @@ fn pivoted_within(
     }
     let mut window =
         Window::new(band, (rows, columns), Tableau::zeros(rows, columns + LANES), arch);
-    let (mut det, mut units, mut bound) = (Extended::ONE, 0.0, ForwardBound::default());
+    let (mut det, mut error, mut bound) =
+        (Extended::ONE, ErrorSum::default(), ForwardBound::default());
     vectorized(
         arch,
         #[inline(always)]
@@ -178,15 +179,15 @@ fn pivoted_within(
                 if exchanges == Exchanges::None && elimination.row_exchanges().next().is_some() {
                     return Ok(Verdict::Exchanged);
                 }
-                units += bound.follow(tableau, elimination, *first);
-                if !(elimination.pivots() == STEP && units * ROUNDOFF <= most_error) {
+                error += bound.follow(tableau, elimination, *first);
+                if !(elimination.pivots() == STEP && error.units() * ROUNDOFF <= most_error) {
                     return Ok(Verdict::Failed);
                 }
                 det *= elimination.det(tableau);
                 bound.columns.drain(..STEP);
                 window.slide();
             }
-            Ok(Verdict::Done(det, units * ROUNDOFF))
+            Ok(Verdict::Done(det, error.units() * ROUNDOFF))
         },
     )
 }
@@ -240,4 +241,46 @@ fn has_moderate_factors(tableau: &Tableau) -> bool {
     let fits =
         |entries: &[f64]| entries.iter().fold(true, |fits, x| fits & x.is_zero_or_moderate());
     others.chunks_exact(stride).fold(fits(own), |all, column| all & fits(&column[..STEP]))
+}
+
+#[cfg(test)]
+mod tests {
+    use arbdet_oracle::{self as oracle, Random, assert_close};
+
+    use super::*;
+    use crate::slots::MOST_SLOTS;
+
+    #[test]
+    fn blocks_answer_as_the_plain_recursions_do() {
+        let control = &Control::new();
+        for round in oracle::seeds(240, 6000) {
+            let mut random = Random::new(round);
+            let wide = MOST_SLOTS + 1 + random.below(3 * STEP);
+            let other = [0, 1, random.below(wide), wide][random.below(4)];
+            let (below, above) = if random.below(2) == 0 { (wide, other) } else { (other, wide) };
+            let n =
+                [wide + 1, 2 * wide, STRETCH - 1, STRETCH + 1, 2 * STRETCH + 18][random.below(5)];
+            // Non-negative weights; both signs with no exchange of rows; and with exchanges.
+            let kind = round % 3;
+            let dominant = (below + above) as f64 * f64::from(kind < 2 || other < STEP);
+            let main: Vec<f64> = (0..n).map(|_| dominant + random.unit()).collect();
+            let mut entry = |_| random.unit() * if kind == 0 { -1.0 } else { random.sign() };
+            let sides = [below, above].map(|width| {
+                Vec::from_iter((1..=width).map(|k| Vec::from_iter((k..n).map(&mut entry))))
+            });
+            let [lower, upper] =
+                sides.each_ref().map(|side| Vec::from_iter(side.iter().map(Vec::as_slice)));
+            let band = Band::from_diagonals(&lower, &main, &upper).unwrap();
+            assert!(suit(&band) && !crate::middling::suits(&band));
+
+            let (expected, doubt) = crate::pivoted_lu(&band, control).unwrap();
+            let (found, error) = pivoted(&band, 1e-3, Arch::new(), control).unwrap().unwrap();
+            assert!(error + doubt < 1e-5, "round {round}: {error:e} and {doubt:e}");
+            assert_close(found, expected, error + doubt);
+            if kind == 0 {
+                let total = subtraction_free(&band, Arch::new(), control).unwrap().unwrap();
+                assert_close(total, expected, 1e-12);
+            }
+        }
+    }
 }

@@ -274,7 +274,7 @@ fn backward<T: Scalar>(
 ) -> Result<f64, PassFailure> {
     let width = widths.width();
     let records = tape.numbers.chunks_exact(widths.record()).zip(&tape.pivot_rows);
-    let mut units = T::default();
+    let (mut units, mut worst) = (T::default(), T::default());
     for (k, (record, &chosen)) in steps.zip(records).rev() {
         how.begin_step(n + k);
         let step_units = match widths.rows_gone(k, n) {
@@ -282,7 +282,11 @@ fn backward<T: Scalar>(
             gone => take_back(&mut derivatives[gone * width..], width, record, chosen, how),
         };
         units = units + step_units;
+        worst = if step_units > worst { step_units } else { worst };
     }
+    // An update that is too small to change its entry is rounded away, though its product is tiny.
+    // As in `ErrorSum`, the step where that would cost most is counted for each further update.
+    let units = units + worst * T::from_f64(widths.below.saturating_sub(2) as f64);
     match units.is_zero_or_moderate() {
         true => Ok(units.to_extended().to_f64_lossy()),
         false => Err(PassFailure::NeedsWide),

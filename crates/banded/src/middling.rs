@@ -6,7 +6,7 @@ use std::hint::select_unpredictable;
 
 use arbdet_core::engine::rounding::ROUNDOFF;
 use arbdet_core::{Control, Extended, Result};
-use arbdet_dense::{Probes, error_of_pivot, probes};
+use arbdet_dense::{ErrorSum, Probes, error_of_pivot, probes};
 use pulp::{Arch, Simd};
 
 use crate::Band;
@@ -128,7 +128,7 @@ impl Pass for Factoring<'_> {
         let mut row_probes: [Probes; W] = std::array::from_fn(|s| probes(2 * s as u64));
         // No pivot's row so far has an entry past the column `reach`.
         let (mut pivot_row, mut reach) = ([0.0; 2 * MOST_SLOTS], 0);
-        let (mut det, mut units) = (Extended::ONE, 0.0);
+        let (mut det, mut error) = (Extended::ONE, ErrorSum::default());
         for first in (0..band.size()).step_by(STRETCH) {
             report("factoring", first, band, control)?;
             for k in window.load(first) {
@@ -171,13 +171,14 @@ impl Pass for Factoring<'_> {
                     add_multiple(simd, own, &left, multiplier);
                 }
                 // Multiplying the pivots adds one rounding for each.
-                units += error_of_pivot(&left, &right, (below + above) as f64) + 1.0;
+                error += ErrorSum::term(1.0, 0.0);
+                error += error_of_pivot(&left, &right, (below + above) as f64, below as f64);
             }
-            if units.is_nan() || units * ROUNDOFF > most_error {
+            if error.units().is_nan() || error.units() * ROUNDOFF > most_error {
                 return Ok(None);
             }
         }
-        Ok(Some((det, units * ROUNDOFF)))
+        Ok(Some((det, error.units() * ROUNDOFF)))
     }
 }
 

@@ -16,6 +16,39 @@ const SAFETY: f64 = 2.0;
 /// Roundings in a long sum can share a sign. Each run of this many is counted as one more unit.
 const ADDITIONS_PER_UNIT: f64 = 32.0;
 
+/// A sum of pivots' or columns' terms in the error of a determinant, in units of roundoff.
+///
+/// The usual figure takes the roundings within one long sum to cancel for the most part. They do not if
+/// the updates are all equal, or each too small to change the entry. Allowing for that in every term
+/// would be far too high for an ordinary matrix, so it is allowed for in the one where it costs most.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ErrorSum {
+    usual: f64,
+    worst: f64,
+}
+
+impl ErrorSum {
+    /// One term: its usual figure, and that if every update rounds the same way.
+    #[inline(always)]
+    pub fn term(usual: f64, worst: f64) -> Self {
+        Self { usual, worst }
+    }
+
+    /// The figure. It is not finite if anything has left the range of a double.
+    #[inline(always)]
+    pub fn units(self) -> f64 {
+        self.usual + self.worst
+    }
+}
+
+impl std::ops::AddAssign for ErrorSum {
+    #[inline(always)]
+    fn add_assign(&mut self, other: Self) {
+        self.usual += other.usual;
+        self.worst = if other.worst > self.worst { other.worst } else { self.worst };
+    }
+}
+
 /// What the pivots so far have added to a column that is not yet eliminated.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ColumnBound {
@@ -23,8 +56,9 @@ pub struct ColumnBound {
     solutions: Probes,
     /// Its c.
     size: f64,
-    /// How many additions its entries have passed through, one after another.
-    additions: f64,
+    /// How many additions its entries have passed through, if their roundings are independent; and at most.
+    additions: f32,
+    updates: f32,
 }
 
 impl ColumnBound {
@@ -34,6 +68,7 @@ impl ColumnBound {
         self.solutions = std::array::from_fn(|k| self.solutions[k] + other.solutions[k]);
         self.size += other.size;
         self.additions += other.additions;
+        self.updates += other.updates;
     }
 }
 
@@ -55,15 +90,22 @@ impl ForwardBound {
         entries.for_each(|(x, column)| tableau.column_mut(column)[row] = x);
     }
 
-    /// Follows an elimination, and returns its pivots' part of the error in units of roundoff. That
-    /// is not finite if anything has left the range of a double. `seed` must differ between tableaus.
+    /// Follows an elimination, and returns its pivots' part of the error. `seed` must differ between
+    /// tableaus.
     #[inline(always)]
-    pub fn follow(&mut self, tableau: &Tableau, elimination: &Elimination, seed: usize) -> f64 {
+    pub fn follow(
+        &mut self,
+        tableau: &Tableau,
+        elimination: &Elimination,
+        seed: usize,
+    ) -> ErrorSum {
         elimination.column_exchanges().iter().for_each(|&(a, b)| self.columns.swap(a, b));
         self.pivots.clear();
         let (count, carried) = (elimination.pivots(), self.columns.len());
-        let additions = 1.0 + (count.min(LANES) as f64).max((count as f64).sqrt());
-        let mut units = 0.0;
+        let additions = 1.0 + (count.min(LANES) as f32).max((count as f32).sqrt());
+        let updates = 1.0 + Elimination::updates_in_turn(count) as f32;
+        // Multiplying the pivots adds one rounding for each.
+        let mut error = ErrorSum::term(count as f64, 0.0);
         for (j, own) in self.columns.iter_mut().enumerate() {
             let column = tableau.column(j);
             let (mut solutions, mut size) = (own.solutions, own.size);
@@ -71,27 +113,28 @@ impl ForwardBound {
                 solutions = std::array::from_fn(|k| solutions[k] - upper * known[k]);
                 size += upper.abs() * largest;
             }
-            *own = ColumnBound { solutions, size, additions: own.additions + additions };
+            let (additions, updates) = (own.additions + additions, own.updates + updates);
+            *own = ColumnBound { solutions, size, additions, updates };
             if j < count {
                 let largest = largest_multiplier(tableau, j);
                 let (size, inverse) = (size + column[j].abs() * largest, column[j].recip());
                 let start = probes(2 * ((seed as u64) << 20 | j as u64) + 1);
                 let right = std::array::from_fn(|k| (solutions[k] + size * start[k]) * inverse);
                 let left = std::array::from_fn(|k| tableau.column(carried + k)[j]);
-                units += error_of_pivot(&left, &right, own.additions);
+                error += error_of_pivot(&left, &right, additions.into(), updates.into());
                 self.pivots.push((right, largest));
             }
         }
-        // Multiplying the pivots adds one rounding for each.
-        units + count as f64
+        error
     }
 }
 
-/// One pivot's term, in units of roundoff. `left` and `right` are its solutions with L and with the
-/// transpose of U, and its entries have passed through so many `additions`.
+/// One pivot's term. `left` and `right` are its solutions with L and with the transpose of U. Its
+/// entries have passed through so many independent `additions`, and at most so many `updates`.
 #[inline(always)]
-pub fn error_of_pivot(left: &Probes, right: &Probes, additions: f64) -> f64 {
-    (mean_square(left) * mean_square(right)).sqrt() * (SAFETY + additions / ADDITIONS_PER_UNIT)
+pub fn error_of_pivot(left: &Probes, right: &Probes, additions: f64, updates: f64) -> ErrorSum {
+    let size = (mean_square(left) * mean_square(right)).sqrt();
+    ErrorSum::term(size * (SAFETY + additions / ADDITIONS_PER_UNIT), size * updates)
 }
 
 /// The largest entry in column `k` of L, with its diagonal.

@@ -91,6 +91,13 @@ impl Elimination {
         Ok(())
     }
 
+    /// How many times, at most, so many pivots round one entry. Each does in a tableau that stays in
+    /// cache; in a larger one, the pivots of each earlier slab are summed apart and round it once.
+    #[inline]
+    pub fn updates_in_turn(pivots: usize) -> usize {
+        pivots.min(MOST_IN_PANELS.isqrt()) + pivots / SLAB
+    }
+
     /// How many pivots were taken.
     #[inline]
     pub fn pivots(&self) -> usize {

@@ -24,7 +24,7 @@ mod rule;
 mod tableau;
 mod update;
 
-pub use bound::{ColumnBound, ForwardBound, error_of_pivot};
+pub use bound::{ColumnBound, ErrorSum, ForwardBound, error_of_pivot};
 pub use elimination::Elimination;
 pub use probe::{Probes, mean_square, probes};
 pub use rule::{ColumnSum, LargeEnough, Modulo, Rule};

@@ -4,6 +4,8 @@
 //! update adds numbers of one sign. The one difference is the pivot: it is the sum of the column
 //! below it, and what the updates leave on the diagonal is never read.
 
+use std::ops::Range;
+
 use arbdet_core::engine::vector::vectorized;
 use arbdet_core::{Control, Error};
 use faer::linalg::matmul::matmul;
@@ -37,6 +39,15 @@ pub(crate) fn eliminate(
     state.update(front, 0, pivots)
 }
 
+/// Divides the `columns` of an update, each of which takes `work` multiplications, into even strips
+/// between which the hook is heard. They are wide enough for the matrix product to keep its speed.
+pub(crate) fn strips(columns: usize, work: usize) -> impl Iterator<Item = Range<usize>> {
+    const MOST_WORK: usize = 1 << 33;
+    const LEAST_WIDTH: usize = 192;
+    let count = columns.div_ceil((MOST_WORK / work.max(1)).max(LEAST_WIDTH));
+    (0..count).map(move |strip| columns * strip / count..columns * (strip + 1) / count)
+}
+
 struct State<'a> {
     arch: Arch,
     /// The first half has each pivot's least non-zero multiplier. The second is scratch space.
@@ -61,10 +72,6 @@ impl State<'_> {
         let half = (width / 2).next_multiple_of(PANEL);
         self.panel(a.rb_mut().subcols_mut(0, half), first)?;
         self.update(a.rb_mut(), first, half)?;
-        if width >= 128 {
-            let (done, total) = ((self.done + first + half) as u64, Some(self.total as u64));
-            self.control.report("eliminating", done, total).map_err(FrontFailure::Cancelled)?;
-        }
         self.panel(a.get_mut(half.., half..), first + half)
     }
 
@@ -75,10 +82,26 @@ impl State<'_> {
         first: usize,
         pivots: usize,
     ) -> Result<(), FrontFailure> {
-        if a.ncols() == pivots {
-            return Ok(());
+        let (eliminated, mut later) = a.split_at_col_mut(pivots);
+        for columns in strips(later.ncols(), pivots * later.nrows()) {
+            if pivots >= 64 {
+                let (done, total) = ((self.done + first + pivots) as u64, Some(self.total as u64));
+                self.control.report("eliminating", done, total).map_err(FrontFailure::Cancelled)?;
+            }
+            self.update_strip(eliminated.rb(), later.rb_mut().get_mut(.., columns), first)?;
         }
-        let (lower, mut rows, multipliers, rest) = a.split_at_mut(pivots, pivots);
+        Ok(())
+    }
+
+    fn update_strip(
+        &mut self,
+        eliminated: MatRef<'_, f64>,
+        strip: MatMut<'_, f64>,
+        first: usize,
+    ) -> Result<(), FrontFailure> {
+        let pivots = eliminated.ncols();
+        let (lower, multipliers) = eliminated.split_at_row(pivots);
+        let (mut rows, rest) = strip.split_at_row_mut(pivots);
         shared(pivots * pivots * rows.ncols(), |par| {
             solve_unit_lower_triangular_in_place(lower.rb(), rows.rb_mut(), par)
         });

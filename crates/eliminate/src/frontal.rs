@@ -158,9 +158,10 @@ impl<'p, W: Weight> FrontWorker for Eliminator<'p, W> {
         children: &[Remainder<'p>],
     ) -> Result<Option<Remainder<'p>>> {
         const BETWEEN_REPORTS: usize = 4096;
+        const LARGE_FRONT: usize = 256;
         let (front, keep, (control, done, n)) = (&self.fronts[index], self.keep, self.progress);
         let (pivots, size, height) = (front.pivots.len(), front.size(), height(front));
-        if self.unreported >= BETWEEN_REPORTS {
+        if self.unreported >= BETWEEN_REPORTS || size >= LARGE_FRONT {
             done.fetch_add(std::mem::take(&mut self.unreported), Relaxed);
             control.report("eliminating", done.load(Relaxed) as u64, Some(n as u64))?;
         }

@@ -48,6 +48,8 @@ pub use solve::Factors;
 /// What the other arbdet crates need of this one. It is no public API and may change at any time.
 #[doc(hidden)]
 pub mod engine {
+    pub use arbdet_dense::probes;
+
     pub use crate::escape::{
         LANES, Lanes, arc_escapes, front_escapes, lane_escapes, lane_log_totals,
     };

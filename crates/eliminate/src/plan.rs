@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use arbdet_core::engine::arcs::{Components, longest_two_way_path, sources};
 use arbdet_core::engine::rounding::{LogError, weight_error};
-use arbdet_core::{Digraph, Result};
+use arbdet_core::{Control, Digraph, Result};
 
 use crate::order::{Front, fill_reducing_order};
 
@@ -40,9 +40,9 @@ pub struct DetachedPlan {
 }
 
 impl DetachedPlan {
-    /// Orders the vertices of `graph`, as [`Plan::new`] does.
-    pub fn new(graph: &Digraph) -> Result<Self> {
-        let Plan { places, fronts, components, .. } = Plan::new(graph)?;
+    /// Orders the vertices of `graph`, as [`Plan::within`] does.
+    pub fn new(graph: &Digraph, control: &Control) -> Result<Self> {
+        let Plan { places, fronts, components, .. } = Plan::within(graph, control)?;
         Ok(Self { places, fronts, components })
     }
 
@@ -62,6 +62,14 @@ impl<'g> Plan<'g> {
     /// # Errors
     /// If the factors would have more entries than can be indexed.
     pub fn new(graph: &'g Digraph) -> Result<Self> {
+        Self::within(graph, &Control::new())
+    }
+
+    /// The same, within a budget and heeding a hook.
+    ///
+    /// # Errors
+    /// As [`Self::new`], or if `control` cancels or its memory budget is too small.
+    pub fn within(graph: &'g Digraph, control: &Control) -> Result<Self> {
         let n = graph.vertex_count();
         let one_front = || {
             let fronts = [Front { pivots: 0..n, boundary: Vec::new() }].into();
@@ -78,7 +86,7 @@ impl<'g> Plan<'g> {
             return one_front();
         }
         let components = (components.count() > 1).then(|| Arc::new(components));
-        let (places, fronts) = fill_reducing_order(graph, components.as_deref())?;
+        let (places, fronts) = fill_reducing_order(graph, components.as_deref(), control)?;
         Ok(Self { graph, places: places.into(), fronts: fronts.into(), components })
     }
 

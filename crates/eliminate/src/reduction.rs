@@ -42,12 +42,12 @@ impl Reducer {
     /// Orders the vertices of `graph`.
     ///
     /// # Errors
-    /// As [`Plan::new`].
-    pub fn new(graph: &Digraph) -> Result<Self> {
+    /// As [`Plan::within`].
+    pub fn new(graph: &Digraph, control: &Control) -> Result<Self> {
         let n = graph.vertex_count();
         let (places, fronts) = match graph.arc_count() >= n * n / 8 {
             true => ((0..n as u32).collect(), vec![Front { pivots: 0..n, boundary: Vec::new() }]),
-            false => fill_reducing_order(graph, None)?,
+            false => fill_reducing_order(graph, None, control)?,
         };
         let mut vertex_at = vec![0; n];
         places.iter().zip(0..).for_each(|(&place, v)| vertex_at[place as usize] = v);

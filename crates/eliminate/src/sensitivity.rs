@@ -119,7 +119,7 @@ fn reverse<T: Real>(
     let arch = Arch::new();
     for (index, front) in plan.fronts.iter().enumerate().rev() {
         let (pivots, height) = (front.pivots.len(), height(front));
-        if index % 1024 == 0 || pivots > 64 {
+        if index % 1024 == 0 || front.size() > 256 {
             control.report("differentiating", (n - front.pivots.end) as u64, Some(n as u64))?;
         }
         derivatives.clear();

@@ -12,9 +12,11 @@ use arbdet_core::engine::parallel::{section, task};
 use arbdet_core::{ArcId, Control, Digraph, Error, Extended, Result};
 use arbdet_eliminate::Plan;
 use arbdet_eliminate::engine::{Reducer, arc_escapes, front_escapes};
+use arbdet_kbest::engine::ClosedGaps;
 use rayon::prelude::*;
 
 use crate::Weights;
+use crate::weights::negligible_loss;
 
 /// Up to this many vertices, shares have small relative errors however sparse the digraph is.
 const MOST_RELATIVE: usize = 5000;
@@ -89,7 +91,7 @@ pub fn marginals(
     weights.check_has_tree()?;
     let (graph, values) = (weights.digraph(), weights.values());
     let n = graph.vertex_count();
-    let plan = Plan::new(graph)?;
+    let plan = Plan::within(graph, control)?;
     let is_affordable = n <= MOST_RELATIVE || plan.work() > (n as f64).powi(3) / 6.0;
     let relative = match wanted.map_or(is_affordable, |wanted| wanted == Accuracy::Relative) {
         true => match escapes(graph, values, control) {
@@ -116,7 +118,13 @@ pub fn marginals(
     if !least.is_zero() {
         shares.iter_mut().filter(|share| **share < least).for_each(|share| *share = Extended::ZERO);
     }
-    let entropy = entropy(weights, &shares, total);
+    let entropy = match with_gaps_closed(weights, &shares) {
+        Some(scores) => {
+            let closed = Weights::new(graph, Some(&scores), weights.is_single_root())?;
+            entropy(&closed, &shares, plan.total_with(closed.values(), control)?)
+        }
+        None => entropy(weights, &shares, total),
+    };
     Ok(Marginals {
         shares,
         entropy,
@@ -133,7 +141,7 @@ fn escapes(graph: &Digraph, weights: &[Extended], control: &Control) -> Result<V
         (work + OVERHEAD * (n + graph.arc_count()) as f64) * n as f64 / GROUP as f64 * 4.0
     };
     if in_groups(0.0) < dense_work {
-        let reducer = Reducer::new(graph)?;
+        let reducer = Reducer::new(graph, control)?;
         if in_groups(reducer.work()) < dense_work {
             return escapes_in_groups(graph, weights, &reducer, control);
         }
@@ -178,6 +186,19 @@ fn escapes_in_groups(
     let arcs = reducer.order().iter().flat_map(|&v| span(graph, v as usize));
     arcs.zip(groups.into_iter().flatten()).for_each(|(arc, escape)| escapes[arc] = escape);
     Ok(escapes)
+}
+
+/// Scores with the same shares and smaller masks, if an arc with a mask has a share. The entropy would
+/// otherwise lose as many digits as the mask has.
+fn with_gaps_closed(weights: &Weights<'_>, shares: &[Extended]) -> Option<Vec<f64>> {
+    /// Under this size, a score costs the entropy no more than its elimination does.
+    const HARMLESS: f64 = 1e4;
+    let (graph, scores) = (weights.digraph(), weights.scores()?);
+    let counts = |(score, share): (&f64, &Extended)| score.abs() * share.to_f64_lossy() > HARMLESS;
+    scores.iter().zip(shares).any(counts).then_some(())?;
+    let n = graph.vertex_count();
+    let closed = ClosedGaps::find(scores.iter().copied(), n, negligible_loss(graph))?;
+    Some(scores.iter().map(|&score| closed.apply(score)).collect())
 }
 
 /// The entropy is ln(total) − Σ share·ln(weight). Weights are taken relative to that of the likeliest

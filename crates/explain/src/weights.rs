@@ -10,6 +10,7 @@
 use std::f64::consts::{LN_2, LOG2_E};
 
 use arbdet_core::engine::arcs::{arborescence, sources, span, weight_of, weights};
+use arbdet_core::engine::rounding::{LogError, exact_sum, exp_of_sum, two_sum};
 use arbdet_core::{Arborescence, ArcId, Digraph, Error, Extended, Result};
 use arbdet_kbest::RankOptions;
 
@@ -22,6 +23,8 @@ const MOST_LOG: f64 = 4e17;
 /// A tiny factor has this many times the size of all that it must outweigh. Ordinary shares then lie
 /// above its square root, and those that have it below.
 const APART: f64 = 4.0;
+/// The roundings in giving a shift back: those of its exponential, and one product.
+const SHIFT_ROUNDINGS: f64 = 5.0;
 
 /// The weights of a digraph's arcs.
 #[derive(Clone, Debug)]
@@ -33,8 +36,43 @@ pub struct Weights<'g> {
     /// Root arcs were divided by 2 to this power, if it is not 0.
     root_octaves: i64,
     mask: Option<Mask>,
-    /// The sum of what was taken from the scores into each vertex.
+    /// The sum of what was taken from the scores into each vertex, unless it has been given back.
     shift: f64,
+    /// A bound on the change in any arborescence's weight from forming `values` out of scores.
+    score_error: LogError,
+}
+
+/// A score as a double and what it has beyond that.
+#[derive(Clone, Copy, Debug)]
+struct Score {
+    high: f64,
+    low: f64,
+}
+
+impl Score {
+    fn new(high: f64, low: f64) -> Self {
+        let (high, low) = two_sum(high, low);
+        Self { high, low }
+    }
+
+    /// The difference, which is never under the least double.
+    fn less(self, other: Self) -> Self {
+        match two_sum(self.high, -other.high) {
+            (high, rounding) if high > f64::MIN => {
+                Self::new(high, rounding + (self.low - other.low))
+            }
+            _ => Self { high: f64::MIN, low: 0.0 },
+        }
+    }
+
+    /// The sum of some scores, however much of it cancels. It is infinite if it overflows.
+    fn sum(scores: &[Self]) -> Self {
+        // At this scale no partial sum overflows.
+        const SCALE: f64 = (1_u64 << 32) as f64;
+        let terms = scores.iter().flat_map(|score| [score.high / SCALE, score.low / SCALE]);
+        let high = exact_sum(terms.clone());
+        Self { high: high * SCALE, low: exact_sum(terms.chain([-high])) * SCALE }
+    }
 }
 
 /// A score that no arborescence avoids, for which 2^−`octaves` stands in.
@@ -51,6 +89,11 @@ fn too_far_apart() -> Error {
     )
 }
 
+/// All the arborescences that lose this much in the logarithm weigh under 1e-400 of one that does not.
+pub(crate) fn negligible_loss(graph: &Digraph) -> f64 {
+    1000.0 + graph.vertex_count() as f64 * (graph.arc_count() as f64 + 1.0).ln()
+}
+
 /// The power of two that outweighs logarithms of this total size, in `n` arcs at once.
 fn octaves_beyond(size: f64, n: usize) -> Result<i64> {
     let log = APART * size;
@@ -65,6 +108,19 @@ impl<'g> Weights<'g> {
     /// If scores between about 1e13 and 1e17 in size, or masks that no arborescence avoids, differ so
     /// that their sum cannot be formed.
     pub fn new(graph: &'g Digraph, scores: Option<&'g [f64]>, single_root: bool) -> Result<Self> {
+        Self::with_remainders(graph, scores, &[], single_root)
+    }
+
+    /// The same for scores that each have a remainder beyond their double, if that list is not empty.
+    ///
+    /// # Errors
+    /// As [`Self::new`].
+    pub fn with_remainders(
+        graph: &'g Digraph,
+        scores: Option<&'g [f64]>,
+        remainders: &[f64],
+        single_root: bool,
+    ) -> Result<Self> {
         let n = graph.vertex_count();
         let mut this = Self {
             graph,
@@ -74,11 +130,12 @@ impl<'g> Weights<'g> {
             root_octaves: 0,
             mask: None,
             shift: 0.0,
+            score_error: LogError::ZERO,
         };
         // A bound on |ln| of any ratio of two sums of arborescences, with room for 1e-400 besides.
-        let mut size = 1000.0 + n as f64 * (graph.arc_count() as f64 + 1.0).ln();
+        let mut size = negligible_loss(graph);
         match scores {
-            Some(scores) => size = this.exponentiate(scores, size, single_root)?,
+            Some(scores) => size = this.exponentiate(scores, remainders, size, single_root)?,
             None => {
                 this.values =
                     weights(graph).iter().map(|weight| Extended::new(weight.abs())).collect();
@@ -104,27 +161,61 @@ impl<'g> Weights<'g> {
         }
     }
 
-    /// Fills the values, and returns `size` with that of their logarithms added.
-    fn exponentiate(&mut self, scores: &[f64], mut size: f64, single_root: bool) -> Result<f64> {
-        let n = self.graph.vertex_count();
-        let mut scores = scores.to_vec();
-        for v in 0..n {
+    /// The scores, with those into each vertex whose best is huge taken relative to that; and each
+    /// such vertex's best score, with the last of those vertices.
+    fn shifted(&mut self, given: &[f64], remainders: &[f64]) -> (Vec<Score>, Vec<Score>, usize) {
+        // Lemma 19: a remainder has four roundings of its own, and passes through four more.
+        const ROUNDINGS_PER_SCORE: f64 = 4.0;
+        const ROUNDINGS_PER_REMAINDER: f64 = 8.0;
+        let lows = remainders.iter().copied().chain(std::iter::repeat(0.0));
+        let mut scores =
+            Vec::from_iter(given.iter().zip(lows).map(|(&high, low)| Score { high, low }));
+        let (mut shifts, mut last_shifted) = (Vec::new(), 0);
+        for v in 0..self.graph.vertex_count() {
             let own = &mut scores[span(self.graph, v)];
-            let best = own.iter().copied().reduce(f64::max).unwrap_or(0.0);
-            if best.abs() > HUGE {
-                own.iter_mut().for_each(|score| *score = (*score - best).max(f64::MIN));
-                self.shift += best;
+            let Some(best) = own.iter().copied().max_by(|a, b| a.high.total_cmp(&b.high)) else {
+                continue;
+            };
+            let near = own.iter().filter(|score| score.less(best).high >= -2.0 * HUGE);
+            let remainder = near.fold(0.0, |most, score| score.low.abs().max(most));
+            let roundings = ROUNDINGS_PER_SCORE + ROUNDINGS_PER_REMAINDER * remainder;
+            self.score_error = self.score_error + LogError::roundings(roundings);
+            if best.high.abs() > HUGE {
+                own.iter_mut().for_each(|score| *score = score.less(best));
+                shifts.push(best);
+                last_shifted = v;
             }
-            let ordinary = own.iter().filter(|&&score| score >= -HUGE);
-            size += 2.0 * ordinary.fold(0.0, |most, score| score.abs().max(most));
         }
-        let highest_under =
-            |limit: f64| scores.iter().copied().filter(|&x| x < limit).reduce(f64::max);
+        (scores, shifts, last_shifted)
+    }
+
+    /// Fills the values, and returns `size` with that of their logarithms added.
+    fn exponentiate(
+        &mut self,
+        given: &[f64],
+        remainders: &[f64],
+        mut size: f64,
+        single_root: bool,
+    ) -> Result<f64> {
+        let n = self.graph.vertex_count();
+        let (scores, shifts, last_shifted) = self.shifted(given, remainders);
+        let shift = Score::sum(&shifts);
+        // Huge scores that cancel leave a sum that is in range, and one vertex takes it back.
+        let is_given_back = shift.high.abs() <= HUGE;
+        self.shift = if is_given_back { 0.0 } else { shift.high };
+        size += if is_given_back { 2.0 * shift.high.abs() } else { 0.0 };
+        for v in 0..n {
+            let ordinary = scores[span(self.graph, v)].iter().filter(|score| score.high >= -HUGE);
+            size += 2.0 * ordinary.fold(0.0, |most, score| score.high.abs().max(most));
+        }
+        let highest_under = |limit: f64| {
+            scores.iter().map(|score| score.high).filter(|&x| x < limit).reduce(f64::max)
+        };
         let mut least_kept = -HUGE;
-        self.has_tree = self.holds_a_tree(|arc| scores[arc] >= least_kept, single_root);
+        self.has_tree = self.holds_a_tree(|arc| scores[arc].high >= least_kept, single_root);
         if !self.has_tree && self.holds_a_tree(|_| true, single_root) {
             least_kept = highest_under(-HUGE).ok_or_else(too_far_apart)?;
-            self.has_tree = self.holds_a_tree(|arc| scores[arc] >= least_kept, single_root);
+            self.has_tree = self.holds_a_tree(|arc| scores[arc].high >= least_kept, single_root);
             let is_alone =
                 highest_under(least_kept).is_none_or(|next| next < least_kept * (n + 1) as f64);
             if !self.has_tree || !is_alone || -least_kept < APART * size {
@@ -135,12 +226,19 @@ impl<'g> Weights<'g> {
         } else if size > MOST_LOG || highest_under(-HUGE).is_some_and(|mask| -mask < APART * size) {
             return Err(too_far_apart());
         }
-        let value = |&score: &f64| match self.mask {
-            _ if score >= -HUGE => Extended::from_ln(score),
-            Some(mask) if score == mask.score => Extended::ONE.times_power_of_two(-mask.octaves),
+        let value = |&Score { high, low }: &Score| match self.mask {
+            _ if high >= -HUGE => exp_of_sum(high, low),
+            Some(mask) if high == mask.score => Extended::ONE.times_power_of_two(-mask.octaves),
             _ => Extended::ZERO,
         };
         self.values = scores.iter().map(value).collect();
+        if is_given_back && shift.high != 0.0 {
+            let factor = exp_of_sum(shift.high, shift.low);
+            self.values[span(self.graph, last_shifted)]
+                .iter_mut()
+                .for_each(|value| *value *= factor);
+            self.score_error = self.score_error + LogError::roundings(SHIFT_ROUNDINGS);
+        }
         Ok(size)
     }
 
@@ -164,6 +262,16 @@ impl<'g> Weights<'g> {
             false => Extended::ONE,
         };
         self.values.iter().zip(sources(self.graph)).map(unit).collect()
+    }
+
+    /// The scores, if the weights came from any.
+    pub(crate) fn scores(&self) -> Option<&'g [f64]> {
+        self.scores
+    }
+
+    /// For scores, a bound on the change in any arborescence's weight from forming its arcs' values.
+    pub fn score_error(&self) -> LogError {
+        self.score_error
     }
 
     /// Whether the weights came from scores.

@@ -3,7 +3,7 @@
 use arbdet_core::engine::arcs::Components;
 use arbdet_core::engine::matrix::{column, permutation_sign};
 use arbdet_core::{Digraph, Extended, Result};
-use arbdet_dense::Tableau;
+use arbdet_dense::{Tableau, probes};
 
 use super::matching::Matching;
 use super::scaling::Scaling;
@@ -17,6 +17,7 @@ pub(super) enum Coupling {
 
 /// The scaled matrix, with its rows and columns moved to *places* at which it is block upper
 /// triangular. A search for pivots then never leaves a block, however large the entries above it.
+#[derive(Clone)]
 pub(super) struct Arranged<'g> {
     pub(super) graph: &'g Digraph,
     pub(super) scaling: Scaling,
@@ -84,6 +85,14 @@ impl<'g> Arranged<'g> {
         let mut row_places = vec![0; columns.len()];
         columns.iter().zip(0..).for_each(|(&j, place)| row_places[row_of(j as usize)] = place);
         Self { graph, scaling, row_places, columns, block_starts, is_matched: false, coupling }
+    }
+
+    /// The same with the columns of each block in an irregular order.
+    pub(super) fn shuffled(&self) -> Self {
+        let mut places = Vec::from_iter(0..self.size());
+        places.sort_by_cached_key(|&at| (self.block_starts[at], probes(at as u64)[0].to_bits()));
+        let columns = places.into_iter().map(|place| self.columns[place]).collect();
+        Self { columns, is_matched: false, ..self.clone() }
     }
 
     pub(super) fn size(&self) -> usize {

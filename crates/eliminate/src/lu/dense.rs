@@ -1,6 +1,7 @@
 //! Dense LU with partial pivoting, and the error of its determinant.
 
 use arbdet_core::engine::rounding::ROUNDOFF;
+use arbdet_core::engine::vector::vectorized;
 use arbdet_core::{Control, Extended, Result};
 use arbdet_dense::{Elimination, LargeEnough, Tableau};
 use faer::linalg::matmul::triangular::{self, BlockStructure};
@@ -12,7 +13,7 @@ use faer::reborrow::ReborrowMut;
 use faer::{Accum, Mat, MatMut};
 
 use super::arranged::Arranged;
-use super::error::ColumnError;
+use super::error::{ColumnError, FEW_TERMS, Residual};
 use super::probed::ProbedBound;
 use crate::policy::poor_error;
 use arbdet_dense::parallelism;
@@ -21,6 +22,8 @@ use arbdet_dense::parallelism;
 const ALWAYS_INVERTED: usize = 16;
 /// The columns of the inverse that are held at a time.
 const PANEL: usize = 256;
+/// A panel's roundings are measured, the weightiest column first, until this many are as usual.
+const USUAL_COLUMNS: usize = 4;
 
 #[derive(Default)]
 pub(super) struct DenseLu {
@@ -125,7 +128,7 @@ impl DenseLu {
 
     /// The determinant's first-order error in units of roundoff. It forms the inverse, which takes
     /// about three times as long as the factorisation did. No pivot may be zero.
-    pub(super) fn det_error(&self, control: &Control) -> Result<f64> {
+    pub(super) fn det_error(&self, matrix: &Arranged<'_>, control: &Control) -> Result<f64> {
         let n = self.factors.rows();
         let magnitudes = Mat::from_fn(n, n, |i, j| self.factors.column(j)[i].abs());
         let mut units = 0.0;
@@ -152,14 +155,54 @@ impl DenseLu {
                 1.0,
                 par,
             );
-            for k in 0..width {
+            let usual = |k: usize| {
                 let mut error = ColumnError::default();
                 let terms = Self::terms(first + k);
                 let entries = sensitivities.col_as_slice(k).iter().zip(sizes.col_as_slice(k));
                 entries.for_each(|(&sensitivity, &size)| error.add(sensitivity, size, terms));
-                units += error.units();
+                (error.units(), k)
+            };
+            let mut columns = Vec::from_iter((0..width).map(usual));
+            columns.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
+            let mut as_usual = 0;
+            for (usual, k) in columns {
+                let mut own = usual;
+                if as_usual < USUAL_COLUMNS && first + k > FEW_TERMS {
+                    control.report("estimating the error", first as u64, Some(n as u64))?;
+                    let measured = self.measured(matrix, first + k, sensitivities.col_as_slice(k));
+                    if measured > usual { own = measured } else { as_usual += 1 }
+                }
+                units += own;
             }
         }
         Ok(units)
+    }
+
+    /// The first-order error that the roundings in column `j` really made, in units of roundoff.
+    fn measured(&self, matrix: &Arranged<'_>, j: usize, sensitivities: &[f64]) -> f64 {
+        let mut entries = vec![0.0; matrix.size()];
+        matrix.column(j, |place, x| entries[place] = x);
+        let in_order = self.pivot_rows.iter().map(|&place| Residual::of(entries[place as usize]));
+        let mut residuals = Vec::from_iter(in_order);
+        vectorized(
+            self.elimination.arch,
+            #[inline(always)]
+            || {
+                for (k, &u) in self.factors.column(j)[..=j].iter().enumerate() {
+                    if u != 0.0 {
+                        residuals[k].add_product(1.0, u);
+                        let below =
+                            residuals[k + 1..].iter_mut().zip(&self.factors.column(k)[k + 1..]);
+                        below.for_each(|(residual, &l)| residual.add_product(l, u));
+                    }
+                }
+            },
+        );
+        residuals.iter().zip(sensitivities).map(|(e, x)| e.units() * x).sum::<f64>().abs()
+    }
+
+    /// The entries of U.
+    pub(super) fn upper_entries(&self) -> impl Iterator<Item = f64> + '_ {
+        (0..self.factors.rows()).flat_map(|k| &self.factors.column(k)[..=k]).copied()
     }
 }

@@ -5,8 +5,12 @@
 //! Σ X[j][i]·E[i][j], where X is the inverse. Each product |X[j][i]|·G[i][j] is unchanged by scaling
 //! rows or columns, and is about 1/u or more where a pivot is nothing but rounding.
 //!
+//! Roundings in one entry are usually independent. Where they all fall the same way they add up in full,
+//! so for columns with long sums E is also formed, in doubled precision, and the larger figure counts.
+//!
 //! Source: Higham (2002), *Accuracy and Stability of Numerical Algorithms*, chapter 9.
 
+use arbdet_core::engine::rounding::{ROUNDOFF, two_sum};
 use faer::{Mat, MatRef};
 
 /// The size, in the scaled matrix, below which rounding is no longer relative.
@@ -14,6 +18,8 @@ pub(super) const UNDERFLOW: f64 = 1e-290;
 /// Rounding errors in a long sum can share a sign, as they do among equal entries. Each run of
 /// this many terms is counted as one more unit of roundoff.
 const TERMS_PER_UNIT: f64 = 32.0;
+/// With no more terms than this in an entry, the usual figure covers any roundings.
+pub(super) const FEW_TERMS: usize = 4;
 /// The random vectors that measure the rows of an inverse. With eight, the chance that a row comes
 /// out at under a tenth of its length is about 1e-7.
 pub(super) const PROBES: usize = 8;
@@ -35,6 +41,33 @@ impl ColumnError {
 
     pub(super) fn units(&self) -> f64 {
         self.0.sqrt()
+    }
+}
+
+/// An entry of E = L·U − A, as it is summed in doubled precision.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Residual {
+    high: f64,
+    low: f64,
+}
+
+impl Residual {
+    /// Starts from this entry of A.
+    pub(super) fn of(entry: f64) -> Self {
+        Self { high: -entry, low: 0.0 }
+    }
+
+    #[inline(always)]
+    pub(super) fn add_product(&mut self, l: f64, u: f64) {
+        let product = l * u;
+        let (high, rounding) = two_sum(self.high, product);
+        *self = Self { high, low: self.low + (rounding + l.mul_add(u, -product)) };
+    }
+
+    /// In units of roundoff.
+    #[inline(always)]
+    pub(super) fn units(self) -> f64 {
+        (self.high + self.low) / ROUNDOFF
     }
 }
 

@@ -1,14 +1,16 @@
 //! One factorisation, dense or sparse.
 
-use arbdet_core::engine::rounding::{ROUNDOFF, subnormal_error};
+use arbdet_core::engine::rounding::{ROUNDOFF, entry_error};
 use arbdet_core::{Control, Digraph, Error, Extended, Result};
 use faer::MatMut;
 
 use super::arranged::Arranged;
 use super::dense::DenseLu;
 use super::radius::second_order_error;
+use super::rook;
 use super::sparse::SparseLu;
 use crate::Plan;
+use crate::policy::poor_error;
 
 /// Up to this size a matrix is always factored as dense.
 pub(super) const ALWAYS_DENSE: usize = 500;
@@ -16,6 +18,9 @@ pub(super) const ALWAYS_DENSE: usize = 500;
 const SPARSE_SLOWDOWN: f64 = 30.0;
 /// Room for row exchanges takes about this many times the work of a [`Plan`].
 const PIVOTING_WORK: f64 = 10.0;
+
+/// Scaled entries are under 2. Those of a random matrix grow to some hundreds at most.
+const MOST_GROWTH: f64 = 1000.0;
 
 /// The multiplications that sparse LU can do in the time of dense LU.
 fn dense_time(n: usize) -> f64 {
@@ -28,7 +33,8 @@ fn dense_fits(n: usize, control: &Control) -> bool {
 
 /// Whether sparse LU is likely to be the faster, or is the only one that may fit.
 pub(super) fn prefers_sparse(graph: &Digraph, control: &Control) -> Result<bool> {
-    Ok(graph.vertex_count() > ALWAYS_DENSE && suits_sparse_lu(&Plan::new(graph)?, control))
+    Ok(graph.vertex_count() > ALWAYS_DENSE
+        && suits_sparse_lu(&Plan::within(graph, control)?, control))
 }
 
 /// The same, where there is a plan already.
@@ -43,9 +49,61 @@ pub(super) enum Factored {
     Sparse(Box<SparseLu>),
 }
 
+/// A matrix with its factors, and their determinant with its estimated error.
+pub(super) struct Checked<'g> {
+    pub(super) matrix: Arranged<'g>,
+    pub(super) factors: Factored,
+    pub(super) det: (Extended, f64),
+}
+
 impl Factored {
+    /// By partial pivoting, unless that is poor because entries have grown.
+    pub(super) fn stable<'g>(
+        matrix: Arranged<'g>,
+        sparse: bool,
+        control: &Control,
+    ) -> Result<Checked<'g>> {
+        let first = Self::new(&matrix, sparse, control)?.checked(matrix, control)?;
+        if first.det.1 <= poor_error(first.matrix.size()) || !first.factors.has_grown() {
+            return Ok(first);
+        }
+        match Self::without_growth(&first.matrix, &control.holding(first.factors.bytes())) {
+            Ok(second) if second.det.1 < first.det.1 => Ok(second),
+            Ok(_) | Err(Error::OverMemoryBudget { .. }) => Ok(first),
+            Err(error) => Err(error),
+        }
+    }
+
+    /// By rook pivoting. Where that is too slow the matrix is dense, and partial pivoting is tried on
+    /// its columns in an irregular order: growth needs a long run of just the wrong pivots.
+    fn without_growth<'g>(matrix: &Arranged<'g>, control: &Control) -> Result<Checked<'g>> {
+        match rook::factor(matrix, control) {
+            Ok(Some(lu)) => return Self::Sparse(Box::new(lu)).checked(matrix.clone(), control),
+            Ok(None) | Err(Error::OverMemoryBudget { .. }) => {}
+            Err(error) => return Err(error),
+        }
+        let shuffled = matrix.shuffled();
+        Self::Dense(DenseLu::new(&shuffled, control)?).checked(shuffled, control)
+    }
+
+    /// Whether some entry of U is far larger than those of the scaled matrix, or is not finite.
+    fn has_grown(&self) -> bool {
+        let is_large = |x: f64| x.abs() > MOST_GROWTH || x.is_nan();
+        match self {
+            Self::Dense(lu) => lu.upper_entries().any(is_large),
+            Self::Sparse(lu) => lu.upper_entries().any(is_large),
+        }
+    }
+
+    fn bytes(&self) -> f64 {
+        match self {
+            Self::Dense(lu) => DenseLu::bytes(lu.factors.rows()),
+            Self::Sparse(lu) => lu.bytes(),
+        }
+    }
+
     /// A sparse factorisation that fills in too far gives way to a dense one, if that fits.
-    pub(super) fn new(matrix: &Arranged<'_>, sparse: bool, control: &Control) -> Result<Self> {
+    fn new(matrix: &Arranged<'_>, sparse: bool, control: &Control) -> Result<Self> {
         control.report("factoring", 0, None)?;
         let can_be_dense = dense_fits(matrix.size(), control);
         // Only sparse LU keeps to a matching's pivots. That matters along the long paths of a
@@ -63,38 +121,40 @@ impl Factored {
         DenseLu::new(matrix, control).map(Self::Dense)
     }
 
-    /// The determinant and an estimate of its relative error, which is infinite for zero.
-    pub(super) fn det(&self, matrix: &Arranged<'_>, control: &Control) -> Result<(Extended, f64)> {
-        let value = match self {
+    /// With the determinant and an estimate of its relative error, which is infinite for zero.
+    fn checked<'g>(self, matrix: Arranged<'g>, control: &Control) -> Result<Checked<'g>> {
+        let value = match &self {
             Self::Dense(lu) => matrix.det(lu.pivots(), lu.sign()),
             Self::Sparse(lu) => matrix.det(lu.pivots(), lu.sign()),
         };
-        let error = if value.is_zero() { f64::INFINITY } else { self.det_error(matrix, control)? };
-        Ok((value, if error.is_nan() { f64::INFINITY } else { error }))
+        let error = if value.is_zero() { f64::INFINITY } else { self.det_error(&matrix, control)? };
+        let det = (value, if error.is_nan() { f64::INFINITY } else { error });
+        Ok(Checked { matrix, factors: self, det })
     }
 
     fn det_error(&self, matrix: &Arranged<'_>, control: &Control) -> Result<f64> {
         // Multiplying the pivots adds one rounding for each.
         let from_units = |units: f64| {
-            units * (ROUNDOFF + subnormal_error(matrix.graph)) + matrix.size() as f64 * ROUNDOFF
+            units * (ROUNDOFF + entry_error(matrix.graph)) + matrix.size() as f64 * ROUNDOFF
         };
         let first_order = from_units(match self {
             Self::Dense(lu) => match lu.quick_det_error(control) {
                 Some(units) => return Ok(from_units(units)),
-                None => lu.det_error(control)?,
+                None => lu.det_error(matrix, control)?,
             },
-            Self::Sparse(lu) => lu.det_error(control)?,
+            Self::Sparse(lu) => lu.det_error(matrix, control)?,
         });
         // An inverse that overflows calls for the better scaling of a matching. If it overflows
-        // even then, it grows along long paths, which is no sign of error.
-        let if_overflowing = if matrix.is_matched { 0.0 } else { f64::INFINITY };
+        // even then, it grows along long paths. That is no sign of error, unless the scaling has lost
+        // entries, which such paths could make matter.
+        let is_harmless = || matrix.is_matched && !matrix.scaling.loses_entries(matrix.graph);
         let second_order = second_order_error(
             matrix.size(),
             |y| self.magnitudes_times(y),
             |b| self.solve(b),
             first_order,
         )
-        .unwrap_or(if_overflowing);
+        .unwrap_or_else(|| if is_harmless() { 0.0 } else { f64::INFINITY });
         Ok(if second_order > first_order { first_order + second_order } else { first_order })
     }
 

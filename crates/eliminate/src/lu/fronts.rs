@@ -9,10 +9,10 @@
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use arbdet_core::engine::matrix::column;
-use arbdet_core::engine::rounding::{ROUNDOFF, subnormal_error};
+use arbdet_core::engine::rounding::{ROUNDOFF, entry_error};
 use arbdet_core::engine::vector::vectorized;
 use arbdet_core::{Control, Error, Extended, Result};
-use arbdet_dense::{ColumnBound, Elimination, ForwardBound, LANES, LargeEnough, Tableau};
+use arbdet_dense::{ColumnBound, Elimination, ErrorSum, ForwardBound, LANES, LargeEnough, Tableau};
 
 use super::scaling::Scaling;
 use crate::Plan;
@@ -74,8 +74,9 @@ pub(super) fn det(plan: &Plan<'_>, control: &Control) -> Result<Option<(Extended
     let mut parts: Vec<_> = workers.into_iter().flat_map(|worker| worker.parts).collect();
     parts.sort_by_key(|&(index, ..)| index);
     let value = scaling.undo(parts.iter().map(|&(_, product, _)| product).product());
-    let units: f64 = parts.iter().map(|&(.., units)| units).sum();
-    Ok(Some((value, units * (ROUNDOFF + subnormal_error(graph)))))
+    let mut error = ErrorSum::default();
+    parts.iter().for_each(|&(.., own)| error += own);
+    Ok(Some((value, error.units() * (ROUNDOFF + entry_error(graph)))))
 }
 
 /// The bytes for a front of this size, with its children's remainders and its own.
@@ -113,7 +114,7 @@ struct Factorer<'a> {
     elimination: Elimination,
     bound: ForwardBound,
     /// For each front that it did: its index, the signed product of its pivots, and their error.
-    parts: Vec<(usize, Extended, f64)>,
+    parts: Vec<(usize, Extended, ErrorSum)>,
 }
 
 impl<'a> Factorer<'a> {
@@ -189,7 +190,7 @@ impl<'a> FrontWorker for Factorer<'a> {
     ) -> Result<Option<Remainder<'a>>> {
         let Job { fronts, control, .. } = *self.shared;
         let (front, delayed) = (&fronts[index], children.iter().map(|child| child.delayed).sum());
-        if index % 1024 == 1023 {
+        if index % 1024 == 1023 || front.size() + delayed > 256 {
             control.report("factoring", index as u64, Some(fronts.len() as u64))?;
         }
         if delayed > 0 {
@@ -202,14 +203,51 @@ impl<'a> FrontWorker for Factorer<'a> {
                 self.assemble(index, delayed, children);
                 let candidates = front.pivots.len() + delayed;
                 self.elimination.run(&mut self.tableau, candidates, &THRESHOLD, control)?;
-                let units = self.bound.follow(&self.tableau, &self.elimination, index);
+                let error = self.bound.follow(&self.tableau, &self.elimination, index);
                 let is_last = front.boundary.is_empty();
-                if !units.is_finite() || (is_last && self.elimination.pivots() < candidates) {
+                if !error.units().is_finite() || (is_last && self.elimination.pivots() < candidates)
+                {
                     return Err(Error::Singular("a front has no pivot".into()));
                 }
-                self.parts.push((index, self.elimination.det(&self.tableau), units));
+                self.parts.push((index, self.elimination.det(&self.tableau), error));
                 Ok((!is_last).then(|| self.remainder(&front.boundary)))
             },
         )
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use arbdet_oracle::{self as oracle, RBig, Random};
+
+    use super::*;
+
+    #[test]
+    fn fronts_are_honest_however_many_pivots_are_delayed() {
+        let (control, mut regular, mut answered) = (&Control::new(), 0, 0);
+        for round in oracle::seeds(200, 6000) {
+            let mut random = Random::new(round);
+            let (side, dimensions) = [(12, 2), (5, 3), (14, 2)][round as usize % 3];
+            // The shifts bring the mesh near to singular, or all the way.
+            let shift = [0.0, 2_f64.powi(-(random.below(45) as i32)), 3.0][random.below(3)];
+            let graph = oracle::mesh(side, dimensions, |i, j| match (round % 5, i == j) {
+                (0, _) | (1, false) => random.digit(),
+                (2, false) => random.digit() * 4_f64.powi(random.below(9) as i32),
+                (3, false) => 1.0,
+                (_, false) => random.sign(),
+                (_, true) => shift,
+            });
+            let plan = Plan::new(&graph).unwrap();
+            assert!(plan.fronts.len() > 1);
+            let truth: RBig = crate::exact(&plan, control).unwrap().to_string().parse().unwrap();
+            regular += usize::from(!truth.is_zero());
+            let found = det(&plan, control).unwrap().filter(|&(_, estimate)| estimate < 0.01);
+            if let Some((value, estimate)) = found {
+                let error = oracle::error(value, &truth);
+                assert!(error <= 10.0 * estimate, "round {round}: {error:e} for {estimate:e}");
+                answered += usize::from(estimate < 1e-6);
+            }
+        }
+        assert!(4 * answered > 3 * regular, "six digits in {answered} of {regular}");
     }
 }

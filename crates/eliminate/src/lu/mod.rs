@@ -2,6 +2,7 @@
 //!
 //! A matrix is first *arranged*: scaled, and put in block triangular order. It is then *factored*,
 //! as dense or as sparse, and the factors give an estimate of the result's error. Where that is
+//! poor because entries have grown, it is factored with stronger pivoting. Where it is still
 //! poor, a *matching* gives a better arrangement for a second try. A well-conditioned matrix takes
 //! a shorter way: *direct* if it is an array, and in *fronts* if it is sparse.
 
@@ -18,6 +19,7 @@ mod quick;
 mod radius;
 mod reference;
 mod retry;
+mod rook;
 mod scaling;
 mod solve;
 mod sparse;
@@ -46,7 +48,7 @@ use crate::policy::poor_error;
 /// # Errors
 /// If `control` cancels or its memory budget is too small, or if an entry overflows a double.
 pub fn checked_lu(graph: &Digraph, control: &Control) -> Result<(Extended, f64)> {
-    checked_lu_by(&Plan::new(graph)?, control)
+    checked_lu_by(&Plan::within(graph, control)?, control)
 }
 
 /// The same, where there is a plan already.
@@ -63,7 +65,7 @@ pub fn checked_lu_by(plan: &Plan<'_>, control: &Control) -> Result<(Extended, f6
     let sparse = suits_sparse_lu(plan, control);
     let careful = with_second_try(graph, control, |matching| {
         let matrix = Arranged::new(graph, matching, Coupling::Dropped)?;
-        Factored::new(&matrix, sparse, control)?.det(&matrix, control)
+        Ok(Factored::stable(matrix, sparse, control)?.det)
     });
     match (careful, quick) {
         (Err(Error::OverMemoryBudget { .. }), Some(found)) => Ok(found),

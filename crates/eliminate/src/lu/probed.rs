@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use arbdet_dense::{LANES, Probes, Tableau, mean_square, probes};
+use arbdet_dense::{Elimination, ErrorSum, LANES, Probes, Tableau, mean_square, probes};
 use pulp::{Simd, WithSimd};
 
 use super::error::ColumnError;
@@ -27,7 +27,7 @@ impl WithSimd for ProbedBound<'_> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> f64 {
         let mut solutions = self.through_lower(simd);
-        let mut units = 0.0;
+        let mut sum = ErrorSum::default();
         for end in (1..=solutions.len()).rev().step_by(AT_ONCE) {
             let start = end.saturating_sub(AT_ONCE);
             for j in (start..end).rev() {
@@ -37,12 +37,14 @@ impl WithSimd for ProbedBound<'_> {
                 self.substitute::<S, 1>(simd, &mut solutions, j, start..j);
                 let mut error = ColumnError::default();
                 let length = sum_of_squares(simd, column).sqrt();
-                error.add(mean_square(&solutions[j]).sqrt(), length, (self.terms)(j));
-                units += error.units();
+                let sensitivity = mean_square(&solutions[j]).sqrt();
+                error.add(sensitivity, length, (self.terms)(j));
+                let updates = Elimination::updates_in_turn(j) as f64;
+                sum += ErrorSum::term(error.units(), sensitivity * length * updates);
             }
             self.substitute::<S, AT_ONCE>(simd, &mut solutions, start, 0..start);
         }
-        units
+        sum.units()
     }
 }
 

@@ -7,7 +7,7 @@
 //! Source: Rump (2020), *Verified bounds for the determinant of real or complex point or interval
 //! matrices*.
 
-use arbdet_core::engine::rounding::{LogError, ROUNDOFF, subnormal_error};
+use arbdet_core::engine::rounding::{LogError, ROUNDOFF, entry_error};
 use arbdet_core::{Control, Digraph, Extended, Result};
 use arbdet_dense::parallelism;
 use faer::linalg::matmul::triangular::{BlockStructure, matmul};
@@ -106,9 +106,8 @@ fn prove(matrix: &Arranged<'_>, control: &Control) -> Result<Option<(Extended, L
     );
     (0..n).for_each(|k| near_identity[(k, k)] -= 1.0);
 
-    let rounding = MARGIN
-        * norm
-        * ((2.0 * n as f64 + ENTRY_ROUNDINGS) * ROUNDOFF + subnormal_error(matrix.graph));
+    let rounding =
+        MARGIN * norm * ((2.0 * n as f64 + ENTRY_ROUNDINGS) * ROUNDOFF + entry_error(matrix.graph));
     let Some(error) = log_det_bound(lu.factors.view(), inverses.as_ref(), rounding) else {
         return Ok(None);
     };

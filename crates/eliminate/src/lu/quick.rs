@@ -1,7 +1,7 @@
 //! The tries of a sparse matrix in [fronts](super::fronts): as it is, and with a matching on its diagonal.
 
 use arbdet_core::engine::matrix::{column, permutation_sign, with_entries_changed};
-use arbdet_core::engine::rounding::subnormal_error;
+use arbdet_core::engine::rounding::entry_error;
 use arbdet_core::{Control, Digraph, Extended, Result};
 
 use super::fronts;
@@ -49,18 +49,23 @@ fn matched(graph: &Digraph, most_work: f64, control: &Control) -> Result<Found> 
     const BYTES_PER_ENTRY: u64 = 80;
     let fits = BYTES_PER_ENTRY * (graph.arc_count() + graph.vertex_count()) as u64
         <= control.memory_budget();
-    if !fits || subnormal_error(graph) > 0.0 {
+    if !fits || entry_error(graph) > 0.0 {
         return Ok(None);
     }
     let Matched::Found(Matching { row_of, scaling }) = matching::find(graph, control)? else {
         return Ok(None);
     };
+    // The new digraph would have no arc for a lost entry, and no estimate could allow for it.
+    if scaling.loses_entries(graph) {
+        return Ok(None);
+    }
     let mut place = vec![0; row_of.len()];
     row_of.iter().enumerate().for_each(|(j, &i)| place[i as usize] = j);
     let moved = with_entries_changed(graph, |i, j, x| {
         (place[i], j, scaling.apply(i, j, x.to_f64()).into())
     });
-    let plan = moved.as_ref().map(Plan::new).transpose()?.filter(|plan| plan.work() <= most_work);
+    let plan = moved.as_ref().map(|moved| Plan::within(moved, control));
+    let plan = plan.transpose()?.filter(|plan| plan.work() <= most_work);
     let found = plan.map(|plan| fronts::det(&plan, control)).transpose()?.flatten();
     Ok(found.map(|(value, error)| (scaling.undo(value) * permutation_sign(place), error)))
 }

@@ -69,6 +69,15 @@ impl Scaling {
         entry * power_of_two(shift / 2) * power_of_two(shift - shift / 2)
     }
 
+    /// Whether some entry underflows once it is scaled, and so loses digits or vanishes.
+    pub fn loses_entries(&self, graph: &Digraph) -> bool {
+        let mut loses = false;
+        for j in 0..graph.vertex_count() {
+            column(graph, j, |i, x| loses |= !self.apply(i, j, x).is_normal());
+        }
+        loses
+    }
+
     /// The determinant of the matrix from that of the scaled one.
     pub fn undo(&self, det: Extended) -> Extended {
         det.times_power_of_two(-self.rows.iter().chain(&self.columns).sum::<i64>())

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::arranged::{Arranged, Coupling};
 use super::error::{PROBES, UNDERFLOW, probed_length, probes};
-use super::factored::{Factored, prefers_sparse};
+use super::factored::{Checked, Factored, prefers_sparse};
 use super::retry::{Estimated, with_second_try};
 use super::wide;
 
@@ -56,8 +56,8 @@ pub fn lu_solve(
     let sparse = prefers_sparse(graph, control)?;
     with_second_try(graph, control, |matching| {
         let matrix = Arranged::new(graph, matching, Coupling::Kept)?;
-        let factors = Factored::new(&matrix, sparse, control)?;
-        let (det, det_error) = factors.det(&matrix, control)?;
+        let Checked { matrix, factors, det: (det, det_error) } =
+            Factored::stable(matrix, sparse, control)?;
         if det.is_zero() {
             return Ok(Solution::singular());
         }

@@ -10,14 +10,17 @@
 use std::ops::Range;
 
 use arbdet_core::engine::matrix::permutation_sign;
-use arbdet_core::{Control, Error, Result};
+use arbdet_core::engine::vector::vectorized;
+use arbdet_core::{Control, Result};
 use faer::MatMut;
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::sparse::linalg::colamd;
 use faer::sparse::{SymbolicSparseColMat, SymbolicSparseColMatRef};
+use pulp::Arch;
 
 use super::arranged::Arranged;
-use super::error::ColumnError;
+use super::error::{ColumnError, FEW_TERMS, Residual};
+use crate::order::{aside, failed};
 
 /// The bytes for an entry of the factors: 12, and 8 for its sensitivity or for its array to grow.
 const BYTES_PER_ENTRY: f64 = 20.0;
@@ -28,14 +31,14 @@ const MATCHED_ADVANTAGE: f64 = 8.0;
 const UNPIVOTED: u32 = u32::MAX;
 
 /// A triangle's entries off the diagonal, by columns.
-struct Triangle {
+pub(super) struct Triangle {
     starts: Vec<usize>,
     rows: Vec<u32>,
     values: Vec<f64>,
 }
 
 impl Triangle {
-    fn new() -> Self {
+    pub(super) fn new() -> Self {
         Self { starts: vec![0], rows: Vec::new(), values: Vec::new() }
     }
 
@@ -51,22 +54,32 @@ impl Triangle {
     }
 
     #[inline]
-    fn push(&mut self, row: u32, value: f64) {
+    pub(super) fn push(&mut self, row: u32, value: f64) {
         self.rows.push(row);
         self.values.push(value);
+    }
+
+    #[inline]
+    pub(super) fn end_column(&mut self) {
+        self.starts.push(self.rows.len());
+    }
+
+    /// Numbers each row by its place in `pivot_of`.
+    pub(super) fn renumber(&mut self, pivot_of: &[u32]) {
+        self.rows.iter_mut().for_each(|row| *row = pivot_of[*row as usize]);
     }
 }
 
 /// The factors. Once they are complete, rows are numbered by their pivots.
 pub(super) struct SparseLu {
-    lower: Triangle,
+    pub(super) lower: Triangle,
     /// Each column is in the order in which its entries were applied.
-    upper: Triangle,
+    pub(super) upper: Triangle,
     /// After a zero pivot there are no more.
-    pivots: Vec<f64>,
+    pub(super) pivots: Vec<f64>,
     /// The place of the row and of the column that gave each pivot.
-    pivot_rows: Vec<u32>,
-    pivot_columns: Vec<u32>,
+    pub(super) pivot_rows: Vec<u32>,
+    pub(super) pivot_columns: Vec<u32>,
 }
 
 /// The places of the matrix's entries.
@@ -92,13 +105,15 @@ pub(super) fn column_order(
 ) -> Result<Vec<usize>> {
     let n = pattern.ncols();
     let scratch = colamd::order_scratch::<usize>(n, n, pattern.compute_nnz());
-    control.check_memory("LU", (scratch.size_bytes() + 8 * pattern.compute_nnz()) as f64)?;
-    let mut order = vec![0; n];
-    let mut memory = MemBuffer::new(scratch);
-    let stack = MemStack::new(&mut memory);
-    colamd::order(&mut order, &mut vec![0; n], pattern, Default::default(), stack)
-        .map_err(|error| Error::Invalid(format!("the matrix could not be ordered: {error}")))?;
-    Ok(order)
+    control.check_memory("LU", (scratch.size_bytes() + 16 * pattern.compute_nnz()) as f64)?;
+    let pattern = pattern.to_owned().map_err(failed)?;
+    aside(pattern.compute_nnz(), control, move || {
+        let (mut order, mut memory) = (vec![0; n], MemBuffer::new(scratch));
+        let stack = MemStack::new(&mut memory);
+        colamd::order(&mut order, &mut vec![0; n], pattern.as_ref(), Default::default(), stack)
+            .map_err(failed)?;
+        Ok(order)
+    })
 }
 
 /// Scratch space for one column. Rows are numbered by their places.
@@ -205,8 +220,12 @@ impl SparseLu {
                 return Ok(Some(lu));
             }
         }
-        lu.lower.rows.iter_mut().for_each(|row| *row = space.pivot_of[*row as usize]);
+        lu.lower.renumber(&space.pivot_of);
         Ok(Some(lu))
+    }
+
+    pub(super) fn bytes(&self) -> f64 {
+        BYTES_PER_ENTRY * self.entries() as f64
     }
 
     pub(super) fn entries(&self) -> usize {
@@ -225,7 +244,7 @@ impl SparseLu {
                 work += self.lower.span(k as usize).len();
             }
         }
-        self.upper.starts.push(self.upper.rows.len());
+        self.upper.end_column();
         work
     }
 
@@ -251,7 +270,7 @@ impl SparseLu {
                 self.lower.push(row, entry / pivot);
             }
         }
-        self.lower.starts.push(self.lower.rows.len());
+        self.lower.end_column();
         self.upper.column(step).for_each(|(k, _)| space.prune(&mut self.lower, k, pivot_row));
         true
     }
@@ -325,14 +344,16 @@ impl SparseLu {
     ///
     /// The factorisation is differentiated in reverse. That gives the derivative of ln|det| by each
     /// entry that the factors fill, which is the transposed inverse there, for about the same work.
-    pub(super) fn det_error(&self, control: &Control) -> Result<f64> {
+    pub(super) fn det_error(&self, matrix: &Arranged<'_>, control: &Control) -> Result<f64> {
         let n = self.pivots.len();
         let mut row_terms = vec![0_u32; n];
         self.lower.rows.iter().for_each(|&i| row_terms[i as usize] += 1);
         let mut by_lower = vec![0.0; self.lower.rows.len()];
         // For each row of the current column: the derivative by its entry, and that entry of G.
         let mut column = vec![(0.0, 0.0); n];
-        let mut units = 0.0;
+        let (mut units, mut residuals) = (0.0, vec![Residual::default(); n]);
+        let mut pivot_at = vec![0; n];
+        self.pivot_rows.iter().zip(0..).for_each(|(&place, k)| pivot_at[place as usize] = k);
         for (j, &pivot) in self.pivots.iter().enumerate().rev() {
             if j % 64 == 0 {
                 control.report("estimating the error", (n - j) as u64, Some(n as u64))?;
@@ -355,11 +376,42 @@ impl SparseLu {
             }
             let mut error = ColumnError::default();
             let column_terms = self.upper.span(j).len() as u32;
-            for (i, _) in self.lower.column(j).chain(self.upper.column(j)).chain([(j, pivot)]) {
+            let rows = || self.lower.column(j).chain(self.upper.column(j)).chain([(j, pivot)]);
+            for (i, _) in rows() {
                 error.add(column[i].0, column[i].1, row_terms[i].min(column_terms).into());
             }
-            units += error.units();
+            let mut measured: f64 = 0.0;
+            if column_terms as usize > FEW_TERMS {
+                rows().for_each(|(i, _)| residuals[i] = Residual::default());
+                matrix.column(self.pivot_column(j), |place, x| {
+                    residuals[pivot_at[place]] = Residual::of(x);
+                });
+                self.add_products(j, &mut residuals);
+                measured = rows().map(|(i, _)| column[i].0 * residuals[i].units()).sum();
+            }
+            units += if measured.abs() > error.units() { measured.abs() } else { error.units() };
         }
         Ok(units)
+    }
+
+    /// Adds column `j` of L·U to the residuals of its rows.
+    fn add_products(&self, j: usize, residuals: &mut [Residual]) {
+        vectorized(
+            Arch::new(),
+            #[inline(always)]
+            || {
+                for (k, u) in self.upper.column(j).chain([(j, self.pivots[j])]) {
+                    residuals[k].add_product(1.0, u);
+                    for (i, l) in self.lower.column(k) {
+                        residuals[i].add_product(l, u);
+                    }
+                }
+            },
+        );
+    }
+
+    /// The entries of U.
+    pub(super) fn upper_entries(&self) -> impl Iterator<Item = f64> + '_ {
+        self.upper.values.iter().copied().chain(self.pivots())
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! Source: Amestoy, Davis and Duff (1996), *An approximate minimum degree ordering algorithm*.
 
-use arbdet_core::{Error, Result};
+use arbdet_core::{Control, Result};
 use faer::Side;
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::perm::PermRef;
@@ -12,17 +12,13 @@ use faer::sparse::linalg::cholesky::{
 };
 use faer::sparse::linalg::{SupernodalThreshold, amd};
 
-use super::Front;
 use super::pattern::Adjacency;
+use super::{Front, aside, failed};
 
 /// Some vertices in their order, and their fronts.
 pub(super) struct Ordered {
     pub(super) vertices: Vec<u32>,
     pub(super) fronts: Vec<Front>,
-}
-
-fn failed(why: impl std::fmt::Display) -> Error {
-    Error::Invalid(format!("the digraph could not be ordered: {why}"))
 }
 
 /// The upper triangle of a pattern by columns, with its diagonal.
@@ -68,7 +64,11 @@ pub(super) fn order_region(
     vertices: &[u32],
     first: usize,
     places: &[u32],
+    control: &Control,
 ) -> Result<Ordered> {
+    if vertices.len() >= 1000 {
+        control.report("ordering", first as u64, Some(places.len() as u64))?;
+    }
     let own = vertices.len();
     let (mut upper, mut outward) = (Upper { starts: vec![0], rows: Vec::new() }, Vec::new());
     for (number, &v) in vertices.iter().enumerate() {
@@ -76,6 +76,22 @@ pub(super) fn order_region(
         outward.extend(neighbours.clone().filter(|&u| u >= own).map(|u| (u, number)));
         upper.push(neighbours.filter(|&u| u < number));
     }
+    let hub_degree = hub_degree(pattern, vertices);
+    let (order, fronts) = aside(upper.rows.len(), control, move || {
+        order_and_fronts(upper, outward, first, hub_degree)
+    })?;
+    Ok(Ordered { vertices: order.into_iter().map(|number| vertices[number]).collect(), fronts })
+}
+
+/// The order of a region's own columns, and its fronts. `outward` has the later vertex and the column
+/// of each entry that leaves the region.
+fn order_and_fronts(
+    mut upper: Upper,
+    mut outward: Vec<(usize, usize)>,
+    first: usize,
+    hub_degree: f64,
+) -> Result<(Vec<usize>, Vec<Front>)> {
+    let own = upper.starts.len() - 1;
     let (mut order, mut inverse) = (vec![0; own], vec![0; own]);
     let mut memory =
         MemBuffer::try_new(amd::order_scratch::<usize>(own, upper.rows.len())).map_err(failed)?;
@@ -83,10 +99,7 @@ pub(super) fn order_region(
         &mut order,
         &mut inverse,
         upper.as_ref(),
-        amd::Control {
-            dense: hub_degree(pattern, vertices) / (own as f64).sqrt(),
-            ..Default::default()
-        },
+        amd::Control { dense: hub_degree / (own as f64).sqrt(), ..Default::default() },
         MemStack::new(&mut memory),
     )
     .map_err(failed)?;
@@ -122,8 +135,7 @@ pub(super) fn order_region(
         boundary.sort_unstable();
         (start < own).then(|| Front { pivots: first + start..first + end.min(own), boundary })
     };
-    Ok(Ordered {
-        vertices: order[..own].iter().map(|&number| vertices[number]).collect(),
-        fronts: (0..tree.n_supernodes()).map_while(front).collect(),
-    })
+    let fronts = (0..tree.n_supernodes()).map_while(front).collect();
+    order.truncate(own);
+    Ok((order, fronts))
 }

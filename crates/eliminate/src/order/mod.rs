@@ -4,6 +4,7 @@
 //! degree, in parallel, and each separator is one front after the regions that it divides. Any other
 //! digraph is a single region. The order does not depend on the number of threads.
 
+mod aside;
 mod dissection;
 mod minimum_degree;
 mod pattern;
@@ -12,9 +13,10 @@ use std::ops::Range;
 
 use arbdet_core::engine::arcs::Components;
 use arbdet_core::engine::parallel::{section, task};
-use arbdet_core::{Digraph, Result};
+use arbdet_core::{Control, Digraph, Error, Result};
 use rayon::prelude::*;
 
+pub(crate) use self::aside::aside;
 use self::dissection::{Region, dissect};
 use self::minimum_degree::{Ordered, order_region};
 use self::pattern::Adjacency;
@@ -51,13 +53,16 @@ impl Front {
 pub(crate) fn fill_reducing_order(
     graph: &Digraph,
     components: Option<&Components>,
+    control: &Control,
 ) -> Result<(Vec<u32>, Vec<Front>)> {
+    // The pattern, its triangle, and faer's scratch space.
+    control.reserving("ordering", (40 * graph.arc_count() + 200 * graph.vertex_count()) as f64)?;
     let (pattern, n) = (Adjacency::of(graph, components), graph.vertex_count());
     if let Some(regions) = components.is_none().then(|| dissect(&pattern)).flatten() {
-        return order_regions(&pattern, &regions);
+        return order_regions(&pattern, &regions, control);
     }
     let all: Vec<u32> = (0..n as u32).collect();
-    let Ordered { mut vertices, mut fronts } = order_region(&pattern, &all, 0, &all)?;
+    let Ordered { mut vertices, mut fronts } = order_region(&pattern, &all, 0, &all, control)?;
     if let Some(components) = components {
         fronts.sort_by_key(|front| components.containing(vertices[front.pivots.start] as usize));
         let old: Vec<usize> = fronts.iter().flat_map(|front| front.pivots.clone()).collect();
@@ -71,18 +76,26 @@ pub(crate) fn fill_reducing_order(
     Ok((places_of(vertices.iter().map(|&v| v as usize), n), fronts))
 }
 
+pub(crate) fn failed(why: impl std::fmt::Display) -> Error {
+    Error::Invalid(format!("the digraph could not be ordered: {why}"))
+}
+
 fn places_of(order: impl Iterator<Item = usize>, n: usize) -> Vec<u32> {
     let mut places = vec![0; n];
     order.zip(0..).for_each(|(v, place)| places[v] = place);
     places
 }
 
-fn order_regions(pattern: &Adjacency, regions: &[Region]) -> Result<(Vec<u32>, Vec<Front>)> {
+fn order_regions(
+    pattern: &Adjacency,
+    regions: &[Region],
+    control: &Control,
+) -> Result<(Vec<u32>, Vec<Front>)> {
     let all = regions.iter().flat_map(|region| &region.vertices).map(|&v| v as usize);
     let rough_places = places_of(all, pattern.size());
     let first = |region: &Region| rough_places[region.vertices[0] as usize] as usize;
     let order = |region: &Region| match region.is_separator {
-        false => order_region(pattern, &region.vertices, first(region), &rough_places),
+        false => order_region(pattern, &region.vertices, first(region), &rough_places, control),
         true => {
             let neighbours = region.vertices.iter().flat_map(|&v| pattern.neighbours(v));
             let boundary = neighbours.map(|&u| rough_places[u as usize]).collect();

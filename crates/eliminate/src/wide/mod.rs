@@ -13,6 +13,7 @@ use faer::{MatMut, MatRef, Par};
 use pulp::Arch;
 
 use self::product::{add_product, each_strip};
+use crate::blocked::strips;
 
 /// The widest panel that is eliminated column by column.
 const PANEL: usize = 8;
@@ -29,8 +30,7 @@ pub(crate) fn eliminate(
     let (size, arch) = (front.len() / stride, Arch::new());
     let mut front = MatMut::from_column_major_slice_mut(front, stride, size).subrows_mut(0, rows);
     panel(arch, front.rb_mut().subcols_mut(0, pivots), progress)?;
-    update(arch, front, pivots);
-    Ok(())
+    update(arch, front, pivots, progress)
 }
 
 #[inline(always)]
@@ -60,10 +60,7 @@ fn panel(
     }
     let half = (width / 2).next_multiple_of(PANEL);
     panel(arch, a.rb_mut().subcols_mut(0, half), progress)?;
-    update(arch, a.rb_mut(), half);
-    if width >= 64 {
-        control.report("eliminating", (done + half) as u64, Some(total as u64))?;
-    }
+    update(arch, a.rb_mut(), half, progress)?;
     panel(arch, a.get_mut(half.., half..), (control, done + half, total))
 }
 
@@ -93,11 +90,25 @@ fn add_paths(multipliers: MatRef<'_, Extended>, own: &mut [Extended]) {
 }
 
 /// Applies the `pivots` eliminated columns at the left of `a` to the rest.
-fn update(arch: Arch, a: MatMut<'_, Extended>, pivots: usize) {
-    let (lower, mut rows, multipliers, rest) = a.split_at_mut(pivots, pivots);
-    let is_shared = parallelism(pivots * pivots * rows.ncols()) != Par::Seq;
-    each_strip(rows.rb_mut(), is_shared, |_, rows| finish_rows(arch, lower.rb(), rows));
-    add_product(arch, rest, multipliers.rb(), rows.rb());
+fn update(
+    arch: Arch,
+    a: MatMut<'_, Extended>,
+    pivots: usize,
+    (control, done, total): (&Control, usize, usize),
+) -> Result<()> {
+    /// What a multiplication costs here, against one in doubles.
+    const COST: usize = 4;
+    let (lower, mut rows, multipliers, mut rest) = a.split_at_mut(pivots, pivots);
+    for columns in strips(rows.ncols(), COST * pivots * (pivots + rest.nrows())) {
+        if pivots >= 32 {
+            control.report("eliminating", (done + pivots) as u64, Some(total as u64))?;
+        }
+        let mut rows = rows.rb_mut().get_mut(.., columns.clone());
+        let is_shared = parallelism(pivots * pivots * rows.ncols()) != Par::Seq;
+        each_strip(rows.rb_mut(), is_shared, |_, rows| finish_rows(arch, lower.rb(), rows));
+        add_product(arch, rest.rb_mut().get_mut(.., columns), multipliers.rb(), rows.rb());
+    }
+    Ok(())
 }
 
 /// Adds to each pivot's row the paths through the pivots before it.

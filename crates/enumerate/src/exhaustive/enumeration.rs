@@ -57,7 +57,7 @@ impl<'g> Enumeration<'g> {
     /// # Errors
     /// As [`Self::new`].
     pub fn with_limit(graph: &'g Digraph, limit: u64, control: &Control) -> Result<Self> {
-        let plan = Plan::new(graph)?;
+        let plan = Plan::within(graph, control)?;
         let count = plan.count(control)?;
         if count.to_f64_lossy().round() > limit as f64 {
             return Err(Error::TooManyArborescences { count, limit });

@@ -31,7 +31,7 @@ pub(crate) fn count(space: &Space, prefix: &[u32], control: &Control) -> Result<
         (Some(walk.top(arc) - first).filter(|&u| u + first < root), v - first, 1.0)
     });
     let rest = Digraph::from_arcs(root - first, arcs)?;
-    let count = Plan::new(&rest)?.total_weight(control)?.to_f64_lossy().round() as u64;
+    let count = Plan::within(&rest, control)?.total_weight(control)?.to_f64_lossy().round() as u64;
     Ok(if count >> 40 > 0 { count >> 24 << 24 } else { count })
 }
 

@@ -1,5 +1,6 @@
 //! Eight members of a batch at once in plain doubles, one to a vector lane.
 
+use arbdet_core::engine::rounding::exact_sum;
 use arbdet_eliminate::engine::{LANES, Lanes, lane_escapes, lane_log_totals};
 
 use super::member::Member;
@@ -20,6 +21,12 @@ pub(super) struct LaneFronts<'a, T> {
 }
 
 impl<'a, T: Copy + Into<f64>> LaneFronts<'a, T> {
+    /// The most bytes for members of this length: their weights, and the fronts and the shares that come
+    /// of those.
+    pub(super) fn bytes(length: usize) -> f64 {
+        (5 * size_of::<Lanes>() * length * length) as f64
+    }
+
     /// Takes up to eight members of one length, with at least one vertex beside the root.
     pub(super) fn new(members: &'a [Member<'a, T>], single_root: bool) -> Self {
         let size = members[0].length - 1;
@@ -54,8 +61,8 @@ impl<'a, T: Copy + Into<f64>> LaneFronts<'a, T> {
     /// Each member's log-partition, where doubles sufficed.
     pub(super) fn log_partitions(&self) -> [Option<f64>; LANES] {
         let totals = self.scaled_log_totals();
-        let shift = |lane: usize| self.best.iter().map(|best| best[lane]).sum::<f64>();
-        std::array::from_fn(|lane| totals[lane].map(|total| total + shift(lane)))
+        let shift = |lane: usize| exact_sum(self.best.iter().map(|best| best[lane]));
+        std::array::from_fn(|lane| Some(totals[lane]? + shift(lane)).filter(|log| log.is_finite()))
     }
 
     /// Writes the shares of each member for which doubles sufficed, and then gives its entropy, or 0

@@ -2,7 +2,7 @@
 
 use arbdet_core::engine::arcs::sources;
 use arbdet_core::engine::rounding::exact_sum;
-use arbdet_core::{ArcId, Control, Digraph, Result};
+use arbdet_core::{ArcId, Control, Digraph, Entries, Error, Result};
 use arbdet_eliminate::Plan;
 use arbdet_kbest::engine::{DenseContraction, Rooting, Standing};
 use arbdet_kbest::{RankOptions, Ranking};
@@ -47,15 +47,57 @@ impl<T: Copy + Into<f64>> Member<'_, T> {
         Some(exact_sum(arcs.map(|(i, j)| self.score(i, j))))
     }
 
-    pub(super) fn general(&self, single_root: bool) -> Result<General> {
-        let arcs = || self.places().filter(|&(i, j)| self.score(i, j) > f64::NEG_INFINITY);
-        let graph = Digraph::from_arcs(
-            self.length - 1,
-            arcs().map(|(i, j)| (i.checked_sub(1), j - 1, 1.0)),
-        )?;
-        let scores = arcs().map(|(i, j)| self.score(i, j)).collect();
+    /// Its digraph, once the memory that `job` needs for it has been reserved.
+    pub(super) fn general(
+        &self,
+        job: Job,
+        single_root: bool,
+        control: &Control,
+    ) -> Result<General> {
+        let (n, is_arc) = (self.length - 1, |&(i, j): &_| self.score(i, j) > f64::NEG_INFINITY);
+        let count = self.cells.iter().filter(|&&score| score.into() > f64::NEG_INFINITY).count();
+        let count = count.min(n * n);
+        let control =
+            control.reserving("a member's digraph", job.bytes_per_arc() * count as f64)?;
+        let (mut entries, mut scores) = (Entries::new(n + 1), Vec::with_capacity(count));
+        entries.reserve(count);
+        for (i, j) in self.places().filter(is_arc) {
+            control.heed("scoring", scores.len())?;
+            entries.push(i.checked_sub(1).unwrap_or(n), j - 1, 1.0)?;
+            scores.push(self.score(i, j));
+        }
+        let graph = entries.into_arcs(Some(n))?;
         // A root alone has one empty tree, under either rule.
-        Ok(General { graph, scores, single_root: single_root && self.length > 1, side: self.side })
+        Ok(General { graph, scores, single_root: single_root && n > 0, side: self.side, control })
+    }
+}
+
+/// What a member's digraph is built for.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Job {
+    Sum,
+    Marginals,
+    Ranking,
+    Draws,
+}
+
+impl Job {
+    /// The bytes for each arc that no engine checks for itself: the digraph, the scores and their copies.
+    fn bytes_per_arc(self) -> f64 {
+        match self {
+            Self::Sum => 56.0,
+            Self::Marginals | Self::Draws => 80.0,
+            Self::Ranking => 132.0,
+        }
+    }
+
+    /// About all the bytes for a dense member of this length.
+    pub(super) fn bytes(self, length: usize) -> f64 {
+        let in_engines = match self {
+            Self::Sum | Self::Ranking => 16.0,
+            Self::Marginals | Self::Draws => 64.0,
+        };
+        (self.bytes_per_arc() + in_engines) * (length as f64).powi(2)
     }
 }
 
@@ -64,6 +106,8 @@ pub(super) struct General {
     scores: Vec<f64>,
     single_root: bool,
     side: usize,
+    /// With what is left of the budget.
+    control: Control,
 }
 
 impl General {
@@ -83,51 +127,51 @@ impl General {
             .for_each(|(parent, arc)| *parent = self.parent(arc) as i64);
     }
 
-    pub(super) fn log_partition(&self, control: &Control) -> Result<f64> {
+    pub(super) fn log_partition(&self) -> Result<f64> {
         let weights = self.weights()?;
-        let total = Plan::new(&self.graph)?.total_with(weights.values(), control)?;
+        let total = Plan::new(&self.graph)?.total_with(weights.values(), &self.control)?;
         Ok(weights.logarithm(weights.settled(total)))
     }
 
-    /// Writes the shares into cells that are zero, and returns the entropy.
-    pub(super) fn marginals(&self, shares: &mut [f64], control: &Control) -> Result<f64> {
+    /// Gives `store` each arc's cell and share, and returns the entropy.
+    pub(super) fn marginals(&self, mut store: impl FnMut(usize, f64)) -> Result<f64> {
         let weights = self.weights()?;
         if !weights.has_tree() {
             return Ok(0.0);
         }
-        let found = marginals(&weights, Some(Accuracy::Relative), control)?;
+        let found = marginals(&weights, Some(Accuracy::Relative), &self.control)?;
         for (arc, share) in self.graph.arcs().zip(found.shares) {
-            shares[self.parent(arc.id) * self.side + arc.target + 1] = share.to_f64_lossy();
+            store(self.parent(arc.id) * self.side + arc.target + 1, share.to_f64_lossy());
         }
         Ok(found.entropy)
     }
 
-    pub(super) fn best(
-        &self,
-        parents: &mut [i64],
-        totals: &mut [f64],
-        control: &Control,
-    ) -> Result<()> {
+    pub(super) fn best(&self, parents: &mut [i64], totals: &mut [f64]) -> Result<()> {
         let options = RankOptions::new()
             .scores(self.scores.iter().copied())
-            .single_root_arc(self.single_root);
+            .single_root_arc(self.single_root)
+            .memory(self.control.memory_budget())
+            .stopped_by(&self.control);
         let mut ranking = Ranking::with_options(&self.graph, &options)?;
+        let mut reserved = 0;
         for (rank, (parents, total)) in parents.chunks_mut(self.side).zip(totals).enumerate() {
             let Some(tree) = ranking.next() else { break };
-            if rank % 1024 == 1023 {
-                control.report("ranking", rank as u64, None)?;
-                control.check_memory("ranking", ranking.memory_usage() as f64)?;
+            reserved = if rank == 0 { ranking.memory_usage() } else { reserved };
+            if rank % 256 == 255 {
+                self.control.report("ranking", rank as u64, None)?;
+                let grown = ranking.memory_usage().saturating_sub(reserved);
+                self.control.check_memory("ranking", grown as f64)?;
             }
             self.write_parents(tree.arcs().iter().map(|arc| arc.id), parents);
             *total = tree.score(&self.scores);
         }
-        Ok(())
+        if ranking.was_stopped() { Err(Error::Cancelled) } else { Ok(()) }
     }
 
     /// `None` if there is no tree to draw.
-    pub(super) fn sampler(&self, control: &Control) -> Result<Option<Sampler<'_>>> {
+    pub(super) fn sampler(&self) -> Result<Option<Sampler<'_>>> {
         let weights = self.weights()?;
-        weights.has_tree().then(|| Sampler::new(weights, control)).transpose()
+        weights.has_tree().then(|| Sampler::new(weights, &self.control)).transpose()
     }
 
     pub(super) fn write_draw(

@@ -3,12 +3,12 @@
 mod group;
 mod member;
 
-use arbdet_core::engine::parallel::{section, task, threads};
+use arbdet_core::engine::parallel::{each_within_budget, threads};
 use arbdet_core::{Control, Error, Result};
 use arbdet_eliminate::engine::LANES;
 use arbdet_kbest::engine::DenseContraction;
 use group::LaneFronts;
-use member::Member;
+use member::{General, Job, Member};
 use rayon::prelude::*;
 
 /// Eight fronts of more vertices than this would not stay in cache.
@@ -116,13 +116,17 @@ impl<'a, T: Copy + Into<f64> + Sync> ScoreBatch<'a, T> {
         }
     }
 
+    fn longest(&self) -> usize {
+        self.lengths.map_or(self.side, |lengths| lengths.iter().copied().max().unwrap_or(1))
+    }
+
     /// Fills one output for each member. `on_lanes` tries up to eight of one length at once and says
     /// which it did; `alone` does the others.
     fn fill<O: Send>(
         &self,
-        outputs: impl Iterator<Item = O>,
+        (job, outputs): (Job, impl Iterator<Item = O>),
         on_lanes: impl Fn(&LaneFronts<'_, T>, &mut [O]) -> [bool; LANES] + Sync,
-        alone: impl Fn(&Member<'_, T>, &mut O) -> Result<()> + Sync,
+        alone: impl Fn(&General, &mut O) -> Result<()> + Sync,
         control: &Control,
     ) -> Result<()> {
         let mut sorted: Vec<(usize, O)> = outputs.enumerate().collect();
@@ -130,11 +134,13 @@ impl<'a, T: Copy + Into<f64> + Sync> ScoreBatch<'a, T> {
         let (indices, mut outputs): (Vec<usize>, Vec<O>) = sorted.into_iter().unzip();
         let mut rest = &mut outputs[..];
         let runs = indices.chunk_by(|&a, &b| self.length(a) == self.length(b));
-        let groups: Vec<(&[usize], &mut [O])> = runs
-            .flat_map(|run| run.chunks(LANES))
+        let mut groups: Vec<(&[usize], &mut [O])> = runs
+            .flat_map(|run| {
+                run.chunks(if self.length(run[0]) <= MOST_ON_LANES { LANES } else { 1 })
+            })
             .map(|indices| (indices, rest.split_off_mut(..indices.len()).unwrap_or_default()))
             .collect();
-        let of_group = |(indices, outputs): (&[usize], &mut [O])| {
+        let of_group = |(indices, outputs): &mut (&[usize], &mut [O]), (): &mut (), control: &_| {
             let members: Vec<_> =
                 indices.iter().map(|&at| self.member(at, control)).collect::<Result<_>>()?;
             let done = match members[0].length {
@@ -143,17 +149,14 @@ impl<'a, T: Copy + Into<f64> + Sync> ScoreBatch<'a, T> {
                 }
                 _ => [false; LANES],
             };
-            let rest: Vec<_> =
-                members.iter().zip(outputs).zip(done).filter(|&(_, done)| !done).collect();
-            if rest.is_empty() {
-                return Ok(());
-            }
-            section(|| {
-                rest.into_par_iter()
-                    .try_for_each(|((member, output), _)| task(|| alone(member, output)))
+            let mut rest =
+                members.iter().zip(outputs.iter_mut()).zip(done).filter(|&(_, done)| !done);
+            rest.try_for_each(|((member, output), _)| {
+                alone(&member.general(job, self.single_root, control)?, output)
             })
         };
-        section(|| groups.into_par_iter().try_for_each(|group| task(|| of_group(group))))
+        let on_lanes = LaneFronts::<T>::bytes(self.longest().min(MOST_ON_LANES));
+        each_within_budget(&mut groups, job.bytes(self.longest()).max(on_lanes), control, of_group)
     }
 
     /// The logarithm of each member's total weight. It takes n³/3 multiplications for n vertices.
@@ -165,11 +168,11 @@ impl<'a, T: Copy + Into<f64> + Sync> ScoreBatch<'a, T> {
         let on_lanes = |group: &LaneFronts<'_, T>, outputs: &mut [&mut f64]| {
             store(group.log_partitions(), outputs)
         };
-        let alone = |member: &Member<'_, T>, output: &mut &mut f64| {
-            **output = member.general(self.single_root)?.log_partition(control)?;
+        let alone = |member: &General, output: &mut &mut f64| {
+            **output = member.log_partition()?;
             Ok(())
         };
-        self.fill(logs.iter_mut(), on_lanes, alone, control).map(|()| logs)
+        self.fill((Job::Sum, logs.iter_mut()), on_lanes, alone, control).map(|()| logs)
     }
 
     /// Each arc's probability, laid out as the scores are, with a small relative error. They are the
@@ -178,15 +181,17 @@ impl<'a, T: Copy + Into<f64> + Sync> ScoreBatch<'a, T> {
     /// # Errors
     /// As [`Self::log_partition`].
     pub fn marginals(&self, control: &Control) -> Result<Vec<f64>> {
-        control.check_memory("the marginals", 8.0 * self.cells.len() as f64)?;
+        let bytes = 8.0 * self.cells.len() as f64;
+        control.check_memory("the marginals", bytes)?;
         let mut shares = vec![0.0; self.cells.len()];
         let on_lanes = |group: &LaneFronts<'_, T>, outputs: &mut [&mut [f64]]| {
             group.marginals(outputs, false).map(|done| done.is_some())
         };
-        let alone = |member: &Member<'_, T>, output: &mut &mut [f64]| {
-            member.general(self.single_root)?.marginals(output, control).map(drop)
+        let alone = |member: &General, output: &mut &mut [f64]| {
+            member.marginals(|cell, share| output[cell] = share).map(drop)
         };
-        self.fill(shares.chunks_mut(self.side.pow(2)), on_lanes, alone, control).map(|()| shares)
+        let outputs = (Job::Marginals, shares.chunks_mut(self.side.pow(2)));
+        self.fill(outputs, on_lanes, alone, &control.holding(bytes)).map(|()| shares)
     }
 
     /// The entropy of each member's distribution of trees, in nats.
@@ -200,23 +205,24 @@ impl<'a, T: Copy + Into<f64> + Sync> ScoreBatch<'a, T> {
             let mut shares = vec![0.0; area * outputs.len()];
             store(group.marginals(&mut Vec::from_iter(shares.chunks_mut(area)), true), outputs)
         };
-        let alone = |member: &Member<'_, T>, output: &mut &mut f64| {
-            **output =
-                member.general(self.single_root)?.marginals(&mut vec![0.0; area], control)?;
+        let alone = |member: &General, output: &mut &mut f64| {
+            **output = member.marginals(|_, _| {})?;
             Ok(())
         };
-        self.fill(entropies.iter_mut(), on_lanes, alone, control).map(|()| entropies)
+        self.fill((Job::Marginals, entropies.iter_mut()), on_lanes, alone, control)
+            .map(|()| entropies)
     }
 
-    /// Room for the parents in `k` trees of each member. Its memory is first touched by the task that
-    /// fills it.
-    fn room_for_parents(&self, k: usize, control: &Control) -> Result<Vec<i64>> {
+    /// Room for the parents in `k` trees of each member, and the control for the rest of the work. The
+    /// memory is first touched by the task that fills it.
+    fn room_for_parents(&self, k: usize, control: &Control) -> Result<(Vec<i64>, Control)> {
         if k == 0 {
             return Err(Error::Invalid("the number of trees must be at least 1".into()));
         }
         let trees = self.count().max(1) as f64 * k as f64;
-        control.check_memory("the trees", 8.0 * trees * (self.side + 1) as f64)?;
-        Ok(vec![0; self.count() * k * self.side])
+        let bytes = 8.0 * trees * (self.side + 1) as f64;
+        control.check_memory("the trees", bytes)?;
+        Ok((vec![0; self.count() * k * self.side], control.holding(bytes)))
     }
 
     /// The `k` trees of each member with the highest total scores, in order. The best alone
@@ -225,32 +231,33 @@ impl<'a, T: Copy + Into<f64> + Sync> ScoreBatch<'a, T> {
     /// # Errors
     /// If `k` is 0, a score is NaN or +∞, or `control` stops it.
     pub fn best(&self, k: usize, control: &Control) -> Result<Best> {
-        let mut parents = self.room_for_parents(k, control)?;
+        let (mut parents, control) = self.room_for_parents(k, control)?;
         let mut totals = vec![f64::NEG_INFINITY; self.count() * k];
         // A task has a few members, unless that would leave threads idle.
         let few = (self.count() / (16 * threads())).clamp(1, 16);
-        let outputs =
-            parents.par_chunks_mut(few * k * self.side).zip(totals.par_chunks_mut(few * k));
-        let dense_bytes = DenseContraction::bytes(self.side) * rayon::current_num_threads() as f64;
-        let is_dense = k == 1 && dense_bytes <= control.memory_budget() as f64;
-        let solve =
-            |dense: &mut DenseContraction, index, parents: &mut [i64], totals: &mut [f64]| {
-                let member = self.member(index, control)?;
+        let outputs = parents.chunks_mut(few * k * self.side).zip(totals.chunks_mut(few * k));
+        let mut tasks = Vec::from_iter(outputs.zip((0..).step_by(few)));
+        let dense_bytes = if k == 1 { DenseContraction::bytes(self.longest()) } else { 0.0 };
+        type Task<'a> = ((&'a mut [i64], &'a mut [f64]), usize);
+        let solve = |((parents, totals), first): &mut Task<'_>,
+                     dense: &mut _,
+                     control: &Control| {
+            let control = control.reserving("the best tree", dense_bytes)?;
+            let own = parents.chunks_mut(k * self.side).zip(totals.chunks_mut(k));
+            for ((parents, totals), index) in own.zip(*first..) {
+                let member = self.member(index, &control)?;
                 parents.fill(-1);
-                match is_dense.then(|| member.best(self.single_root, dense, parents)).flatten() {
+                match (k == 1).then(|| member.best(self.single_root, dense, parents)).flatten() {
                     Some(total) => totals[0] = total,
-                    None => member.general(self.single_root)?.best(parents, totals, control)?,
+                    None => member
+                        .general(Job::Ranking, self.single_root, &control)?
+                        .best(parents, totals)?,
                 }
-                Ok::<(), Error>(())
-            };
-        let solve = |dense: &mut _, (group, (parents, totals)): (usize, (&mut [_], &mut [_]))| {
-            let mut own =
-                parents.chunks_mut(k * self.side).zip(totals.chunks_mut(k)).zip(group * few..);
-            task(|| {
-                own.try_for_each(|((parents, totals), index)| solve(dense, index, parents, totals))
-            })
+            }
+            Ok(())
         };
-        section(|| outputs.enumerate().try_for_each_init(DenseContraction::default, solve))?;
+        let bytes_each = if k == 1 { dense_bytes } else { Job::Ranking.bytes(self.longest()) };
+        each_within_budget(&mut tasks, bytes_each, &control, solve)?;
         Ok(Best { parents, totals })
     }
 
@@ -259,16 +266,19 @@ impl<'a, T: Copy + Into<f64> + Sync> ScoreBatch<'a, T> {
     /// # Errors
     /// As [`Self::log_partition`], or if `k` is 0.
     pub fn sample(&self, k: usize, seed: u64, control: &Control) -> Result<Vec<i64>> {
-        let mut parents = self.room_for_parents(k, control)?;
-        parents.par_chunks_mut(k * self.side).enumerate().try_for_each(|(index, parents)| {
+        let (mut parents, control) = self.room_for_parents(k, control)?;
+        let mut members = Vec::from_iter(parents.chunks_mut(k * self.side).enumerate());
+        let draw = |(index, parents): &mut (usize, &mut [i64]), (): &mut (), control: &Control| {
             parents.fill(-1);
-            let member = self.member(index, control)?.general(self.single_root)?;
-            let Some(sampler) = member.sampler(control)? else { return Ok(()) };
+            let member =
+                self.member(*index, control)?.general(Job::Draws, self.single_root, control)?;
+            let Some(sampler) = member.sampler()? else { return Ok(()) };
             parents.par_chunks_mut(self.side).enumerate().try_for_each(|(draw, parents)| {
-                member.write_draw(&sampler, seed, (index * k + draw) as u64, parents);
-                control.report("drawing", (index * k + draw) as u64, None)
+                member.write_draw(&sampler, seed, (*index * k + draw) as u64, parents);
+                control.report("drawing", (*index * k + draw) as u64, None)
             })
-        })?;
+        };
+        each_within_budget(&mut members, Job::Draws.bytes(self.longest()), &control, draw)?;
         Ok(parents)
     }
 }

@@ -88,7 +88,7 @@ impl<'g> Sampler<'g> {
         weights.check_has_tree()?;
         let graph = weights.digraph();
         let n = graph.vertex_count();
-        let plan = Plan::new(graph)?;
+        let plan = Plan::within(graph, control)?;
         let factors = plan.factor_with(weights.values(), control)?;
         let mut entries = 0.0;
         factors.for_each_entry(|_, _, _| entries += 1.0);

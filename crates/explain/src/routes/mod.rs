@@ -135,8 +135,14 @@ impl Routes {
             return Err(Error::Invalid(format!("index {vertex} is out of range for {n} vertices")));
         }
         let chain = Chain::new(weights, source)?.filter(|chain| chain.can_arrive[target]);
+        let (solver, stopped_by) = match chain.map(|chain| ArrivalSolver::new(chain, control)) {
+            Some(Err(stop @ (Error::Cancelled | Error::OverMemoryBudget { .. }))) => {
+                (None, Some(stop))
+            }
+            solver => (solver.transpose()?, None),
+        };
         let mut routes = Self {
-            solver: chain.map(ArrivalSolver::new).transpose()?,
+            solver,
             least_share: weights.least_share(),
             root: n,
             is_flow: matches!(ends, RouteEnds::Flow(..)),
@@ -152,9 +158,9 @@ impl Routes {
             listed: 0,
             steps: 0,
             most_steps: None,
-            stopped_by: None,
+            stopped_by,
         };
-        if routes.solver.is_some() {
+        if routes.solver.is_some() || routes.stopped_by.is_some() {
             routes.enqueue(None, &[(target, Extended::ONE)]);
         }
         Ok(routes)

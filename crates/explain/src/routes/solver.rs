@@ -36,8 +36,8 @@ pub(super) struct ArrivalSolver {
 }
 
 impl ArrivalSolver {
-    pub(super) fn new(chain: Chain) -> Result<Self> {
-        let reducer = Reducer::new(&chain.graph)?;
+    pub(super) fn new(chain: Chain, control: &Control) -> Result<Self> {
+        let reducer = Reducer::new(&chain.graph, control)?;
         Ok(Self {
             reduction_work: reducer.work() / DENSE_SPEED
                 + OVERHEAD * chain.graph.arc_count() as f64,

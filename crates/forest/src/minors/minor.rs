@@ -142,7 +142,7 @@ impl<'g> Minor<'g> {
         const LAST_ROUNDINGS: f64 = 4.0;
         // Every row gives an upper bound, so a few are enough.
         const ROWS_TRIED: usize = 16;
-        let plan = Plan::new(&self.rooted)?;
+        let plan = Plan::within(&self.rooted, control)?;
         let (rows, columns) = self.unpaired();
         if rows.is_empty() {
             return Ok((plan.total_weight(control)?, plan.log_error()));

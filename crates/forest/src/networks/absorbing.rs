@@ -93,7 +93,8 @@ impl<'a> Interior<'a> {
         place: impl Fn(usize) -> Option<usize>,
         control: &Control,
     ) -> Result<Self> {
-        let factors = Plan::new(&rooted_outside(graph, states, place))?.factor(control)?;
+        let factors =
+            Plan::within(&rooted_outside(graph, states, place), control)?.factor(control)?;
         Ok(Self { graph, states, factors })
     }
 

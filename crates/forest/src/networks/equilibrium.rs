@@ -59,7 +59,7 @@ pub fn equilibrium(
             };
             return Err(Error::ClosedClasses(classes.iter().map(labels).collect()));
         };
-        let weights = Plan::new(&part(&group, class))?.null_vector(control)?;
+        let weights = Plan::within(&part(&group, class), control)?.null_vector(control)?;
         let total: Extended = weights.iter().copied().sum();
         class
             .iter()

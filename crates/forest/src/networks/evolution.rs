@@ -36,7 +36,13 @@ impl Evolution {
     ) -> Result<Self> {
         let trajectory = Trajectory::starting(network, start, schedule, control)?;
         let pattern = network.step_digraph(1)?;
-        Ok(Self { schedule, trajectory, plan: DetachedPlan::new(&pattern)?, pattern, orderings: 1 })
+        Ok(Self {
+            schedule,
+            trajectory,
+            plan: DetachedPlan::new(&pattern, control)?,
+            pattern,
+            orderings: 1,
+        })
     }
 
     /// The time at which the next step ends, whose rates it needs. `None` after the last step.
@@ -67,7 +73,7 @@ impl Evolution {
         let weights = match self.weights(rates.digraph(), dt) {
             Some(weights) => weights,
             None => {
-                self.widen(rates.digraph())?;
+                self.widen(rates.digraph(), control)?;
                 self.weights(rates.digraph(), dt).expect("the pattern has every transition")
             }
         };
@@ -97,14 +103,14 @@ impl Evolution {
         Some(weights)
     }
 
-    fn widen(&mut self, rates: &Digraph) -> Result<()> {
+    fn widen(&mut self, rates: &Digraph, control: &Control) -> Result<()> {
         let all = self.pattern.arcs().chain(rates.arcs());
         let mut arcs: Vec<_> = all.map(|arc| (arc.target, arc.source)).collect();
         arcs.sort_unstable();
         arcs.dedup();
         let arcs = arcs.into_iter().map(|(target, source)| (source, target, 1.0));
         let pattern = Digraph::from_arcs(rates.vertex_count(), arcs)?;
-        (self.plan, self.pattern) = (DetachedPlan::new(&pattern)?, pattern);
+        (self.plan, self.pattern) = (DetachedPlan::new(&pattern, control)?, pattern);
         self.orderings += 1;
         Ok(())
     }

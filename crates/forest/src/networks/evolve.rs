@@ -126,7 +126,7 @@ pub fn evolve(
 ) -> Result<Trajectory> {
     let mut trajectory = Trajectory::starting(network, start, schedule, control)?;
     let unit = network.step_digraph(1)?;
-    let (plan, mut propagator) = (Plan::new(&unit)?, None);
+    let (plan, mut propagator) = (Plan::within(&unit, control)?, None);
     let mut take_steps = || {
         while let Some((dt, time)) = schedule.next_step(&trajectory.times) {
             schedule.report(&trajectory.times, control)?;

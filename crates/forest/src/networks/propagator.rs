@@ -34,7 +34,7 @@ impl Propagator {
     /// If `dt` is not positive and finite, or `control` cancels or its memory budget is too small.
     pub fn new(network: &Network, dt: f64, control: &Control) -> Result<Self> {
         let unit = network.step_digraph(1)?;
-        Self::with_plan(&unit, &Plan::new(&unit)?, dt, control)
+        Self::with_plan(&unit, &Plan::within(&unit, control)?, dt, control)
     }
 
     /// `unit` is the digraph of I + Λ.
