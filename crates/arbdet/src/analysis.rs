@@ -60,11 +60,9 @@ impl<'a> Analysis<'a> {
 
     /// A bound on the change in any arborescence's weight from storing its arcs (lemma 2).
     pub(crate) fn weight_error(&self) -> LogError {
-        // Reducing a score to a power of two and a rest takes two roundings, and its exponential two.
-        const ROUNDINGS_PER_SCORE: f64 = 4.0;
-        match self.weights.is_some_and(Weights::has_scores) {
-            true => LogError::roundings(ROUNDINGS_PER_SCORE * self.size() as f64),
-            false => weight_error(self.graph),
+        match self.weights.filter(|weights| weights.has_scores()) {
+            Some(weights) => weights.score_error(),
+            None => weight_error(self.graph),
         }
     }
 
@@ -93,7 +91,7 @@ impl<'a> Analysis<'a> {
 
     /// The order of elimination.
     pub(crate) fn plan(&self) -> Result<&Plan<'a>> {
-        once(&self.plan, || Plan::new(self.graph))
+        once(&self.plan, || Plan::within(self.graph, self.control))
     }
 
     /// The sum of |weight| over all arborescences.

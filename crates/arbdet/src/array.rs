@@ -1,11 +1,11 @@
 //! Determinants of dense arrays. A plainly signed one needs no digraph.
 
 use arbdet_core::engine::matrix::{Signs, matrix_of_dense};
-use arbdet_core::{Digraph, Error, Result};
+use arbdet_core::{Error, Result};
 use arbdet_eliminate::DirectLu;
 use arbdet_eliminate::policy::poor_error;
-use faer::MatRef;
 use faer::mat::AsMatRef;
+use faer::{ColRef, MatRef};
 
 use crate::warning::FEW_DIGITS;
 use crate::{Determinant, Method, Options, det_with, policy};
@@ -33,11 +33,26 @@ pub fn det_matrix(
     matrix: impl AsMatRef<T = f64, Rows = usize, Cols = usize>,
     options: &Options,
 ) -> Result<Determinant> {
-    let matrix = matrix.as_mat_ref();
-    match direct(matrix, options, &mut DirectLu::default())? {
-        Some(result) => Ok(result),
-        None => det_with(&digraph(matrix)?, options),
+    det_in(matrix.as_mat_ref(), options, &mut DirectLu::default())
+}
+
+/// The same, in scratch space that serves again.
+pub(crate) fn det_in(
+    matrix: MatRef<'_, f64>,
+    options: &Options,
+    lu: &mut DirectLu,
+) -> Result<Determinant> {
+    const BYTES_PER_ARC: usize = 12;
+    if let Some(result) = direct(matrix, options, lu)? {
+        return Ok(result);
     }
+    *lu = DirectLu::default();
+    let count = |column: ColRef<'_, f64>| column.iter().filter(|&&x| x != 0.0).count();
+    let by_columns = if matrix.col_stride() == 1 { matrix.transpose() } else { matrix };
+    let bytes = BYTES_PER_ARC * by_columns.col_iter().map(count).sum::<usize>();
+    let control = options.control.reserving("the digraph", bytes as f64)?;
+    let graph = matrix_of_dense(matrix).map_err(|error| error.into_invalid(|v| v.to_string()))?;
+    det_with(&graph.numbered_from(0), &options.clone().control(control))
 }
 
 /// [`det_matrix`] where it needs no digraph, for a caller that builds its own.
@@ -52,12 +67,7 @@ pub fn det_without_digraph(
     direct(matrix, options, &mut DirectLu::default())
 }
 
-pub(crate) fn digraph(matrix: MatRef<'_, f64>) -> Result<Digraph> {
-    let graph = matrix_of_dense(matrix).map_err(|error| error.into_invalid(|v| v.to_string()))?;
-    Ok(graph.numbered_from(0))
-}
-
-pub(crate) fn direct(
+fn direct(
     matrix: MatRef<'_, f64>,
     options: &Options,
     lu: &mut DirectLu,

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use arbdet_core::{Control, Digraph, Error, Result};
+use arbdet_core::{Control, Digraph, Error, Extended, Result};
 use arbdet_explain::{Accuracy, Marginals, RouteEnds, Routes, Sampler, Weights};
 use arbdet_kbest::RankOptions;
 
@@ -30,13 +30,15 @@ use crate::{Curve, Determinant, Forecast, Options, Ranked, RankedRef, curve, det
 pub struct Ensemble<'g> {
     graph: &'g Digraph,
     scores: Option<&'g [f64]>,
+    /// Empty, or one for each score.
+    remainders: &'g [f64],
     single_root: bool,
 }
 
 impl<'g> Ensemble<'g> {
     /// All the arborescences, with the digraph's weights.
     pub fn new(graph: &'g Digraph) -> Self {
-        Self { graph, scores: None, single_root: false }
+        Self { graph, scores: None, remainders: &[], single_root: false }
     }
 
     /// Gives each arc the weight exp(score) in place of its own. There is one score for each arc, at
@@ -54,7 +56,27 @@ impl<'g> Ensemble<'g> {
         }
         match scores.iter().position(|score| !score.is_finite()) {
             Some(arc) => Err(Error::Invalid(format!("the score of arc {arc} is not finite"))),
-            None => Ok(Self { scores: Some(scores), ..self }),
+            None => Ok(Self { scores: Some(scores), remainders: &[], ..self }),
+        }
+    }
+
+    /// Gives what each of the [scores](Self::scores) has beyond its double, so that sums and proofs are
+    /// for the scores as they were written. The double of 700.1 is off by 2e-14, and so is its
+    /// exponential. [`Interpreted`](crate::io::rules::Interpreted) has them for any input.
+    ///
+    /// # Errors
+    /// If there is not one for each score, each under that score's last digit.
+    pub fn score_remainders(self, remainders: &'g [f64]) -> Result<Self> {
+        let (scores, count) = (self.scores.unwrap_or_default(), remainders.len());
+        if count != scores.len() {
+            return Err(Error::Invalid(format!("{count} remainders for {} scores", scores.len())));
+        }
+        let fits = |(rest, score): (&f64, &f64)| rest.abs() <= 2.0 * f64::EPSILON * score.abs();
+        match remainders.iter().zip(scores).position(|pair| !fits(pair)) {
+            Some(arc) => Err(Error::Invalid(format!(
+                "the remainder of arc {arc} is over the last digit of its score"
+            ))),
+            None => Ok(Self { remainders, ..self }),
         }
     }
 
@@ -79,8 +101,13 @@ impl<'g> Ensemble<'g> {
         self.scores.is_none() && !self.single_root
     }
 
-    fn weights(&self) -> Result<Weights<'g>> {
-        Weights::new(self.graph, self.scores, self.single_root)
+    /// The weights, and the control for work beside them.
+    fn weights(&self, control: &Control) -> Result<(Weights<'g>, Control)> {
+        let bytes = (size_of::<Extended>() * self.graph.arc_count()) as f64;
+        control.reserving("the weights", 2.0 * bytes)?;
+        let weights =
+            Weights::with_remainders(self.graph, self.scores, self.remainders, self.single_root)?;
+        Ok((weights, control.reserving("the weights", bytes)?))
     }
 
     fn analysed<T>(
@@ -88,12 +115,16 @@ impl<'g> Ensemble<'g> {
         control: &Control,
         work: impl FnOnce(&Analysis<'_>) -> Result<T>,
     ) -> Result<T> {
-        let weights = (!self.is_plain()).then(|| self.weights()).transpose()?;
-        work(&Analysis::new(self.graph, control).weighed_by(weights.as_ref()))
+        if self.is_plain() {
+            return work(&Analysis::new(self.graph, control));
+        }
+        let (weights, control) = self.weights(control)?;
+        work(&Analysis::new(self.graph, &control).weighed_by(Some(&weights)))
     }
 
     /// The sum of the weights, as [`det_with`](crate::det_with). With scores, its logarithm is the
-    /// log-partition. Its proof takes each score to be the double that it is.
+    /// log-partition. Its proof takes each score to be its double and its
+    /// [remainder](Self::score_remainders).
     ///
     /// # Errors
     /// As [`det_with`](crate::det_with). Unless the ensemble is plain: for a method other than
@@ -177,7 +208,8 @@ impl<'g> Ensemble<'g> {
     /// # Errors
     /// [`Error::Singular`] if there is no arborescence, or if `control` stops it.
     pub fn marginals(&self, control: &Control) -> Result<Marginals> {
-        arbdet_explain::marginals(&self.weights()?, None, control)
+        let (weights, control) = self.weights(control)?;
+        arbdet_explain::marginals(&weights, None, &control)
     }
 
     /// As [`Self::marginals`], to a chosen accuracy whatever the size.
@@ -185,7 +217,8 @@ impl<'g> Ensemble<'g> {
     /// # Errors
     /// As [`Self::marginals`].
     pub fn marginals_with(&self, accuracy: Accuracy, control: &Control) -> Result<Marginals> {
-        arbdet_explain::marginals(&self.weights()?, Some(accuracy), control)
+        let (weights, control) = self.weights(control)?;
+        arbdet_explain::marginals(&weights, Some(accuracy), &control)
     }
 
     /// The routes between these ends, lazily and by falling share of the |weight|.
@@ -203,7 +236,8 @@ impl<'g> Ensemble<'g> {
     /// # Errors
     /// If a vertex is out of range.
     pub fn routes(&self, ends: RouteEnds, control: &Control) -> Result<Routes> {
-        Routes::new(&self.weights()?, ends, control)
+        let (weights, control) = self.weights(control)?;
+        Routes::new(&weights, ends, &control)
     }
 
     /// The heaviest [routes](Self::routes), up to the count of `options` (by default 10) or until they
@@ -212,7 +246,8 @@ impl<'g> Ensemble<'g> {
     /// # Errors
     /// If a vertex is out of range, or the options are not valid.
     pub fn top_routes(&self, ends: RouteEnds, options: &Options) -> Result<RouteList> {
-        routes::heaviest(&self.weights()?, ends, options)
+        let (weights, control) = self.weights(&options.control)?;
+        routes::heaviest(&weights, ends, &options.clone().control(control))
     }
 
     /// A source of independent arborescences, drawn exactly in proportion to |weight|.
@@ -227,6 +262,7 @@ impl<'g> Ensemble<'g> {
     /// # Errors
     /// As [`Self::marginals`].
     pub fn sampler(&self, control: &Control) -> Result<Sampler<'g>> {
-        Sampler::new(self.weights()?, control)
+        let (weights, control) = self.weights(control)?;
+        Sampler::new(weights, &control)
     }
 }

@@ -7,8 +7,12 @@ use arbdet_forest::{Forests, Minor};
 use arbdet_formula::engine::{Layer, Lines, Speller, SumWriter, layers, nest};
 use arbdet_formula::{Symbol, Symbolic, Syntax};
 
+use crate::minor::MinorTerms;
 use crate::proof::Proof;
 use crate::{Determinant, Method, Options, Status, det_with, minor, ordered};
+
+/// More than a ranking keeps for each term, even in a queue.
+const MOST_BYTES_PER_TERM: f64 = 200.0;
 
 /// What formula is wanted. By default it is the determinant, nested, in plain text.
 #[derive(Clone, Debug)]
@@ -237,7 +241,7 @@ fn dominant(layer: &Layer, wanted: &FormulaOptions) -> Result<Determinant> {
     }
     let proof = Proof::of_minor(&minor, &options.control)?;
     let count = options.count.unwrap_or(options.limit);
-    let sum = ordered::sum(&mut Forests::new(&minor, options.ranker), proof, count, options).result;
+    let sum = ordered::sum(&mut MinorTerms::new(&minor, options), proof, count, options).result;
     match sum.status {
         Status::Interrupted => Err(Error::Cancelled),
         _ => Ok(sum.annotated(minor.rooted_digraph())),
@@ -251,8 +255,16 @@ fn count_terms(all: &Minor<'_>, layer: &Layer, wanted: &FormulaOptions) -> Resul
     if count > Extended::new(options.limit as f64 * (1.0 + error)) {
         return Err(Error::TooManyArborescences { count, limit: options.limit });
     }
+    // The elimination's count serves if it is exact, and no ranking of so many can outgrow the budget.
+    let count_as_double = count.to_f64_lossy();
+    if all.common_sign().is_some()
+        && count_as_double * error < 0.5
+        && count_as_double * MOST_BYTES_PER_TERM <= options.control.memory_budget() as f64
+    {
+        return Ok(count_as_double.round() as u64);
+    }
     let minor = Minor::new(&layer.graph, rows, columns)?;
-    let mut terms = Forests::new(&minor, options.ranker);
+    let mut terms = MinorTerms::new(&minor, options);
     let sum = ordered::sum(&mut terms, Proof::default(), u64::MAX, options).result;
     let (listed, budget) = (sum.arborescences.unwrap_or(0), options.control.memory_budget());
     match sum.status {

@@ -9,23 +9,30 @@ use arbdet_kbest::{RankOptions, Ranking};
 
 use crate::analysis::Analysis;
 use crate::ordered::Terms;
+use crate::proof::{PartialSum, rest_after};
 
-pub(crate) struct Heaviest<'a> {
-    pub(crate) ranking: Ranking<'a>,
+pub(crate) struct Heaviest<'a, 'g> {
+    pub(crate) ranking: Ranking<'g>,
+    analysis: &'a Analysis<'g>,
+    /// How many it has given that have the weight 0 for their masks. Z(0) does not count those.
+    masked: u64,
     /// The weights, if they are from scores and so are not the ranking's own.
-    scored: Option<&'a Weights<'a>>,
+    scored: Option<&'g Weights<'g>>,
     /// With scores, the last arborescence that was lent.
     reweighed: Option<Arborescence>,
 }
 
-impl<'a> Heaviest<'a> {
-    pub(crate) fn new(analysis: &Analysis<'a>, options: RankOptions) -> Result<Self> {
+impl<'a, 'g> Heaviest<'a, 'g> {
+    pub(crate) fn new(analysis: &'a Analysis<'g>, options: RankOptions) -> Result<Self> {
         let options = match analysis.weights {
             Some(weights) => weights.rank_options(options),
             None => options,
         };
+        analysis.control.reserving("ranking", options.bytes_to_start(analysis.graph))?;
         Ok(Self {
-            ranking: Ranking::with_options(analysis.graph, &options)?,
+            ranking: Ranking::with_options(analysis.graph, &options.stopped_by(analysis.control))?,
+            analysis,
+            masked: 0,
             scored: analysis.weights.filter(|weights| weights.has_scores()),
             reweighed: None,
         })
@@ -50,11 +57,13 @@ impl<'a> Heaviest<'a> {
     #[inline(always)]
     fn own(&mut self, weight: Option<Extended>) -> Option<Extended> {
         let Some(weights) = self.scored else { return weight };
-        self.ranking.current_ref().map(|tree| weights.of_tree(tree))
+        let own = weights.of_tree(self.ranking.current_ref()?);
+        self.masked += u64::from(own.is_zero());
+        Some(own)
     }
 }
 
-impl Terms for Heaviest<'_> {
+impl Terms for Heaviest<'_, '_> {
     #[inline(always)]
     fn poll_weight(&mut self) -> Poll<Option<Extended>> {
         let weight = ready!(self.ranking.poll_weight());
@@ -63,6 +72,14 @@ impl Terms for Heaviest<'_> {
 
     fn memory_usage(&self) -> usize {
         self.ranking.memory_usage()
+    }
+
+    fn was_stopped(&self) -> bool {
+        self.ranking.was_stopped()
+    }
+
+    fn checked_rest(&self, sum: &PartialSum) -> Option<Extended> {
+        rest_after(sum.count - self.masked, self.analysis)
     }
 
     #[inline]

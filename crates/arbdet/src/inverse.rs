@@ -222,7 +222,7 @@ impl Selection<'_> {
             return Err(exactly_singular());
         }
         let entry = |(i, j)| {
-            let cofactor = exact(&Plan::new(&reduced(graph, &[j], &[i])?)?, control)?;
+            let cofactor = exact(&Plan::within(&reduced(graph, &[j], &[i])?, control)?, control)?;
             Ok(cofactor.to_extended() / det)
         };
         // LU's estimate is what a change in the last digit of each entry would do.

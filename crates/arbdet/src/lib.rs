@@ -45,6 +45,7 @@ mod formula;
 mod generate;
 mod heaviest;
 mod inverse;
+mod last_bits;
 mod methods;
 mod minor;
 mod needs;

@@ -2,7 +2,7 @@
 
 use arbdet_banded::{Band, OwnedBand, log_error, pivoted_lu, quick_lu, recursion};
 use arbdet_core::engine::arcs::{Components, weights};
-use arbdet_core::engine::rounding::{LogError, ROUNDOFF, subnormal_error, weight_error};
+use arbdet_core::engine::rounding::{LogError, ROUNDOFF, entry_error, weight_error};
 use arbdet_core::{Control, Error, Extended, Result};
 use arbdet_eliminate::policy::poor_error;
 use arbdet_eliminate::{checked_lu_by, proven_lu, with_second_try};
@@ -78,7 +78,7 @@ fn proven(
     error: LogError,
 ) -> Determinant {
     let result = Determinant::new(analysis.size(), method, value).within(error);
-    if subnormal_error(analysis.graph) > FEW_DIGITS { result.checked() } else { result }
+    if analysis.weight_error().to_f64() > FEW_DIGITS { result.checked() } else { result }
 }
 
 pub(crate) fn lu(analysis: &Analysis<'_>) -> Result<Determinant> {
@@ -106,6 +106,10 @@ pub(crate) fn band_lu(analysis: &Analysis<'_>) -> Result<Determinant> {
     let components = Components::of(graph);
     let (value, error) = with_second_try(graph, control, |matching| {
         let scaling = matching.map(|matching| &matching.scaling);
+        // Band LU's estimate is relative to each entry, so it cannot see one that was lost.
+        if scaling.is_some_and(|scaling| scaling.loses_entries(graph)) {
+            return Ok((Extended::ZERO, f64::INFINITY));
+        }
         let entry = |i, j, x| match components.together(i, j) {
             true => scaling.map_or(x, |scaling| scaling.apply(i, j, x)),
             false => 0.0,
@@ -114,7 +118,7 @@ pub(crate) fn band_lu(analysis: &Analysis<'_>) -> Result<Determinant> {
         let (value, error) = factor_band(&entries.band(), control)?;
         Ok((scaling.map_or(value, |scaling| scaling.undo(value)), error))
     })?;
-    let error = error * (1.0 + subnormal_error(graph) / ROUNDOFF);
+    let error = error * (1.0 + entry_error(graph) / ROUNDOFF);
     Ok(Determinant::new(analysis.size(), Method::BandLu, value).estimated(error))
 }
 

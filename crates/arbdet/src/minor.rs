@@ -1,12 +1,15 @@
 //! The determinant of a reduced matrix, by any method.
 
+use std::task::Poll;
+
 use arbdet_core::engine::matrix::has_whole_weights;
-use arbdet_core::{Digraph, Error, Extended, Result};
+use arbdet_core::{Control, Digraph, Error, Extended, Result};
 use arbdet_forest::{Forests, Minor};
 
 use crate::analysis::{Analysis, common_sign};
+use crate::ordered::Terms;
 use crate::policy::{self, Approach};
-use crate::proof::Proof;
+use crate::proof::{PartialSum, Proof};
 use crate::{Determinant, Method, Options, ordered, whole};
 
 /// The determinant of the paper's reduced matrix, in which column `columns[k]` is zero but for a 1
@@ -53,8 +56,37 @@ pub fn minor(
 fn truncated(minor: &Minor<'_>, options: &Options) -> Result<Determinant> {
     let proof = Proof::of_minor(minor, &options.control)?;
     let count = options.count.unwrap_or(u64::MAX);
-    let mut terms = Forests::new(minor, options.ranker);
-    Ok(ordered::sum(&mut terms, proof, count, options).result)
+    Ok(ordered::sum(&mut MinorTerms::new(minor, options), proof, count, options).result)
+}
+
+/// The terms of a minor in order.
+pub(crate) struct MinorTerms<'m> {
+    forests: Forests<'m>,
+    minor: &'m Minor<'m>,
+    control: &'m Control,
+}
+
+impl<'m> MinorTerms<'m> {
+    pub(crate) fn new(minor: &'m Minor<'m>, options: &'m Options) -> Self {
+        Self { forests: Forests::new(minor, options.ranker), minor, control: &options.control }
+    }
+}
+
+impl Terms for MinorTerms<'_> {
+    fn poll_weight(&mut self) -> Poll<Option<Extended>> {
+        Poll::Ready(self.forests.next_weight())
+    }
+
+    fn memory_usage(&self) -> usize {
+        self.forests.memory_usage()
+    }
+
+    /// No elimination counts the terms of every minor, so the sum is held against the whole determinant.
+    fn checked_rest(&self, partial: &PartialSum) -> Option<Extended> {
+        let reduced = self.minor.reduced_digraph();
+        let whole = whole::best(&Analysis::new(&reduced, self.control)).ok()?;
+        Some(whole.enclosure?.radius(partial.sum))
+    }
 }
 
 /// The sign of every term, or the error that says why they differ.

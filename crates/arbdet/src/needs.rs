@@ -7,11 +7,13 @@ use crate::analysis::Analysis;
 use crate::heaviest::Heaviest;
 use crate::proof::Proof;
 use crate::saddle::Spectrum;
-use crate::whole;
+use crate::{Determinant, methods, whole};
 
-/// A floor for signed weights rests on the determinant's size. Where LU gave that, it is taken to
-/// be off by at most this many times its estimated error.
+/// Where LU gave the determinant's size, a tolerance is called too tight only if it would be for a
+/// size that is off by this many times the estimated error.
 const ESTIMATE_MARGIN: f64 = 100.0;
+/// Up to this size LU's result is proven for the sake of a floor, which takes a second or so.
+const MOST_PROVEN: usize = 2000;
 
 /// Rounding is said to set k if it multiplies k by more than this, which is beyond an estimate's error.
 const ROUNDING_RULES: f64 = 1.5;
@@ -40,12 +42,25 @@ pub(crate) fn surely_more_than(
         .is_some_and(|heaviest| heaviest.abs() * (count as f64) < proof.total * (1.0 - tolerance))
 }
 
+/// A proven bound on |det|, if one can be had quickly. An estimate must not enter a proven floor.
+fn proven_size(analysis: &Analysis<'_>, det: &Determinant) -> Result<Option<Extended>> {
+    let enclosure = match det.enclosure {
+        None if analysis.size() <= MOST_PROVEN => match methods::lu_with_proof(analysis) {
+            Err(Error::OverMemoryBudget { .. }) => None,
+            found => found?.and_then(|proven| proven.enclosure),
+        },
+        known => known,
+    };
+    Ok(enclosure.map(|range| range.radius(Extended::ZERO)))
+}
+
 impl Needs {
     /// Fails with [`Error::ToleranceTooTight`] if no number of arborescences is enough.
     pub(crate) fn of(analysis: &Analysis<'_>, proof: &Proof, tolerance: f64) -> Result<Self> {
-        // `error` is enough to prove the tolerance, and nothing over `most_error` can be.
-        let (error, most_error) = match proof.sign {
-            Some(_) => (proof.total * tolerance, proof.total * tolerance),
+        // `error` is enough to prove the tolerance. Nothing over `likely_most` seems to be, and
+        // nothing over `proven_most` can be.
+        let [error, likely_most, proven_most] = match proof.sign {
+            Some(_) => [proof.total, proof.total, proof.most_total()],
             None => {
                 // The proof then divides by the least magnitude in its enclosure.
                 let det = whole::best(analysis)?;
@@ -54,16 +69,18 @@ impl Needs {
                 let most = doubt
                     .filter(|&doubt| doubt < 1.0)
                     .map(|doubt| size / Extended::new(1.0 - doubt));
-                (size * (tolerance / (1.0 + tolerance)), most.unwrap_or(proof.total) * tolerance)
+                let proven = proven_size(analysis, &det)?.unwrap_or(proof.most_total());
+                [size * (1.0 + tolerance).recip(), most.unwrap_or(proof.total).min(proven), proven]
             }
-        };
+        }
+        .map(|size| size * tolerance);
         let rounding = proof.total * proof.term_error;
-        if most_error.is_zero() {
+        if likely_most.is_zero() {
             return Err(Error::ToleranceTooTight("the terms cancel to a determinant of 0".into()));
-        } else if rounding >= most_error {
+        } else if rounding >= likely_most {
             return Err(Error::ToleranceTooTight(format!(
                 "rounding and cancellation alone allow a relative error of {:.1}",
-                rounding / most_error * tolerance
+                rounding / likely_most * tolerance
             )));
         }
         let all = analysis.count()?;
@@ -71,7 +88,7 @@ impl Needs {
         let left = Extended::ONE - proof.weight_for(error) / proof.total;
         let estimate =
             if left.sign() > 0 { spectrum.count_leaving(left.to_f64_lossy())? } else { all };
-        let at_least = spectrum.floor((most_error / proof.total).to_f64_lossy())?.min(all);
+        let at_least = spectrum.floor((proven_most / proof.total).to_f64_lossy())?.min(all);
         let (estimate, tolerated) = (estimate.clamp(at_least, all), error / proof.total);
         let unproven = (left < tolerated * 0.5)
             .then(|| spectrum.count_leaving(tolerated.to_f64_lossy()))

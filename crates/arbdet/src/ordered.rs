@@ -4,7 +4,6 @@ use std::task::Poll;
 
 use arbdet_core::Extended;
 use arbdet_core::engine::rounding::{Subtotal, Sum};
-use arbdet_forest::Forests;
 
 use crate::proof::{PartialSum, Proof};
 use crate::{Determinant, Method, Options, Status};
@@ -18,6 +17,15 @@ pub(crate) trait Terms {
     fn poll_weight(&mut self) -> Poll<Option<Extended>>;
     fn memory_usage(&self) -> usize;
 
+    /// Whether the terms have ended because the hook stopped a long step.
+    fn was_stopped(&self) -> bool {
+        false
+    }
+
+    /// After the last term, a bound on how far any that were missed move their `sum`. It must come from
+    /// elsewhere than the ranking, and is `None` if that tells nothing.
+    fn checked_rest(&self, sum: &PartialSum) -> Option<Extended>;
+
     /// The sums of the next few hundred terms, if they are at hand.
     fn subtotal(&self) -> Option<Subtotal> {
         None
@@ -26,16 +34,6 @@ pub(crate) trait Terms {
     /// Moves to the last of those, and gives its weight.
     fn pass_subtotal(&mut self) -> Option<Extended> {
         None
-    }
-}
-
-impl Terms for Forests<'_> {
-    fn poll_weight(&mut self) -> Poll<Option<Extended>> {
-        Poll::Ready(self.next_weight())
-    }
-
-    fn memory_usage(&self) -> usize {
-        self.memory_usage()
     }
 }
 
@@ -118,6 +116,7 @@ struct Sums {
     /// Whether some were first added into subtotals, which doubles the bound (lemma 3).
     has_subtotals: bool,
     exhausted: bool,
+    checked_rest: Option<Extended>,
 }
 
 impl Sums {
@@ -131,11 +130,11 @@ impl Sums {
 
     #[inline]
     fn partial(&self) -> PartialSum {
-        let Self { count, exhausted, .. } = *self;
+        let Self { count, exhausted, checked_rest, .. } = *self;
         let (sum, captured) = (self.signed.value(), self.captured.value());
         let nested_sums = if self.has_subtotals { 2.0 } else { 1.0 };
         let rounding = captured * (nested_sums * Sum::relative_error(count as f64));
-        PartialSum { count, sum, captured, rounding, exhausted }
+        PartialSum { count, sum, captured, rounding, exhausted, checked_rest }
     }
 }
 
@@ -200,7 +199,11 @@ impl<'a> Tally<'a> {
             return self.check_memory(terms, count).or_else(|| self.report(count));
         };
         let Some(weight) = next else {
+            if terms.was_stopped() {
+                return Some(Status::Interrupted);
+            }
             self.sums.exhausted = true;
+            self.sums.checked_rest = terms.checked_rest(&self.sums.partial());
             return Some(Status::Complete);
         };
         self.sums.add(Subtotal { count: 1, sum: weight, magnitude: weight.abs() });
@@ -256,5 +259,49 @@ impl<'a> Tally<'a> {
         trail.pop_if(|last| last.count == partial.count);
         trail.push(partial);
         Run::new(self.proof, trail, Method::KBest, status, self.options)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use arbdet_core::Control;
+    use arbdet_kbest::RankOptions;
+
+    use super::*;
+    use crate::analysis::Analysis;
+    use crate::heaviest::Heaviest;
+
+    /// A ranker that says that it has finished after so many terms.
+    struct StopsEarly<'a, 'g>(Heaviest<'a, 'g>, usize);
+
+    impl Terms for StopsEarly<'_, '_> {
+        fn poll_weight(&mut self) -> Poll<Option<Extended>> {
+            let Some(left) = self.1.checked_sub(1) else { return Poll::Ready(None) };
+            self.1 = left;
+            Poll::Ready(self.0.next_weight())
+        }
+
+        fn memory_usage(&self) -> usize {
+            0
+        }
+
+        fn checked_rest(&self, sum: &PartialSum) -> Option<Extended> {
+            self.0.checked_rest(sum)
+        }
+    }
+
+    #[test]
+    fn a_ranker_that_stops_early_spoils_no_proof() {
+        let (graph, control) = (arbdet_oracle::paper_example(), Control::new());
+        let analysis = Analysis::new(&graph, &control);
+        for count in 0..=16 {
+            let mut terms =
+                StopsEarly(Heaviest::new(&analysis, RankOptions::new()).unwrap(), count);
+            let proof = Proof::new(&analysis).unwrap();
+            let result = sum(&mut terms, proof, u64::MAX, &Options::new()).result;
+            assert!(result.enclosure.unwrap().upper >= Extended::new(42.0), "{result:?}");
+            assert_eq!(result.captured == Some(Extended::ONE), count == 16);
+            assert_eq!(result.proven_error < Some(1e-14), count == 16);
+        }
     }
 }

@@ -17,8 +17,17 @@ pub(crate) struct PartialSum {
     pub(crate) captured: Extended,
     /// A bound on what adding them has lost.
     pub(crate) rounding: Extended,
-    /// Whether they are all the terms.
+    /// Whether the ranker has said that they are all the terms. No proof rests on that.
     pub(crate) exhausted: bool,
+    /// What a check of that word has shown: a bound on how far the other terms move the sum.
+    pub(crate) checked_rest: Option<Extended>,
+}
+
+/// Zero for the terms left out, if `listed` distinct ones are provably all: the count Z(0) is under
+/// `listed` + 1.
+pub(crate) fn rest_after(listed: u64, analysis: &Analysis<'_>) -> Option<Extended> {
+    let most = analysis.count().ok()? * analysis.plan().ok()?.log_error().ceiling();
+    (most < Extended::new(listed as f64 + 1.0)).then_some(Extended::ZERO)
 }
 
 /// What is known of all the terms, which bounds those that a partial sum leaves out (lemma 8).
@@ -74,15 +83,24 @@ impl Proof {
         }
     }
 
+    /// A bound on the true sum of |weight|.
+    pub(crate) fn most_total(&self) -> Extended {
+        self.total * (Extended::ONE + self.total_error)
+    }
+
+    fn allowance(&self, partial: &PartialSum) -> Extended {
+        partial.captured * self.term_error + partial.rounding
+    }
+
     /// With C the captured weight and a = term_error·C + rounding,
     ///
     /// |det − sum| ≤ a + rest, where rest = total·(1 + total_error) − C + a.
     ///
     /// Terms of one sign can move the sum by `rest` only to their own side.
     pub(crate) fn enclosure(&self, partial: &PartialSum) -> Enclosure {
-        let allowance = partial.captured * self.term_error + partial.rounding;
-        let rest = self.total * (Extended::ONE + self.total_error) - partial.captured + allowance;
-        let rest = if partial.exhausted { Extended::ZERO } else { rest.max(Extended::ZERO) };
+        let allowance = self.allowance(partial);
+        let rest = (self.most_total() - partial.captured + allowance).max(Extended::ZERO);
+        let rest = partial.checked_rest.map_or(rest, |checked| checked.min(rest));
         let reach = |side: i8| if self.sign == Some(-side) { allowance } else { allowance + rest };
         Enclosure::around(partial.sum, reach(-1), reach(1))
     }
@@ -116,13 +134,12 @@ impl Proof {
     }
 
     pub(crate) fn result(&self, partial: &PartialSum, method: Method) -> Determinant {
+        // The check may leave a rest of the size of its own rounding, or of the sum's.
+        let rounding = self.allowance(partial) * 2.0 + self.total * self.total_error;
+        let is_whole = partial.checked_rest.is_some_and(|rest| rest <= rounding);
         let result = Determinant {
             arborescences: Some(partial.count),
-            captured: Some(if partial.exhausted {
-                Extended::ONE
-            } else {
-                self.share(partial.captured)
-            }),
+            captured: Some(if is_whole { Extended::ONE } else { self.share(partial.captured) }),
             enclosure: Some(self.enclosure(partial)),
             proven_error: Some(self.error(partial)),
             ..Determinant::new(self.n, method, partial.sum)

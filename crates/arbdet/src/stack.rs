@@ -1,20 +1,19 @@
 //! Determinants of many matrices of one size, in parallel.
 
-use arbdet_core::engine::matrix::has_rounded_entries;
-use arbdet_core::engine::parallel::{section, task};
-use arbdet_core::{Error, Extended, Result};
+use arbdet_core::engine::parallel::each_within_budget;
+use arbdet_core::{Control, Error, Extended, Result};
 use arbdet_eliminate::engine::LANES;
 use arbdet_eliminate::policy::poor_error;
-use arbdet_eliminate::{DirectLu, MOST_ON_LANES, checked_lu};
+use arbdet_eliminate::{DirectLu, MOST_ON_LANES};
 use faer::MatRef;
-use rayon::prelude::*;
 
-use crate::array::{digraph, direct, is_automatic, suits_lu};
-use crate::warning::FEW_DIGITS;
-use crate::{Determinant, Method, Options, Warning, det_with};
+use crate::array::{det_in, is_automatic, suits_lu};
+use crate::{Options, Warning};
 
 /// With this error or less, a member of a stack would gain nothing from a subtraction-free method.
 const FINE_ERROR: f64 = 1e-13;
+/// What a member usually takes: its factors, and room for a digraph and a front if it needs those.
+const BYTES_PER_CELL: f64 = 28.0;
 /// Members of a stack are shared among threads in tasks of about this many multiplications.
 const WORK_OF_A_TASK: usize = 1 << 17;
 
@@ -57,18 +56,24 @@ pub fn det_stack(cells: &[f64], count: usize, n: usize, options: &Options) -> Re
     let mut values = vec![Extended::ONE; count];
     let size = (WORK_OF_A_TASK / area.saturating_mul(n).max(1)).max(1);
     let size = if n <= MOST_ON_LANES { size.next_multiple_of(LANES) } else { size };
-    let fill = |lu: &mut DirectLu, (task, values): (usize, &mut [Extended])| {
-        options.control.report("factoring", (task * size) as u64, Some(count as u64))?;
-        let cells = &cells[task * size * area..][..values.len() * area];
-        Members { cells, n, first: task * size, options: &options }.fill(values, lu)
+    let chunks = values.chunks_mut(size).zip((0..).step_by(size)).filter(|_| n > 0);
+    let mut tasks = Vec::from_iter(chunks.map(|(values, first)| (values, first, Ok(Vec::new()))));
+    // A fault is kept with its task, so that the first one is reported whatever the threads do.
+    let fill = |(values, first, found): &mut (&mut [_], usize, _),
+                lu: &mut _,
+                control: &Control| {
+        control.report("factoring", *first as u64, Some(count as u64))?;
+        let cells = &cells[*first * area..][..values.len() * area];
+        let options = options.clone().control(control.clone());
+        *found = match (Members { cells, n, first: *first, options: &options }).fill(values, lu) {
+            Err(error @ (Error::OverMemoryBudget { .. } | Error::Cancelled)) => return Err(error),
+            outcome => outcome,
+        };
+        Ok(())
     };
-    let tasks = values.par_chunks_mut(size).enumerate().filter(|_| n > 0);
-    let doubtful: Vec<Result<_>> =
-        section(|| tasks.map_init(DirectLu::default, |lu, own| task(|| fill(lu, own))).collect());
-    Ok(Determinants {
-        doubtful: doubtful.into_iter().collect::<Result<Vec<_>>>()?.concat(),
-        values,
-    })
+    each_within_budget(&mut tasks, BYTES_PER_CELL * area as f64, &options.control, fill)?;
+    let doubtful: Result<Vec<_>> = tasks.into_iter().map(|(.., found)| found).collect();
+    Ok(Determinants { doubtful: doubtful?.concat(), values })
 }
 
 /// Some neighbouring members of a stack, of which the first has the index `first`.
@@ -102,7 +107,7 @@ impl Members<'_> {
                 continue;
             }
             let index = self.first + at;
-            let found = member(matrix, options, lu).map_err(|error| match error {
+            let found = det_in(matrix, options, lu).map_err(|error| match error {
                 Error::Invalid(text) => Error::Invalid(format!("in member {index}, {text}")),
                 error => error,
             })?;
@@ -111,24 +116,4 @@ impl Members<'_> {
         }
         Ok(doubtful)
     }
-}
-
-/// One member's determinant. Nobody looks at each member of a stack, so even an exact one is doubtful
-/// if the last digits of its entries, which are only rounding, decide it.
-fn member(matrix: MatRef<'_, f64>, options: &Options, lu: &mut DirectLu) -> Result<Determinant> {
-    if let Some(result) = direct(matrix, options, lu)? {
-        return Ok(result);
-    }
-    let graph = digraph(matrix)?;
-    let mut result = det_with(&graph, options)?;
-    let is_sensitive =
-        || checked_lu(&graph, &options.control).is_ok_and(|(_, error)| error > FEW_DIGITS);
-    if result.method == Method::Exact
-        && result.warnings.is_empty()
-        && has_rounded_entries(&graph)
-        && is_sensitive()
-    {
-        result.warnings.push(Warning::IllConditioned);
-    }
-    Ok(result)
 }

@@ -181,7 +181,7 @@ fn list(
 ) -> Result<Determinant> {
     let (mut rank, mut changed) = (0, Vec::new());
     let least_share = analysis.weights.map_or(Extended::ZERO, Weights::least_share);
-    let each = |ranking: &mut Heaviest<'_>, weight| {
+    let each = |ranking: &mut Heaviest<'_, '_>, weight| {
         rank += 1;
         let counted = |share| if share > least_share { share } else { Extended::ZERO };
         let share = proof.map(|proof| counted(proof.share(weight)));

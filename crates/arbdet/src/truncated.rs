@@ -13,7 +13,7 @@ use crate::heaviest::Heaviest;
 use crate::methods::needs_plain_weights;
 use crate::needs::{Needs, surely_more_than};
 use crate::ordered::{Run, Tally, is_far};
-use crate::proof::{PartialSum, Proof};
+use crate::proof::{PartialSum, Proof, rest_after};
 use crate::{Method, Options, Status, Warning};
 
 /// [`Method::Auto`] ranks up to this many in order, and so gives exactly k.
@@ -70,7 +70,7 @@ struct Request<'a, 'g> {
 
 /// A sum in order that can be taken further.
 struct InOrder<'a, 'g> {
-    ranking: Heaviest<'g>,
+    ranking: Heaviest<'a, 'g>,
     tally: Tally<'a>,
 }
 
@@ -204,7 +204,9 @@ impl<'a, 'g> Request<'a, 'g> {
             let weight = error.map(|error| proof.weight_for(error));
             let found = search.sum(Goal::count(count).or_weight(weight).among(all));
             let last = found.levels.last().map(partial_sum).unwrap_or_default();
-            let last = PartialSum { exhausted: found.exhausted, ..last };
+            let checked_rest =
+                found.exhausted.then(|| rest_after(last.count, self.analysis)).flatten();
+            let last = PartialSum { exhausted: found.exhausted, checked_rest, ..last };
             let is_met =
                 self.options.tolerance.is_some_and(|tolerance| proof.error(&last) <= tolerance);
             if is_met || last.exhausted || found.cancelled || last.count >= budget {
@@ -229,6 +231,7 @@ fn partial_sum(level: &Level) -> PartialSum {
         captured: level.captured(),
         rounding: level.rounding(),
         exhausted: false,
+        checked_rest: None,
     }
 }
 

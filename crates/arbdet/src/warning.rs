@@ -20,7 +20,8 @@ pub enum Warning {
     SwallowedRootArcs(String),
     /// Conditioning or cancellation may leave this relative error.
     FewDigits(f64),
-    /// LU was too inaccurate, so exact arithmetic was used.
+    /// The result is exact for the entries as given, but their last digits, which look rounded, decide
+    /// it. Integers, fractions and short decimals never draw this warning.
     IllConditioned,
     /// The tolerance will probably take about this many arborescences, which is over the limit.
     ToleranceUnlikely(Extended),
@@ -76,8 +77,8 @@ impl fmt::Display for Warning {
             ),
             Self::IllConditioned => write!(
                 f,
-                "the matrix is singular or ill-conditioned, so exact arithmetic was used in place of LU; \
-                 the last digits of the entries matter"
+                "the matrix is singular or ill-conditioned: the result is exact for the entries as given, \
+                 but their last digits decide it"
             ),
             Self::ToleranceUnlikely(count) => {
                 write!(

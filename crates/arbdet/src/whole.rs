@@ -1,7 +1,7 @@
 //! A whole determinant: choose a method, run it, and keep an integer whole.
 
 use arbdet_core::engine::arcs::Components;
-use arbdet_core::engine::matrix::has_whole_weights;
+use arbdet_core::engine::matrix::{half_widths, has_rounded_entries, has_whole_weights};
 use arbdet_core::engine::rounding::LogError;
 use arbdet_core::{Error, Extended, Result};
 use arbdet_eliminate::Exact;
@@ -11,7 +11,7 @@ use crate::determinant::ratio;
 use crate::disguise::Disguise;
 use crate::policy::{self, Approach, Rescue};
 use crate::warning::FEW_DIGITS;
-use crate::{Determinant, Method, Options, Warning, blocks, methods};
+use crate::{Determinant, Method, Options, Warning, blocks, last_bits, methods};
 
 /// The determinant by the method of `options`, which must not be a truncated sum.
 pub(crate) fn determinant(analysis: &Analysis<'_>, options: &Options) -> Result<Determinant> {
@@ -59,15 +59,24 @@ fn automatic(analysis: &Analysis<'_>, options: &Options) -> Result<Determinant> 
     let is_cheap =
         || Result::<_>::Ok(analysis.sign().is_err() && policy::exact_is_cheap(analysis, 1)?);
     if options.exact_integers && is_cheap()? {
-        return methods::exact(analysis);
+        return with_last_bits_checked(methods::exact(analysis)?, analysis);
     }
     // A caller of doubles has no use for exact arithmetic, unless LU is in doubt.
     let result = in_doubles(analysis, options)?;
     match !options.exact_integers && !result.warnings.is_empty() && is_cheap()? {
-        true if result.exact.is_some() => Ok(Determinant { warnings: Vec::new(), ..result }),
-        true => methods::exact(analysis),
+        true if result.exact.is_some() => with_last_bits_checked(result, analysis),
+        true => with_last_bits_checked(methods::exact(analysis)?, analysis),
         false => Ok(result),
     }
+}
+
+/// An exact value that nobody asked for, with a warning if it is only the rounding of the input.
+fn with_last_bits_checked(exact: Determinant, analysis: &Analysis<'_>) -> Result<Determinant> {
+    // A warning of swallowed sums says the same, and says where.
+    let is_unsaid = || Warning::for_result(analysis.graph, None).is_empty();
+    let warns = last_bits::decide(analysis, exact.value)? && is_unsaid();
+    let warning = warns.then_some(Warning::IllConditioned);
+    Ok(Determinant { warnings: Vec::from_iter(warning), ..exact })
 }
 
 /// By the best method in doubles for each block, and exactly where that is poor and can be rescued.
@@ -127,9 +136,23 @@ fn follow(
         Approach::Disguised(disguise) => unmasked(analysis, &disguise, methods::subtraction_free),
         Approach::Lu if options.prove => proven(analysis, rescue),
         Approach::Lu if policy::is_banded(analysis.graph) => {
-            rescued(methods::band_lu(analysis)?, analysis, rescue)
+            rescued(band_lu_unless_grown(analysis)?, analysis, rescue)
         }
         Approach::Lu => rescued(methods::lu(analysis)?, analysis, rescue),
+    }
+}
+
+/// Entries can double with each diagonal of a band. Only general LU sees that, and pivots more strongly.
+fn band_lu_unless_grown(analysis: &Analysis<'_>) -> Result<Determinant> {
+    const LEAST_GROWING: usize = 16;
+    let (result, (below, above)) = (methods::band_lu(analysis)?, half_widths(analysis.graph));
+    if below + above < LEAST_GROWING || result.warnings.is_empty() {
+        return Ok(result);
+    }
+    match methods::lu(analysis) {
+        Ok(other) if other.estimated_error < result.estimated_error => Ok(other),
+        Ok(_) | Err(Error::OverMemoryBudget { .. }) => Ok(result),
+        Err(error) => Err(error),
     }
 }
 
@@ -151,7 +174,9 @@ fn rescued(result: Determinant, analysis: &Analysis<'_>, rescue: &Rescue) -> Res
     if !rescue.takes(analysis, error, 1)? {
         return Ok(result);
     }
-    let warnings = Vec::from_iter((!result.warnings.is_empty()).then_some(Warning::IllConditioned));
+    // LU's estimate is also about what the last digits of the entries do, if any are rounded.
+    let is_rounding = !result.warnings.is_empty() && has_rounded_entries(analysis.graph);
+    let warnings = Vec::from_iter(is_rounding.then_some(Warning::IllConditioned));
     Ok(exact_if_it_fits(analysis)?.map_or(result, |exact| Determinant { warnings, ..exact }))
 }
 
@@ -167,7 +192,7 @@ fn proven(analysis: &Analysis<'_>, rescue: &Rescue) -> Result<Determinant> {
     if rescue.takes_for_proof(analysis, error)?
         && let Some(exact) = exact_if_it_fits(analysis)?
     {
-        return Ok(exact);
+        return with_last_bits_checked(exact, analysis);
     }
     let result = found.map_err(|why: String| {
         Error::NoProof(format!("{why}, and too large for quick exact arithmetic"))
@@ -208,5 +233,9 @@ pub(crate) fn kept_whole(
     {
         return Ok(result);
     }
-    Ok(exact_if_it_fits(analysis)?.unwrap_or(result))
+    let Some(exact) = exact_if_it_fits(analysis)? else { return Ok(result) };
+    // Doubles over 2^53 are integers too, but only by rounding.
+    let warnings =
+        result.warnings.into_iter().filter(|warning| *warning == Warning::IllConditioned);
+    Ok(Determinant { warnings: warnings.collect(), ..exact })
 }

@@ -1,5 +1,4 @@
-//! LU's error estimate, on matrices that are made to fool it. `ARBDET_LONG_TESTS=1` runs over a
-//! million of them.
+//! LU's error estimate, on matrices that are made to fool it. The long mode runs over a million of them.
 
 use arbdet::{Band, Control, Determinant, Digraph, Error, Extended, Method, Options, det_with};
 use arbdet_oracle::{self as oracle, RBig, Random, Rows};
@@ -63,27 +62,25 @@ fn size_and_half_width(random: &mut Random, round: u64) -> (usize, usize) {
 fn no_error_is_over_ten_times_its_estimate_or_large_without_a_warning() {
     // In these rounds two roundings matter only together, which no first-order estimate sees.
     let second_order = [253_580, 293_734, 302_715, 308_872, 313_665, 543_745, 604_756, 853_280];
-    (0..oracle::quick_or_long(12_000, 1_200_000)).into_par_iter().chain(second_order).for_each(
-        |round| {
-            let mut random = Random::new(round);
-            let (n, half_width) = size_and_half_width(&mut random, round);
-            let rows = random.hostile(n, half_width);
-            let truth = oracle::matrix_det(&oracle::exact_rows(&rows));
-            results(&rows, half_width, round)
-                .iter()
-                .for_each(|result| assert_honest(result, &truth, &rows));
-            let stack = arbdet::det_stack(&rows.concat(), 1, n, &Options::new()).unwrap();
-            let error = oracle::error(stack.values[0], &truth);
-            assert!(error <= 1e-8 || !stack.doubtful.is_empty(), "{error:e} for {rows:?}");
-        },
-    );
+    oracle::seeds(12_000, 1_200_000).into_par_iter().chain(second_order).for_each(|round| {
+        let mut random = Random::new(round);
+        let (n, half_width) = size_and_half_width(&mut random, round);
+        let rows = random.hostile(n, half_width);
+        let truth = oracle::matrix_det(&oracle::exact_rows(&rows));
+        results(&rows, half_width, round)
+            .iter()
+            .for_each(|result| assert_honest(result, &truth, &rows));
+        let stack = arbdet::det_stack(&rows.concat(), 1, n, &Options::new()).unwrap();
+        let error = oracle::error(stack.values[0], &truth);
+        assert!(error <= 1e-8 || !stack.doubtful.is_empty(), "{error:e} for {rows:?}");
+    });
 }
 
 #[test]
 fn minors_and_inverses_are_as_honest() {
     // In these rounds an unknown underflows, or cancels to zero.
     let vanishing = [1684, 15_560, 61_770, 72_437, 90_057, 107_712, 108_232, 108_815, 129_672];
-    (0..oracle::quick_or_long(1500, 150_000)).into_par_iter().chain(vanishing).for_each(|round| {
+    oracle::seeds(1500, 150_000).into_par_iter().chain(vanishing).for_each(|round| {
         let mut random = Random::new(round);
         let (n, half_width) = size_and_half_width(&mut random, 0);
         let rows = random.hostile(n, half_width);
@@ -121,7 +118,7 @@ fn minors_and_inverses_are_as_honest() {
 
 #[test]
 fn a_well_conditioned_matrix_draws_no_alarm_however_it_is_scaled() {
-    (0..oracle::quick_or_long(1500, 100_000)).into_par_iter().for_each(|round| {
+    oracle::seeds(1500, 100_000).into_par_iter().for_each(|round| {
         let mut random = Random::new(round);
         let n = if round % 16 == 0 { 20 + random.below(200) } else { 1 + random.below(20) };
         let half_width = [1, 2, 5, n.min(60)][random.below(4)];
@@ -146,9 +143,8 @@ fn a_well_conditioned_matrix_draws_no_alarm_however_it_is_scaled() {
 #[test]
 fn rounding_that_repeats_is_not_taken_for_noise() {
     // a·I + b·J has the determinant a^(n−1)·(a + n·b), and rounds the same way in every entry.
-    let mut random = Random::new(1);
-    for round in 0..oracle::quick_or_long(24, 600) {
-        let n = [40, 150, 400][round % 3];
+    for round in oracle::seeds(24, 600) {
+        let (mut random, n) = (Random::new(round), [40, 150, 400][round as usize % 3]);
         let b = -random.unit();
         let diagonal = -b * (n - 1) as f64 * (1.0 - 10_f64.powi(-(random.below(10) as i32)));
         let rows: Rows =
@@ -159,14 +155,119 @@ fn rounding_that_repeats_is_not_taken_for_noise() {
         assert_honest(&by(Method::Lu, &Digraph::from_rows(&rows).unwrap()), &truth, &vec![]);
     }
     // An arrow matrix adds the same product to its corner again and again.
-    for round in 0..oracle::quick_or_long(6, 60) {
-        let (n, arm) = (30_000, random.unit());
-        let corner = arm * arm * n as f64 * (1.0 + 10_f64.powi(-(round % 8)));
+    for round in oracle::seeds(6, 60) {
+        let (n, arm) = (30_000, Random::new(round).unit());
+        let corner = arm * arm * n as f64 * (1.0 + 10_f64.powi(-(round as i32 % 8)));
         let arms = (0..n).flat_map(|v| [(v, v, 1.0), (v, n, arm), (n, v, arm)]);
         let graph = Digraph::from_triplets(n + 1, arms.chain([(n, n, corner)])).unwrap();
         let [arm, corner] = [arm, corner].map(|x| oracle::exact(Extended::new(x)));
         assert_honest(&by(Method::Lu, &graph), &(corner - &arm * &arm * RBig::from(n)), &vec![]);
     }
+}
+
+#[test]
+fn updates_that_each_round_away_are_counted() {
+    // An identity, bordered so that each pivot takes under half a unit from the last entry.
+    for round in oracle::seeds(40, 2000) {
+        let mut random = Random::new(round);
+        let n = [20, 60, 180, 400, 20_000][round as usize % 5];
+        let border = 1.05e-8 * (1.0 - 0.3 * random.unit());
+        let corner = 1.0 + n as f64 * 10_f64.powf(-12.0 + 3.0 * random.unit());
+        let arms = (0..n).flat_map(|v| [(v, v, 1.0), (v, n + 1, border), (n + 1, v, border)]);
+        let block = [(n, n, 1.0), (n, n + 1, 1.0), (n + 1, n, 1.0), (n + 1, n + 1, corner)];
+        let graph = Digraph::from_triplets(n + 2, arms.chain(block)).unwrap();
+        let [border, corner] = [border, corner].map(|x| oracle::exact(Extended::new(x)));
+        let truth = corner - RBig::ONE - &border * &border * RBig::from(n);
+        let results = match n < 1000 {
+            true => {
+                let mut rows = vec![vec![0.0; n + 2]; n + 2];
+                graph.to_triplets().into_iter().for_each(|(i, j, x)| rows[i][j] = x);
+                let array = arbdet::faer::Mat::from_fn(n + 2, n + 2, |i, j| rows[i][j]);
+                let in_doubles = Options::new().exact_integers(false);
+                let mut all = if n < 63 {
+                    results(&rows, n + 1, round)
+                } else {
+                    vec![by(Method::Lu, &graph)]
+                };
+                all.push(arbdet::det_matrix(&array, &in_doubles).unwrap());
+                all
+            }
+            false => vec![by(Method::Lu, &graph)],
+        };
+        results.iter().for_each(|result| assert_honest(result, &truth, &vec![]));
+    }
+}
+
+#[test]
+fn an_entry_that_scaling_would_flush_to_zero_is_kept() {
+    // The corner's cofactor grows like the Fibonacci numbers, and outweighs all the rest.
+    for (n, huge) in [(1700, 1e165), (1900, 1e180), (1500, 1e155)] {
+        let steps = (0..n).flat_map(|v| [(v, v, 1.0), (v + 1, v, -1.0), (v + 2, v, -1.0)]);
+        let last = n - 1;
+        let own =
+            [(0, 1, 0.5), (last, last, huge), (n - 2, last, huge / 2.0), (0, last, -1.0 / huge)];
+        let entries = steps.filter(|&(i, j, _)| i < n && j < last).chain(own);
+        let graph = Digraph::from_triplets(n, entries).unwrap();
+        let truth = by(Method::Exact, &graph).exact.unwrap().to_string().parse().unwrap();
+        for method in [Method::Lu, Method::Auto] {
+            assert_honest(&by(method, &graph), &truth, &vec![]);
+        }
+    }
+}
+
+#[test]
+fn growth_in_a_well_conditioned_matrix_costs_no_digits() {
+    oracle::seeds(48, 1200).into_par_iter().for_each(|round| {
+        let mut random = Random::new(round);
+        let n = 2 * (30 + random.below(if round % 8 == 0 { 600 } else { 120 }));
+        let (rows, truth) = if round % 3 == 0 { oracle::wilkinson(n) } else { oracle::wright(n) };
+        let shift = random.below(n);
+        let order: Vec<usize> = match round % 4 {
+            0 => (0..n).rev().collect(),
+            1 => (0..n).map(|v| (v + shift) % n).collect(),
+            2 => random.permutation(n),
+            _ => (0..n).collect(),
+        };
+        let array = arbdet::faer::Mat::from_fn(n, n, |i, j| rows[order[i]][order[j]]);
+        let graph = Digraph::from_matrix(array.as_ref()).unwrap();
+        let in_doubles = Options::new().exact_integers(false);
+        for result in [by(Method::Lu, &graph), arbdet::det_matrix(&array, &in_doubles).unwrap()] {
+            assert!(result.warnings.is_empty(), "round {round}: {result:?}");
+            assert_honest(&result, &truth, &vec![]);
+            assert!(oracle::error(result.value, &truth) < 1e-8, "round {round}: {result:?}");
+        }
+    });
+}
+
+#[test]
+fn a_value_that_the_last_bits_of_doubles_decide_draws_a_warning() {
+    let warns = |graph: &Digraph| !by(Method::Auto, graph).warnings.is_empty();
+    for round in oracle::seeds(30, 600) {
+        let mut random = Random::new(round);
+        let n = 15 + random.below(20);
+        let point = |i: usize| i as f64 / (n - 1) as f64;
+        let factors: Vec<[f64; 3]> =
+            (0..n).map(|_| [(); 3].map(|()| random.unit() - 0.5)).collect();
+        let entry = |i: usize, j: usize| match round % 2 {
+            0 => (-(point(i) - point(j)).powi(2) / 2.0).exp(),
+            _ => (0..3).map(|k| factors[i][k] * factors[j][k]).sum(),
+        };
+        let rows: Rows = (0..n).map(|i| (0..n).map(|j| entry(i, j)).collect()).collect();
+        assert!(warns(&Digraph::from_rows(&rows).unwrap()), "round {round}");
+
+        // The same numbers, given as decimals, are meant as they are written.
+        let mut written = arbdet::Entries::new(n);
+        for (i, j) in (0..n).flat_map(|i| (0..n).map(move |j| (i, j))) {
+            written
+                .push(i, j, format!("{:.20}", rows[i][j]).parse::<arbdet::Number>().unwrap())
+                .unwrap();
+        }
+        assert!(!warns(&written.into_matrix().unwrap()), "round {round}");
+    }
+    let whole = [[1.0, 2.0, 3.0], [4.0, 5.0, 6.0], [7.0, 8.0, 9.0]].map(Vec::from);
+    assert!(!warns(&Digraph::from_rows(&whole).unwrap()));
+    let stiff = [(None, 0, 1e-40), (Some(0), 1, 0.1), (Some(1), 0, 0.3)];
+    assert!(!warns(&Digraph::from_arcs(2, stiff).unwrap()));
 }
 
 #[test]

@@ -59,6 +59,26 @@ fn the_forecast_is_within_a_quarter_and_its_floor_is_a_floor() {
 }
 
 #[test]
+fn a_signed_floor_is_a_floor_where_lu_has_few_digits() {
+    let mut proven = 0;
+    for seed in 0..300 {
+        let mut random = arbdet_oracle::Random::new(seed);
+        let graph = arbdet::Digraph::from_rows(&random.hostile(5, 5)).unwrap();
+        let (Ok(forecast), Ok(sum)) = (
+            forecast(&graph, 0.1, &Control::new()),
+            det_with(&graph, &Options::new().tolerance(0.1)),
+        ) else {
+            continue;
+        };
+        if let Some(k) = sum.arborescences.filter(|_| sum.proven_error.is_some_and(|e| e <= 0.1)) {
+            assert!(forecast.at_least.to_f64_lossy() <= k as f64, "seed {seed}");
+            proven += 1;
+        }
+    }
+    assert!(proven > 50, "{proven}");
+}
+
+#[test]
 fn the_forecast_line_follows_the_measured_curve() {
     let graph = Generator::new(Family::Spread, 12).digraph().unwrap();
     let line = curve(&graph, &Options::new().count(100).forecast(true)).unwrap().forecast;

@@ -246,7 +246,12 @@ fn rankings_and_enumerations() {
             None => {}
         }
 
-        let Ok(all) = Enumeration::with_limit(graph, LIMIT, CONTROL) else { return };
+        let all = match Enumeration::with_limit(graph, LIMIT, CONTROL) {
+            Err(Error::TooManyArborescences { count, .. }) => {
+                return assert!(count > Extended::new(LIMIT as f64), "{name}");
+            }
+            all => all.unwrap(),
+        };
         let parts: Vec<_> = (0..3).map(|index| all.part(index, 3).unwrap()).collect();
         assert_eq!(arbdet::merge(&parts).unwrap(), all.sum(), "{name}");
         let above_nothing =

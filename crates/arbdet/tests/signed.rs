@@ -2,7 +2,7 @@
 
 use arbdet::faer::Mat;
 use arbdet::{Band, Control, Determinant, Digraph, Error, Extended, Method, Options, det_with};
-use arbdet_oracle::{self as oracle, RBig, Random, Rows, assert_close};
+use arbdet_oracle::{self as oracle, RBig, Random, Rows, assert_close, mesh};
 
 const CONTROL: &Control = &Control::new();
 
@@ -120,35 +120,6 @@ fn a_stiff_member_of_a_stack_is_still_subtraction_free() {
     assert!(fault.to_string().contains("member 1"), "{fault}");
 }
 
-/// A mesh with entries between neighbours, whose vertex v is at the place v / side^axis % side.
-fn mesh(side: usize, dimensions: u32, mut entry: impl FnMut(usize, usize) -> f64) -> Digraph {
-    let n = side.pow(dimensions);
-    let steps = (0..n).flat_map(|v| (0..dimensions).map(move |axis| (v, side.pow(axis))));
-    let pairs = steps
-        .filter(|&(v, step)| v / step % side + 1 < side)
-        .flat_map(|(v, step)| [(v, v + step), (v + step, v)]);
-    Digraph::from_triplets(n, pairs.chain((0..n).map(|v| (v, v))).map(|(i, j)| (i, j, entry(i, j))))
-        .unwrap()
-}
-
-#[test]
-fn sparse_fronts_are_honest_however_many_pivots_are_delayed() {
-    let mut random = Random::new(5);
-    for round in 0..oracle::quick_or_long(30, 3000) {
-        let (side, dimensions) = [(12, 2), (6, 3), (16, 2)][round % 3];
-        // The shifts bring the mesh near to singular, or all the way.
-        let shift = [0.0, 2_f64.powi(-(random.below(45) as i32)), 3.0][random.below(3)];
-        let graph = mesh(side, dimensions, |i, j| match (round % 5, i == j) {
-            (0, _) | (1, false) => random.digit(),
-            (2, false) => random.digit() * 4_f64.powi(random.below(9) as i32),
-            (3, false) => 1.0,
-            (_, false) => random.sign(),
-            (_, true) => shift,
-        });
-        assert_within_estimate(&by(Method::Lu, &graph), &exact(&graph));
-    }
-}
-
 #[test]
 fn shuffled_or_badly_scaled_rows_change_only_the_sign_and_the_size() {
     let mut random = Random::new(10);
@@ -205,7 +176,7 @@ fn a_dissected_mesh_has_the_product_of_its_eigenvalues_on_any_number_of_threads(
 }
 
 #[test]
-fn a_band_in_blocks_has_the_determinant_of_its_digraph() {
+fn a_narrow_band_has_the_determinant_of_its_digraph() {
     let mut random = Random::new(6);
     for (below, above) in [(1, 1), (3, 3), (0, 7), (9, 2), (8, 8), (16, 17)] {
         // Around a window, a stretch of columns, and for a tridiagonal a stretch of rows.

@@ -104,8 +104,5 @@ pub fn write_csv(path: &Path, rows: impl Iterator<Item = Vec<String>>) -> Outcom
 
 /// A label as a CSV cell that no spreadsheet takes for a formula.
 pub fn text_cell(label: &str) -> String {
-    let label = printable(label);
-    let formula =
-        label.trim_start().starts_with(['=', '+', '-', '@']) && label.parse::<i64>().is_err();
-    if formula { format!("'{label}") } else { label }
+    arbdet::io::rules::as_text_cell(&printable(label)).into_owned()
 }

@@ -36,13 +36,15 @@ fn read_options(reading: &Reading, meaning: Meaning, session: &Session) -> ReadO
         Decimal::Point => DecimalMark::Point,
         Decimal::Comma => DecimalMark::Comma,
     });
-    let options = ReadOptions::new()
+    let mut options = ReadOptions::new()
         .meaning(meaning)
         .format(format)
         .decimal(decimal)
         .transpose(reading.transpose)
         .undirected(reading.undirected);
-    let mut options = options.memory(session.control.memory_budget());
+    if session.has_budget {
+        options = options.memory(session.control.memory_budget());
+    }
     if let Some(encoding) = &reading.encoding {
         options = options.encoding(encoding);
     }
@@ -94,13 +96,15 @@ fn network_of(
     session: &mut Session,
 ) -> Outcome<Network> {
     let interpretation = Interpretation::new(Meaning::Rates).undirected(reading.undirected);
-    Ok(interpreted(path, rates, |rates| interpretation.network(Data::Read(rates)), session)?.built)
+    let found =
+        interpreted(path, rates, |rates| interpretation.network(Data::Read(rates)), session)?;
+    session.hold(found.built.digraph().memory_usage()).map(|()| found.built)
 }
 
 pub fn network(path: &Path, reading: &Reading, session: &mut Session) -> Outcome<Network> {
     let options = rate_options(reading, session)?;
     match (path != Path::new("-")).then(|| io::read_plain_rates(path, &options)).flatten() {
-        Some(network) => Ok(network),
+        Some(network) => session.hold(network.digraph().memory_usage()).map(|()| network),
         None => network_of(path, read(path, options, session)?.entries, reading, session),
     }
 }
@@ -191,6 +195,7 @@ fn plain_digraph(
 pub struct Weighed {
     pub graph: Digraph,
     pub scores: Option<Vec<f64>>,
+    score_remainders: Option<Vec<f64>>,
     pub is_rates: bool,
     single_root: bool,
 }
@@ -198,7 +203,8 @@ pub struct Weighed {
 impl Weighed {
     pub fn ensemble(&self) -> arbdet::Result<Ensemble<'_>> {
         let all = Ensemble::new(&self.graph).single_root(self.single_root);
-        self.scores.as_deref().map_or(Ok(all), |scores| all.scores(scores))
+        let all = self.scores.as_deref().map_or(Ok(all), |scores| all.scores(scores))?;
+        self.score_remainders.as_deref().map_or(Ok(all), |rests| all.score_remainders(rests))
     }
 }
 
@@ -220,10 +226,16 @@ pub fn weighed_with(
     needs_root: bool,
     session: &mut Session,
 ) -> Outcome<Weighed> {
-    let Interpreted { built, scores, .. } =
+    let Interpreted { built, scores, score_remainders, .. } =
         digraph_with(path, &source.source, needs_root, session)?;
     let is_rates = source.source.reading.meaning == Some(As::Rates);
-    Ok(Weighed { graph: built, scores, is_rates, single_root: source.single_root })
+    Ok(Weighed {
+        graph: built,
+        scores,
+        score_remainders,
+        is_rates,
+        single_root: source.single_root,
+    })
 }
 
 fn digraph_with(
@@ -242,7 +254,11 @@ fn digraph_with(
         .step(source.dt.clone())
         .undirected(source.reading.undirected)
         .needs_root(needs_root);
-    interpreted(path, entries, |entries| interpretation.digraph(Data::Read(entries)), session)
+    let found =
+        interpreted(path, entries, |entries| interpretation.digraph(Data::Read(entries)), session)?;
+    let scores =
+        found.scores.iter().chain(&found.score_remainders).map(|own| size_of_val(&own[..]));
+    session.hold(found.built.memory_usage() + scores.sum::<usize>()).map(|()| found)
 }
 
 /// The root for a label, with the flag that gave it.

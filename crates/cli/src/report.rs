@@ -41,8 +41,9 @@ impl Facts {
 
 /// A bound to two digits, rounded up so that it is still one.
 pub fn at_most(bound: Extended) -> String {
-    let leading = 10_f64.powf(bound.log10_abs().rem_euclid(1.0));
-    if bound.is_zero() { "0".into() } else { significant(bound * (1.0 + 0.05 / leading), 2) }
+    // From the printed digits, since the logarithm of an extreme number has no decimals left.
+    let leading: f64 = format!("{bound:.3}").split('e').find_map(|x| x.parse().ok()).unwrap_or(1.0);
+    if bound.is_zero() { "0".into() } else { significant(bound * (1.0 + 0.0501 / leading), 2) }
 }
 
 /// The digits that a result with this estimated relative error can show.

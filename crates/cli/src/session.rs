@@ -19,6 +19,8 @@ use crate::signals;
 
 pub struct Session {
     pub json: bool,
+    /// Whether the user has set the memory budget.
+    pub has_budget: bool,
     pub control: Control,
     out: BufWriter<io::Stdout>,
     bar: Arc<Mutex<Bar>>,
@@ -79,7 +81,8 @@ impl Session {
             shown: None,
         }));
         let drawn = Arc::clone(&bar);
-        let control = Control::new().memory(global.memory).hook(move |progress| {
+        let control = global.memory.map_or(Control::new(), |bytes| Control::new().memory(bytes));
+        let control = control.hook(move |progress| {
             if signals::should_stop() {
                 return ControlFlow::Break(());
             }
@@ -88,7 +91,14 @@ impl Session {
             }
             ControlFlow::Continue(())
         });
-        Self { json: global.json, control, out: buffered_output(), bar, status: 0 }
+        let (json, has_budget) = (global.json, global.memory.is_some());
+        Self { json, has_budget, control, out: buffered_output(), bar, status: 0 }
+    }
+
+    /// Counts a digraph against the budget from now on.
+    pub fn hold(&mut self, digraph_bytes: usize) -> Outcome {
+        self.control = self.control.reserving("the digraph", digraph_bytes as f64)?;
+        Ok(())
     }
 
     /// Standard output. On a terminal, the progress bar gives way to it for good.

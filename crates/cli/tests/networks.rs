@@ -44,6 +44,7 @@ fn reduced_rates_read_back_with_their_labels() {
         "from,to,rate\n\"#a;b\",m,8\nm,\"#a;b\",3\nm,=c,1\n=c,m,4\nalone,alone,0\n",
     );
     folder.run("reduce odd.csv --keep #a;b,=c,alone -o few.csv", 0);
+    assert!(folder.read("few.csv").contains("\"'=c\"") && !folder.read("few.csv").contains("\"=c"));
     let again = folder.json("reduce few.csv --keep #a;b,=c,alone");
     assert_eq!(again["states"], json!(["#a;b", "=c", "alone"]));
     assert_near(&again["rates"][0]["rate"], 2.0);

@@ -9,6 +9,7 @@ mod identifier;
 mod latex;
 mod lines;
 mod nested;
+mod order;
 mod signed;
 mod symbolic;
 mod syntax;

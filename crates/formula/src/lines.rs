@@ -14,8 +14,16 @@ use crate::{Symbolic, Syntax};
 const PRIME: u64 = (1 << 61) - 1;
 /// A sum this far under the sum of its terms' magnitudes is zero but for rounding.
 const CANCELLED: f64 = 1e-13;
-/// A product, with its share of the maps that hold it.
-const BYTES_PER_PRODUCT: f64 = 200.0;
+/// A product in a list that has room to double; and a sum in the maps that hold it, and then as a
+/// line with its name.
+const BYTES_PER_PRODUCT: f64 = 2.0 * size_of::<Product>() as f64;
+const BYTES_PER_SUM: f64 = 280.0;
+
+/// Refuses a formula of so many products in so many sums, if the budget cannot hold it.
+pub(crate) fn check_size(products: usize, sums: usize, control: &Control) -> Result<()> {
+    let bytes = BYTES_PER_PRODUCT * products as f64 + BYTES_PER_SUM * sums as f64;
+    control.check_memory("the nested formula", bytes)
+}
 
 fn times(a: u64, b: u64) -> u64 {
     (u128::from(a) * u128::from(b) % u128::from(PRIME)) as u64
@@ -32,8 +40,8 @@ fn reciprocal(a: u64) -> u64 {
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Atom {
     One,
-    Symbol(usize),
-    Line(usize),
+    Symbol(u32),
+    Line(u32),
 }
 
 /// An atom with a sign, its residue and its value.
@@ -57,7 +65,7 @@ impl Quantity {
             let residue = 1 + hasher.finish() % (PRIME - 1);
             let value = symbolic.symbols[symbol].value.unwrap_or(residue as f64 / PRIME as f64);
             Self {
-                atom: Atom::Symbol(symbol),
+                atom: Atom::Symbol(symbol as u32),
                 is_negated: false,
                 residue,
                 value: Extended::new(value),
@@ -81,6 +89,12 @@ impl Quantity {
 pub(crate) struct Divisor {
     pub(crate) quantity: Quantity,
     reciprocal: u64,
+}
+
+impl Divisor {
+    pub(crate) fn new(pivot: Quantity) -> Self {
+        Self { quantity: pivot, reciprocal: reciprocal(pivot.residue) }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -121,6 +135,8 @@ impl Sum {
             None if under.value.is_zero() => Extended::ZERO,
             None => a.value * b.value / under.value,
         };
+        // Most sums of a sparse digraph have one product, for which a list would make room for four.
+        self.products.reserve_exact(usize::from(self.products.is_empty()));
         self.products.push(product);
         self.residue = (self.residue + times(times(a.residue, b.residue), reciprocal)) % PRIME;
         self.value += value;
@@ -145,7 +161,6 @@ pub struct Lines {
     sums: Vec<(Vec<Product>, bool)>,
     /// The result is the product of these, or zero if there are none.
     result: Option<Vec<Quantity>>,
-    products: f64,
     divides_by_zero: bool,
 }
 
@@ -163,22 +178,10 @@ impl Lines {
             ] => (atom, is_negative),
             _ => {
                 self.sums.push((sum.products, is_pivot));
-                (Atom::Line(self.sums.len() - 1), false)
+                (Atom::Line(self.sums.len() as u32 - 1), false)
             }
         };
         Quantity { atom, is_negated, residue: sum.residue, value }
-    }
-
-    /// A pivot that is about to divide `count` products.
-    pub(crate) fn divisor(
-        &mut self,
-        pivot: Quantity,
-        count: usize,
-        control: &Control,
-    ) -> Result<Divisor> {
-        self.products += count as f64;
-        control.check_memory("the nested formula", BYTES_PER_PRODUCT * self.products)?;
-        Ok(Divisor { quantity: pivot, reciprocal: reciprocal(pivot.residue) })
     }
 
     /// Ends the formula with the product of `pivots`, and drops the lines that it does not need.
@@ -186,7 +189,7 @@ impl Lines {
         let mut is_needed = vec![false; self.sums.len()];
         let need = |is_needed: &mut [bool], atom: Atom| {
             if let Atom::Line(line) = atom {
-                is_needed[line] = true;
+                is_needed[line as usize] = true;
             }
         };
         pivots.iter().for_each(|pivot| need(&mut is_needed, pivot.atom));
@@ -232,8 +235,8 @@ impl Lines {
         }
         let spelled = |atom: Atom| match atom {
             Atom::One => None,
-            Atom::Symbol(symbol) => Some(speller.spellings[symbol].as_str()),
-            Atom::Line(line) => Some(names[line].as_str()),
+            Atom::Symbol(symbol) => Some(speller.spellings[symbol as usize].as_str()),
+            Atom::Line(line) => Some(names[line as usize].as_str()),
         };
         let (start, equals, line_end, end) = match speller.syntax {
             Syntax::Latex => ("\\begin{aligned}\n", "&=", " \\\\\n", "\n\\end{aligned}"),

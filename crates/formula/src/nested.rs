@@ -6,7 +6,8 @@ use arbdet_core::engine::matrix::permutation_sign;
 use arbdet_core::{Control, Result};
 
 use crate::Symbolic;
-use crate::lines::{Lines, Quantity, Sum};
+use crate::lines::{Divisor, Lines, Quantity, Sum};
+use crate::order::markowitz_order;
 use crate::signed::{self, Matrix};
 
 /// The arcs that are left. The root is the last vertex.
@@ -22,18 +23,8 @@ impl Remainder {
         self.into[target].entry(source).or_default()
     }
 
-    /// The products that removing a vertex adds (Markowitz's count), and the vertex.
-    fn cost(&self, v: usize) -> (usize, usize) {
-        (self.into[v].len() * self.targets[v].len(), v)
-    }
-
     /// Removes `v`, and gives its pivot unless that is zero for all values.
-    fn remove(
-        &mut self,
-        v: usize,
-        lines: &mut Lines,
-        control: &Control,
-    ) -> Result<Option<Quantity>> {
+    fn remove(&mut self, v: usize, lines: &mut Lines) -> Option<Quantity> {
         let (sources, targets) =
             (std::mem::take(&mut self.into[v]), std::mem::take(&mut self.targets[v]));
         let (mut pivot, mut inflows) = (Sum::default(), Vec::new());
@@ -45,36 +36,31 @@ impl Remainder {
             inflows.push((source, weight));
         }
         if pivot.is_zero() {
-            return Ok(None);
+            return None;
         }
         let pivot = lines.name(pivot, true);
-        let divisor = lines.divisor(pivot, inflows.len() * targets.len(), control)?;
+        let divisor = Divisor::new(pivot);
         for target in targets {
             let onward = lines.name(self.into[target].remove(&v).unwrap_or_default(), false);
             for &(source, weight) in inflows.iter().filter(|&&(source, _)| source != target) {
                 self.arc(source, target).add_quotient(weight, onward, divisor);
             }
         }
-        Ok(Some(pivot))
+        Some(pivot)
     }
 
-    /// Removes `vertices`, the cheapest first, and gives the pivots unless one is zero.
+    /// Removes the vertices of `order`, and gives the pivots unless one is zero.
     fn remove_all(
         &mut self,
-        vertices: &[usize],
+        order: &[usize],
         lines: &mut Lines,
         control: &Control,
     ) -> Result<Option<Vec<Quantity>>> {
-        let mut queue: BTreeSet<_> = vertices.iter().map(|&v| self.cost(v)).collect();
         let mut pivots = Vec::new();
-        while let Some((_, v)) = queue.pop_first() {
-            control.report("eliminating", pivots.len() as u64, Some(vertices.len() as u64))?;
-            let neighbours = self.into[v].keys().chain(&self.targets[v]);
-            let waiting: Vec<usize> =
-                neighbours.copied().filter(|&u| queue.remove(&self.cost(u))).collect();
-            let Some(pivot) = self.remove(v, lines, control)? else { return Ok(None) };
+        for &v in order {
+            control.report("eliminating", pivots.len() as u64, Some(order.len() as u64))?;
+            let Some(pivot) = self.remove(v, lines) else { return Ok(None) };
             pivots.push(pivot);
-            queue.extend(waiting.into_iter().map(|u| self.cost(u)));
         }
         Ok(Some(pivots))
     }
@@ -110,8 +96,9 @@ pub fn nest(
         left.arc(source, arc.target).add(Quantity::of(shape.factors[arc.id.index()], symbolic));
     }
     let inner: Vec<usize> = (0..n).filter(|&v| !is_row[v] && column_at[v].is_none()).collect();
-    let mut lines = Lines::default();
-    let Some(mut pivots) = left.remove_all(&inner, &mut lines, control)? else {
+    let arcs = left.into.iter().zip(0..).flat_map(|(own, v)| own.keys().map(move |&u| (u, v)));
+    let (order, mut lines) = (markowitz_order(n + 1, arcs, &inner, control)?, Lines::default());
+    let Some(mut pivots) = left.remove_all(&order, &mut lines, control)? else {
         return otherwise(symbolic, rows, columns, control);
     };
     let starts: Vec<usize> = columns.iter().copied().filter(|&column| !is_row[column]).collect();

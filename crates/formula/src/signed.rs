@@ -6,7 +6,7 @@ use arbdet_core::engine::matrix::permutation_sign;
 use arbdet_core::{Control, Result};
 
 use crate::Symbolic;
-use crate::lines::{Lines, Quantity, Sum};
+use crate::lines::{Divisor, Lines, Quantity, Sum, check_size};
 use crate::symbolic::Factor;
 
 /// A square sparse matrix.
@@ -37,6 +37,7 @@ impl Matrix {
         let n = self.rows.len();
         let mut queue: BTreeSet<_> = (0..n).map(|i| (self.rows[i].len(), i)).collect();
         let (mut pivots, mut column_of) = (Vec::new(), vec![0; n]);
+        let (mut products, mut sums) = (0, self.rows.iter().map(BTreeMap::len).sum());
         while let Some((_, i)) = queue.pop_first() {
             control.report("eliminating", pivots.len() as u64, Some(n as u64))?;
             let mut row = std::mem::take(&mut self.rows[i]);
@@ -46,9 +47,13 @@ impl Matrix {
                 return Ok(None);
             };
             let (pivot, below) = (lines.name(pivot, true), std::mem::take(&mut self.columns[j]));
-            let divisor = lines.divisor(pivot, row.len() * below.len(), control)?;
+            let divisor = Divisor::new(pivot);
             let row: Vec<_> = row.into_iter().map(|(k, sum)| (k, lines.name(sum, false))).collect();
             for other in below {
+                control.report("eliminating", pivots.len() as u64, Some(n as u64))?;
+                products += row.len();
+                sums += row.iter().filter(|(k, _)| !self.rows[other].contains_key(k)).count();
+                check_size(products, sums, control)?;
                 queue.remove(&(self.rows[other].len(), other));
                 if let Some(sum) = self.rows[other].remove(&j).filter(|sum| !sum.is_zero()) {
                     let multiple = lines.name(sum, false).negated();

@@ -39,9 +39,9 @@ pub struct Global {
     /// Threads to use [default: one for each core]
     #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
     pub threads: Option<u16>,
-    /// The memory budget, such as 500M or 8G
-    #[arg(long, global = true, value_name = "SIZE", default_value = "2G", value_parser = bytes)]
-    pub memory: u64,
+    /// The memory budget, such as 500M or 8G [default: 2G, beside the digraph]
+    #[arg(long, global = true, value_name = "SIZE", value_parser = bytes)]
+    pub memory: Option<u64>,
 }
 
 #[derive(Debug, Subcommand)]

@@ -26,6 +26,7 @@ pub fn run(args: &args::Curve, session: &mut Session) -> Outcome {
         .iter()
         .map(|path| input::weighed(path, &args.source, session))
         .collect::<Outcome<_>>()?;
+    let options = options.control(session.control.clone());
     let (names, mut curves) = (names(args), Vec::new());
     let graphs: Vec<&Digraph> = inputs.iter().map(|input| &input.graph).collect();
     for input in &inputs {

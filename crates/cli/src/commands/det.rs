@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use arbdet::{Determinant, Digraph, Method, Status};
+use arbdet::{Determinant, Digraph, Extended, Method, Status};
 use arbdet_chart::significant;
 use serde_json::json;
 
@@ -17,6 +17,7 @@ pub fn det(args: &Det, session: &mut Session) -> Outcome {
     let options = super::options(args.choice.method, &args.choice.stop, session)?.prove(args.prove);
     let input = input::weighed(&args.file, &args.source, session)?;
     let (graph, ensemble) = (&input.graph, input.ensemble()?);
+    let options = options.control(session.control.clone());
     if args.choice.compare && !ensemble.is_plain() {
         return Err(Failure::usage(
             "LU takes neither scores nor --single-root, so leave out --compare",
@@ -41,6 +42,7 @@ pub fn minor(args: &Minor, session: &mut Session) -> Outcome {
         input::vertices(&graph, &args.rows, "--rows")?,
         input::vertices(&graph, &args.cols, "--cols")?,
     );
+    let options = options.control(session.control.clone());
     let minor = arbdet::Minor::new(&graph, &rows, &columns)?;
     let (result, time) = timed(|| arbdet::minor(&graph, &rows, &columns, &options));
     let reduced = args.choice.compare.then(|| minor.reduced_digraph());
@@ -86,14 +88,19 @@ fn show(
         .map(|graph| timed(|| arbdet::faer_lu(graph, &session.control)))
     {
         Some((Ok(lu), lu_time)) => {
-            let difference = lu.relative_error(result.value);
+            // A truncated sum is no reference: its proven error is relative to the determinant.
+            let is_truncated = result.captured.is_some_and(|share| share < Extended::ONE);
+            let (difference, if_undefined) = match is_truncated {
+                true => (result.value.relative_error(lu), "LU is 0"),
+                false => (lu.relative_error(result.value), "LU is not 0"),
+            };
             keys["lu"] = json!(Wide(lu));
             keys["lu_difference"] = json!(difference.map(Wide));
             (keys["seconds"], keys["lu_seconds"]) = (time.into(), lu_time.into());
             facts.add("faer's LU", significant(lu, 15));
             facts.add(
                 "difference",
-                difference.map_or("LU is not 0".into(), |difference| {
+                difference.map_or(if_undefined.into(), |difference| {
                     significant(difference, 2) + " (relative)"
                 }),
             );

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::Path;
 
 use arbdet::{EffectiveRates, Extended};
-use arbdet_chart::{printable, significant};
+use arbdet_chart::significant;
 use serde::Serialize;
 
 use crate::args::Reduce;
@@ -67,11 +67,12 @@ pub fn run(args: &Reduce, session: &mut Session) -> Outcome {
     session.print_json_lines(&keys, Lines::OneForEachItem)
 }
 
-/// A label that reads back as itself, whatever separators or comment marks it has.
+/// A label that reads back as itself, whatever separators or comment marks it has, and that no
+/// spreadsheet takes for a formula.
 fn cell(label: &str) -> String {
     match label.chars().all(|c| c.is_alphanumeric() || c == '_') {
         true => label.into(),
-        false => format!("\"{}\"", printable(label).replace('"', "\"\"")),
+        false => format!("\"{}\"", files::text_cell(label).replace('"', "\"\"")),
     }
 }
 
