@@ -1,5 +1,6 @@
 //! Passage times, fates and effective rates.
 
+use numpy::PyArray1;
 use pyo3::prelude::*;
 
 use crate::convert::{Arrays, arrays};
@@ -41,8 +42,8 @@ pub fn closed_classes(graph: &Graph) -> PyResult<Vec<Vec<usize>>> {
 
 #[derive(IntoPyObject)]
 pub struct EffectiveRates<'py> {
-    sources: Vec<usize>,
-    targets: Vec<usize>,
+    sources: Bound<'py, PyArray1<i64>>,
+    targets: Bound<'py, PyArray1<i64>>,
     rates: Arrays<'py>,
     /// The states from which some walks never come back.
     leaking: Vec<usize>,
@@ -57,8 +58,9 @@ pub fn effective_rates<'py>(
 ) -> PyResult<EffectiveRates<'py>> {
     let found =
         settings.run(py, |control| arbdet::effective_rates(graph.network()?, &keep, control))?;
-    let (sources, targets) =
-        found.rates.iter().map(|&(i, j, _)| (found.states[i], found.states[j])).unzip();
+    let state = |place: usize| found.states[place] as i64;
+    let sources = PyArray1::from_iter(py, found.rates.iter().map(|rate| state(rate.0)));
+    let targets = PyArray1::from_iter(py, found.rates.iter().map(|rate| state(rate.1)));
     let leaking = found.states.iter().zip(&found.lost).filter(|(_, lost)| !lost.is_zero());
     Ok(EffectiveRates {
         sources,

@@ -142,7 +142,7 @@ pub fn band<'py>(
             outcome => outcome.map(Some),
         };
     let tried = if band.size() <= BRIEF_BAND { py.detach(|| guarded(try_here))? } else { None };
-    let in_a_pool = || run(py, false, None, |control| arbdet::det_band(&band, &control));
+    let in_a_pool = || run(py, false, Control::new(), |control| arbdet::det_band(&band, &control));
     report(py, &tried.map_or_else(in_a_pool, Ok)?).map(Some)
 }
 

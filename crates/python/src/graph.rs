@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use arbdet::io::rules::{self, Data, Interpreted, Root};
-use arbdet::{ArcId, Digraph, Ensemble, Entries, Error, Network, Number};
+use arbdet::{ArcId, Control, Digraph, Ensemble, Entries, Error, Network, Number};
 use numpy::{PyReadonlyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::exceptions::{PyIndexError, PyValueError};
 use pyo3::prelude::*;
@@ -114,6 +114,7 @@ pub struct Graph {
     /// The entry that each arc came from, if they were tracked.
     entries: Vec<Option<u32>>,
     pub scores: Option<Vec<f64>>,
+    score_remainders: Option<Vec<f64>>,
     pub ranks_only: bool,
     pub single_root: bool,
     /// The vertex of the input that became the root.
@@ -174,6 +175,7 @@ impl Graph {
             entries: found.entries,
             ranks_only: interpretation.ranks_only,
             scores: found.scores,
+            score_remainders: found.score_remainders,
             single_root: interpretation.single_root,
             root: found.root,
             has_any_root,
@@ -187,10 +189,11 @@ impl Graph {
 
     pub fn ensemble(&self) -> arbdet::Result<Ensemble<'_>> {
         let all = Ensemble::new(self.digraph()).single_root(self.single_root);
-        self.scores
-            .as_deref()
-            .filter(|_| !self.ranks_only)
-            .map_or(Ok(all), |scores| all.scores(scores))
+        let Some(scores) = self.scores.as_deref().filter(|_| !self.ranks_only) else {
+            return Ok(all);
+        };
+        let all = all.scores(scores)?;
+        self.score_remainders.as_deref().map_or(Ok(all), |rests| all.score_remainders(rests))
     }
 
     pub fn network(&self) -> arbdet::Result<&Network> {
@@ -222,7 +225,7 @@ impl Graph {
         labels: Option<Vec<String>>,
     ) -> PyResult<Self> {
         let matrix = matrix_of(&array)?;
-        let found = run(py, array.len() <= BRIEF_CELLS, None, |_| {
+        let found = run(py, array.len() <= BRIEF_CELLS, Control::new(), |_| {
             Ok(interpretation.apply(Data::Dense(matrix)))
         })?;
         let mut found = found.map_err(|error| fault(&error, labels.as_deref()))?;
@@ -258,7 +261,7 @@ impl Graph {
             }
         }
         .map_err(named)?;
-        let found = run(py, entries.len().max(size) <= BRIEF_ENTRIES, None, |_| {
+        let found = run(py, entries.len().max(size) <= BRIEF_ENTRIES, Control::new(), |_| {
             let entries = match &labels {
                 Some(labels) => entries.with_labels(labels)?,
                 None => entries,
@@ -266,6 +269,13 @@ impl Graph {
             Ok(interpretation.apply(Data::Entries(entries)))
         })?;
         Ok(Self::new(found.map_err(|error| fault(&error, labels.as_deref()))?, interpretation))
+    }
+
+    /// The memory that it holds.
+    #[getter]
+    fn bytes(&self) -> usize {
+        let scores = self.scores.iter().chain(&self.score_remainders).map(Vec::len).sum::<usize>();
+        self.digraph().memory_usage() + 8 * (scores + self.entries.len())
     }
 
     #[getter]

@@ -25,6 +25,12 @@ use pyo3::prelude::*;
 
 #[pymodule]
 mod _native {
+    #[pymodule_init]
+    fn init(_module: &pyo3::Bound<'_, pyo3::types::PyModule>) -> pyo3::PyResult<()> {
+        crate::pools::forbid_the_global_pool();
+        Ok(())
+    }
+
     #[pymodule_export]
     use crate::arrival::{arrival_routes, closed_classes, effective_rates, fates, passage_times};
     #[pymodule_export]

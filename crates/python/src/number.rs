@@ -13,7 +13,7 @@ impl ExtendedBase {
     #[new]
     #[pyo3(signature = (value, exponent = 0))]
     fn new(value: f64, exponent: i64) -> PyResult<Self> {
-        if !value.is_finite() || exponent.unsigned_abs() > 1 << 55 {
+        if !value.is_finite() || exponent.unsigned_abs() > 1 << 60 {
             return Err(PyValueError::new_err("an Extended must be finite"));
         }
         Ok(Self(Extended::from_parts(value, exponent)))

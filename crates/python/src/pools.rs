@@ -38,6 +38,22 @@ pub fn set_threads(count: usize) {
     pools.idle.clear();
 }
 
+/// Makes rayon's global pool unusable in this module, which has its own copy of rayon. A forked child
+/// would inherit that pool without its threads, and wait for them for ever.
+pub fn forbid_the_global_pool() {
+    let refuse = |_| Err(std::io::ErrorKind::Unsupported.into());
+    // Failing is its purpose: rayon tries to start that pool only once.
+    let _ = ThreadPoolBuilder::new().num_threads(1).spawn_handler(refuse).build_global();
+}
+
+/// Makes the calling thread a pool by itself, so that parallel work which reaches it is done in place.
+/// That takes a few kilobytes for each of Python's threads, which rayon never gives back.
+pub fn work_in_place() {
+    if rayon::current_thread_index().is_none() {
+        std::mem::forget(ThreadPoolBuilder::new().num_threads(1).use_current_thread().build());
+    }
+}
+
 /// The sole use of a pool, which goes back among the idle ones afterwards.
 pub struct Lease {
     pool: Option<ThreadPool>,

@@ -1,9 +1,9 @@
 //! Arborescences in order: the first k, or lazily.
 
 use std::ops::ControlFlow;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use arbdet::{RankOptions, RankedRef, Ranking as Lazy, Status, Warning};
+use arbdet::{Control, Error, Progress, RankOptions, RankedRef, Ranking as Lazy, Status, Warning};
 use arbdet_kbest::engine::{DenseContraction, Rooting, Standing};
 use numpy::{PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
@@ -103,23 +103,43 @@ self_cell::self_cell!(
 );
 
 #[pyclass(frozen, module = "arbdet._native")]
-pub struct Ranking(Mutex<Owned>);
+pub struct Ranking {
+    owned: Mutex<Owned>,
+    /// The control of the call that is now taking from it, which hears Ctrl-C.
+    caller: Arc<Mutex<Control>>,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
 
 #[pymethods]
 impl Ranking {
     #[new]
-    fn new(py: Python<'_>, graph: &Graph, order: &Order) -> PyResult<Self> {
-        let start = |_| {
-            let options = order.with_scores(graph);
-            Owned::try_new(graph.shared(), |built| Lazy::with_options(built.digraph(), &options))
+    fn new(py: Python<'_>, graph: &Graph, order: &Order, settings: &Settings) -> PyResult<Self> {
+        let caller = Arc::new(Mutex::new(Control::new()));
+        let current = Arc::clone(&caller);
+        let hook = move |Progress { task, done, total, .. }| match lock(&current)
+            .report(task, done, total)
+        {
+            Ok(()) => ControlFlow::Continue(()),
+            Err(_) => ControlFlow::Break(()),
         };
-        run(py, false, None, start).map(|owned| Self(Mutex::new(owned)))
+        let owned = settings.run(py, |control| {
+            *lock(&caller) = control.clone();
+            let options = order.with_scores(graph).memory(control.memory_budget());
+            control.reserving("ranking", options.bytes_to_start(graph.digraph()))?;
+            let options = options.stopped_by(&Control::new().hook(hook));
+            Owned::try_new(graph.shared(), |built| Lazy::with_options(built.digraph(), &options))
+        })?;
+        Ok(Self { owned: Mutex::new(owned), caller })
     }
 
     /// The next `count`, or fewer at the end.
     fn take(&self, py: Python<'_>, count: usize, settings: &Settings) -> PyResult<Trees> {
         settings.run(py, |control| {
-            let mut owned = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+            let mut owned = lock(&self.owned);
+            *lock(&self.caller) = control.clone();
             owned.with_dependent_mut(|_, ranking| {
                 control.check_memory("ranking", ranking.memory_usage() as f64)?;
                 let (mut trees, mut changed) = (Trees::default(), Vec::new());
@@ -128,7 +148,7 @@ impl Ranking {
                     let Some(tree) = ranking.current_with_changes(&mut changed) else { break };
                     trees.push(tree, None, changed.iter().copied());
                 }
-                Ok(trees)
+                if ranking.was_stopped() { Err(Error::Cancelled) } else { Ok(trees) }
             })
         })
     }
@@ -152,7 +172,7 @@ pub fn best_alone(
         Some(root) => Rooting::Under(root),
         None => Rooting::Anywhere,
     };
-    run(py, n <= BRIEF, None, |control| {
+    run(py, n <= BRIEF, Control::new(), |control| {
         let mut dense = DenseContraction::default();
         // A NaN that could be an arc is a fault, which is for a ranking to report.
         let has_nan = |(i, row): (usize, &[f64])| {

@@ -12,7 +12,7 @@ use arbdet::{Control, Error};
 use pyo3::exceptions::{PyMemoryError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 
-use crate::pools::Lease;
+use crate::pools::{Lease, work_in_place};
 
 pyo3::import_exception!(numpy.linalg, LinAlgError);
 
@@ -51,6 +51,7 @@ pub fn raise_as(error: &Error, message: String) -> PyErr {
 /// Does `work` here, and turns a panic into a `RuntimeError`. PyO3's own `PanicException` is no
 /// `Exception`, so it passes through the handlers of Dask and its like and leaves them waiting.
 pub fn guarded<T>(work: impl FnOnce() -> arbdet::Result<T>) -> PyResult<T> {
+    work_in_place();
     match catch_unwind(AssertUnwindSafe(work)) {
         Ok(outcome) => outcome.map_err(raise),
         Err(panic) => {
@@ -64,17 +65,16 @@ pub fn guarded<T>(work: impl FnOnce() -> arbdet::Result<T>) -> PyResult<T> {
 /// Panics as an engine might, for the tests of [`guarded`].
 #[pyfunction]
 pub fn panic_in_engine(py: Python<'_>, brief: bool) -> PyResult<()> {
-    run(py, brief, None, |_| panic!("asked to panic"))
+    run(py, brief, Control::new(), |_| panic!("asked to panic"))
 }
 
 /// Does `work` in a pool. Work that is `brief` takes microseconds on one thread, and is done here.
 pub fn run<T: Send>(
     py: Python<'_>,
     brief: bool,
-    memory: Option<u64>,
+    control: Control,
     work: impl FnOnce(Control) -> arbdet::Result<T> + Send,
 ) -> PyResult<T> {
-    let control = memory.map_or(Control::new(), |bytes| Control::new().memory(bytes));
     if brief {
         return guarded(|| work(control));
     }

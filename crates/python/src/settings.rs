@@ -1,5 +1,7 @@
 //! How a result is to be computed.
 
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
 use arbdet::{Control, Enumeration, Method, Options, Ranker};
 use pyo3::prelude::*;
 
@@ -9,7 +11,11 @@ use crate::run::{raise, run};
 pub struct Settings {
     options: Options,
     pub limit: u64,
-    memory: Option<u64>,
+    /// The budget, less what the call's input has taken.
+    control: Mutex<Control>,
+    /// Whether the caller has set the budget. Only such settings are ever changed.
+    #[pyo3(get)]
+    has_budget: bool,
     /// Whether the method takes a time that the size of the matrix bounds.
     pub is_whole: bool,
 }
@@ -46,16 +52,55 @@ impl Settings {
             .prove(prove)
             .bytes_kept_each(bytes_kept_each);
         let lists_terms = matches!(method, Method::KBest | Method::Threshold | Method::Enumerate);
-        Ok(Self { options, limit, memory, is_whole: k.is_none() && tol.is_none() && !lists_terms })
+        Ok(Self {
+            options,
+            limit,
+            control: Mutex::new(
+                memory.map_or(Control::new(), |bytes| Control::new().memory(bytes)),
+            ),
+            has_budget: memory.is_some(),
+            is_whole: k.is_none() && tol.is_none() && !lists_terms,
+        })
+    }
+
+    /// The same settings, with a budget of their own.
+    fn copy(&self) -> Self {
+        self.holding(0)
+    }
+
+    /// Refuses a conversion of the input that would take `bytes` for a while.
+    fn check_input(&self, bytes: f64) -> PyResult<()> {
+        self.control().reserving("converting the input", bytes).map(drop).map_err(raise)
+    }
+
+    /// Counts a copy of the input against the budget for the rest of the call.
+    fn hold_input(&self, bytes: f64) -> PyResult<()> {
+        let mut control = self.control();
+        *control = control.reserving("converting the input", bytes).map_err(raise)?;
+        Ok(())
+    }
+
+    /// The settings for work whose result will take `bytes`. They count against the default budget too.
+    fn beside_result(&self, bytes: u64) -> PyResult<Self> {
+        self.control().check_memory("the result", bytes as f64).map_err(raise)?;
+        Ok(self.holding(bytes))
     }
 }
 
 impl Settings {
+    fn control(&self) -> MutexGuard<'_, Control> {
+        self.control.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
     /// The same with two thirds of the memory budget, and the bytes that this leaves.
     pub fn sparing_a_third(&self) -> (Self, u64) {
-        let budget = self.memory.unwrap_or_else(|| Control::new().memory_budget());
-        let memory = Some(budget - budget / 3);
-        (Self { options: self.options.clone(), memory, ..*self }, budget / 3)
+        let third = self.control().memory_budget() / 3;
+        (self.holding(third), third)
+    }
+
+    fn holding(&self, bytes: u64) -> Self {
+        let control = Mutex::new(self.control().holding(bytes as f64));
+        Self { options: self.options.clone(), control, ..*self }
     }
 
     /// Does `work` under the memory budget, in a pool.
@@ -74,7 +119,8 @@ impl Settings {
         brief: bool,
         work: impl FnOnce(&Control) -> arbdet::Result<T> + Send,
     ) -> PyResult<T> {
-        run(py, brief, self.memory, |control| work(&control))
+        let control = self.control().clone();
+        run(py, brief, control, |control| work(&control))
     }
 
     /// Does `work` with all the options: here if it is `brief`, and otherwise in a pool.
@@ -84,6 +130,6 @@ impl Settings {
         brief: bool,
         work: impl FnOnce(Options) -> arbdet::Result<T> + Send,
     ) -> PyResult<T> {
-        run(py, brief, self.memory, |control| work(self.options.clone().control(control)))
+        self.run_as(py, brief, |control| work(self.options.clone().control(control.clone())))
     }
 }

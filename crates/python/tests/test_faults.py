@@ -93,3 +93,35 @@ def test_a_small_call_does_not_wait_behind_an_enumeration():
     with pytest.raises(KeyboardInterrupt):
         arbdet.det(nx.complete_graph(15), root=0, method="enumerate", max_arborescences=1e16)
     assert found == [pytest.approx(599 * math.log(2))]
+
+
+def test_a_comparison_and_a_hash_use_the_exact_value():
+    odd = arbdet.det([[2**53 + 1]])
+    assert odd == 2**53 + 1
+    assert odd != 2**53
+    assert odd > float(2**53)
+    assert hash(odd) == hash(2**53 + 1)
+    assert arbdet.det([[Fraction(1, 3)]], method="exact") != 1 / 3
+
+
+@pytest.mark.parametrize("mask", [-1e9, -1e18, -1e32, -1e300])
+@pytest.mark.parametrize("k", [1, 4])
+def test_a_mask_that_every_tree_has_leaves_the_order_of_the_rest(mask, k):
+    for seed in range(20):
+        scores = 10 * np.random.default_rng(seed).normal(size=(6, 6))
+        scores[0] = 0
+        expected = arbdet.scores.best(scores, k, single_root=True)[0]
+        entropy = arbdet.scores.entropy(scores, single_root=True)
+        scores[0] = mask
+        assert np.array_equal(arbdet.scores.best(scores, k)[0], expected)
+        assert arbdet.scores.entropy(scores) == pytest.approx(entropy, rel=1e-6, abs=1e-12)
+
+
+def test_a_single_root_keeps_small_differences_on_a_long_path():
+    n, losses = 50_000, [1e-7, 2e-7, 4e-7]
+    graph = nx.path_graph(n, nx.DiGraph)
+    graph.add_edges_from(((v + 1, v) for v in range(1, n - 1)), weight=1e-3)
+    graph.add_edge(0, n - 1, weight=1e-3)
+    graph.add_weighted_edges_from((1, 5 + v, math.exp(-loss)) for v, loss in enumerate(losses))
+    trees = arbdet.top(graph, 8, root=0, single_root=True)
+    assert [tree.weight.ln_abs for tree in trees] == pytest.approx(-1e-7 * np.arange(8), abs=1e-11)

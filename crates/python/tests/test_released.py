@@ -35,4 +35,7 @@ def test_a_released_name_keeps_its_shape(name):
     signature = inspect.signature(item)
     assert list(signature.parameters)[: len(was["positional"])] == was["positional"]
     signature.bind(*was["positional"], **dict.fromkeys(was["keywords"]))
+    if name == "curves":  # It hands its other keywords to `curve`.
+        was["keywords"].remove("client")
+        signature = inspect.signature(arbdet.curve)
     assert set(was["keywords"]) <= {*signature.parameters, *unpacked(signature)}

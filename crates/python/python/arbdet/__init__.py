@@ -29,8 +29,9 @@ single_root
     Take only the arborescences with exactly one root arc.
 
 Indices count from 0, and labelled vertices go by their labels. A guess about the input is an
-``InputWarning``. ``memory`` is a budget in bytes, 2 GiB by default. Long calls release the GIL and
-honour Ctrl-C. ``arbdet.scores`` takes whole batches of scores, as a parser has them.
+``InputWarning``. ``memory`` is a budget in bytes for the whole call; by default it is 2 GiB beside
+the input's digraph. Long calls release the GIL and honour Ctrl-C. ``arbdet.scores`` takes whole
+batches of scores, as a parser has them.
 """
 
 from . import _native, scores

@@ -15,6 +15,10 @@ from ._settings import count, settings
 from ._triples import USUAL_WEIGHT, Weight
 from ._warnings import warn
 
+_RATE = 80
+"""The bytes for an effective rate on its way into an array."""
+_RATE_IN_A_DICT = 300
+
 
 def passage_times(
     rates: Any,
@@ -31,9 +35,10 @@ def passage_times(
     that may never arrive has infinity. For a stochastic matrix the time is in steps. Each has a
     small relative error. With `log` the result is natural logarithms, which hold any time.
     """
-    source = network(rates, weight, undirected)
+    budget = settings(memory=memory)
+    source = network(rates, budget, weight, undirected)
     places = source.vertices.find_all(targets)
-    found, never = _native.passage_times(source.graph, places, settings(memory=memory))
+    found, never = _native.passage_times(source.graph, places, budget)
     times = logarithms(found) if log else floats(found, "give log=True")
     times[never] = np.inf
     return source.by_vertex(times)
@@ -55,11 +60,12 @@ def fates(
     for a graph or a list of edges a dict of rows. A row sums to less than 1 if walks may reach no
     target. Each probability has a small relative error, and `log` gives natural logarithms.
     """
-    source = network(rates, weight, undirected)
+    budget = settings(memory=memory)
+    source = network(rates, budget, weight, undirected)
     sets = [] if targets is None else [source.vertices.find_all(target) for target in targets]
     if targets is not None and not sets:
         raise ValueError("there is no target")
-    found = _native.fates(source.graph, sets, settings(memory=memory))
+    found = _native.fates(source.graph, sets, budget)
     chances = logarithms(found) if log else floats(found, "give log=True")
     return source.by_vertex(chances.reshape(source.graph.size, -1 if chances.size else 0))
 
@@ -68,7 +74,7 @@ def closed_classes(
     rates: Any, *, weight: Weight = USUAL_WEIGHT, undirected: bool = False
 ) -> list[list[Hashable]]:
     """The sets of states that no walk leaves, in the order of the columns of `fates`."""
-    source = network(rates, weight, undirected)
+    source = network(rates, settings(), weight, undirected)
     labels = source.labels
     return [[labels[state] for state in own] for own in _native.closed_classes(source.graph)]
 
@@ -89,18 +95,29 @@ def effective_rates(
     array in the order of `keep`, with zeros on its diagonal, or with `sparse` a scipy array. For a
     graph or a list of edges it is a dict by (from, to). `log` gives natural logarithms.
     """
-    source = network(rates, weight, undirected)
+    budget = settings(memory=memory)
+    source = network(rates, budget, weight, undirected)
     kept, labels = source.vertices.find_all(keep), source.labels
     if len(set(kept)) < len(kept):
         raise ValueError("keep has a state twice")
-    found = _native.effective_rates(source.graph, kept, settings(memory=memory))
+    is_square = source.vertices.has_positions and not sparse
+    if is_square:
+        try:
+            budget = budget.beside_result(8 * len(kept) ** 2)
+        except MemoryError as error:
+            raise MemoryError(f"{error}, or give sparse=True") from None
+    found = _native.effective_rates(source.graph, kept, budget)
+    budget.beside_result(
+        len(found["sources"]) * (_RATE if is_square or sparse else _RATE_IN_A_DICT)
+    )
     for state in found["leaking"][:1]:
         lost = f"from {labels[state]!r}, some walks never reach a kept state again"
         warn([f"{lost}, and the effective rates leave those out"])
     values = logarithms(found["rates"]) if log else floats(found["rates"], "give log=True")
     if not (source.vertices.has_positions or sparse):
         ends = (
-            (labels[i], labels[j]) for i, j in zip(found["sources"], found["targets"], strict=True)
+            (labels[i], labels[j])
+            for i, j in zip(found["sources"].tolist(), found["targets"].tolist(), strict=True)
         )
         return dict(zip(ends, values.tolist(), strict=True))
     places = np.zeros(source.graph.size, np.int64)
@@ -133,7 +150,8 @@ def arrival_routes(
     A route is a walk with its loops erased, and its share is its probability given that the walk
     arrives. `k`, `tol` and `max_steps` are as in `routes`.
     """
-    built = network(rates, weight, undirected)
+    chosen = settings(k=k, tol=tol, memory=memory)
+    built = network(rates, chosen, weight, undirected)
     states = built.vertices
     found = _native.arrival_routes(
         built.graph,
@@ -141,6 +159,6 @@ def arrival_routes(
         states.find_all(targets),
         [] if avoid is None else states.find_all(avoid),
         count(max_steps, "max_steps"),
-        settings(k=k, tol=tol, memory=memory),
+        chosen,
     )
     return listed(found, built, with_root=False)

@@ -100,8 +100,8 @@ def curve(
 
     `routes` names a vertex, whose heaviest routes from the root are charted beside the trees.
     """
-    source = ensemble(a, **reading)
     chosen = settings(method, k, tol, ranker, max_arborescences, memory)
+    source = ensemble(a, chosen, **reading)
     end = None if routes is None else source.places([routes])[0]
     found = _native.curve(source.graph, chosen, forecast, name, end)
     return Curve(
@@ -155,7 +155,8 @@ def forecast(
     a: Any, tol: float, *, memory: float | None = None, **reading: Unpack[Weighing]
 ) -> Forecast:
     """Predict the k that proves the relative error `tol`, however large k is."""
-    found = _native.forecast(ensemble(a, **reading).graph, tol, settings(memory=memory))
+    budget = settings(memory=memory)
+    found = _native.forecast(ensemble(a, budget, **reading).graph, tol, budget)
     k, at_least, total = (Extended(*found[key]) for key in ("k", "at_least", "total"))
     unproven = found["unproven_k"]
     return Forecast(k, at_least, total, found["counted"], Extended(*unproven) if unproven else None)

@@ -45,12 +45,13 @@ def det(
     if client is None and shards is None:
         chosen = settings(method, k, tol, ranker, max_arborescences, memory, prove)
         if not reading:
-            a = as_doubles(a)
+            a = as_doubles(a, chosen)
             if is_in_place(a) and (found := _native.det_of_array(a, chosen)):
                 return determinant(found)
-        source = ensemble(a, **reading)
+        source = ensemble(a, chosen, **reading)
         return determinant(_native.det(source.graph, chosen), source.labels)
-    digraph(a, **reading)  # A fault in the input shows here, and not on a worker.
+    # A fault in the input shows here, and not on a worker.
+    digraph(a, settings(memory=memory), **reading)
     if client is None or method not in ("auto", "enumerate") or k is not None or tol is not None:
         raise ValueError('a client and its shards go with method="enumerate", and no k or tol')
     shards = count(shards, "shards") or 8 * _cluster.workers(client)
@@ -77,10 +78,10 @@ def slogdet(
     if not is_in_place(a):
         if _stacks.is_stack(a):
             return _stacks.slogdet(a, chosen, reading)
-        a = a if reading else as_doubles(a)
+        a = a if reading else as_doubles(a, chosen)
     if not reading and is_in_place(a) and (found := _native.slogdet_of_array(a, chosen)):
         return found
-    result = determinant(_native.det(ensemble(a, **reading).graph, chosen))
+    result = determinant(_native.det(ensemble(a, chosen, **reading).graph, chosen))
     return float(result.sign), result.ln_abs
 
 
@@ -128,8 +129,8 @@ def minor(
 
     For ascending indices, the ordinary minor is this times (−1)**(sum(rows) + sum(cols)).
     """
-    source = digraph(a, **reading, _needs_root=False)
     chosen = settings(method, k, tol, ranker, max_arborescences, memory)
+    source = digraph(a, chosen, **reading, _needs_root=False)
     found = _native.minor(source.graph, source.places(rows), source.places(cols), chosen)
     return determinant(found, source.labels)
 
@@ -145,7 +146,7 @@ def part(
 ) -> str:
     """The part file of shard `index` of an enumeration, counted from 0."""
     chosen = settings("enumerate", limit=max_arborescences, memory=memory)
-    return _native.part(digraph(a, **reading).graph, index, shards, chosen)
+    return _native.part(digraph(a, chosen, **reading).graph, index, shards, chosen)
 
 
 def merge(parts: Iterable[str]) -> Determinant:

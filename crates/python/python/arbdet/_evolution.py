@@ -61,7 +61,7 @@ def evolve(
     schedule = _native.Schedule(dt, count(steps, "steps") or 0, growth)
     budget = settings(memory=memory)
     if callable(rates):
-        source = network(rates(schedule.first_time()), weight, undirected)
+        source = network(rates(schedule.first_time()), budget, weight, undirected)
         vertices = source.vertices
         run = _native.Evolution(source.graph, _shares(start, vertices), schedule, budget)
         _take_steps(
@@ -75,7 +75,7 @@ def evolve(
         varying, vertices = listed
         found = varying.evolve(_shares(start, vertices), schedule, budget)
     else:
-        source = network(rates, weight, undirected)
+        source = network(rates, budget, weight, undirected)
         vertices = source.vertices
         found = _native.evolve(source.graph, _shares(start, vertices), schedule, budget)
     return Trajectory(list(vertices.labels), np.array(found["times"]), found["probabilities"])

@@ -10,7 +10,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from . import _frames, _native
+from . import _budget, _frames, _native
 from ._inputs import Vertices, read
 from ._numbers import Determinant, determinant
 from ._settings import count, settings
@@ -163,6 +163,9 @@ def formula(
     """
     if state is not None and (root is not None or kind not in (None, "rates")):
         raise ValueError('state is for kind="rates", and takes the place of root')
+    budget = settings(k=k, tol=tol, memory=memory)
+    if budget.has_budget:
+        budget.hold_input(_budget.symbols(a))
     kind, triples, cells = _read(a, "rates" if state is not None else kind, weight)
     vertices = Vertices(triples.labels, triples.has_positions)
     minor = [[vertices.find(vertex) for vertex in some] for some in (rows, cols)]
@@ -184,10 +187,7 @@ def formula(
             raise ValueError(f"{labels[gone]!r} is the root, which has no row")
         minor = [[place - (place > gone) for place in some] for some in minor]
         del labels[gone]
-    limit, budget = (
-        count(max_arborescences, "max_arborescences"),
-        settings(k=k, tol=tol, memory=memory),
-    )
+    limit = count(max_arborescences, "max_arborescences")
     found = _native.formula(symbolic, (minor[0], minor[1]), bool(expand), syntax, limit, budget)
     warn(found["warnings"], InputWarning)
     return Formula(

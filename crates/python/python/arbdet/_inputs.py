@@ -12,9 +12,9 @@ from typing import Any, Literal, TypedDict
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _frames
+from . import _budget, _frames
 from ._arrays import exact, fits_doubles, real_array, text
-from ._native import Graph, Interpretation
+from ._native import Graph, Interpretation, Settings
 from ._triples import (
     USUAL_WEIGHT,
     Triples,
@@ -192,6 +192,8 @@ def _with_scores(data: Triples, root: int | None, ranks_only: bool) -> Triples:
 
 def build(
     a: Any,
+    budget: Settings,
+    /,
     kind: str | None = None,
     root: Hashable | None = None,
     dt: float | None = None,
@@ -204,7 +206,15 @@ def build(
     _any_root: bool = False,
     _scored: bool = False,
 ) -> Source:
-    """The input as the keywords of `Weighing` say. The others are for this package alone."""
+    """The input as the keywords of `Weighing` say. The others are for this package alone.
+
+    Its digraph counts against `budget` from now on.
+    """
+    if budget.has_budget:
+        copied = root is not None or dt is not None or _any_root
+        budget.check_input(
+            _budget.conversion(a, kind, scored=_scored, undirected=bool(undirected), copied=copied)
+        )
     kind, data = read(a, kind, weight, _scored)
     if dt is not None and kind != "rates":
         raise ValueError('dt needs kind="rates"')
@@ -231,6 +241,8 @@ def build(
     )
     source = Source(_graph(data, vertices, interpretation), vertices)
     source.keys = keys
+    if budget.has_budget:
+        budget.hold_input(source.graph.bytes)
     return source
 
 
@@ -248,18 +260,18 @@ def _graph(data: _Data, vertices: Vertices, interpretation: Interpretation) -> G
     return graph
 
 
-def digraph(a: Any, **reading: Any) -> Source:
+def digraph(a: Any, budget: Settings, /, **reading: Any) -> Source:
     """`ensemble`, for a function that takes only all arborescences with their own weights."""
     if reading.get("kind") == "scores" or reading.get("single_root"):
         raise ValueError('this function takes neither kind="scores" nor single_root')
-    return ensemble(a, **reading)
+    return ensemble(a, budget, **reading)
 
 
-def ensemble(a: Any, **reading: Any) -> Source:
+def ensemble(a: Any, budget: Settings, /, **reading: Any) -> Source:
     """`build`, with a short way for a plain matrix."""
-    if not reading and is_in_place(a):
+    if not reading and is_in_place(a) and not budget.has_budget:
         return Source(Graph.dense(a, _MATRIX, None))
-    return build(a, **reading)
+    return build(a, budget, **reading)
 
 
 def is_in_place(a: Any) -> bool:
@@ -270,15 +282,17 @@ def is_in_place(a: Any) -> bool:
     return False
 
 
-def as_doubles(a: Any) -> Any:
+def as_doubles(a: Any, budget: Settings) -> Any:
     """A matrix that is read in place, if this is a plain one whose numbers doubles hold."""
     if type(a) is np.ndarray and a.ndim == 2 and a.dtype.kind in "biuf" and fits_doubles(a):
+        if budget.has_budget:
+            budget.hold_input(_budget.copy_bytes(a, np.float64))
         return np.require(a, np.float64, ["F" if a.flags.f_contiguous else "C", "A"])
     return a
 
 
-def network(a: Any, weight: Weight, undirected: bool) -> Source:
-    return build(a, "rates", weight=weight, undirected=undirected, _as_network=True)
+def network(a: Any, budget: Settings, weight: Weight, undirected: bool) -> Source:
+    return build(a, budget, "rates", weight=weight, undirected=undirected, _as_network=True)
 
 
 def renumbered_network(a: Any, weight: Weight, undirected: bool, states: Vertices) -> Graph:

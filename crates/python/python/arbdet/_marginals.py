@@ -96,9 +96,10 @@ def marginals(
     Every share has a small relative error, unless the digraph is sparse with over 5,000 vertices.
     With `draw`, the result has a picture. With no arborescence, numpy.linalg.LinAlgError is raised.
     """
-    source = ensemble(a, **reading)
+    budget = settings(memory=memory)
+    source = ensemble(a, budget, **reading)
     flow = reading.get("kind") == "rates"
-    found = _native.marginals(source.graph, settings(memory=memory), flow=flow, draw=draw)
+    found = _native.marginals(source.graph, budget, flow=flow, draw=draw)
     warn(found["warnings"])
     sources, targets, shares = found["sources"], found["targets"], found["shares"]
     if flow and reading.get("dt") is None:

@@ -119,6 +119,12 @@ class Settings:
         prove: bool = False,
         bytes_kept_each: int = 0,
     ) -> Self: ...
+    @property
+    def has_budget(self) -> bool: ...
+    def check_input(self, bytes: float) -> None: ...
+    def hold_input(self, bytes: float) -> None: ...
+    def beside_result(self, bytes: int) -> Settings: ...
+    def copy(self) -> Settings: ...
 
 class Interpretation:
     def __new__(
@@ -138,6 +144,7 @@ class Interpretation:
 
 class Graph:
     size: int
+    bytes: int
     root: int | None
     has_any_root: bool
     has_scores: bool
@@ -172,7 +179,7 @@ class Order:
     ) -> Self: ...
 
 class Ranking:
-    def __new__(cls, graph: Graph, order: Order) -> Self: ...
+    def __new__(cls, graph: Graph, order: Order, settings: Settings) -> Self: ...
     def take(self, count: int, settings: Settings) -> Trees: ...
 
 class Cluster:
@@ -310,8 +317,8 @@ class VaryingRates:
     def evolve(self, start: _Start, schedule: Schedule, settings: Settings) -> _Trajectory: ...
 
 class _EffectiveRates(TypedDict):
-    sources: list[int]
-    targets: list[int]
+    sources: NDArray[np.int64]
+    targets: NDArray[np.int64]
     rates: _Arrays
     leaking: list[int]
 

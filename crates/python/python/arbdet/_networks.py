@@ -29,8 +29,9 @@ def inverse(
     Rows and columns are in the order of a graph's nodes or a frame's index, without the root. A
     singular matrix raises numpy.linalg.LinAlgError.
     """
-    graph = digraph(a, **reading).graph
-    found = _native.inverse(graph, settings(memory=memory))
+    budget = settings(memory=memory)
+    graph = digraph(a, budget, **reading).graph
+    found = _native.inverse(graph, budget)
     warn(found["warnings"])
     warn_of_misfits(found["misfits"], "inverse_entry gives them")
     return found["entries"].reshape(graph.size, graph.size)
@@ -40,9 +41,10 @@ def inverse_entry(
     a: Any, i: Hashable, j: Hashable, *, memory: float | None = None, **reading: Unpack[Reading]
 ) -> Extended:
     """One entry of the inverse, however tiny it is."""
-    source = digraph(a, **reading)
+    budget = settings(memory=memory)
+    source = digraph(a, budget, **reading)
     row, column = source.places([i, j])
-    found = _native.inverse_entry(source.graph, row, column, settings(memory=memory))
+    found = _native.inverse_entry(source.graph, row, column, budget)
     warn(found["warnings"])
     return Extended(*found["value"])
 
@@ -62,9 +64,10 @@ def equilibrium(
     row-stochastic matrix will do. Each of `clusters` is some states and their share, for a
     quasi-equilibrium. With `log` the result is natural logarithms, which hold any probability.
     """
-    source = network(rates, weight, undirected)
+    budget = settings(memory=memory)
+    source = network(rates, budget, weight, undirected)
     groups = [_native.Cluster(source.places(states), float(share)) for states, share in clusters]
-    found = _native.equilibrium(source.graph, groups, settings(memory=memory))
+    found = _native.equilibrium(source.graph, groups, budget)
     return source.by_vertex(logarithms(found) if log else floats(found, "give log=True"))
 
 
@@ -81,9 +84,10 @@ def coefficients(
     With `entry` (i, j), they are those of the numerator of that entry of its inverse: the flow of
     probability from j to i in one step. There may be up to 128 states.
     """
-    source = network(rates, weight, undirected)
+    budget = settings(memory=memory)
+    source = network(rates, budget, weight, undirected)
     places = None if entry is None else source.places(entry)
     if places is not None and len(places) != 2:
         raise ValueError(f"entry takes two states, not {entry!r}")
     ends = None if places is None else (places[0], places[1])
-    return [fraction(b) for b in _native.coefficients(source.graph, ends, settings(memory=memory))]
+    return [fraction(b) for b in _native.coefficients(source.graph, ends, budget)]

@@ -46,7 +46,7 @@ def _exactly(value: Fraction) -> Extended:
 def _extended(value: object) -> Extended | None:
     if isinstance(value, Extended):
         return value
-    if isinstance(value, numbers.Rational) and not -(2**53) < value < 2**53:  # type: ignore[operator]
+    if isinstance(value, numbers.Rational) and not (isinstance(value, int) and abs(value) < 2**53):
         return _rounded(Fraction(int(value.numerator), int(value.denominator)))
     return Extended(float(value)) if isinstance(value, numbers.Real) else None
 
@@ -62,6 +62,14 @@ def _arithmetic(operation: str, *, swap: bool = False) -> Callable[[Extended, An
     return method
 
 
+def _as_fraction(value: Any) -> Fraction:
+    if isinstance(value, Extended):
+        return value._as_fraction()
+    if isinstance(value, numbers.Rational):
+        return Fraction(int(value.numerator), int(value.denominator))
+    return Fraction(float(value))
+
+
 def _comparison(holds: Callable[[float, float], bool]) -> Callable[[Extended, Any], bool]:
     def method(self: Extended, other: Any) -> bool:
         if isinstance(other, float) and not math.isfinite(other):
@@ -69,7 +77,12 @@ def _comparison(holds: Callable[[float, float], bool]) -> Callable[[Extended, An
         number = _extended(other)
         if number is None:
             return NotImplemented  # type: ignore[no-any-return]
-        return holds(self._combine("-", number)[0], 0.0)
+        # Rounding keeps an order, so only numbers that round alike need their exact values.
+        difference = self._combine("-", number)[0]
+        if difference == 0 and abs(self.parts[1]) <= _MOST_BITS:
+            own, others = self._as_fraction(), _as_fraction(other)
+            difference = (own > others) - (own < others)
+        return holds(difference, 0.0)
 
     return method
 
@@ -79,7 +92,7 @@ class Extended(_native.Number):
 
     It adds, multiplies, compares and formats as a number does, and has ``sign``, ``ln_abs`` and
     ``log10_abs``. ``float()`` raises OverflowError where it would give infinity or lose digits
-    to underflow. ``int()``, ``round()`` and ``**`` start from the exact value, if there is one.
+    to underflow. Comparisons, ``int()``, ``round()`` and ``**`` use the exact value, if known.
     """
 
     _exact: tuple[str, str] | Fraction | None = None
@@ -95,8 +108,9 @@ class Extended(_native.Number):
         return _comparison(operator.eq)(self, other)
 
     def __hash__(self) -> int:
-        value = self._float()
-        return hash(self.parts if value is None else value)
+        if self._exact is None and (value := self._float()) is not None:
+            return hash(value)
+        return hash(self._as_fraction() if abs(self.parts[1]) <= _MOST_BITS else self.parts)
 
     def __float__(self) -> float:
         value = self._float()
@@ -115,6 +129,11 @@ class Extended(_native.Number):
         if isinstance(self._exact, tuple):
             return fraction(self._exact)
         return self._exact
+
+    def _as_fraction(self) -> Fraction:
+        """The exact value if it is known, and otherwise the number as it is held."""
+        exact, (mantissa, exponent) = self._fraction(), self.parts
+        return Fraction(mantissa) * Fraction(2) ** exponent if exact is None else exact
 
     def _times_sign(self, sign: int) -> Extended:
         exact = self._fraction()

@@ -68,7 +68,15 @@ class Problem:
     first: _First
     """The first of the listing, from which the others are told apart."""
 
-    def __init__(self, a: Any, reading: Weighing, score: str | None, *, any_root: bool) -> None:
+    def __init__(
+        self,
+        a: Any,
+        budget: _native.Settings,
+        reading: Weighing,
+        score: str | None,
+        *,
+        any_root: bool,
+    ) -> None:
         if score not in (None, "max", "min"):
             raise ValueError(f'score must be "max" or "min", not {score!r}')
         if score is not None and reading.get("kind") not in (None, "arcs"):
@@ -76,8 +84,8 @@ class Problem:
         if score is not None:
             reading = {**reading, "kind": "arcs"}
         scored = score is not None
-        source = build(a, **reading, _any_root=any_root, _scored=scored)
-        self.graph = source.graph
+        source = build(a, budget, **reading, _any_root=any_root, _scored=scored)
+        self.graph, self.budget = source.graph, budget
         self.edges = Edges(source)
         self._is_undirected = bool(reading.get("undirected")) or (
             is_graph(a) and not a.is_directed()

@@ -47,7 +47,6 @@ def top(
     arborescences. The list counts against `memory`, and is cut short with a warning if it must be.
     It holds the trees in arrays: a list of `arcs` is made, beyond that budget, when it is read.
     """
-    problem = Problem(a, reading, score, any_root=score is not None)
     chosen = _native.Settings(
         "kbest",
         k=count(k, "k"),
@@ -55,6 +54,7 @@ def top(
         memory=count(memory, "memory"),
         bytes_kept_each=_BYTES_PER_TREE,
     )
+    problem = Problem(a, chosen, reading, score, any_root=score is not None)
     found = _native.top(problem.graph, problem.order(require, forbid, ranker), chosen)
     determinant(found["sum"])
     return problem.trees(found["trees"], 1)
@@ -83,7 +83,8 @@ def arborescences(
         scores = _square_of_floats(a)
         if scores is not None and (best := _best_alone(scores, score, reading)):
             return _after(best, scores, score, reading)
-    return _rank(Problem(a, reading, score, any_root=True), require, forbid, ranker, memory)
+    problem = Problem(a, settings(memory=memory), reading, score, any_root=True)
+    return _rank(problem, require, forbid, ranker)
 
 
 def sample(
@@ -99,10 +100,10 @@ def sample(
     The time does not depend on how stiff the weights are. A `seed` gives the same draws on any
     number of threads. With no arborescence, numpy.linalg.LinAlgError is raised.
     """
-    problem = Problem(a, reading, None, any_root=False)
+    problem = Problem(a, settings(memory=memory), reading, None, any_root=False)
     found = _native.sample(
         problem.graph,
-        settings(memory=memory),
+        problem.budget,
         k=count(k, "k") or 1,
         seed=seed_or_random(seed),
         bytes_kept_each=_BYTES_PER_TREE + _BYTES_PER_CHANGE * problem.graph.size,
@@ -115,17 +116,14 @@ def _rank(
     require: Iterable[Edge] = (),
     forbid: Iterable[Edge] = (),
     ranker: str | None = None,
-    memory: float | None = None,
 ) -> Iterator[Arborescence]:
-    ranking = _native.Ranking(problem.graph, problem.order(require, forbid, ranker))
-    return _stream(ranking, problem, settings(memory=memory))
+    order = problem.order(require, forbid, ranker)
+    return _stream(_native.Ranking(problem.graph, order, problem.budget), problem)
 
 
-def _stream(
-    ranking: _native.Ranking, problem: Problem, chosen: _native.Settings
-) -> Iterator[Arborescence]:
+def _stream(ranking: _native.Ranking, problem: Problem) -> Iterator[Arborescence]:
     given, most = 0, min(1 + _ARCS_PER_BATCH // (problem.graph.size + 1), _MOST_PER_BATCH)
-    while batch := ranking.take(min(given + 1, most), chosen):
+    while batch := ranking.take(min(given + 1, most), problem.budget):
         yield from problem.trees(batch, given + 1)
         given += len(batch)
 
@@ -157,4 +155,4 @@ def _after(
 ) -> Iterator[Arborescence]:
     """Sets up a ranking only if more than the best is wanted."""
     yield best
-    yield from islice(_rank(Problem(scores, reading, score, any_root=True)), 1, None)
+    yield from islice(_rank(Problem(scores, settings(), reading, score, any_root=True)), 1, None)

@@ -96,10 +96,11 @@ def routes(
     `max_steps`. With `draw`, the result has a picture.
     """
     flow = reading.get("kind") == "rates"
-    built = ensemble(a, **reading, _needs_root=source is None and not flow)
+    chosen = settings(k=k, tol=tol, memory=memory)
+    built = ensemble(a, chosen, **reading, _needs_root=source is None and not flow)
     found = _native.routes(
         built.graph,
-        settings(k=k, tol=tol, memory=memory),
+        chosen,
         source=None if source is None else built.place(source),
         target=built.places([target])[0],
         flow=flow,

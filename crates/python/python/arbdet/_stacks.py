@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 
 from . import _native
 from ._arrays import fits_doubles, real_array
+from ._budget import in_rows
 from ._inputs import Weighing, ensemble
 from ._numbers import Extended
 from ._triples import is_sparse, square
@@ -19,6 +21,8 @@ if TYPE_CHECKING:
     from ._native import _Stack
 
 _MOST_NAMED = 10
+_BYTES_PER_MEMBER = 32
+"""Its determinant in extended range, and as a sign and a logarithm."""
 
 
 def is_stack(a: Any) -> bool:
@@ -32,27 +36,33 @@ def slogdet(
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     stack = real_array(a, np.ndim(a))
     shape, n = stack.shape[:-2], square(stack.shape[-2:])
-    members = stack.reshape(math.prod(shape), n, n)
-    if reading or not fits_doubles(members):
-        found = _one_by_one(members, chosen, reading)
+    members = math.prod(shape)
+    if chosen.has_budget:
+        chosen.hold_input(_BYTES_PER_MEMBER * members)
+    if reading or not fits_doubles(stack):
+        found = _one_by_one((stack[index] for index in np.ndindex(shape)), chosen, reading)
     else:
-        found = _native.slogdet_of_stack(np.require(members, np.float64, ["C", "A"]), chosen)
+        cells = in_rows(stack, np.float64, chosen).reshape(members, n, n)
+        found = _native.slogdet_of_stack(cells, chosen)
     if doubtful := found["doubtful"]:
         places = (np.unravel_index(index, shape) for index, _ in doubtful[:_MOST_NAMED])
         names = [str(list(map(int, place))) for place in places]
         more = f" and {len(doubtful) - len(names)} more" if len(doubtful) > len(names) else ""
         warn(
             [
-                f"{len(doubtful)} of {len(members)} determinants are doubtful: "
+                f"{len(doubtful)} of {members} determinants are doubtful: "
                 f"{', '.join(names)}{more}. For the first, {doubtful[0][1][0]}"
             ]
         )
     return found["signs"].reshape(shape), found["logarithms"].reshape(shape)
 
 
-def _one_by_one(members: NDArray[Any], chosen: _native.Settings, reading: Weighing) -> _Stack:
+def _one_by_one(members: Iterable[Any], chosen: _native.Settings, reading: Weighing) -> _Stack:
     """For members that are no plain matrices of doubles."""
-    reports = [_native.det(ensemble(member, **reading).graph, chosen) for member in members]
+    reports = []
+    for member in members:
+        own = chosen.copy()
+        reports.append(_native.det(ensemble(member, own, **reading).graph, own))
     values = [Extended(*report["value"]) for report in reports]
     warnings = (report["attributes"].get("warnings") for report in reports)
     return {

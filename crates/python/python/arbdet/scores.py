@@ -28,6 +28,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
+from ._budget import in_rows
 from ._native import Question
 from ._settings import count, seed_or_random, settings
 
@@ -74,16 +75,18 @@ def _ask(
         raise TypeError(f"scores must be real numbers, not {cells.dtype}")
     if cells.ndim < 2 or cells.shape[-1] != cells.shape[-2]:
         raise ValueError(f"scores must have the shape (…, n, n), not {cells.shape}")
+    budget = settings(memory=memory)
     if isinstance(s, np.ma.MaskedArray):
+        budget.hold_input(cells.size * 9)
         cells = np.where(np.ma.getmaskarray(s), -np.inf, cells)
     dtype = np.float32 if cells.dtype == np.float32 else np.float64
     batch = _Batch(
-        np.require(cells, dtype, ["C", "A"]).reshape(-1),
+        in_rows(cells, dtype, budget).reshape(-1),
         cells.shape[-1],
         None if lengths is None else _lengths(lengths, cells.shape[:-2]),
         bool(single_root),
     )
-    return _native.ask_batch(batch, question, settings(memory=memory)), cells.shape
+    return _native.ask_batch(batch, question, budget), cells.shape
 
 
 def log_partition(s: ArrayLike, **keywords: Unpack[_Keywords]) -> NDArray[np.float64]:
