@@ -1,7 +1,7 @@
 //! A whole determinant: choose a method, run it, and keep an integer whole.
 
 use arbdet_core::engine::arcs::Components;
-use arbdet_core::engine::matrix::{half_widths, has_rounded_entries, has_whole_weights};
+use arbdet_core::engine::matrix::{half_widths, has_rounded_doubles, has_whole_weights};
 use arbdet_core::engine::rounding::LogError;
 use arbdet_core::{Error, Extended, Result};
 use arbdet_eliminate::Exact;
@@ -175,7 +175,7 @@ fn rescued(result: Determinant, analysis: &Analysis<'_>, rescue: &Rescue) -> Res
         return Ok(result);
     }
     // LU's estimate is also about what the last digits of the entries do, if any are rounded.
-    let is_rounding = !result.warnings.is_empty() && has_rounded_entries(analysis.graph);
+    let is_rounding = !result.warnings.is_empty() && has_rounded_doubles(analysis.graph);
     let warnings = Vec::from_iter(is_rounding.then_some(Warning::IllConditioned));
     Ok(exact_if_it_fits(analysis)?.map_or(result, |exact| Determinant { warnings, ..exact }))
 }
