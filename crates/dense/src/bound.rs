@@ -15,6 +15,9 @@ use crate::{Elimination, LANES, Probes, Tableau, mean_square, probes};
 const SAFETY: f64 = 2.0;
 /// Roundings in a long sum can share a sign. Each run of this many is counted as one more unit.
 const ADDITIONS_PER_UNIT: f64 = 32.0;
+/// The worst case needs every rounding to be a full half unit, in the one entry that matters most. This
+/// share of it keeps that case well within ten times the figure, and leaves ordinary figures alone.
+const WORST_SHARE: f64 = 0.25;
 
 /// A sum of pivots' or columns' terms in the error of a determinant, in units of roundoff.
 ///
@@ -37,7 +40,8 @@ impl ErrorSum {
     /// The figure. It is not finite if anything has left the range of a double.
     #[inline(always)]
     pub fn units(self) -> f64 {
-        self.usual + self.worst
+        let worst = WORST_SHARE * self.worst;
+        if worst > self.usual { worst } else { self.usual }
     }
 }
 
@@ -68,7 +72,8 @@ impl ColumnBound {
         self.solutions = std::array::from_fn(|k| self.solutions[k] + other.solutions[k]);
         self.size += other.size;
         self.additions += other.additions;
-        self.updates += other.updates;
+        // A term passes through the additions of one child, and then through one for each later child.
+        self.updates = self.updates.max(other.updates) + 1.0;
     }
 }
 
@@ -103,7 +108,7 @@ impl ForwardBound {
         self.pivots.clear();
         let (count, carried) = (elimination.pivots(), self.columns.len());
         let additions = 1.0 + (count.min(LANES) as f32).max((count as f32).sqrt());
-        let updates = 1.0 + Elimination::updates_in_turn(count) as f32;
+        let updates = Elimination::updates_in_turn(count) as f32;
         // Multiplying the pivots adds one rounding for each.
         let mut error = ErrorSum::term(count as f64, 0.0);
         for (j, own) in self.columns.iter_mut().enumerate() {
@@ -121,7 +126,8 @@ impl ForwardBound {
                 let start = probes(2 * ((seed as u64) << 20 | j as u64) + 1);
                 let right = std::array::from_fn(|k| (solutions[k] + size * start[k]) * inverse);
                 let left = std::array::from_fn(|k| tableau.column(carried + k)[j]);
-                error += error_of_pivot(&left, &right, additions.into(), updates.into());
+                let updates = f64::from(updates) + Elimination::UPDATES_IN_A_PANEL as f64;
+                error += error_of_pivot(&left, &right, additions.into(), updates);
                 self.pivots.push((right, largest));
             }
         }

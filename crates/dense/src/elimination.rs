@@ -91,11 +91,14 @@ impl Elimination {
         Ok(())
     }
 
-    /// How many times, at most, so many pivots round one entry. Each does in a tableau that stays in
-    /// cache; in a larger one, the pivots of each earlier slab are summed apart and round it once.
+    /// The roundings of an update while its panel is summed, and those of an entry within its own panel.
+    pub const UPDATES_IN_A_PANEL: usize = 2 * LANES;
+
+    /// How many more times, at most, so many pivots round one entry. The updates of each earlier panel
+    /// are summed apart and round it once, and so are those of each earlier slab.
     #[inline]
     pub fn updates_in_turn(pivots: usize) -> usize {
-        pivots.min(MOST_IN_PANELS.isqrt()) + pivots / SLAB
+        pivots.min(MOST_IN_PANELS.isqrt()).div_ceil(LANES) + pivots / SLAB
     }
 
     /// How many pivots were taken.

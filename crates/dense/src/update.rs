@@ -118,14 +118,19 @@ impl Panel<'_> {
         for column in right.chunks_exact_mut(self.stride) {
             let factors = *column[self.first..].first_chunk::<K>().expect("columns are padded");
             let entries = S::as_mut_simd_f64s(&mut column[rows.start..][..R * S::F64_LANES]).0;
-            let mut sums: [S::f64s; R] = std::array::from_fn(|r| entries[r]);
-            for k in 0..K {
+            // Summed apart from the entry, so that many tiny updates are not each rounded away.
+            let first = simd.splat_f64s(factors[0]);
+            let mut sums: [S::f64s; R] =
+                std::array::from_fn(|r| simd.mul_f64s(multipliers[0][r], first));
+            for k in 1..K {
                 let factor = simd.splat_f64s(factors[k]);
                 for r in 0..R {
                     sums[r] = simd.mul_add_e_f64s(multipliers[k][r], factor, sums[r]);
                 }
             }
-            entries.copy_from_slice(&sums);
+            for r in 0..R {
+                entries[r] = simd.add_f64s(entries[r], sums[r]);
+            }
         }
         R
     }

@@ -39,7 +39,8 @@ impl WithSimd for ProbedBound<'_> {
                 let length = sum_of_squares(simd, column).sqrt();
                 let sensitivity = mean_square(&solutions[j]).sqrt();
                 error.add(sensitivity, length, (self.terms)(j));
-                let updates = Elimination::updates_in_turn(j) as f64;
+                let updates = (Elimination::updates_in_turn(j)
+                    + j.min(Elimination::UPDATES_IN_A_PANEL)) as f64;
                 sum += ErrorSum::term(error.units(), sensitivity * length * updates);
             }
             self.substitute::<S, AT_ONCE>(simd, &mut solutions, start, 0..start);
