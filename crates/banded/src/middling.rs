@@ -171,7 +171,7 @@ impl Pass for Factoring<'_> {
                     add_multiple(simd, own, &left, multiplier);
                 }
                 // Multiplying the pivots adds one rounding for each.
-                error += ErrorSum::term(1.0, 0.0);
+                error += ErrorSum::term(1.0, 0.0, 0.0);
                 error += error_of_pivot(&left, &right, (below + above) as f64, below as f64);
             }
             if error.units().is_nan() || error.units() * ROUNDOFF > most_error {

@@ -15,9 +15,11 @@ use crate::{Elimination, LANES, Probes, Tableau, mean_square, probes};
 const SAFETY: f64 = 2.0;
 /// Roundings in a long sum can share a sign. Each run of this many is counted as one more unit.
 const ADDITIONS_PER_UNIT: f64 = 32.0;
-/// The worst case needs every rounding to be a full half unit, in the one entry that matters most. This
-/// share of it keeps that case well within ten times the figure, and leaves ordinary figures alone.
-const WORST_SHARE: f64 = 0.25;
+/// The worst case needs every rounding to be a full half unit, in the one entry that matters most. So
+/// the updates that any large matrix has are counted at this share, which leaves ordinary figures alone.
+/// Those beyond, as in the corner of an arrow matrix, are counted in full.
+const ORDINARY_SHARE: f64 = 0.25;
+const ORDINARY_UPDATES: f64 = 160.0;
 
 /// A sum of pivots' or columns' terms in the error of a determinant, in units of roundoff.
 ///
@@ -31,17 +33,18 @@ pub struct ErrorSum {
 }
 
 impl ErrorSum {
-    /// One term: its usual figure, and that if every update rounds the same way.
+    /// One term: its `usual` figure, the effect `each` of one rounding, and the most `updates` that an
+    /// entry has passed through.
     #[inline(always)]
-    pub fn term(usual: f64, worst: f64) -> Self {
-        Self { usual, worst }
+    pub fn term(usual: f64, each: f64, updates: f64) -> Self {
+        let excused = (1.0 - ORDINARY_SHARE) * updates.min(ORDINARY_UPDATES);
+        Self { usual, worst: each * (updates - excused) }
     }
 
     /// The figure. It is not finite if anything has left the range of a double.
     #[inline(always)]
     pub fn units(self) -> f64 {
-        let worst = WORST_SHARE * self.worst;
-        if worst > self.usual { worst } else { self.usual }
+        if self.worst > self.usual { self.worst } else { self.usual }
     }
 }
 
@@ -110,7 +113,7 @@ impl ForwardBound {
         let additions = 1.0 + (count.min(LANES) as f32).max((count as f32).sqrt());
         let updates = Elimination::updates_in_turn(count) as f32;
         // Multiplying the pivots adds one rounding for each.
-        let mut error = ErrorSum::term(count as f64, 0.0);
+        let mut error = ErrorSum::term(count as f64, 0.0, 0.0);
         for (j, own) in self.columns.iter_mut().enumerate() {
             let column = tableau.column(j);
             let (mut solutions, mut size) = (own.solutions, own.size);
@@ -140,7 +143,7 @@ impl ForwardBound {
 #[inline(always)]
 pub fn error_of_pivot(left: &Probes, right: &Probes, additions: f64, updates: f64) -> ErrorSum {
     let size = (mean_square(left) * mean_square(right)).sqrt();
-    ErrorSum::term(size * (SAFETY + additions / ADDITIONS_PER_UNIT), size * updates)
+    ErrorSum::term(size * (SAFETY + additions / ADDITIONS_PER_UNIT), size, updates)
 }
 
 /// The largest entry in column `k` of L, with its diagonal.

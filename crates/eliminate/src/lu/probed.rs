@@ -41,7 +41,7 @@ impl WithSimd for ProbedBound<'_> {
                 error.add(sensitivity, length, (self.terms)(j));
                 let updates = (Elimination::updates_in_turn(j)
                     + j.min(Elimination::UPDATES_IN_A_PANEL)) as f64;
-                sum += ErrorSum::term(error.units(), sensitivity * length * updates);
+                sum += ErrorSum::term(error.units(), sensitivity * length, updates);
             }
             self.substitute::<S, AT_ONCE>(simd, &mut solutions, start, 0..start);
         }
