@@ -13,92 +13,50 @@
 //! # Ok::<(), arbdet::Error>(())
 //! ```
 //!
-//! | to get | call |
-//! | --- | --- |
-//! | a digraph | [`Digraph::from_matrix`], [`Digraph::from_arcs`], [`Entries`], [`io`], [`Generator`] |
-//! | a determinant, whole or truncated | [`det`], [`det_with`] |
-//! | that of a dense array, or of each in a stack | [`det_matrix`], [`det_stack`] |
-//! | that of a banded matrix | [`det_tridiagonal`], [`det_pentadiagonal`], [`det_band`] |
-//! | the heaviest arborescences | [`top`], [`top_each`], [`top_among`], [`Ranking`] |
-//! | marginals, routes or draws; scores or a single root | [`Ensemble`], [`ScoreBatch`] |
-//! | all of them, or those above a weight | [`Enumeration`], [`Threshold`] |
-//! | the error of a truncated sum against k | [`curve`], [`forecast`] |
-//! | a minor or an inverse | [`minor`], [`inverse`], [`inverse_entry`], [`pathways`] |
-//! | a rate [`Network`]'s probabilities | [`equilibrium`], [`evolve`], [`evolve_with`], [`VaryingRates`], [`coefficients`] |
-//! | how long its walks take, and where they end | [`passage_times`], [`fates`], [`arrival_routes`], [`effective_rates`] |
-//! | a determinant or a minor in named weights | [`Symbolic`], [`Formula`] |
+//! | module | has | start with |
+//! | --- | --- | --- |
+//! | [`input`] | digraphs, networks, numbers and test matrices | [`Digraph::from_matrix`], [`Digraph::from_arcs`], [`Generator`] |
+//! | [`determinants`] | determinants, minors and inverses | [`det`], [`det_with`], [`det_matrix`], [`det_band`] |
+//! | [`dominant`] | the heaviest arborescences, routes, marginals and draws | [`top`], [`Ranking`], [`Ensemble`] |
+//! | [`accuracy`] | the error of a truncated sum against k | [`curve`], [`forecast`] |
+//! | [`markov`] | a rate [`Network`]'s probabilities and passage times | [`equilibrium`], [`evolve`], [`fates`] |
+//! | [`formulas`] | determinants in named weights | [`Symbolic`], [`Formula`] |
+//! | [`io`] | files, and the rules that give labelled data its meaning | |
+//!
+//! All but those of [`io`] can also be named at the top of the crate. Without the default feature `files`,
+//! [`io`] has only its rules, and no reader is compiled.
 //!
 //! Indices count from 0. Every engine runs in the caller's rayon pool, and every long call takes a
 //! [`Control`], directly or in its [`Options`], with a memory budget and a progress and cancel hook.
 
-mod analysis;
-mod array;
-mod band;
-mod blocks;
-mod curve;
-mod det;
-mod determinant;
-mod disguise;
-mod ensemble;
-mod forecast;
-mod formula;
-mod generate;
-mod heaviest;
-mod inverse;
-mod last_bits;
-mod methods;
-mod minor;
-mod needs;
-mod options;
-mod ordered;
-mod policy;
-mod proof;
-mod routes;
-mod saddle;
-mod stack;
-mod top;
-mod truncated;
-mod warning;
-mod whole;
+pub mod accuracy;
+mod choose;
+pub mod determinants;
+pub mod dominant;
+pub mod formulas;
+pub mod input;
 
-pub use arbdet_banded::{Band, continuant};
-pub use arbdet_core::{
-    Arborescence, Arc, ArcId, Control, Digraph, Entries, Error, Extended, Network, Number,
-    ParseNumberError, Progress, Result,
-};
-pub use arbdet_eliminate::Exact;
-pub use arbdet_enumerate::{Enumeration, Part, Threshold, Total, Visit, merge};
-pub use arbdet_explain::{
-    Accuracy, Best, Marginals, Route, RouteEnds, Routes, Sampler, ScoreBatch,
-};
-pub use arbdet_forest::{
-    Branchings, Cluster, Coefficients, EffectiveRates, Evolution, Fates, Forests, Interpolation,
-    Minor, Pathway, Propagator, Schedule, Trajectory, VaryingRates, closed_classes, coefficients,
-    draining_into, effective_rates, equilibrium, evolve, evolve_with, fates, passage_times,
-    pathways,
-};
-pub use arbdet_formula::{Symbol, Symbolic, Syntax};
+/// Continuous-time Markov chains, given as a [`Network`] of rates.
+pub mod markov {
+    pub use arbdet_markov::{
+        Branchings, Cluster, Coefficients, EffectiveRates, Evolution, Fates, Interpolation,
+        Propagator, Schedule, Trajectory, VaryingRates, closed_classes, coefficients,
+        draining_into, effective_rates, equilibrium, evolve, evolve_with, fates, passage_times,
+    };
+}
+
+/// The rules that give labelled data its meaning. The feature `files` adds readers and writers.
+#[cfg(not(feature = "files"))]
+pub mod io {
+    pub use arbdet_rules::{self as rules, Meaning};
+}
+
+pub use arbdet_core::{Control, Error, Extended, Progress, Result};
 /// Reading and writing files.
+#[cfg(feature = "files")]
 #[doc(inline)]
 pub use arbdet_io as io;
-pub use arbdet_kbest::{RankOptions, Ranker, Ranking};
-pub use array::det_matrix;
-#[doc(hidden)]
-pub use array::det_without_digraph;
-pub use band::{det_band, det_pentadiagonal, det_tridiagonal};
-pub use curve::{Curve, Point, Prediction, curve};
-pub use det::{det, det_with, faer_lu};
-pub use determinant::{Determinant, Enclosure, Status};
-pub use ensemble::Ensemble;
 /// The version of faer whose matrices [`Digraph::from_matrix`] takes.
 pub use faer;
-pub use forecast::{Forecast, forecast};
-pub use formula::{Formula, FormulaOptions};
-pub use generate::{Family, Generator};
-pub use inverse::{Inverse, InverseEntry, inverse, inverse_entry};
-pub use minor::minor;
-pub use options::{Method, Options};
-pub use routes::{RouteList, arrival_routes};
-pub use stack::{Determinants, det_stack};
-pub use top::{Ranked, RankedRef, top, top_among, top_each};
-pub use warning::Warning;
+#[doc(no_inline)]
+pub use {accuracy::*, determinants::*, dominant::*, formulas::*, input::*, markov::*};

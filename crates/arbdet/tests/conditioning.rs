@@ -1,6 +1,7 @@
 //! LU's error estimate, on matrices that are made to fool it. The long mode runs over a million of them.
 
 use arbdet::{Band, Control, Determinant, Digraph, Error, Extended, Method, Options, det_with};
+use arbdet_core::engine::attempt::Estimate;
 use arbdet_oracle::{self as oracle, RBig, Random, Rows};
 use rayon::prelude::*;
 
@@ -94,15 +95,18 @@ fn minors_and_inverses_are_as_honest() {
         let det = oracle::matrix_det(&exact);
         let all: Vec<usize> = (0..n).collect();
         for graph in [graph, padded(&rows)] {
-            let [entry, column] = [&[i][..], &all]
-                .map(|rows| arbdet_eliminate::lu_solve(&graph, rows, &[j], CONTROL).unwrap());
+            let plan = arbdet_order::Plan::new(&graph, CONTROL).unwrap();
+            let lu = arbdet_lu::Problem::new(&graph, CONTROL, &Default::default());
+            let [entry, column] =
+                [&[i][..], &all].map(|rows| lu.inverse(&plan, rows, &[j]).unwrap());
             if det.is_zero() {
-                assert!(entry.det_error > 0.01 && column.det_error > 0.01, "{rows:?}");
+                let is_seen = |det: Estimate| det.error > 0.01 || det == Estimate::SINGULAR;
+                assert!(is_seen(entry.det) && is_seen(column.det), "{rows:?}");
                 continue;
             }
             for (solution, place) in [(entry, 0), (column, i)]
                 .into_iter()
-                .filter(|(s, _)| s.error < 0.01 && s.det_error < 0.01)
+                .filter(|(s, _)| s.error < 0.01 && s.det.error < 0.01)
             {
                 let size = solution.entries.iter().map(|x| x.abs()).max().unwrap();
                 let error = (oracle::exact(solution.entries[place]) - &cofactor / &det)

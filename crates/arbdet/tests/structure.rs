@@ -63,7 +63,7 @@ fn a_generator_is_singular_however_it_is_stored() {
 }
 
 #[test]
-fn a_stiff_matrix_in_disguise_keeps_its_digits_and_its_proof() {
+fn a_stiff_m_matrix_with_changed_signs_keeps_its_digits_and_its_proof() {
     let mut random = Random::new(4);
     let (n, entries) = (900, generator_by_rows(&mut random, 30, 2_f64.powi(-40)));
     let plain = Digraph::from_triplets(n, entries.iter().map(|&(i, j, x)| (j, i, x))).unwrap();

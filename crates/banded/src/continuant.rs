@@ -5,7 +5,7 @@ use std::ops::Range;
 use arbdet_core::{Error, Extended, Result};
 
 use crate::Band;
-use crate::scalar::Scalar;
+use arbdet_core::engine::rounding::Real;
 
 /// The continuant of a tridiagonal band.
 ///
@@ -25,8 +25,9 @@ pub fn continuant(band: &Band<'_>) -> Result<Extended> {
         let scaled = state.map(|value| {
             value.times_power_of_two(-shift).to_f64().filter(|x| x.is_zero_or_moderate())
         });
-        let plain = scaled[0].zip(scaled[1]).and_then(|(a, b)| advance(band, rows.clone(), [a, b]));
-        state = match plain {
+        let doubles =
+            scaled[0].zip(scaled[1]).and_then(|(a, b)| advance(band, rows.clone(), [a, b]));
+        state = match doubles {
             Some(state) => state.map(|value| Extended::from_parts(value, shift)),
             None => advance(band, rows, state).ok_or_else(|| band.not_finite())?,
         };
@@ -36,7 +37,7 @@ pub fn continuant(band: &Band<'_>) -> Result<Extended> {
 
 /// `None` if a number is not finite, or not safe in `T`.
 #[inline(always)]
-fn advance<T: Scalar>(
+fn advance<T: Real>(
     band: &Band<'_>,
     rows: Range<usize>,
     [mut before, mut last]: [T; 2],

@@ -5,6 +5,7 @@
 
 use std::marker::PhantomData;
 
+use arbdet_core::engine::attempt::Reason;
 use bytemuck::{cast, cast_slice, cast_slice_mut};
 use pulp::{Arch, Simd, WithSimd};
 
@@ -26,15 +27,8 @@ pub(crate) struct Transfer<const N: usize> {
     pub(crate) exponents: [i64; N],
 }
 
-/// Why a batch has no transfer matrices.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum BatchFailure {
-    Negative,
-    /// Doubles may not be enough for some product or some root arc.
-    NeedsWide,
-}
-
-pub(crate) type Transfers<const N: usize> = Result<[Transfer<N>; CHUNKS], BatchFailure>;
+/// They are out of range if doubles may not be enough for some product or some root arc.
+pub(crate) type Transfers<const N: usize> = Result<[Transfer<N>; CHUNKS], Reason>;
 
 /// The eight chunks of `length` vertices from `first`, none within `W` of an end of the band.
 /// `length` is a multiple of eight. The state is rescaled every `PERIOD` steps: 1 or 8.
@@ -120,7 +114,7 @@ impl<'a, R: Recurrence<W, N>, const W: usize, const N: usize, const PERIOD: usiz
         simd: S,
         first: usize,
         out: &mut [Transfer<N>],
-    ) -> Result<(), BatchFailure> {
+    ) -> Result<(), Reason> {
         let (zero, top) = (
             simd.splat_f64s(0.0),
             simd.splat_f64s(arbdet_core::engine::rounding::power_of_two(TOP)),
@@ -181,7 +175,7 @@ impl<'a, R: Recurrence<W, N>, const W: usize, const N: usize, const PERIOD: usiz
                 }
             }
         }
-        if fits { Ok(()) } else { Err(BatchFailure::NeedsWide) }
+        if fits { Ok(()) } else { Err(Reason::OutOfRange) }
     }
 
     /// The band's entries for `chunks` chunks from vertex `first`.
@@ -200,24 +194,20 @@ impl<'a, R: Recurrence<W, N>, const W: usize, const N: usize, const PERIOD: usiz
 
     /// Whether the weights were non-negative and accurate, and no product can have underflowed.
     #[inline(always)]
-    fn check<S: Simd>(
-        simd: S,
-        least: &Least<S::f64s>,
-        least_entry: S::f64s,
-    ) -> Result<(), BatchFailure> {
+    fn check<S: Simd>(simd: S, least: &Least<S::f64s>, least_entry: S::f64s) -> Result<(), Reason> {
         if simd.reduce_min_f64s(least.root_margin) < 0.0 {
-            return Err(BatchFailure::NeedsWide);
+            return Err(Reason::OutOfRange);
         }
         let least_weight = simd.reduce_min_f64s(
             simd.min_f64s(least.root, simd.min_f64s(least.forward, least.backward)),
         );
         if least_weight < 0.0 {
-            return Err(BatchFailure::Negative);
+            return Err(Reason::BothSigns);
         }
         // Between two rescalings an entry is multiplied by at most PERIOD + W weights.
         let least_product =
             simd.reduce_min_f64s(least_entry).log2() + (PERIOD + W) as f64 * least_weight.log2();
-        if least_product > -1020.0 { Ok(()) } else { Err(BatchFailure::NeedsWide) }
+        if least_product > -1020.0 { Ok(()) } else { Err(Reason::OutOfRange) }
     }
 
     #[inline(always)]

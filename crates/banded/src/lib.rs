@@ -4,10 +4,14 @@
 //!
 //! - [`subtraction_free`] sums its arborescences: by the paper's recursions up to half-width 2,
 //!   and by elimination in band storage beyond;
-//! - [`in_disguise`] does so for a band that needs transposing or changes of sign first;
+//! - [`as_m_matrix`] does so for a band that needs transposing or changes of sign first;
 //! - [`pivoted_lu`] is for bands with negative weights, where [`recursion`] can cancel, and
 //!   [`quick_lu`] for those of them that are well-conditioned;
 //! - [`continuant`] is the classical recurrence for a tridiagonal matrix, for comparison.
+//!
+//! The recursions cut a band into *chunks*, one to a vector lane, and find each chunk's *transfer matrix*.
+//! The eliminations work in a *window*: the few rows and columns under way, which slides along the band. Up
+//! to a half-width of 32 each row keeps a fixed *slot* in it, and a wider band takes panels of eight pivots.
 //!
 //! Only changes of sign copy the band, and all carry an exponent, so that no result overflows or underflows.
 //!
@@ -22,15 +26,15 @@
 //! ```
 
 mod band;
-mod blocks;
 mod continuant;
-mod disguise;
 mod lanes;
 mod lu;
-mod middling;
+mod m_matrix;
+mod medium;
 mod owned;
+mod panels;
+mod range;
 mod recurrence;
-mod scalar;
 mod slots;
 mod stretch;
 mod subtraction;
@@ -40,7 +44,7 @@ mod window;
 
 pub use band::{Band, has_whole_numbers};
 pub use continuant::continuant;
-pub use disguise::in_disguise;
 pub use lu::{pivoted_lu, quick_lu};
+pub use m_matrix::as_m_matrix;
 pub use owned::{MAX_HALF_WIDTH, OwnedBand};
 pub use sweep::{error_bound, log_error, recursion, subtraction_free};

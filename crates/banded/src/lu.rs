@@ -7,20 +7,23 @@
 //!
 //! A difference that cancels to zero hides the error that it stands for: two such errors may
 //! matter only together, and each then has a derivative of zero. So after any near-total
-//! cancellation the estimate is taken again from a *shaken* run, which adds a unit of roundoff to
+//! cancellation the estimate is taken again from a *perturbed* run, which adds a unit of roundoff to
 //! every difference.
 
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
+use arbdet_core::engine::attempt::Estimate;
 use arbdet_core::engine::rounding::ROUNDOFF;
 use arbdet_core::engine::vector::vectorized;
 use arbdet_core::{Control, Extended, Result};
 use pulp::Arch;
 
-use crate::scalar::{PassFailure, Scalar, plain_or_wide};
-use crate::subtraction::{Shaken, Subtraction, Watched};
-use crate::{Band, blocks, middling, two_sided};
+use crate::range::or_in_extended_range;
+use crate::subtraction::{Perturbed, Subtraction, Watched};
+use crate::{Band, medium, panels, two_sided};
+use arbdet_core::engine::attempt::{NoAnswer, OUT_OF_RANGE, Tried};
+use arbdet_core::engine::rounding::Real;
 
 /// A stretch records about this many numbers, which then stay in cache.
 const STRETCH_NUMBERS: usize = 1 << 15;
@@ -30,18 +33,14 @@ const STRETCH_NUMBERS: usize = 1 << 15;
 ///
 /// # Errors
 /// If `control` cancels or its memory budget is too small.
-pub fn quick_lu(
-    band: &Band<'_>,
-    most_error: f64,
-    control: &Control,
-) -> Result<Option<(Extended, f64)>> {
+pub fn quick_lu(band: &Band<'_>, most_error: f64, control: &Control) -> Result<Option<Estimate>> {
     let found = match (band.lower.len(), band.upper.len()) {
         (1, 1) if band.entries && band.size() > 1 => two_sided::det(band, control)?,
-        _ if middling::suits(band) => middling::pivoted(band, most_error, Arch::new(), control)?,
-        _ if blocks::suit(band) => blocks::pivoted(band, most_error, Arch::new(), control)?,
+        _ if medium::suits(band) => medium::pivoted(band, most_error, Arch::new(), control)?,
+        _ if panels::suit(band) => panels::pivoted(band, most_error, Arch::new(), control)?,
         _ => None,
     };
-    Ok(found.filter(|&(_, error)| error <= most_error))
+    Ok(found.filter(|found| found.error <= most_error))
 }
 
 /// The determinant of any band, and an estimate of its relative error.
@@ -51,28 +50,27 @@ pub fn quick_lu(
 ///
 /// # Errors
 /// If a number is not finite, or `control` cancels or its memory budget is too small.
-pub fn pivoted_lu(band: &Band<'_>, control: &Control) -> Result<(Extended, f64)> {
+pub fn pivoted_lu(band: &Band<'_>, control: &Control) -> Result<Estimate> {
     let most = band.size().saturating_sub(1);
     let widths = Widths { below: band.lower.len().min(most), above: band.upper.len().min(most) };
     let mut watched = Watched::default();
-    let (det, error) = factor_plain_or_wide(band, widths, &mut watched, control)?;
-    if !watched.has_cancelled() || error >= 1.0 {
-        return Ok((det, error));
+    let found = factor_in_range(band, widths, &mut watched, control)?;
+    if !watched.has_cancelled() || found.error >= 1.0 {
+        return Ok(found);
     }
-    let (shaken_det, shaken_error) =
-        factor_plain_or_wide(band, widths, &mut Shaken::default(), control)?;
-    let change = ((shaken_det - det) / det).abs().to_f64_lossy();
-    Ok((det, error.max(shaken_error).max(change)))
+    let perturbed = factor_in_range(band, widths, &mut Perturbed::default(), control)?;
+    let change = ((perturbed.value - found.value) / found.value).abs().to_f64_lossy();
+    Ok(Estimate { error: found.error.max(perturbed.error).max(change), ..found })
 }
 
-fn factor_plain_or_wide<S: Subtraction>(
+fn factor_in_range<S: Subtraction>(
     band: &Band<'_>,
     widths: Widths,
     how: &mut S,
     control: &Control,
-) -> Result<(Extended, f64)> {
+) -> Result<Estimate> {
     // Constant widths let the narrow windows live in registers.
-    let plain = vectorized(
+    let in_doubles = vectorized(
         Arch::new(),
         #[inline(always)]
         || match (widths.below, widths.above) {
@@ -82,7 +80,7 @@ fn factor_plain_or_wide<S: Subtraction>(
         },
     );
     let wide = || factor(band, widths, vec![Extended::ZERO; widths.window()], how, control);
-    Ok(plain_or_wide(plain, wide)?.unwrap_or((Extended::ZERO, f64::INFINITY)))
+    Ok(or_in_extended_range(in_doubles, wide)?.unwrap_or(Estimate::UNKNOWN))
 }
 
 /// The diagonals below and above the main one.
@@ -126,13 +124,13 @@ struct Tape<T> {
 
 /// `zeros` is an empty window.
 #[inline(always)]
-fn factor<T: Scalar, W: AsMut<[T]> + Clone>(
+fn factor<T: Real, W: AsMut<[T]> + Clone>(
     band: &Band<'_>,
     widths: Widths,
     zeros: W,
     how: &mut impl Subtraction,
     control: &Control,
-) -> Result<(Extended, f64), PassFailure> {
+) -> Tried<Estimate> {
     let n = band.size();
     let length = (STRETCH_NUMBERS / widths.record()).max((n * widths.below).isqrt()).min(n).max(1);
     let stretches = n.div_ceil(length);
@@ -155,7 +153,10 @@ fn factor<T: Scalar, W: AsMut<[T]> + Clone>(
         checkpoints.push(window.clone());
         det *= forward(band, widths, stretch(index), window.as_mut(), &mut tape, how)?;
         if det.is_zero() {
-            return band.check_finite().map(|()| (det, f64::INFINITY)).map_err(PassFailure::from);
+            return band
+                .check_finite()
+                .map(|()| Estimate { value: det, error: f64::INFINITY })
+                .map_err(NoAnswer::from);
         }
     }
 
@@ -171,19 +172,19 @@ fn factor<T: Scalar, W: AsMut<[T]> + Clone>(
         }
         units += backward(n, widths, stretch(index), derivatives.as_mut(), &tape, how)?;
     }
-    Ok((det, units * ROUNDOFF))
+    Ok(Estimate { value: det, error: units * ROUNDOFF })
 }
 
 /// Takes some steps and records them. Returns the product of their pivots, with its sign.
 #[inline(always)]
-fn forward<T: Scalar>(
+fn forward<T: Real>(
     band: &Band<'_>,
     widths: Widths,
     steps: Range<usize>,
     window: &mut [T],
     tape: &mut Tape<T>,
     how: &mut impl Subtraction,
-) -> Result<Extended, PassFailure> {
+) -> Tried<Extended> {
     let width = widths.width();
     let records = tape.numbers.chunks_exact_mut(widths.record()).zip(&mut tape.pivot_rows);
     let mut product = Extended::ONE;
@@ -209,13 +210,13 @@ fn forward<T: Scalar>(
 /// Brings the pivot row to the first place, and moves the other rows on by one column. Returns the
 /// pivot, negated if that took an exchange.
 #[inline(always)]
-fn eliminate<T: Scalar>(
+fn eliminate<T: Real>(
     window: &mut [T],
     width: usize,
     record: &mut [T],
     chosen: &mut u32,
     how: &mut impl Subtraction,
-) -> Result<T, PassFailure> {
+) -> Tried<T> {
     let mut largest = (window[0].magnitude(), 0);
     for (row, number) in window.chunks_exact(width).zip(0..).skip(1) {
         let size = row[0].magnitude();
@@ -242,12 +243,12 @@ fn eliminate<T: Scalar>(
         row[width - 1] = T::default();
     }
     let signed = select_unpredictable(*chosen == 0, pivot, T::default() - pivot);
-    if fits { Ok(signed) } else { Err(PassFailure::NeedsWide) }
+    if fits { Ok(signed) } else { Err(OUT_OF_RANGE) }
 }
 
 /// Exchanges the first row with row number `chosen`, where `others` are numbered from 1.
 #[inline(always)]
-fn exchange<T: Scalar>(first: &mut [T], others: &mut [T], chosen: u32) {
+fn exchange<T: Real>(first: &mut [T], others: &mut [T], chosen: u32) {
     const NARROW: usize = 5;
     for (row, number) in others.chunks_exact_mut(first.len()).zip(1..) {
         if first.len() <= NARROW {
@@ -264,14 +265,14 @@ fn exchange<T: Scalar>(first: &mut [T], others: &mut [T], chosen: u32) {
 /// Takes the recorded steps back, and returns their part of the error in units of roundoff.
 /// `derivatives` holds those of ln|det| by the entries of the window.
 #[inline(always)]
-fn backward<T: Scalar>(
+fn backward<T: Real>(
     n: usize,
     widths: Widths,
     steps: Range<usize>,
     derivatives: &mut [T],
     tape: &Tape<T>,
     how: &mut impl Subtraction,
-) -> Result<f64, PassFailure> {
+) -> Tried<f64> {
     let width = widths.width();
     let records = tape.numbers.chunks_exact(widths.record()).zip(&tape.pivot_rows);
     let (mut units, mut worst) = (T::default(), T::default());
@@ -289,14 +290,14 @@ fn backward<T: Scalar>(
     let units = units + worst * T::from_f64(widths.below.saturating_sub(2) as f64);
     match units.is_zero_or_moderate() {
         true => Ok(units.to_extended().to_f64_lossy()),
-        false => Err(PassFailure::NeedsWide),
+        false => Err(OUT_OF_RANGE),
     }
 }
 
 /// The chain rule for one call of [`eliminate`]. Returns the sum, over the products that it formed
 /// and the entries of its pivot row, of their size times the derivative by the entry that they fed.
 #[inline(always)]
-fn take_back<T: Scalar>(
+fn take_back<T: Real>(
     derivatives: &mut [T],
     width: usize,
     record: &[T],
@@ -331,12 +332,7 @@ fn take_back<T: Scalar>(
 
 /// Fills `row` with row `i` of the matrix, from column `first` on.
 #[inline(always)]
-fn load<T: Scalar>(
-    band: &Band<'_>,
-    i: usize,
-    first: usize,
-    row: &mut [T],
-) -> Result<(), PassFailure> {
+fn load<T: Real>(band: &Band<'_>, i: usize, first: usize, row: &mut [T]) -> Tried<()> {
     for (entry, j) in row.iter_mut().zip(first..) {
         let value = band.entry(i, j);
         if !value.is_finite() {

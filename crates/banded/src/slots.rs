@@ -1,4 +1,4 @@
-//! The window for a band of middling width, in which no row ever moves.
+//! The window for a band of medium width, in which no row ever moves.
 //!
 //! Each row that is under way has a *slot*, the same in every column. The pivot's row gives its slot to
 //! the row that comes in. So a column is a few aligned vectors, and an exchange of rows costs nothing.

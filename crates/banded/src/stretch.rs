@@ -9,7 +9,7 @@ use arbdet_core::engine::rounding::{ROUNDOFF, two_sum};
 use arbdet_dense::LANES;
 
 use crate::Band;
-use crate::scalar::Scalar;
+use arbdet_core::engine::rounding::Real;
 
 pub(crate) struct Stretch<'a> {
     band: &'a Band<'a>,

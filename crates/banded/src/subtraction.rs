@@ -1,8 +1,10 @@
-//! The two ways in which band LU subtracts: plainly while watching for cancellation, or shaken.
+//! The two ways in which band LU subtracts: as usual while watching for cancellation, or with added
+//! noise, to see how much such a cancellation matters.
 
 use arbdet_core::engine::rounding::ROUNDOFF;
 
-use crate::scalar::Scalar;
+use arbdet_core::engine::rounding::Real;
+use arbdet_core::engine::split_mix;
 
 /// A difference below this share of its terms keeps under 17 of their 53 bits.
 pub(crate) const NEARLY_CANCELLED: f64 = 1.0 / (1_u64 << 36) as f64;
@@ -10,7 +12,7 @@ pub(crate) const NEARLY_CANCELLED: f64 = 1.0 / (1_u64 << 36) as f64;
 pub(crate) trait Subtraction {
     /// A step that is run again must round as it did before.
     fn begin_step(&mut self, step: usize);
-    fn minus<T: Scalar>(&mut self, a: T, b: T) -> T;
+    fn minus<T: Real>(&mut self, a: T, b: T) -> T;
 }
 
 /// Ordinary subtraction, which notes whether any difference nearly cancelled.
@@ -28,7 +30,7 @@ impl Subtraction for Watched {
     fn begin_step(&mut self, _: usize) {}
 
     #[inline(always)]
-    fn minus<T: Scalar>(&mut self, a: T, b: T) -> T {
+    fn minus<T: Real>(&mut self, a: T, b: T) -> T {
         let difference = a - b;
         self.0 |= difference.magnitude() < b.magnitude() * T::from_f64(NEARLY_CANCELLED);
         difference
@@ -37,19 +39,18 @@ impl Subtraction for Watched {
 
 /// Subtraction with an added error of between a half and one unit of roundoff, of either sign.
 #[derive(Default)]
-pub(crate) struct Shaken(u64);
+pub(crate) struct Perturbed(u64);
 
-impl Subtraction for Shaken {
+impl Subtraction for Perturbed {
     #[inline(always)]
     fn begin_step(&mut self, step: usize) {
-        self.0 = (step as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        self.0 = (step as u64) << 32;
     }
 
     #[inline(always)]
-    fn minus<T: Scalar>(&mut self, a: T, b: T) -> T {
-        // Knuth's linear congruential generator. Its top bits give the sign and the size.
-        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
-        let fraction = self.0 as i64 as f64 / u64::MAX as f64;
+    fn minus<T: Real>(&mut self, a: T, b: T) -> T {
+        self.0 += 1;
+        let fraction = split_mix(self.0) as i64 as f64 / u64::MAX as f64;
         (a - b) + b * T::from_f64((fraction + 0.5_f64.copysign(fraction)) * ROUNDOFF)
     }
 }

@@ -3,15 +3,16 @@
 use std::marker::PhantomData;
 use std::ops::Range;
 
+use arbdet_core::engine::attempt::Reason;
 use arbdet_core::engine::parallel::{section, task, threads};
 use arbdet_core::engine::rounding::{LogError, multiply_add};
 use arbdet_core::{Control, Error, Extended, Result};
 use pulp::Arch;
 use rayon::prelude::*;
 
-use crate::lanes::{Batch, BatchFailure, CHUNKS, ROOT_DOUBT, Transfer, Transfers};
+use crate::lanes::{Batch, CHUNKS, ROOT_DOUBT, Transfer, Transfers};
 use crate::recurrence::{Pentadiagonal, Recurrence, Tridiagonal, Wide};
-use crate::{Band, blocks, middling, window};
+use crate::{Band, medium, panels, window};
 
 /// The vertices of a chunk. It is no multiple of a page, which would make the chunks of a batch
 /// compete for the same cache sets.
@@ -35,11 +36,11 @@ fn subtraction_free_on(arch: Arch, band: &Band<'_>, control: &Control) -> Result
     match (band.lower.len(), band.upper.len()) {
         (1, 1) => sweep::<Tridiagonal, 1, 2>(band, arch, control),
         (2, 2) => sweep::<Pentadiagonal, 2, 6>(band, arch, control),
-        _ if middling::suits(band) => match middling::subtraction_free(band, arch, control)? {
+        _ if medium::suits(band) => match medium::subtraction_free(band, arch, control)? {
             None => window::eliminate(band, arch, control),
             total => Ok(total),
         },
-        _ if blocks::suit(band) => match blocks::subtraction_free(band, arch, control)? {
+        _ if panels::suit(band) => match panels::subtraction_free(band, arch, control)? {
             None => window::eliminate(band, arch, control),
             total => Ok(total),
         },
@@ -154,7 +155,7 @@ fn sweep<R: Recurrence<W, N>, const W: usize, const N: usize>(
         let (first, length, recurrence) =
             (batch(index).start, batch(index).len() / CHUNKS, PhantomData::<R>);
         match arch.dispatch(Batch::<R, W, N, 8> { band, first, length, arch, recurrence }) {
-            Err(BatchFailure::NeedsWide) => {
+            Err(Reason::OutOfRange) => {
                 arch.dispatch(Batch::<R, W, N, 1> { band, first, length, arch, recurrence })
             }
             outcome => outcome,
@@ -182,8 +183,7 @@ fn sweep<R: Recurrence<W, N>, const W: usize, const N: usize>(
                 Ok(transfers) => {
                     transfers.iter().for_each(|transfer| state = apply(transfer, state))
                 }
-                Err(BatchFailure::NeedsWide)
-                    if advance::<R, W, N>(band, batch(index), &mut state)? => {}
+                Err(Reason::OutOfRange) if advance::<R, W, N>(band, batch(index), &mut state)? => {}
                 Err(_) => return Ok(None),
             }
         }

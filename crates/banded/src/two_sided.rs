@@ -11,6 +11,7 @@
 
 use std::ops::Range;
 
+use arbdet_core::engine::attempt::Estimate;
 use arbdet_core::engine::rounding::{ROUNDOFF, power_of_two};
 use arbdet_core::{Control, Extended, Result};
 
@@ -37,7 +38,7 @@ struct Tape {
 }
 
 /// The determinant and an estimate of its relative error; `None` if that cannot be trusted.
-pub(crate) fn det(band: &Band<'_>, control: &Control) -> Result<Option<(Extended, f64)>> {
+pub(crate) fn det(band: &Band<'_>, control: &Control) -> Result<Option<Estimate>> {
     let n = band.size();
     let stretch = |index: usize| (index * STRETCH).max(1)..n.min((index + 1) * STRETCH);
     let (mut tape, mut checkpoints) = (Tape::default(), Vec::new());
@@ -66,7 +67,9 @@ pub(crate) fn det(band: &Band<'_>, control: &Control) -> Result<Option<(Extended
         units += backward(band, stretch(index), &mut derivatives, &tape);
     }
     let error = ROUNDINGS * ROUNDOFF * (units + (derivatives[0] * band.centre[0]).abs());
-    Ok(error.is_finite().then(|| (Extended::from_parts(minors[0], exponent), error)))
+    Ok(error
+        .is_finite()
+        .then(|| Estimate { value: Extended::from_parts(minors[0], exponent), error }))
 }
 
 /// The diagonal entry of each of some rows after the first, and the two that join it to the row before.

@@ -5,19 +5,21 @@ use arbdet_core::{Control, Extended, Result};
 use pulp::Arch;
 
 use crate::Band;
-use crate::scalar::{PassFailure, Scalar, plain_or_wide};
+use crate::range::or_in_extended_range;
+use arbdet_core::engine::attempt::{OUT_OF_RANGE, Reason, Tried};
+use arbdet_core::engine::rounding::Real;
 
 pub(crate) fn eliminate(
     band: &Band<'_>,
     arch: Arch,
     control: &Control,
 ) -> Result<Option<Extended>> {
-    let plain = vectorized(
+    let in_doubles = vectorized(
         arch,
         #[inline(always)]
         || pass::<f64>(band, control),
     );
-    plain_or_wide(plain, || {
+    or_in_extended_range(in_doubles, || {
         vectorized(
             arch,
             #[inline(always)]
@@ -27,7 +29,7 @@ pub(crate) fn eliminate(
 }
 
 #[inline(always)]
-fn pass<T: Scalar>(band: &Band<'_>, control: &Control) -> Result<Extended, PassFailure> {
+fn pass<T: Real>(band: &Band<'_>, control: &Control) -> Tried<Extended> {
     let (n, below, above) = (band.size(), band.lower.len(), band.upper.len());
     // Column j holds rows j - above to j + below, and then its root arc.
     let (height, zero) = (above + below + 2, T::default());
@@ -46,7 +48,7 @@ fn pass<T: Scalar>(band: &Band<'_>, control: &Control) -> Result<Extended, PassF
         let column = &window[v % (above + 1) * height + above + 1..][..below + 1];
         let pivot = column.iter().fold(zero, |sum, &weight| sum + weight);
         if !column.iter().fold(true, |fits, weight| fits & weight.is_zero_or_moderate()) {
-            return Err(PassFailure::NeedsWide);
+            return Err(OUT_OF_RANGE);
         }
         det *= pivot.to_extended();
         if pivot == zero {
@@ -63,7 +65,7 @@ fn pass<T: Scalar>(band: &Band<'_>, control: &Control) -> Result<Extended, PassF
                 window[slot * height..][..height].split_last_mut().expect("the root's row");
             let out = rows[above - k];
             if !out.is_zero_or_moderate() {
-                return Err(PassFailure::NeedsWide);
+                return Err(OUT_OF_RANGE);
             }
             *root_arc = *root_arc + multipliers[below] * out;
             for (weight, &multiplier) in rows[above - k + 1..].iter_mut().zip(&multipliers[..below])
@@ -76,7 +78,7 @@ fn pass<T: Scalar>(band: &Band<'_>, control: &Control) -> Result<Extended, PassF
 }
 
 #[inline(always)]
-fn load<T: Scalar>(band: &Band<'_>, j: usize, column: &mut [T]) -> Result<(), PassFailure> {
+fn load<T: Real>(band: &Band<'_>, j: usize, column: &mut [T]) -> Tried<()> {
     let last = column.len() - 1;
     for (row, entry) in column.iter_mut().enumerate() {
         let weight = match (j + row).checked_sub(band.upper.len()) {
@@ -88,7 +90,7 @@ fn load<T: Scalar>(band: &Band<'_>, j: usize, column: &mut [T]) -> Result<(), Pa
             return Err(band.not_finite().into());
         }
         if weight < 0.0 {
-            return Err(PassFailure::Negative);
+            return Err(Reason::BothSigns.into());
         }
         *entry = T::from_f64(weight);
     }

@@ -3,6 +3,7 @@
 use arbdet_banded::{
     Band, OwnedBand, continuant, error_bound, pivoted_lu, recursion, subtraction_free,
 };
+use arbdet_core::engine::attempt::Estimate;
 use arbdet_core::engine::rounding::ROUNDOFF;
 use arbdet_core::{Control, Digraph, Error, Extended};
 use arbdet_oracle::{self as oracle, Random, assert_close};
@@ -82,7 +83,7 @@ fn signed_bands_agree_with_exact_arithmetic() {
         let graph = random.band(n, 1 + round % 4, |random| (random.below(7) as f64 - 3.0) * scale);
         let (owned, truth) = (OwnedBand::of_entries(&graph, CONTROL).unwrap(), oracle::det(&graph));
         let band = owned.band();
-        let (value, estimate) = pivoted_lu(&band, CONTROL).unwrap();
+        let Estimate { value, error: estimate } = pivoted_lu(&band, CONTROL).unwrap();
         assert!(
             if truth.is_zero() { estimate > 1e-3 } else { oracle::error(value, &truth) < 1e-12 },
             "round {round}: {value} ± {estimate:e} for {truth}"

@@ -2,6 +2,7 @@
 
 use arbdet_banded::{Band, error_bound, pivoted_lu, quick_lu, subtraction_free};
 use arbdet_core::Control;
+use arbdet_core::engine::attempt::Estimate;
 use arbdet_oracle::{self as oracle, Random, assert_close};
 
 const CONTROL: &Control = &Control::new();
@@ -59,7 +60,7 @@ fn the_quick_lu_is_within_its_figure_of_exact_arithmetic() {
         let diagonals =
             Diagonals::new(n, widths, || random.below(spread) as f64 - (spread / 2) as f64);
         let band = diagonals.band(round % 2 == 0);
-        if let Some((found, error)) = quick_lu(&band, 1e-6, CONTROL).unwrap() {
+        if let Some(Estimate { value: found, error }) = quick_lu(&band, 1e-6, CONTROL).unwrap() {
             assert!(oracle::error(found, &oracle::det(&band.to_digraph().unwrap())) <= error);
             answered += 1;
         }
@@ -73,8 +74,10 @@ fn long_signed_bands_agree_with_the_careful_lu_and_refuse_a_bad_number() {
     let mut random = Random::new(3);
     for widths in widths().filter(|&(below, above)| below == above) {
         let mut diagonals = Diagonals::new(700, widths, || random.sign() * random.unit());
-        let (found, error) = quick_lu(&diagonals.band(false), 1e-3, CONTROL).unwrap().unwrap();
-        let (expected, doubt) = pivoted_lu(&diagonals.band(false), CONTROL).unwrap();
+        let Estimate { value: found, error } =
+            quick_lu(&diagonals.band(false), 1e-3, CONTROL).unwrap().unwrap();
+        let Estimate { value: expected, error: doubt } =
+            pivoted_lu(&diagonals.band(false), CONTROL).unwrap();
         assert_close(found, expected, error + doubt);
         for bad in [f64::NAN, f64::INFINITY] {
             let side = if random.below(2) == 0 { &mut diagonals.0 } else { &mut diagonals.2 };

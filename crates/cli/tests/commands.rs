@@ -161,3 +161,17 @@ fn interrupt_with(signal: &str) {
     assert_eq!((&result["partial"], &result["status"]), (&json!(true), &json!("interrupted")));
     assert!(streams(child.wait_with_output().unwrap(), 130).1.contains("partial"));
 }
+
+#[test]
+fn verbose_tells_what_was_tried() {
+    let folder = Folder::new();
+    folder.write("signed.csv", "1,2\n3,4\n");
+    let (out, _) = folder.run("det signed.csv --method banded --verbose", 0);
+    assert!(
+        out.contains("subtraction-free: declined, because the arborescences have both signs"),
+        "{out}"
+    );
+    let attempts = &folder.json("det signed.csv --verbose")["attempts"];
+    assert_eq!(*attempts, serde_json::json!([{ "step": "exact", "times": 1, "error": 0.0 }]));
+    assert!(folder.json("det signed.csv")["attempts"].is_null());
+}

@@ -1,4 +1,4 @@
-//! The caller's hold on a long computation.
+//! The memory budget, progress reports and cancelling of a long computation.
 
 use std::fmt;
 use std::ops::ControlFlow;

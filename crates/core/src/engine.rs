@@ -9,6 +9,15 @@ pub mod arcs {
     pub use crate::traced::{NO_ENTRY, Traced, traced};
 }
 
+/// Attempts that answer or decline.
+pub mod attempt {
+    pub use crate::attempt::{
+        Answer, Estimate, NoAnswer, OUT_OF_RANGE, Reason, Record, Step, Tried,
+    };
+}
+
+pub use crate::hash::split_mix;
+
 /// A digraph as its matrix: reading it, building it, and deriving others from it.
 pub mod matrix {
     pub use crate::construct::{matrix_of_dense, network_of_dense};
@@ -17,12 +26,12 @@ pub mod matrix {
         comparison_matrix, principal_part, reduced, restricted, rooted_outside,
         with_entries_changed, with_last_bits_moved,
     };
+    pub use crate::m_matrix::MMatrixTest;
     pub use crate::matrix::{
         column, exact_column, half_widths, has_rounded_doubles, has_rounded_entries,
         has_whole_weights,
     };
     pub use crate::permutation::permutation_sign;
-    pub use crate::signs::Signs;
     pub use crate::swallowed::{swallowed_root_arc, swallowed_row_sum};
 }
 
@@ -37,6 +46,7 @@ pub mod rounding {
     pub use crate::extended::{exp_of_sum, extend, multiply_add, power_of_two};
     pub use crate::matrix::{entry_error, subnormal_error, weight_error};
     pub use crate::number::{round_ratio, sum_as_written};
+    pub use crate::real::Real;
     pub use crate::rounding::{LogError, ROUNDOFF};
     pub use crate::sum::{Subtotal, Sum, exact_sum, two_sum};
 }

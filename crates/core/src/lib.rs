@@ -7,6 +7,7 @@
 //! - [`Entries`] collects `(i, j, x)` triples, each [`Number`] exactly as it was written, and
 //!   becomes a digraph or a rate [`Network`].
 //! - [`Extended`] is a double with a 64-bit exponent, in which all results come.
+//! - An [`Attempt`] is one [`Step`] towards a result, which answered or declined.
 //! - [`Control`] carries a memory budget and a progress and cancel hook into long calls.
 //!
 //! ```
@@ -19,6 +20,7 @@
 //! ```
 
 mod arborescence;
+mod attempt;
 mod components;
 mod construct;
 mod control;
@@ -30,7 +32,9 @@ mod entries;
 mod error;
 mod extended;
 mod group;
+mod hash;
 mod labels;
+mod m_matrix;
 mod matrix;
 mod nearest;
 mod network;
@@ -39,8 +43,8 @@ mod parallel;
 mod parse;
 mod permutation;
 mod prefetch;
+mod real;
 mod rounding;
-mod signs;
 mod sum;
 mod swallowed;
 mod traced;
@@ -48,6 +52,7 @@ mod workers;
 mod written;
 
 pub use arborescence::Arborescence;
+pub use attempt::{Attempt, Outcome, Reason, Step};
 pub use control::{Control, Progress};
 pub use digraph::{Arc, ArcId, Digraph};
 pub use entries::Entries;

@@ -1,5 +1,8 @@
 //! The double nearest to a decimal, from one integer product.
 //!
+//! The reader has already turned the digits into an integer, to keep the number as written. fast-float2
+//! takes only text, and parsing that a second time makes `arbdet det` on a large file 1.2 times as slow.
+//!
 //! Source: Lemire (2021), *Number parsing at a gigabyte per second*. This version has 64-bit powers, and
 //! leaves the few cases that those cannot settle to its caller.
 

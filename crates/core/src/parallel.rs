@@ -1,4 +1,5 @@
-//! Marking parallel work, so that one core can tell what many would do with it.
+//! Marks around parallel work. Timing the marked parts on one core lets the benchmarks project the
+//! speed-up on many.
 //!
 //! A *section* is work that threads share, and a *task* is a part of it that one thread does alone.
 //! The marks do nothing, except inside [`profile`]. There each section and task is timed. On p cores a

@@ -1,4 +1,5 @@
-//! Matrices whose determinant says more about their rounding than about their data.
+//! Detecting root arcs that rounding has swallowed: column or row sums no larger than the last digits of
+//! the entries, on which the determinant depends.
 
 use crate::Digraph;
 use crate::derive::with_entries_changed;

@@ -1,4 +1,5 @@
-//! Four bytes beside each double that give back the number as it was written.
+//! Compact storage for exact input: each double has a four-byte tag, from which the decimal or fraction
+//! that was written can be recovered.
 //!
 //! A decimal of up to 19 digits is fixed by its double, its power of ten and the low 20 bits of
 //! its digits, because the double gives the digits to within 2^15. Longer decimals and fractions

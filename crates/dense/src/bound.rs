@@ -1,15 +1,15 @@
-//! A high figure for the rounding error of a determinant, from forward solves alone.
+//! An upper estimate of the rounding error of a determinant, formed as the elimination goes.
 //!
 //! The computed factors are those of A + E, where |E| is about u·|L||U|. So column j of E has entries
 //! up to about u·c(j), for c(j) = Σ λ(k)·|U(k, j)| and λ(k) the largest entry in column k of L. The
 //! determinant's relative error is trace(U⁻¹·L⁻¹·E). That is a sum with one term for each pivot k:
 //! row k of L⁻¹, times E, times column k of U⁻¹. Its size is about u times the lengths of that row,
-//! and of that column scaled by c. [Probes](crate::probes) measure both as the elimination goes.
+//! and of that column scaled by c. [Random vectors](crate::random_row) measure both as the elimination goes.
 //!
 //! The terms are added in full. Their sum bounds every singular value, and so covers the higher
 //! orders of the rounding too. It does depend on how the rows are scaled.
 
-use crate::{Elimination, LANES, Probes, Tableau, mean_square, probes};
+use crate::{Elimination, LANES, RandomRow, Scalar, Tableau, mean_square, random_row};
 
 /// Each term is counted this many times over.
 const SAFETY: f64 = 2.0;
@@ -58,9 +58,9 @@ impl std::ops::AddAssign for ErrorSum {
 
 /// What the pivots so far have added to a column that is not yet eliminated.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct ColumnBound {
+pub struct ColumnBound<T = f64> {
     /// Its part of the solution with the transpose of U.
-    solutions: Probes,
+    solutions: RandomRow<T>,
     /// Its c.
     size: f64,
     /// How many additions its entries have passed through, if their roundings are independent; and at most.
@@ -68,7 +68,7 @@ pub struct ColumnBound {
     updates: f32,
 }
 
-impl ColumnBound {
+impl<T: Scalar> ColumnBound<T> {
     /// Adds what another tableau has done to the same column.
     #[inline(always)]
     pub fn absorb(&mut self, other: &Self) {
@@ -80,22 +80,22 @@ impl ColumnBound {
     }
 }
 
-/// The state of the bound for one tableau, whose last eight columns carry the [`probes`] of its rows.
+/// The state of the bound for one tableau, whose last eight columns carry the [`random_row`] of its rows.
 #[derive(Clone, Debug, Default)]
-pub struct ForwardBound {
+pub struct ForwardBound<T = f64> {
     /// For each of the tableau's other columns.
-    pub columns: Vec<ColumnBound>,
+    pub columns: Vec<ColumnBound<T>>,
     /// For each pivot, its solutions and its λ.
-    pivots: Vec<(Probes, f64)>,
+    pivots: Vec<(RandomRow<T>, f64)>,
 }
 
-impl ForwardBound {
-    /// Starts the probes of a row that has this number in the whole matrix.
+impl<T: Scalar> ForwardBound<T> {
+    /// Starts the random vectors of a row that has this number in the whole matrix.
     #[inline(always)]
-    pub fn start_row(tableau: &mut Tableau, row: usize, number: usize) {
+    pub fn start_row(tableau: &mut Tableau<T>, row: usize, number: usize) {
         let first = tableau.columns() - LANES;
-        let entries = probes(2 * number as u64).into_iter().zip(first..);
-        entries.for_each(|(x, column)| tableau.column_mut(column)[row] = x);
+        let entries = random_row(2 * number as u64).into_iter().zip(first..);
+        entries.for_each(|(x, column)| tableau.column_mut(column)[row] = x.into());
     }
 
     /// Follows an elimination, and returns its pivots' part of the error. `seed` must differ between
@@ -103,7 +103,7 @@ impl ForwardBound {
     #[inline(always)]
     pub fn follow(
         &mut self,
-        tableau: &Tableau,
+        tableau: &Tableau<T>,
         elimination: &Elimination,
         seed: usize,
     ) -> ErrorSum {
@@ -119,15 +119,17 @@ impl ForwardBound {
             let (mut solutions, mut size) = (own.solutions, own.size);
             for (&upper, (known, largest)) in column.iter().zip(&self.pivots) {
                 solutions = std::array::from_fn(|k| solutions[k] - upper * known[k]);
-                size += upper.abs() * largest;
+                size += upper.magnitude() * largest;
             }
             let (additions, updates) = (own.additions + additions, own.updates + updates);
             *own = ColumnBound { solutions, size, additions, updates };
             if j < count {
                 let largest = largest_multiplier(tableau, j);
-                let (size, inverse) = (size + column[j].abs() * largest, column[j].recip());
-                let start = probes(2 * ((seed as u64) << 20 | j as u64) + 1);
-                let right = std::array::from_fn(|k| (solutions[k] + size * start[k]) * inverse);
+                let (size, inverse) =
+                    (size + column[j].magnitude() * largest, column[j].reciprocal());
+                let start = random_row(2 * ((seed as u64) << 20 | j as u64) + 1);
+                let right =
+                    std::array::from_fn(|k| (solutions[k] + T::from(size * start[k])) * inverse);
                 let left = std::array::from_fn(|k| tableau.column(carried + k)[j]);
                 let updates = f64::from(updates) + Elimination::UPDATES_IN_A_PANEL as f64;
                 error += error_of_pivot(&left, &right, additions.into(), updates);
@@ -141,20 +143,25 @@ impl ForwardBound {
 /// One pivot's term. `left` and `right` are its solutions with L and with the transpose of U. Its
 /// entries have passed through so many independent `additions`, and at most so many `updates`.
 #[inline(always)]
-pub fn error_of_pivot(left: &Probes, right: &Probes, additions: f64, updates: f64) -> ErrorSum {
+pub fn error_of_pivot<T: Scalar>(
+    left: &RandomRow<T>,
+    right: &RandomRow<T>,
+    additions: f64,
+    updates: f64,
+) -> ErrorSum {
     let size = (mean_square(left) * mean_square(right)).sqrt();
     ErrorSum::term(size * (SAFETY + additions / ADDITIONS_PER_UNIT), size, updates)
 }
 
 /// The largest entry in column `k` of L, with its diagonal.
 #[inline(always)]
-fn largest_multiplier(tableau: &Tableau, k: usize) -> f64 {
+fn largest_multiplier<T: Scalar>(tableau: &Tableau<T>, k: usize) -> f64 {
     let (numbers, stride) = tableau.padded();
     let length = (tableau.rows() - k - 1).next_multiple_of(LANES);
     let greater = |a: f64, b: f64| if a > b { a } else { b };
     let mut largest = [1.0; LANES];
     for chunk in numbers[k * stride + k + 1..][..length].as_chunks::<LANES>().0 {
-        largest = std::array::from_fn(|lane| greater(chunk[lane].abs(), largest[lane]));
+        largest = std::array::from_fn(|lane| greater(chunk[lane].magnitude(), largest[lane]));
     }
     let halves: [f64; 4] = std::array::from_fn(|lane| greater(largest[lane], largest[lane + 4]));
     greater(greater(halves[0], halves[2]), greater(halves[1], halves[3]))

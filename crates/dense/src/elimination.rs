@@ -5,15 +5,13 @@
 use std::ops::Range;
 
 use arbdet_core::engine::parallel::{section, task};
-use arbdet_core::{Control, Extended, Result};
-use faer::Accum;
-use faer::linalg::matmul::matmul;
+use arbdet_core::{Control, Result};
 use faer::reborrow::Reborrow;
 use pulp::{Arch, Simd, WithSimd};
 use rayon::prelude::*;
 
 use crate::update::{Panel, exchange};
-use crate::{LANES, Rule, Tableau, parallelism};
+use crate::{LANES, Polar, Rule, Scalar, Tableau, parallelism};
 
 /// A tableau of up to this many entries stays in cache, and needs no slabs.
 const MOST_IN_PANELS: usize = 1 << 15;
@@ -39,11 +37,11 @@ impl Elimination {
     ///
     /// # Errors
     /// If `control` cancels.
-    pub fn run(
+    pub fn run<T: Scalar>(
         &mut self,
-        tableau: &mut Tableau,
+        tableau: &mut Tableau<T>,
         columns: usize,
-        rule: &impl Rule,
+        rule: &impl Rule<T>,
         control: &Control,
     ) -> Result<()> {
         self.run_among(tableau, (columns, columns), rule, control)
@@ -53,11 +51,11 @@ impl Elimination {
     ///
     /// # Errors
     /// If `control` cancels.
-    pub fn run_among(
+    pub fn run_among<T: Scalar>(
         &mut self,
-        tableau: &mut Tableau,
+        tableau: &mut Tableau<T>,
         (rows, columns): (usize, usize),
-        rule: &impl Rule,
+        rule: &impl Rule<T>,
         control: &Control,
     ) -> Result<()> {
         self.rows.clear();
@@ -81,7 +79,7 @@ impl Elimination {
         let (mut rest, stride) = tableau.padded_mut();
         let mut own = |slab: Range<usize>| (rest.split_off_mut(..slab.len() * stride), slab.end);
         let slabs: Vec<_> = slabs.into_iter().map(&mut own).collect();
-        let reorder = |(slab, end): (Option<&mut [f64]>, usize)| {
+        let reorder = |(slab, end): (Option<&mut [T]>, usize)| {
             exchange(slab.unwrap_or_default(), stride, end, &self.rows[end..]);
         };
         match parallelism(columns.saturating_pow(3) / 12) {
@@ -129,14 +127,14 @@ impl Elimination {
 
     /// The product of the pivots in `tableau` and that sign. No pivot may be infinite or NaN.
     #[inline]
-    pub fn det(&self, tableau: &Tableau) -> Extended {
-        let pivots = (0..self.pivots()).map(|k| Extended::new(tableau.column(k)[k]));
-        pivots.fold(Extended::new(self.sign()), |product, pivot| product * pivot)
+    pub fn det<T: Scalar>(&self, tableau: &Tableau<T>) -> Polar<T> {
+        let pivots = (0..self.pivots()).map(|k| Polar::new(tableau.column(k)[k]));
+        pivots.fold(Polar::new(self.sign().into()), |product, pivot| product * pivot)
     }
 
     /// Moves the columns before `end` that gave no pivot behind those still `untried`.
     #[inline]
-    fn set_aside(&mut self, tableau: &mut Tableau, end: usize, untried: &mut usize) {
+    fn set_aside<T: Scalar>(&mut self, tableau: &mut Tableau<T>, end: usize, untried: &mut usize) {
         for failed in (self.pivots()..end).rev() {
             *untried -= 1;
             self.exchange_columns(tableau, failed, *untried);
@@ -144,7 +142,7 @@ impl Elimination {
     }
 
     #[cold]
-    fn exchange_columns(&mut self, tableau: &mut Tableau, left: usize, right: usize) {
+    fn exchange_columns<T: Scalar>(&mut self, tableau: &mut Tableau<T>, left: usize, right: usize) {
         if left < right {
             let (numbers, stride) = tableau.padded_mut();
             let (before, after) = numbers.split_at_mut(right * stride);
@@ -154,9 +152,15 @@ impl Elimination {
     }
 
     /// Takes pivots from the columns `tried`, and keeps those up to `end` up to date.
-    fn slab<R: Rule>(&mut self, tableau: &mut Tableau, tried: Range<usize>, end: usize, rule: &R) {
-        struct Slab<'a, R>(&'a mut Elimination, &'a mut Tableau, Range<usize>, usize, &'a R);
-        impl<R: Rule> WithSimd for Slab<'_, R> {
+    fn slab<T: Scalar, R: Rule<T>>(
+        &mut self,
+        tableau: &mut Tableau<T>,
+        tried: Range<usize>,
+        end: usize,
+        rule: &R,
+    ) {
+        struct Slab<'a, T, R>(&'a mut Elimination, &'a mut Tableau<T>, Range<usize>, usize, &'a R);
+        impl<T: Scalar, R: Rule<T>> WithSimd for Slab<'_, T, R> {
             type Output = ();
 
             #[inline(always)]
@@ -182,7 +186,12 @@ impl Elimination {
 
     /// Takes pivots from a few columns, one at a time, and touches no others.
     #[inline(always)]
-    fn panel(&mut self, tableau: &mut Tableau, columns: Range<usize>, rule: &impl Rule) {
+    fn panel<T: Scalar>(
+        &mut self,
+        tableau: &mut Tableau<T>,
+        columns: Range<usize>,
+        rule: &impl Rule<T>,
+    ) {
         let mut untried = columns.end;
         while self.pivots() < untried {
             let (k, rows) = (self.pivots(), tableau.rows());
@@ -211,9 +220,15 @@ impl Elimination {
     }
 
     /// Applies the pivots from `first` on to the columns from `end` on.
-    fn apply_slab<R: Rule>(&self, tableau: &mut Tableau, first: usize, end: usize, rule: &R) {
-        struct Solve<'a, R>(Panel<'a>, &'a [u32], &'a mut [f64], &'a R);
-        impl<R: Rule> WithSimd for Solve<'_, R> {
+    fn apply_slab<T: Scalar, R: Rule<T>>(
+        &self,
+        tableau: &mut Tableau<T>,
+        first: usize,
+        end: usize,
+        rule: &R,
+    ) {
+        struct Solve<'a, T, R>(Panel<'a, T>, &'a [u32], &'a mut [T], &'a R);
+        impl<T: Scalar, R: Rule<T>> WithSimd for Solve<'_, T, R> {
             type Output = ();
 
             #[inline(always)]
@@ -237,7 +252,7 @@ impl Elimination {
         let (left, right) = numbers.split_at_mut(end * stride);
         let columns = &left[first * stride..];
         let slab = Panel { columns, stride, first, width: rows.len() };
-        let solve = |group: &mut [f64]| self.arch.dispatch(Solve(slab, rows, group, rule));
+        let solve = |group: &mut [T]| self.arch.dispatch(Solve(slab, rows, group, rule));
         if parallelism(work) == faer::Par::Seq {
             right.chunks_mut(GROUP * stride).for_each(solve);
         } else {
@@ -248,12 +263,12 @@ impl Elimination {
         let (left, right) = tableau.view_mut().get_mut(first.., ..).split_at_col_mut(end);
         let (upper, rest) = right.split_at_row_mut(rows.len());
         let lower = left.rb().get(rows.len().., first..last);
-        crate::shared(work, |par| matmul(rest, Accum::Add, lower, upper.rb(), -1.0, par));
+        crate::shared(work, |par| T::subtract_product(rest, lower, upper.rb(), par));
     }
 }
 
 /// Some rows up to the last of a padded column, in whole vectors.
 #[inline(always)]
-fn padded(column: &mut [f64], rows: Range<usize>) -> &mut [[f64; LANES]] {
+fn padded<T>(column: &mut [T], rows: Range<usize>) -> &mut [[T; LANES]] {
     column[rows.start..][..rows.len().next_multiple_of(LANES)].as_chunks_mut().0
 }

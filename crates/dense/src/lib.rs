@@ -5,6 +5,9 @@
 //! complement in the rest. A [`ForwardBound`] follows the rounding error of the determinant from one
 //! tableau to the next, so that no factors need be kept.
 //!
+//! All of that is written once for any [`Scalar`], real or complex. Pivots are applied eight at a time, as a
+//! *panel*. In a large tableau, twelve panels make a *slab*, which is applied by one matrix product.
+//!
 //! ```
 //! use arbdet_dense::{Tableau, Elimination, LargeEnough};
 //!
@@ -13,36 +16,23 @@
 //! tableau.column_mut(1).copy_from_slice(&[3.0, 4.0]);
 //! let mut elimination = Elimination::default();
 //! elimination.run(&mut tableau, 2, &LargeEnough::LARGEST, &arbdet_core::Control::new())?;
-//! assert_eq!(elimination.det(&tableau).to_f64(), Some(-2.0));
+//! assert_eq!(elimination.det(&tableau).value().to_f64(), Some(-2.0));
 //! # Ok::<(), arbdet_core::Error>(())
 //! ```
 
+mod blas;
 mod bound;
 mod elimination;
-mod probe;
+mod random;
 mod rule;
+mod scalar;
 mod tableau;
 mod update;
 
+pub use blas::{Triangular, parallelism, product, shared};
 pub use bound::{ColumnBound, ErrorSum, ForwardBound, error_of_pivot};
 pub use elimination::Elimination;
-pub use probe::{Probes, mean_square, probes};
+pub use random::{RandomRow, mean_square, random_row};
 pub use rule::{ColumnSum, LargeEnough, Modulo, Rule};
+pub use scalar::{Polar, Scalar};
 pub use tableau::{LANES, Tableau};
-
-use arbdet_core::engine::parallel::{divided, threads};
-
-const LEAST_SHARED: usize = 1 << 22;
-
-/// faer's name for the caller's rayon pool, or for one thread where `work` multiplications are
-/// too few to share.
-pub fn parallelism(work: usize) -> faer::Par {
-    if work >= LEAST_SHARED && threads() > 1 { faer::Par::rayon(0) } else { faer::Par::Seq }
-}
-
-/// Gives `product` the [`parallelism`] for its `work`. In a projection to many cores, it is taken to
-/// divide evenly into parts of half the least work that is shared.
-#[inline(always)]
-pub fn shared<R>(work: usize, product: impl FnOnce(faer::Par) -> R) -> R {
-    divided(2 * (work / LEAST_SHARED), || product(parallelism(work)))
-}

@@ -1,22 +1,22 @@
 //! How pivots are chosen, and in what arithmetic.
 
-use crate::LANES;
+use crate::{LANES, Scalar};
 
 /// What differs between eliminations.
-pub trait Rule: Sync {
+pub trait Rule<T: Scalar = f64>: Sync {
     /// The place of the pivot in a column, from its diagonal down and padded with zeros. Only the
     /// first `candidates` entries may be taken. `None` passes the column over.
-    fn choose(&self, column: &mut [[f64; LANES]], candidates: usize) -> Option<usize>;
+    fn choose(&self, column: &mut [[T; LANES]], candidates: usize) -> Option<usize>;
 
     /// The reciprocal of a pivot.
     #[inline(always)]
-    fn invert(&self, pivot: f64) -> f64 {
-        1.0 / pivot
+    fn invert(&self, pivot: T) -> T {
+        pivot.reciprocal()
     }
 
     /// A number as it must be before it is multiplied.
     #[inline(always)]
-    fn reduce(&self, x: f64) -> f64 {
+    fn reduce(&self, x: T) -> T {
         x
     }
 }
@@ -30,9 +30,9 @@ impl LargeEnough {
     pub const LARGEST: Self = Self(0.0);
 }
 
-impl Rule for LargeEnough {
+impl<T: Scalar> Rule<T> for LargeEnough {
     #[inline(always)]
-    fn choose(&self, column: &mut [[f64; LANES]], candidates: usize) -> Option<usize> {
+    fn choose(&self, column: &mut [[T; LANES]], candidates: usize) -> Option<usize> {
         // A key is a magnitude with its place in the last bits, so one pass finds both. Of two
         // entries that agree to nine digits, the first wins.
         const PLACE: i64 = (1 << 20) - 1;
@@ -41,7 +41,8 @@ impl Rule for LargeEnough {
         let last = PLACE - candidates as i64;
         for chunk in column.iter() {
             for lane in 0..LANES {
-                let key = (chunk[lane].to_bits() as i64 & (i64::MAX - PLACE)) | places[lane];
+                let key =
+                    (chunk[lane].magnitude().to_bits() as i64 & (i64::MAX - PLACE)) | places[lane];
                 best[lane] = best[lane].max(if places[lane] > last { key } else { 0 });
                 largest[lane] = largest[lane].max(key);
                 places[lane] -= LANES as i64;

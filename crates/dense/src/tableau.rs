@@ -2,13 +2,16 @@
 
 use faer::{MatMut, MatRef};
 
+use crate::Scalar;
+
 /// The doubles in the widest vector, and in a cache line.
 pub const LANES: usize = 8;
+const CACHE_LINE: usize = 64;
 
 /// Entries by columns. Each column is followed by at least `LANES - 1` zeros.
 #[derive(Debug, Default)]
-pub struct Tableau {
-    numbers: Vec<f64>,
+pub struct Tableau<T = f64> {
+    numbers: Vec<T>,
     /// Where the first cache line starts.
     offset: usize,
     pub(crate) stride: usize,
@@ -16,7 +19,7 @@ pub struct Tableau {
     columns: usize,
 }
 
-impl Tableau {
+impl<T: Scalar> Tableau<T> {
     /// A tableau of zeros.
     pub fn zeros(rows: usize, columns: usize) -> Self {
         let mut tableau = Self::default();
@@ -33,13 +36,13 @@ impl Tableau {
         self.stride = (rows + LANES - 1).next_multiple_of(LANES) | odd;
         let length = self.stride * columns + LANES;
         match self.numbers.get_mut(..length) {
-            Some(numbers) => numbers.fill(0.0),
+            Some(numbers) => numbers.fill(T::default()),
             None => {
                 self.numbers = Vec::new();
-                self.numbers = vec![0.0; length];
+                self.numbers = vec![T::default(); length];
             }
         }
-        self.offset = self.numbers.as_ptr().align_offset(LANES * size_of::<f64>()).min(LANES);
+        self.offset = self.numbers.as_ptr().align_offset(CACHE_LINE).min(LANES);
     }
 
     /// The number of rows.
@@ -56,36 +59,36 @@ impl Tableau {
 
     /// One column.
     #[inline(always)]
-    pub fn column(&self, j: usize) -> &[f64] {
+    pub fn column(&self, j: usize) -> &[T] {
         &self.numbers[self.offset + j * self.stride..][..self.rows]
     }
 
     /// One column, to change.
     #[inline(always)]
-    pub fn column_mut(&mut self, j: usize) -> &mut [f64] {
+    pub fn column_mut(&mut self, j: usize) -> &mut [T] {
         &mut self.numbers[self.offset + j * self.stride..][..self.rows]
     }
 
     /// All columns with their padding, which must stay zero, and the length of one.
     #[inline(always)]
-    pub fn padded_mut(&mut self) -> (&mut [f64], usize) {
+    pub fn padded_mut(&mut self) -> (&mut [T], usize) {
         (&mut self.numbers[self.offset..][..self.stride * self.columns], self.stride)
     }
 
     /// The same, to read.
     #[inline(always)]
-    pub fn padded(&self) -> (&[f64], usize) {
+    pub fn padded(&self) -> (&[T], usize) {
         (&self.numbers[self.offset..][..self.stride * self.columns], self.stride)
     }
 
     /// As faer takes it.
-    pub fn view(&self) -> MatRef<'_, f64> {
+    pub fn view(&self) -> MatRef<'_, T> {
         MatRef::from_column_major_slice(self.padded().0, self.stride, self.columns)
             .subrows(0, self.rows)
     }
 
     /// As faer takes it, to change.
-    pub fn view_mut(&mut self) -> MatMut<'_, f64> {
+    pub fn view_mut(&mut self) -> MatMut<'_, T> {
         let (rows, columns) = (self.rows, self.columns);
         let (numbers, stride) = self.padded_mut();
         MatMut::from_column_major_slice_mut(numbers, stride, columns).subrows_mut(0, rows)

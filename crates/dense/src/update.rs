@@ -4,13 +4,13 @@ use std::ops::Range;
 
 use pulp::Simd;
 
-use crate::{LANES, Rule};
+use crate::{LANES, Rule, Scalar};
 
 /// Pivots that have been taken, with their multipliers below them.
 #[derive(Clone, Copy)]
-pub(crate) struct Panel<'a> {
+pub(crate) struct Panel<'a, T> {
     /// Its padded columns.
-    pub(crate) columns: &'a [f64],
+    pub(crate) columns: &'a [T],
     pub(crate) stride: usize,
     /// The row of its first pivot, and their number.
     pub(crate) first: usize,
@@ -19,7 +19,7 @@ pub(crate) struct Panel<'a> {
 
 /// Exchanges row `first + k` with `rows[k]` in each of some padded columns.
 #[inline(always)]
-pub(crate) fn exchange(columns: &mut [f64], stride: usize, first: usize, rows: &[u32]) {
+pub(crate) fn exchange<T>(columns: &mut [T], stride: usize, first: usize, rows: &[u32]) {
     if rows.iter().zip(first..).all(|(&other, row)| other as usize == row) {
         return;
     }
@@ -38,11 +38,17 @@ pub(crate) fn exchange(columns: &mut [f64], stride: usize, first: usize, rows: &
     }
 }
 
-impl Panel<'_> {
+impl<T: Scalar> Panel<'_, T> {
+    /// The entries in one vector.
+    #[inline(always)]
+    fn lanes<S: Simd>() -> usize {
+        size_of::<T::Vector<S>>() / size_of::<T>()
+    }
+
     /// Solves for the pivots' rows in the columns `right`, and subtracts their multiples from the
     /// rows below, up to `end`.
     #[inline(always)]
-    pub(crate) fn apply<S: Simd>(self, simd: S, rule: &impl Rule, right: &mut [f64], end: usize) {
+    pub(crate) fn apply<S: Simd>(self, simd: S, rule: &impl Rule<T>, right: &mut [T], end: usize) {
         match self.width {
             0 => {}
             1 | 2 => self.apply_as::<S, 2>(simd, rule, right, end),
@@ -56,17 +62,18 @@ impl Panel<'_> {
     fn apply_as<S: Simd, const K: usize>(
         self,
         simd: S,
-        rule: &impl Rule,
-        right: &mut [f64],
+        rule: &impl Rule<T>,
+        right: &mut [T],
         end: usize,
     ) {
         self.solve::<K>(rule, right);
         let mut rows = self.first + self.width..end;
         // The multipliers stay in registers, of which AVX-512 has twice as many as the others.
+        let lanes = Self::lanes::<S>();
         let tall = S::REGISTER_COUNT >= 32;
         while !rows.is_empty() {
-            rows.start += S::F64_LANES
-                * match rows.len().div_ceil(S::F64_LANES) {
+            rows.start += lanes
+                * match rows.len().div_ceil(lanes) {
                     3.. if tall => self.subtract::<S, K, 3>(simd, right, rows.clone()),
                     2.. => self.subtract::<S, K, 2>(simd, right, rows.clone()),
                     _ => self.subtract::<S, K, 1>(simd, right, rows.clone()),
@@ -75,12 +82,14 @@ impl Panel<'_> {
     }
 
     #[inline(always)]
-    fn solve<const K: usize>(self, rule: &impl Rule, right: &mut [f64]) {
-        let mut lower = [[0.0; K]; K];
+    fn solve<const K: usize>(self, rule: &impl Rule<T>, right: &mut [T]) {
+        let mut lower = [[T::default(); K]; K];
         for (k, column) in self.columns.chunks_exact(self.stride).take(self.width).enumerate() {
             let column = &column[self.first..][..K];
             lower[k] =
-                std::array::from_fn(|i| if i > k && i < self.width { column[i] } else { 0.0 });
+                std::array::from_fn(
+                    |i| if i > k && i < self.width { column[i] } else { T::default() },
+                );
         }
         for column in right.chunks_exact_mut(self.stride) {
             let rows = column[self.first..].first_chunk_mut::<K>().expect("columns are padded");
@@ -99,37 +108,38 @@ impl Panel<'_> {
     fn subtract<S: Simd, const K: usize, const R: usize>(
         self,
         simd: S,
-        right: &mut [f64],
+        right: &mut [T],
         rows: Range<usize>,
     ) -> usize {
-        let mut multipliers = [[simd.splat_f64s(0.0); R]; K];
+        let lanes = Self::lanes::<S>();
+        let mut multipliers = [[T::splat(simd, T::default()); R]; K];
         for k in 0..K {
             let start = k * self.stride;
             let own = self.columns.get(start + rows.start..start + rows.end);
             let own = own.filter(|_| k < self.width).unwrap_or_default();
             for r in 0..R {
-                let part = own.get(r * S::F64_LANES..).unwrap_or_default();
-                multipliers[k][r] = simd.neg_f64s(match S::as_simd_f64s(part).0.first() {
+                let part = own.get(r * lanes..).unwrap_or_default();
+                multipliers[k][r] = match T::as_simd::<S>(part).first() {
                     Some(&whole) => whole,
-                    None => simd.partial_load_f64s(part),
-                });
+                    None => T::partial_load(simd, part),
+                };
             }
         }
         for column in right.chunks_exact_mut(self.stride) {
             let factors = *column[self.first..].first_chunk::<K>().expect("columns are padded");
-            let entries = S::as_mut_simd_f64s(&mut column[rows.start..][..R * S::F64_LANES]).0;
+            let entries = T::as_mut_simd::<S>(&mut column[rows.start..][..R * lanes]);
             // Summed apart from the entry, so that many tiny updates are not each rounded away.
-            let first = simd.splat_f64s(factors[0]);
-            let mut sums: [S::f64s; R] =
-                std::array::from_fn(|r| simd.mul_f64s(multipliers[0][r], first));
+            let first = T::splat(simd, factors[0]);
+            let mut sums: [T::Vector<S>; R] =
+                std::array::from_fn(|r| T::simd_mul(simd, multipliers[0][r], first));
             for k in 1..K {
-                let factor = simd.splat_f64s(factors[k]);
+                let factor = T::splat(simd, factors[k]);
                 for r in 0..R {
-                    sums[r] = simd.mul_add_e_f64s(multipliers[k][r], factor, sums[r]);
+                    sums[r] = T::simd_mul_add(simd, [multipliers[k][r], factor, sums[r]]);
                 }
             }
             for r in 0..R {
-                entries[r] = simd.add_f64s(entries[r], sums[r]);
+                entries[r] = T::simd_sub(simd, entries[r], sums[r]);
             }
         }
         R

@@ -2,19 +2,19 @@
 
 use std::sync::Arc;
 
-use arbdet_core::Extended;
 use arbdet_core::engine::arcs::{sources, span};
 use arbdet_core::engine::parallel::{divided, section, task};
 use arbdet_core::engine::vector::vectorized;
+use arbdet_core::{Digraph, Extended};
 use pulp::Arch;
 use rayon::prelude::*;
 
-use crate::order::Front;
-use crate::plan::Plan;
-use crate::schedule::{Grouped, add_runs, front_of_places, runs};
 use crate::solve::CrossArc;
 use crate::storage::Storage;
 use crate::weight::{Weight, column_shift};
+use arbdet_order::Front;
+use arbdet_order::Plan;
+use arbdet_order::{Grouped, add_runs, front_of_places, runs};
 
 /// The columns that one thread fills at a time.
 const STRIP: usize = 64;
@@ -22,7 +22,7 @@ const STRIP: usize = 64;
 /// The arcs that an eliminated front leaves among its boundary and the root.
 pub(crate) struct Remainder<'p> {
     pub(crate) boundary: &'p [u32],
-    pub(crate) block: Storage,
+    pub(crate) stored: Storage,
 }
 
 /// The distance between the columns of a front: whole cache lines, and no multiple of a page.
@@ -34,7 +34,8 @@ pub(crate) fn height(front: &Front) -> usize {
 /// Fills fronts with their entries. Each thread has a clone.
 #[derive(Clone)]
 pub(crate) struct Assembly<'p, W> {
-    plan: &'p Plan<'p>,
+    plan: &'p Plan,
+    graph: &'p Digraph,
     weights: &'p [W],
     /// The power of two that scales each vertex's column.
     pub(crate) shifts: Arc<Vec<i64>>,
@@ -49,12 +50,12 @@ pub(crate) struct Assembly<'p, W> {
 }
 
 impl<'p, W: Weight> Assembly<'p, W> {
-    pub(crate) fn new(plan: &'p Plan<'p>, weights: &'p [W]) -> Self {
-        let (graph, n) = (plan.graph, plan.places.len());
+    pub(crate) fn new(plan: &'p Plan, graph: &'p Digraph, weights: &'p [W]) -> Self {
+        let n = plan.places.len();
         let front_of = front_of_places(&plan.fronts);
         // An arc belongs to the front of whichever end goes first.
         let owned = |(arc, v): (usize, usize)| {
-            let source = plan.places.get(plan.source(arc, v)).unwrap_or(&u32::MAX);
+            let source = plan.places.get(plan.source(graph, arc, v)).unwrap_or(&u32::MAX);
             (front_of[plan.places[v].min(*source) as usize] as usize, (arc as u32, v as u32))
         };
         let all = (0..n).flat_map(|v| span(graph, v).map(move |arc| (arc, v)));
@@ -72,18 +73,21 @@ impl<'p, W: Weight> Assembly<'p, W> {
             },
         );
         let (shifts, front_of) = (Arc::new(shifts), Arc::new(front_of));
-        Self { plan, weights, shifts, fits, front_of, arcs, local: vec![0; n + 1] }
+        Self { plan, graph, weights, shifts, fits, front_of, arcs, local: vec![0; n + 1] }
     }
 
     /// The arcs between components, by the places of their targets.
     pub(crate) fn links(&self) -> Vec<CrossArc> {
-        let Plan { graph, places, components, .. } = self.plan;
+        let (Plan { places, components, .. }, graph) = (self.plan, self.graph);
         let mut links = Vec::new();
         for v in (0..places.len()).filter(|_| components.is_some()) {
             for arc in span(graph, v) {
                 let u = sources(graph)[arc] as usize;
                 if u < places.len() && !self.plan.is_inner(u, v) {
-                    let weight = self.weights[arc].magnitude().times_power_of_two(self.shifts[v]);
+                    let weight = self.weights[arc]
+                        .magnitude()
+                        .to_extended()
+                        .times_power_of_two(self.shifts[v]);
                     links.push(CrossArc { source: places[u], target: places[v], weight });
                 }
             }
@@ -106,9 +110,9 @@ impl<'p, W: Weight> Assembly<'p, W> {
     /// For each of a front's own arcs, gives `add` its place in the front, its index and the shift
     /// of its column.
     pub(crate) fn own_arcs(&self, index: usize, mut add: impl FnMut(usize, usize, i64)) {
-        let (graph, height) = (self.plan.graph, height(&self.plan.fronts[index]));
+        let (graph, height) = (self.graph, height(&self.plan.fronts[index]));
         let mut visit = |arc: usize, v: usize| {
-            let at = self.row(v) * height + self.row(self.plan.source(arc, v));
+            let at = self.row(v) * height + self.row(self.plan.source(graph, arc, v));
             add(at, arc, self.shifts[v]);
         };
         match &self.arcs {
@@ -142,7 +146,7 @@ impl<'p, W: Weight> Assembly<'p, W> {
     }
 
     /// The front in doubles, if all its entries fit them.
-    pub(crate) fn plain(&self, index: usize, children: &[Remainder<'_>]) -> Option<Vec<f64>> {
+    pub(crate) fn in_doubles(&self, index: usize, children: &[Remainder<'_>]) -> Option<Vec<f64>> {
         if !self.fits {
             return None;
         }
@@ -168,11 +172,11 @@ impl<'p, W: Weight> Assembly<'p, W> {
         }
         self.own_arcs(index, |at, arc, shift| entries[at] -= self.weights[arc].scaled(shift));
         let mut rows = Vec::new();
-        for Remainder { boundary, block } in children {
-            let Storage::Plain(block) = block else { return None };
+        for Remainder { boundary, stored } in children {
+            let Storage::Doubles(stored) = stored else { return None };
             let row = |&place: &u32| self.local[place as usize] as usize;
             runs(boundary.iter().map(row).chain([front.size()]), &mut rows);
-            for (j, own) in boundary.iter().map(row).zip(block.chunks_exact(boundary.len() + 1)) {
+            for (j, own) in boundary.iter().map(row).zip(stored.chunks_exact(boundary.len() + 1)) {
                 add_runs(&mut entries[j * height..][..height], own, &rows);
             }
         }
@@ -182,7 +186,7 @@ impl<'p, W: Weight> Assembly<'p, W> {
     /// Fills the columns from `first` on of the one front of a digraph in its own order.
     #[inline(always)]
     fn columns(&self, first: usize, entries: &mut [f64], height: usize) {
-        let graph = self.plan.graph;
+        let graph = self.graph;
         for (column, v) in entries.chunks_mut(height).zip(first..) {
             let (sources, weights) =
                 (&sources(graph)[span(graph, v)], &self.weights[span(graph, v)]);
@@ -209,12 +213,14 @@ impl<'p, W: Weight> Assembly<'p, W> {
         let front = &self.plan.fronts[index];
         let height = height(front);
         if self.plan.fronts.len() == 1 && self.plan.places.is_sorted() {
-            let (graph, size, mut entries) = (self.plan.graph, front.size(), Vec::new());
+            let (graph, size, mut entries) = (self.graph, front.size(), Vec::new());
             let fill = |(v, column): (usize, &mut [Extended])| {
                 let (arcs, shift) = (span(graph, v), self.shifts[v]);
                 for (&u, weight) in sources(graph)[arcs.clone()].iter().zip(&self.weights[arcs]) {
-                    let (entry, weight) =
-                        (&mut column[u as usize], weight.magnitude().times_power_of_two(shift));
+                    let (entry, weight) = (
+                        &mut column[u as usize],
+                        weight.magnitude().to_extended().times_power_of_two(shift),
+                    );
                     *entry = if entry.is_zero() { weight } else { *entry + weight };
                 }
             };
@@ -231,10 +237,10 @@ impl<'p, W: Weight> Assembly<'p, W> {
         }
         let mut entries = vec![Extended::ZERO; height * front.size()];
         self.own_arcs(index, |at, arc, shift| {
-            entries[at] += self.weights[arc].magnitude().times_power_of_two(shift)
+            entries[at] += self.weights[arc].magnitude().to_extended().times_power_of_two(shift)
         });
         for child in children {
-            self.extend(child.boundary, height, |to, from| entries[to] += child.block.get(from));
+            self.extend(child.boundary, height, |to, from| entries[to] += child.stored.get(from));
         }
         entries
     }

@@ -7,70 +7,78 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use arbdet_core::engine::arcs::weights;
-use arbdet_core::{Control, Error, Extended, Result};
+use arbdet_core::engine::attempt::{NoAnswer, Tried};
+use arbdet_core::{Control, Digraph, Error, Extended, Result};
 use faer::MatMut;
 
 use crate::assembly::{Assembly, Remainder, height};
-use crate::blocked::{self, FrontFailure};
-use crate::order::Front;
-use crate::plan::Plan;
-use crate::schedule::{FrontWorker, up_the_tree};
+use crate::doubles;
 use crate::solve::Factors;
 use crate::storage::Storage;
 use crate::weight::Weight;
 use crate::wide;
+use arbdet_order::Front;
+use arbdet_order::Plan;
+use arbdet_order::{FrontWorker, up_the_tree};
 
-impl Plan<'_> {
-    /// The sum of |weight| over all arborescences: the determinant, if no weight is negative.
-    ///
-    /// # Errors
-    /// If `control` cancels, or its memory budget is too small.
-    pub fn total_weight(&self, control: &Control) -> Result<Extended> {
-        Ok(eliminate(self, weights(self.graph), Keep::Nothing, control)?.det())
-    }
+/// The sum of |weight| over all arborescences: the determinant, if no weight is negative.
+///
+/// # Errors
+/// If `control` cancels, or its memory budget is too small.
+pub fn total_weight(plan: &Plan, graph: &Digraph, control: &Control) -> Result<Extended> {
+    Ok(eliminate(plan, graph, weights(graph), Keep::Nothing, control)?.det())
+}
 
-    /// The sum over all arborescences with these weights, one for each arc, in place of the
-    /// digraph's. Signs are ignored and weights may be zero.
-    ///
-    /// # Errors
-    /// As [`Self::total_weight`].
-    pub fn total_with(&self, weights: &[Extended], control: &Control) -> Result<Extended> {
-        Ok(eliminate(self, weights, Keep::Nothing, control)?.det())
-    }
+/// The same with these weights, one for each arc, in place of the digraph's. They may be zero.
+///
+/// # Errors
+/// As [`total_weight`].
+pub fn total_with(
+    plan: &Plan,
+    graph: &Digraph,
+    weights: &[Extended],
+    control: &Control,
+) -> Result<Extended> {
+    Ok(eliminate(plan, graph, weights, Keep::Nothing, control)?.det())
+}
 
-    /// The number of arborescences, to within [`Self::error_bound`].
-    ///
-    /// # Errors
-    /// As [`Self::total_weight`].
-    pub fn count(&self, control: &Control) -> Result<Extended> {
-        Ok(eliminate(self, &vec![1.0; self.graph.arc_count()], Keep::Nothing, control)?.det())
-    }
+/// The number of arborescences, to within [`log_error`](crate::log_error).
+///
+/// # Errors
+/// As [`total_weight`].
+pub fn count(plan: &Plan, graph: &Digraph, control: &Control) -> Result<Extended> {
+    Ok(eliminate(plan, graph, &vec![1.0; graph.arc_count()], Keep::Nothing, control)?.det())
+}
 
-    /// Factors the matrix of the digraph's |weights|.
-    ///
-    /// # Errors
-    /// As [`Self::total_weight`].
-    pub fn factor(&self, control: &Control) -> Result<Factors> {
-        eliminate(self, weights(self.graph), Keep::All, control)
-    }
+/// For a strongly connected digraph with no root arc, a positive x with A·x = 0.
+///
+/// # Errors
+/// As [`total_weight`].
+pub fn null_vector(plan: &Plan, graph: &Digraph, control: &Control) -> Result<Vec<Extended>> {
+    let mut x = vec![Extended::ZERO; graph.vertex_count()];
+    eliminate(plan, graph, weights(graph), Keep::Upper, control)?.solve_with(&mut x, false);
+    Ok(x)
+}
 
-    /// For a strongly connected digraph with no root arc, a positive x with A·x = 0.
-    ///
-    /// # Errors
-    /// As [`Self::total_weight`].
-    pub fn null_vector(&self, control: &Control) -> Result<Vec<Extended>> {
-        let mut x = vec![Extended::ZERO; self.places.len()];
-        eliminate(self, weights(self.graph), Keep::Upper, control)?.solve_with(&mut x, false);
-        Ok(x)
-    }
+/// Factors the matrix of the digraph's |weights|, and keeps the factors.
+///
+/// # Errors
+/// As [`total_weight`].
+pub fn factor(plan: &Plan, graph: &Digraph, control: &Control) -> Result<Factors> {
+    eliminate(plan, graph, weights(graph), Keep::All, control)
+}
 
-    /// Factors the matrix of these |weights|, one for each arc.
-    ///
-    /// # Errors
-    /// As [`Self::total_weight`].
-    pub fn factor_with(&self, weights: &[Extended], control: &Control) -> Result<Factors> {
-        eliminate(self, weights, Keep::All, control)
-    }
+/// The same with these weights, one for each arc.
+///
+/// # Errors
+/// As [`total_weight`].
+pub fn factor_with(
+    plan: &Plan,
+    graph: &Digraph,
+    weights: &[Extended],
+    control: &Control,
+) -> Result<Factors> {
+    eliminate(plan, graph, weights, Keep::All, control)
 }
 
 /// How much of the factors outlasts the elimination, beside the pivots.
@@ -86,12 +94,13 @@ pub(crate) enum Keep {
 
 /// Eliminates every vertex.
 pub(crate) fn eliminate<W: Weight>(
-    plan: &Plan<'_>,
+    plan: &Plan,
+    graph: &Digraph,
     weights: &[W],
     keep: Keep,
     control: &Control,
 ) -> Result<Factors> {
-    let (graph, n) = (plan.graph, plan.places.len());
+    let n = plan.places.len();
     if weights.len() != graph.arc_count() {
         return Err(Error::Invalid(format!(
             "{} weights for {} arcs",
@@ -108,7 +117,7 @@ pub(crate) fn eliminate<W: Weight>(
     let most_threads =
         (control.memory_budget() as f64 - kept) / (2.0 * each_thread + 4.0 * n as f64);
 
-    let (assembly, done) = (Assembly::new(plan, weights), AtomicUsize::new(0));
+    let (assembly, done) = (Assembly::new(plan, graph, weights), AtomicUsize::new(0));
     let new_worker = || Eliminator {
         fronts: &plan.fronts,
         assembly: assembly.clone(),
@@ -117,17 +126,18 @@ pub(crate) fn eliminate<W: Weight>(
         progress: (control, &done, n),
         unreported: 0,
         pivots: Vec::new(),
-        blocks: Vec::new(),
+        of_fronts: Vec::new(),
     };
-    let workers = up_the_tree(&plan.fronts, &assembly.front_of, most_threads as usize, new_worker)?;
-    let (mut factors, mut blocks) = (Factors::new(plan), Vec::new());
+    let workers = up_the_tree(&plan.fronts, &assembly.front_of, most_threads as usize, new_worker);
+    let workers = workers.map_err(NoAnswer::into_error)?;
+    let (mut factors, mut of_fronts) = (Factors::new(plan), Vec::new());
     factors.pivots.resize(workers.iter().map(|worker| worker.pivots.len()).sum(), Extended::ZERO);
     for worker in workers {
         worker.pivots.into_iter().for_each(|(place, pivot)| factors.pivots[place] = pivot);
-        blocks.extend(worker.blocks);
+        of_fronts.extend(worker.of_fronts);
     }
-    blocks.sort_by_key(|&(index, _)| index);
-    factors.blocks = blocks.into_iter().map(|(_, block)| block).collect();
+    of_fronts.sort_by_key(|&(index, _)| index);
+    factors.of_fronts = of_fronts.into_iter().map(|(_, stored)| stored).collect();
     if keep == Keep::All {
         factors.links = assembly.links();
     }
@@ -146,7 +156,7 @@ struct Eliminator<'p, W> {
     unreported: usize,
     /// Its pivots by their places, and what is kept of its fronts by their indices.
     pivots: Vec<(usize, Extended)>,
-    blocks: Vec<(usize, (Storage, usize, Storage))>,
+    of_fronts: Vec<(usize, (Storage, usize, Storage))>,
 }
 
 impl<'p, W: Weight> FrontWorker for Eliminator<'p, W> {
@@ -156,7 +166,7 @@ impl<'p, W: Weight> FrontWorker for Eliminator<'p, W> {
         &mut self,
         index: usize,
         children: &[Remainder<'p>],
-    ) -> Result<Option<Remainder<'p>>> {
+    ) -> Tried<Option<Remainder<'p>>> {
         const BETWEEN_REPORTS: usize = 4096;
         const LARGE_FRONT: usize = 256;
         let (front, keep, (control, done, n)) = (&self.fronts[index], self.keep, self.progress);
@@ -168,29 +178,29 @@ impl<'p, W: Weight> FrontWorker for Eliminator<'p, W> {
         self.assembly.enter(front);
         if keep == Keep::LastFrontWhole && index + 1 == self.fronts.len() {
             let whole = Storage::Wide(self.assembly.wide(index, children));
-            self.blocks.push((index, (whole, height, Storage::Plain(Vec::new()))));
+            self.of_fronts.push((index, (whole, height, Storage::Doubles(Vec::new()))));
             return Ok(None);
         }
         // The product in extended range scales up to a quarter of the front into doubles.
         let wide_bytes =
             self.kept_bytes + ((16 * self.fronts.len().min(2) + 2) * size * size) as f64;
         let progress = (control, done.load(Relaxed) + self.unreported, n);
-        let mut block =
+        let mut stored =
             eliminate_front(&self.assembly, (index, front), children, wide_bytes, progress)?;
         self.unreported += pivots;
         self.pivots
-            .extend(front.pivots.clone().zip((0..pivots).map(|k| block.get(k * height + k))));
+            .extend(front.pivots.clone().zip((0..pivots).map(|k| stored.get(k * height + k))));
         let remainder = (size > pivots).then(|| Remainder {
             boundary: &front.boundary,
-            block: block.part(height, pivots..size + 1, pivots..size),
+            stored: stored.part(height, pivots..size + 1, pivots..size),
         });
         if keep != Keep::Nothing {
-            let (rows, mut stride) = (block.part(height, 0..pivots, pivots..size), height);
+            let (rows, mut stride) = (stored.part(height, 0..pivots, pivots..size), height);
             if keep == Keep::Upper && size > pivots {
-                (block, stride) = (block.part(height, 0..pivots, 0..pivots), pivots);
+                (stored, stride) = (stored.part(height, 0..pivots, 0..pivots), pivots);
             }
-            block.truncate(pivots * stride);
-            self.blocks.push((index, (block, stride, rows)));
+            stored.truncate(pivots * stride);
+            self.of_fronts.push((index, (stored, stride, rows)));
         }
         Ok(remainder)
     }
@@ -206,12 +216,12 @@ fn eliminate_front<W: Weight>(
     progress @ (control, ..): (&Control, usize, usize),
 ) -> Result<Storage> {
     let (pivots, size, height) = (front.pivots.len(), front.size(), height(front));
-    if let Some(mut entries) = assembly.plain(index, children) {
+    if let Some(mut entries) = assembly.in_doubles(index, children) {
         let view = MatMut::from_column_major_slice_mut(&mut entries, height, size);
-        match blocked::eliminate(view.subrows_mut(0, size + 1), pivots, progress) {
-            Ok(()) => return Ok(Storage::Plain(entries)),
-            Err(FrontFailure::NeedsWide) => {}
-            Err(FrontFailure::Cancelled(error)) => return Err(error),
+        match doubles::eliminate(view.subrows_mut(0, size + 1), pivots, progress) {
+            Ok(()) => return Ok(Storage::Doubles(entries)),
+            Err(NoAnswer::Declined(_)) => {}
+            Err(NoAnswer::Failed(error)) => return Err(error),
         }
     }
     control.check_memory("elimination in extended range", wide_bytes)?;

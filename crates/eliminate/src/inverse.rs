@@ -5,10 +5,8 @@
 
 use arbdet_core::engine::rounding::{extend, power_of_two};
 use arbdet_core::{Control, Extended, Result};
+use arbdet_dense::Triangular;
 use arbdet_dense::parallelism;
-use faer::linalg::triangular_solve::{
-    solve_unit_lower_triangular_in_place, solve_upper_triangular_in_place,
-};
 use faer::{Mat, MatRef};
 
 use crate::Factors;
@@ -38,7 +36,8 @@ impl Factors {
         signs: &[f64],
         control: &Control,
     ) -> Result<Option<Vec<Vec<Extended>>>> {
-        let (n, [(Storage::Plain(entries), stride, _)]) = (self.places.len(), &self.blocks[..])
+        let (n, [(Storage::Doubles(entries), stride, _)]) =
+            (self.places.len(), &self.of_fronts[..])
         else {
             return Ok(None);
         };
@@ -54,12 +53,12 @@ impl Factors {
             let mut x = panel.as_mut().subcols_mut(0, PANEL.min(n - first));
             x.fill(0.0);
             (0..x.ncols()).for_each(|k| x[(first + k, k)] = power_of_two(START));
-            solve_unit_lower_triangular_in_place(
+            Triangular::UnitLower.solve(
                 factors.get(first.., first..),
                 x.as_mut().get_mut(first.., ..),
                 par,
             );
-            solve_upper_triangular_in_place(factors, x.as_mut(), par);
+            Triangular::Upper.solve(factors, x.as_mut(), par);
             for (i, row) in rows.iter_mut().enumerate() {
                 let own = || x.as_ref().row(i).iter().copied();
                 if !own().fold(true, |is_normal, x| is_normal & x.is_normal()) {

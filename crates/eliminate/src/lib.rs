@@ -1,35 +1,38 @@
-//! Whole determinants: subtraction-free elimination, LU, and exact arithmetic.
+//! Subtraction-free elimination, for digraphs with no negative arc weight.
 //!
-//! - [`Plan`] orders a digraph's vertices once, and then eliminates them for any non-negative
-//!   weights on its arcs. [`Factors`] solve linear systems, also without subtraction.
-//! - [`lu`] multiplies faer's pivots in extended range; [`checked_lu`] is ours, with an estimate of
-//!   its error, and [`proven_lu`] has a proof.
-//! - [`exact`] gives the integer or fraction for the numbers as they were written.
+//! To remove a vertex, the *pivot* is the sum of the arcs into it from the root and the vertices that
+//! remain, and each path through it adds to a direct arc. Nothing is subtracted, so every result has a
+//! small relative error at any condition number, and no pivot is searched for.
+//!
+//! Each function takes a [`Plan`](arbdet_order::Plan), which serves any weights on the same arcs.
+//! [`total_weight`] keeps only the pivots. [`factor`] keeps the [`Factors`], which solve linear systems.
+//!
+//! A front is eliminated *in doubles* unless some product would underflow, and is then redone *wide*:
+//! in extended range. An *escape* probability is the chance that a random walk against the arcs
+//! reaches the root before a given vertex, and a *reduction* is what is left of a digraph when all but a
+//! few vertices are eliminated.
 //!
 //! ```
 //! use arbdet_core::{Control, Digraph};
 //!
-//! // Root arcs far below the rounding of the diagonal: LU sees a singular matrix.
+//! // Root arcs far below the rounding of the diagonal: LU would see a singular matrix.
 //! let arcs = [(None, 0, 1e-30), (Some(0), 1, 1.0), (Some(1), 0, 1.0)];
-//! let graph = Digraph::from_arcs(2, arcs)?;
-//! let control = Control::new();
-//! assert_eq!(arbdet_eliminate::Plan::new(&graph)?.total_weight(&control)?.to_f64(), Some(1e-30));
-//! assert!(arbdet_eliminate::lu(&graph, &control)?.is_zero());
+//! let (graph, control) = (Digraph::from_arcs(2, arcs)?, Control::new());
+//! let plan = arbdet_order::Plan::new(&graph, &control)?;
+//! assert_eq!(arbdet_eliminate::total_weight(&plan, &graph, &control)?.to_f64(), Some(1e-30));
 //! # Ok::<(), arbdet_core::Error>(())
 //! ```
+//!
+//! Source: Grassmann, Taksar and Heyman (1985), *Regenerative analysis and steady state
+//! distributions for Markov chains*.
 
 mod assembly;
-mod blocked;
+mod bound;
+mod doubles;
 mod escape;
-mod exact;
 mod frontal;
 mod inverse;
-mod lu;
-mod order;
-mod plan;
-pub mod policy;
 mod reduction;
-mod schedule;
 mod sensitivity;
 mod shadowed;
 mod solve;
@@ -37,23 +40,9 @@ mod storage;
 mod weight;
 mod wide;
 
-pub use exact::{Exact, exact, exact_seconds, least_exact_seconds};
-pub use lu::{
-    DirectLu, Estimated, MOST_ON_LANES, Matching, Scaling, Solution, checked_lu, checked_lu_by, lu,
-    lu_solve, proven_lu, with_second_try,
-};
-pub use plan::Plan;
+pub use bound::log_error;
+pub use escape::{LANES, Lanes, arc_escapes, front_escapes, lane_escapes, lane_log_totals};
+pub use frontal::{count, factor, factor_with, null_vector, total_weight, total_with};
+pub use reduction::{MOST_KEPT, Reducer, Reduction, first_of_two_ends};
+pub use sensitivity::shares_in_reverse;
 pub use solve::Factors;
-
-/// What the other arbdet crates need of this one. It is no public API and may change at any time.
-#[doc(hidden)]
-pub mod engine {
-    pub use arbdet_dense::probes;
-
-    pub use crate::escape::{
-        LANES, Lanes, arc_escapes, front_escapes, lane_escapes, lane_log_totals,
-    };
-    pub use crate::exact::StepPolynomials;
-    pub use crate::plan::DetachedPlan;
-    pub use crate::reduction::{MOST_KEPT, Reducer, Reduction, first_of_two_ends};
-}

@@ -8,10 +8,10 @@ use arbdet_core::{Control, Digraph, Extended, Result};
 
 use crate::assembly::height;
 use crate::frontal::{Keep, eliminate};
-use crate::order::{Front, fill_reducing_order};
-use crate::plan::Plan;
 use crate::solve::Factors;
 use crate::wide;
+use arbdet_order::Plan;
+use arbdet_order::{Front, fill_reducing_order};
 
 /// The most vertices that can be kept: one bit of a mask for each.
 pub const MOST_KEPT: usize = u128::BITS as usize;
@@ -42,7 +42,7 @@ impl Reducer {
     /// Orders the vertices of `graph`.
     ///
     /// # Errors
-    /// As [`Plan::within`].
+    /// As [`Plan::new`].
     pub fn new(graph: &Digraph, control: &Control) -> Result<Self> {
         let n = graph.vertex_count();
         let (places, fronts) = match graph.arc_count() >= n * n / 8 {
@@ -65,7 +65,7 @@ impl Reducer {
     }
 
     /// The same plan, but with the `kept` vertices last, in a front of their own.
-    fn holding_back<'g>(&self, graph: &'g Digraph, kept: &[usize]) -> Plan<'g> {
+    fn holding_back(&self, graph: &Digraph, kept: &[usize]) -> Plan {
         let n = self.places.len();
         let first_kept = (n - kept.len()) as u32;
         let mut places = vec![u32::MAX; n];
@@ -114,7 +114,7 @@ impl Reducer {
             }
         }
         fronts.push(Front { pivots: first_kept as usize..n, boundary: Vec::new() });
-        Plan { graph, places: places.into(), fronts: fronts.into(), components: None }
+        Plan { places: places.into(), fronts: fronts.into(), components: None }
     }
 
     /// Eliminates all but the `kept` vertices, which are distinct and at most [`MOST_KEPT`]. `graph`
@@ -131,7 +131,7 @@ impl Reducer {
     ) -> Result<Reduction> {
         assert!(kept.len() <= MOST_KEPT, "too many vertices are kept");
         let plan = self.holding_back(graph, kept);
-        let factors = eliminate(&plan, weights, Keep::LastFrontWhole, control)?;
+        let factors = eliminate(&plan, graph, weights, Keep::LastFrontWhole, control)?;
         let mut front_of = Vec::new();
         plan.fronts
             .iter()
@@ -159,7 +159,7 @@ impl Reduction {
     /// The weights that remain: for each kept vertex, those of the arcs into it from each of them
     /// and from the root. Each column has a scale of its own.
     pub fn remaining(&self) -> Vec<Extended> {
-        let (entries, stride, _) = &self.factors.blocks[self.factors.blocks.len() - 1];
+        let (entries, stride, _) = &self.factors.of_fronts[self.factors.of_fronts.len() - 1];
         let entry = |i, j| if i == j { Extended::ZERO } else { entries.get(j * stride + i) };
         (0..self.kept).flat_map(|j| (0..=self.kept).map(move |i| entry(i, j))).collect()
     }
@@ -167,7 +167,7 @@ impl Reduction {
     /// Given a value at each kept vertex and then the root, finds for each `wanted` vertex the mean
     /// value at the first of those that its walk meets. Only the fronts on the way are visited.
     pub fn extend(&mut self, given: &[Extended], wanted: impl Iterator<Item = usize>) {
-        let Factors { places, fronts, blocks, .. } = &self.factors;
+        let Factors { places, fronts, of_fronts, .. } = &self.factors;
         let n = places.len();
         self.values[n - self.kept..].copy_from_slice(given);
         self.calls += 1;
@@ -185,7 +185,7 @@ impl Reduction {
         needed.sort_unstable();
         let mut local = Vec::new();
         for &index in needed.iter().rev() {
-            let (front, columns) = (&fronts[index], &blocks[index].0);
+            let (front, columns) = (&fronts[index], &of_fronts[index].0);
             local.clear();
             local.extend(front.vertices().chain([n]).map(|place| self.values[place]));
             for k in (0..front.pivots.len()).rev() {

@@ -10,90 +10,54 @@
 //!
 //! Source: Griewank and Walther (2008), *Evaluating Derivatives*, chapter 3.
 
-use std::ops::{Add, Div, Mul, Sub};
-
-use arbdet_core::engine::rounding::power_of_two;
+use arbdet_core::engine::rounding::{Real, power_of_two};
 use arbdet_core::engine::vector::vectorized;
-use arbdet_core::{Control, Extended, Result};
+use arbdet_core::{Control, Digraph, Extended, Result};
 use pulp::Arch;
 
 use crate::assembly::{Assembly, height};
-use crate::order::Front;
-use crate::plan::Plan;
+use crate::frontal::factor_with;
 use crate::solve::Factors;
 use crate::storage::Storage;
+use arbdet_order::Front;
+use arbdet_order::Plan;
 
 /// The derivatives are multiplied by this power of two. Weights are scaled to near 2^960, and their
 /// derivatives would otherwise underflow.
 const SEED: i64 = 300;
 
-trait Real:
-    Copy + Default + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self>
-{
-    /// `None` if this kind cannot hold the entry's magnitude.
-    fn entry(storage: &Storage, index: usize) -> Option<Self>;
-    fn power_of_two(exponent: i64) -> Self;
-    /// `None` if it has overflowed.
-    fn finished(self) -> Option<Extended>;
+/// The total weight with these weights, which must not be zero, and each arc's share of it to a
+/// small absolute error. It takes about three eliminations.
+///
+/// # Errors
+/// As [`total_weight`](crate::total_weight).
+pub fn shares_in_reverse(
+    plan: &Plan,
+    graph: &Digraph,
+    weights: &[Extended],
+    control: &Control,
+) -> Result<(Extended, Vec<Extended>)> {
+    let factors = factor_with(plan, graph, weights, control)?;
+    let shares = match reverse::<f64>(plan, graph, &factors, weights, control)? {
+        Some(shares) => shares,
+        None => reverse::<Extended>(plan, graph, &factors, weights, control)?.unwrap_or_default(),
+    };
+    Ok((factors.det(), shares))
 }
 
-impl Real for f64 {
-    #[inline(always)]
-    fn entry(storage: &Storage, index: usize) -> Option<Self> {
-        match storage {
-            Storage::Plain(entries) => Some(entries[index].abs()),
-            Storage::Wide(entries) => entries[index].to_f64(),
-        }
-    }
-
-    fn power_of_two(exponent: i64) -> Self {
-        power_of_two(exponent)
-    }
-
-    fn finished(self) -> Option<Extended> {
-        self.is_finite().then(|| Extended::new(self))
-    }
-}
-
-impl Real for Extended {
-    #[inline(always)]
-    fn entry(storage: &Storage, index: usize) -> Option<Self> {
-        Some(storage.get(index))
-    }
-
-    fn power_of_two(exponent: i64) -> Self {
-        Self::ONE.times_power_of_two(exponent)
-    }
-
-    fn finished(self) -> Option<Extended> {
-        Some(self)
-    }
-}
-
-impl Plan<'_> {
-    /// The total weight with these weights, which must not be zero, and each arc's share of it to a
-    /// small absolute error. It takes about three eliminations.
-    ///
-    /// # Errors
-    /// As [`Self::total_weight`].
-    #[doc(hidden)]
-    pub fn shares_in_reverse(
-        &self,
-        weights: &[Extended],
-        control: &Control,
-    ) -> Result<(Extended, Vec<Extended>)> {
-        let factors = self.factor_with(weights, control)?;
-        let shares = match reverse::<f64>(self, &factors, weights, control)? {
-            Some(shares) => shares,
-            None => reverse::<Extended>(self, &factors, weights, control)?.unwrap_or_default(),
-        };
-        Ok((factors.det(), shares))
+/// The magnitude of an entry of the factors; `None` if `T` cannot hold it.
+#[inline(always)]
+fn entry<T: Real>(storage: &Storage, index: usize) -> Option<T> {
+    match storage {
+        Storage::Doubles(entries) => Some(T::from_f64(entries[index].abs())),
+        Storage::Wide(entries) => T::from_extended(entries[index]),
     }
 }
 
 /// `None` if `T` is too narrow.
 fn reverse<T: Real>(
-    plan: &Plan<'_>,
+    plan: &Plan,
+    graph: &Digraph,
     factors: &Factors,
     weights: &[Extended],
     control: &Control,
@@ -104,7 +68,7 @@ fn reverse<T: Real>(
         "marginals",
         8.0 * plan.fill() + 2.0 * size_of::<T>() as f64 * largest * largest,
     )?;
-    let mut assembly = Assembly::new(plan, weights);
+    let mut assembly = Assembly::new(plan, graph, weights);
     let mut children = vec![Vec::new(); plan.fronts.len()];
     for (index, front) in plan.fronts.iter().enumerate() {
         front
@@ -131,12 +95,12 @@ fn reverse<T: Real>(
         let fits = vectorized(
             arch,
             #[inline(always)]
-            || take_back(front, &factors.blocks[index], &mut derivatives),
+            || take_back(front, &factors.of_fronts[index], &mut derivatives),
         );
         let mut fits = fits.is_some();
         assembly.enter(front);
         assembly.own_arcs(index, |at, arc, shift| {
-            let derivative = derivatives[at].finished();
+            let derivative = derivatives[at].finite();
             fits &= derivative.is_some();
             shares[arc] =
                 (derivative.unwrap_or_default() * weights[arc]).times_power_of_two(shift - SEED);
@@ -166,21 +130,21 @@ fn take_back<T: Real>(
     for k in (0..pivots).rev() {
         multipliers.clear();
         for i in k + 1..=size {
-            multipliers.push(T::entry(columns, k * height + i)?);
+            multipliers.push(entry::<T>(columns, k * height + i)?);
         }
         let (own, later) = derivatives[k * height..].split_at_mut(*height);
         let own = &mut own[k + 1..=size];
         let mut leaving = T::default();
         for (column, j) in later.chunks_exact_mut(*height).zip(k + 1..) {
             let entry = match j.checked_sub(pivots) {
-                None => T::entry(columns, j * height + k)?,
-                Some(j) => T::entry(rows, j * pivots + k)?,
+                None => entry::<T>(columns, j * height + k)?,
+                Some(j) => entry::<T>(rows, j * pivots + k)?,
             };
             column[k] = dot_and_add(&multipliers, &column[k + 1..=size], entry, own);
             leaving = leaving + entry * column[k];
         }
-        let inverse = T::power_of_two(0) / T::entry(columns, k * height + k)?;
-        let constant = T::power_of_two(SEED) - leaving;
+        let inverse = T::from_f64(power_of_two(0)) / entry::<T>(columns, k * height + k)?;
+        let constant = T::from_f64(power_of_two(SEED)) - leaving;
         own.iter_mut().for_each(|sum| *sum = (*sum + constant) * inverse);
     }
     Some(())

@@ -17,7 +17,7 @@ const LANES: usize = 8;
 #[derive(Default)]
 pub(crate) struct Shadowed {
     wide: Vec<Extended>,
-    plain: Vec<f64>,
+    doubles: Vec<f64>,
     exponent: Option<i64>,
     is_spread: bool,
 }
@@ -25,20 +25,20 @@ pub(crate) struct Shadowed {
 impl Shadowed {
     pub(crate) fn clear(&mut self) {
         self.wide.clear();
-        self.plain.clear();
+        self.doubles.clear();
         (self.exponent, self.is_spread) = (None, false);
     }
 
     #[inline(always)]
     pub(crate) fn push(&mut self, value: Extended) {
-        let plain = self.scaled(value);
+        let double = self.scaled(value);
         self.wide.push(value);
-        self.plain.push(plain);
+        self.doubles.push(double);
     }
 
     #[inline(always)]
     pub(crate) fn set(&mut self, at: usize, value: Extended) {
-        (self.wide[at], self.plain[at]) = (value, self.scaled(value));
+        (self.wide[at], self.doubles[at]) = (value, self.scaled(value));
     }
 
     #[inline(always)]
@@ -54,10 +54,10 @@ impl Shadowed {
 
     /// As [`Storage::dot`], with these of the numbers.
     #[inline(always)]
-    pub(crate) fn dot(&self, block: &Storage, first: usize, these: Range<usize>) -> Extended {
-        if let (Storage::Plain(entries), false) = (block, self.is_spread) {
+    pub(crate) fn dot(&self, stored: &Storage, first: usize, these: Range<usize>) -> Extended {
+        if let (Storage::Doubles(entries), false) = (stored, self.is_spread) {
             let (entries, more_entries) = entries[first..][..these.len()].as_chunks::<LANES>();
-            let (values, more_values) = self.plain[these.clone()].as_chunks::<LANES>();
+            let (values, more_values) = self.doubles[these.clone()].as_chunks::<LANES>();
             let mut sums = [0.0; LANES];
             for (entries, values) in entries.iter().zip(values) {
                 (0..LANES).for_each(|lane| sums[lane] += entries[lane].abs() * values[lane]);
@@ -69,6 +69,6 @@ impl Shadowed {
                 return Extended::from_parts(sum, self.exponent.unwrap_or(0));
             }
         }
-        block.dot(first, &self.wide[these])
+        stored.dot(first, &self.wide[these])
     }
 }

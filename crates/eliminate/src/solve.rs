@@ -8,13 +8,13 @@ use arbdet_core::engine::rounding::extend;
 use arbdet_core::engine::vector::vectorized;
 use pulp::Arch;
 
-use crate::order::Front;
-use crate::plan::Plan;
 use crate::shadowed::Shadowed;
 use crate::storage::Storage;
 use crate::wide::add_multiple;
+use arbdet_order::Front;
+use arbdet_order::Plan;
 
-/// The factors of a matrix with non-negative arc weights, from [`Plan::factor`].
+/// The factors of a matrix with non-negative arc weights, from [`factor`](crate::factor).
 ///
 /// Solves add only non-negative numbers, in extended range, so each component of a solution has a
 /// small relative error however tiny it is.
@@ -26,7 +26,7 @@ pub struct Factors {
     /// The power of two by which each vertex's column was scaled.
     pub(crate) shifts: Vec<i64>,
     /// For each front: its pivot columns, the stride of those, and the rest of its pivot rows.
-    pub(crate) blocks: Vec<(Storage, usize, Storage)>,
+    pub(crate) of_fronts: Vec<(Storage, usize, Storage)>,
     pub(crate) links: Vec<CrossArc>,
 }
 
@@ -40,14 +40,14 @@ pub(crate) struct CrossArc {
 }
 
 impl Factors {
-    pub(crate) fn new(plan: &Plan<'_>) -> Self {
+    pub(crate) fn new(plan: &Plan) -> Self {
         let pivots = Vec::with_capacity(plan.places.len());
         Self {
             places: plan.places.clone(),
             fronts: plan.fronts.clone(),
             pivots,
             shifts: Vec::new(),
-            blocks: Vec::new(),
+            of_fronts: Vec::new(),
             links: Vec::new(),
         }
     }
@@ -76,7 +76,7 @@ impl Factors {
             .zip(&self.shifts)
             .for_each(|(&at, &shift)| shift_at[at as usize] = shift);
         let mut visit = |i, j, x: Extended| (!x.is_zero()).then(|| visit(i, j, x));
-        for (front, (columns, stride, rows)) in self.fronts.iter().zip(&self.blocks) {
+        for (front, (columns, stride, rows)) in self.fronts.iter().zip(&self.of_fronts) {
             let pivots = front.pivots.len();
             for (k, pivot) in front.pivots.clone().enumerate() {
                 for (at, other) in front.vertices().enumerate().skip(k + 1) {
@@ -137,7 +137,7 @@ impl Factors {
         x: &mut [Extended],
         local: &mut Shadowed,
     ) {
-        let fronts = || self.fronts[fronts.clone()].iter().zip(&self.blocks[fronts.clone()]);
+        let fronts = || self.fronts[fronts.clone()].iter().zip(&self.of_fronts[fronts.clone()]);
         for (front, (columns, stride, rows)) in fronts() {
             let (own, later) = x[front.pivots.start..].split_at_mut(front.pivots.len());
             if own.iter().all(|x| x.is_zero()) {
@@ -204,7 +204,7 @@ impl Factors {
         forward: bool,
         local: &mut Vec<Extended>,
     ) {
-        let fronts = || self.fronts[fronts.clone()].iter().zip(&self.blocks[fronts.clone()]);
+        let fronts = || self.fronts[fronts.clone()].iter().zip(&self.of_fronts[fronts.clone()]);
         for (front, (columns, stride, _)) in fronts().filter(|_| forward) {
             local.clear();
             local.extend(front.vertices().map(|place| x[place]));
@@ -228,11 +228,11 @@ impl Factors {
     }
 }
 
-/// Adds `factor` times the magnitudes of the block's entries from `first` on.
+/// Adds `factor` times the magnitudes of a front's entries from `first` on.
 #[inline(always)]
-fn add_column(sums: &mut [Extended], block: &Storage, first: usize, factor: Extended) {
-    match block {
-        Storage::Plain(entries) => {
+fn add_column(sums: &mut [Extended], stored: &Storage, first: usize, factor: Extended) {
+    match stored {
+        Storage::Doubles(entries) => {
             add_multiple(sums, entries[first..].iter().map(|x| extend(x.abs())), factor)
         }
         Storage::Wide(entries) => add_multiple(sums, entries[first..].iter().copied(), factor),

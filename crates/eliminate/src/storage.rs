@@ -10,7 +10,7 @@ use crate::wide::dot;
 /// Column-major entries: negated weights in doubles, or weights in extended range.
 #[derive(Clone, Debug)]
 pub(crate) enum Storage {
-    Plain(Vec<f64>),
+    Doubles(Vec<f64>),
     Wide(Vec<Extended>),
 }
 
@@ -19,7 +19,7 @@ impl Storage {
     #[inline]
     pub(crate) fn get(&self, index: usize) -> Extended {
         match self {
-            Self::Plain(entries) => extend(entries[index].abs()),
+            Self::Doubles(entries) => extend(entries[index].abs()),
             Self::Wide(entries) => entries[index],
         }
     }
@@ -28,7 +28,7 @@ impl Storage {
     #[inline(always)]
     pub(crate) fn dot(&self, first: usize, values: &[Extended]) -> Extended {
         match self {
-            Self::Plain(entries) => dot(entries[first..].iter().map(|x| extend(x.abs())), values),
+            Self::Doubles(entries) => dot(entries[first..].iter().map(|x| extend(x.abs())), values),
             Self::Wide(entries) => dot(entries[first..].iter().copied(), values),
         }
     }
@@ -42,11 +42,11 @@ impl Storage {
             part
         }
         match self {
-            Self::Plain(entries) => Self::Plain(copy(&entries[span], height, rows)),
+            Self::Doubles(entries) => Self::Doubles(copy(&entries[span], height, rows)),
             Self::Wide(entries) => {
                 let part = copy(&entries[span], height, rows);
-                let plain: Option<Vec<f64>> = part.iter().map(|x| (-*x).to_f64()).collect();
-                plain.map_or(Self::Wide(part), Self::Plain)
+                let doubles: Option<Vec<f64>> = part.iter().map(|x| (-*x).to_f64()).collect();
+                doubles.map_or(Self::Wide(part), Self::Doubles)
             }
         }
     }
@@ -57,7 +57,7 @@ impl Storage {
             entries.shrink_to_fit();
         }
         match self {
-            Self::Plain(entries) => cut(entries, length),
+            Self::Doubles(entries) => cut(entries, length),
             Self::Wide(entries) => cut(entries, length),
         }
     }

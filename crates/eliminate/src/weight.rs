@@ -4,16 +4,15 @@
 //! column near 2^960 leaves 1,980 octaves below it before a product underflows.
 
 use arbdet_core::Extended;
-use arbdet_core::engine::rounding::power_of_two;
+use arbdet_core::engine::rounding::{Real, power_of_two};
 
 /// A column's largest entry is scaled to this power of two, so that 2^31 of them can still be added.
 pub(crate) const TOP: i64 = 960;
 
 /// A double or an extended-range number, used by its magnitude.
-pub(crate) trait Weight: Copy + Sync {
+pub(crate) trait Weight: Real {
     /// The smallest non-zero and the largest magnitude.
     fn range(weights: &[Self]) -> Option<(Extended, Extended)>;
-    fn magnitude(self) -> Extended;
     /// The magnitude times 2^`shift`, which must be zero or a normal double.
     fn scaled(self, shift: i64) -> f64;
 }
@@ -28,10 +27,6 @@ impl Weight for f64 {
         (!weights.is_empty()).then(|| (number(low), number(high)))
     }
 
-    fn magnitude(self) -> Extended {
-        Extended::new(self.abs())
-    }
-
     #[inline(always)]
     fn scaled(self, shift: i64) -> f64 {
         self.abs() * power_of_two(shift / 2) * power_of_two(shift - shift / 2)
@@ -43,10 +38,6 @@ impl Weight for Extended {
         let sizes = || weights.iter().copied().filter(|weight| !weight.is_zero());
         let exponent = |weight: &Extended| weight.parts().1;
         sizes().min_by_key(exponent).zip(sizes().max_by_key(exponent))
-    }
-
-    fn magnitude(self) -> Extended {
-        self.abs()
     }
 
     #[inline(always)]

@@ -1,12 +1,17 @@
-//! Elimination, LU and exact arithmetic against independent references.
+//! Subtraction-free elimination against independent references.
 
 use arbdet_core::engine::rounding::ROUNDOFF;
 use arbdet_core::{Control, Digraph, Error, Extended};
-use arbdet_eliminate::{Plan, checked_lu, exact, lu, lu_solve};
+use arbdet_eliminate as eliminate;
 use arbdet_oracle::{self as oracle, Random, assert_close};
+use arbdet_order::Plan;
+
+fn plan_of(graph: &Digraph) -> Plan {
+    Plan::new(graph, &Control::new()).unwrap()
+}
 
 fn total(graph: &Digraph) -> Extended {
-    Plan::new(graph).unwrap().total_weight(&Control::new()).unwrap()
+    eliminate::total_weight(&plan_of(graph), graph, &Control::new()).unwrap()
 }
 
 /// A sparse digraph in which every vertex has a root arc.
@@ -23,7 +28,7 @@ fn elimination_is_accurate_and_within_its_bound_at_any_condition() {
         let graph = random.digraph(n, 1 + round % 7, |random| random.spread(decades));
         let error = oracle::error(total(&graph), &oracle::det(&graph));
         assert!(error <= 10.0 * n as f64 * ROUNDOFF, "round {round}: {error:e}");
-        assert!(error <= Plan::new(&graph).unwrap().error_bound());
+        assert!(error <= eliminate::log_error(&plan_of(&graph), &graph).to_f64());
     }
 }
 
@@ -83,7 +88,7 @@ fn components_are_eliminated_apart_and_solved_together() {
         assert_close(total(&graph), det, 1e-13);
         let mut x = vec![Extended::ZERO; n];
         x[order[n - 1]] = Extended::ONE;
-        Plan::new(&graph).unwrap().factor(&Control::new()).unwrap().solve(&mut x);
+        eliminate::factor(&plan_of(&graph), &graph, &Control::new()).unwrap().solve(&mut x);
         // Every vertex drains to the root, so the root arcs weigh a column of the inverse to 1.
         let drained =
             graph.arcs().filter(|arc| arc.source.is_none()).map(|arc| x[arc.target] * arc.weight);
@@ -96,10 +101,11 @@ fn components_are_eliminated_apart_and_solved_together() {
 #[test]
 fn cayley_counts_the_complete_digraph() {
     let graph = oracle::complete(60);
-    let plan = Plan::new(&graph).unwrap();
-    let expected = dashu_int::UBig::from(61_u8).pow(59);
-    assert_eq!(exact(&plan, &Control::new()).unwrap().to_string(), expected.to_string());
-    assert!(oracle::error(plan.count(&Control::new()).unwrap(), &expected.into()) < 1e-13);
+    let plan = plan_of(&graph);
+    let expected = oracle::RBig::from(61).pow(59);
+    assert!(
+        oracle::error(eliminate::count(&plan, &graph, &Control::new()).unwrap(), &expected) < 1e-13
+    );
 }
 
 #[test]
@@ -107,10 +113,10 @@ fn solves_give_cofactors_with_small_relative_error() {
     let mut random = Random::new(3);
     for (n, decades) in [(7, 2.0), (7, 400.0), (45, 2.0)] {
         let graph = sparse(&mut random, n, |random| random.spread(decades));
-        let plan = Plan::new(&graph).unwrap();
+        let plan = plan_of(&graph);
         let mut x = vec![Extended::ZERO; n];
         x[2] = Extended::ONE;
-        plan.factor(&Control::new()).unwrap().solve(&mut x);
+        eliminate::factor(&plan, &graph, &Control::new()).unwrap().solve(&mut x);
         let det = oracle::det(&graph);
         for i in (0..n).step_by(n / 7) {
             assert!(oracle::error(x[i], &(oracle::reduced_det(&graph, &[2], &[i]) / &det)) < 1e-13);
@@ -119,71 +125,23 @@ fn solves_give_cofactors_with_small_relative_error() {
 }
 
 #[test]
-fn exact_arithmetic_matches_fraction_free_elimination() {
-    let mut random = Random::new(4);
-    for round in 0..200 {
-        let graph = match round {
-            0..4 => sparse(&mut random, 50, |random| random.below(5) as f64 - 2.0),
-            _ => random.small_digraph(7),
-        };
-        let value = exact(&Plan::new(&graph).unwrap(), &Control::new()).unwrap();
-        let truth = oracle::det(&graph);
-        assert_eq!(value.to_string(), truth.to_string());
-        assert!(oracle::error(value.to_extended(), &truth) <= ROUNDOFF);
-    }
-}
-
-#[test]
-fn lu_neither_overflows_nor_minds_scaled_rows() {
-    let mut random = Random::new(5);
-    for graph in
-        [random.band(300, 300, |random| 1e3 * random.unit()), random.band(3000, 2, Random::unit)]
-    {
-        let (value, estimate) = checked_lu(&graph, &Control::new()).unwrap();
-        assert_close(value, total(&graph), estimate);
-        assert!(estimate < 1e-10);
-        let solution = lu_solve(&graph, &[5], &[5], &Control::new()).unwrap();
-        assert_close(solution.entries[0], total(&graph.rooted_at(5).unwrap()) / value, 1e-10);
-    }
-    let graded = Digraph::from_rows(&[[1e-250, 2e-250], [3e250, 4e250]]).unwrap();
-    assert_close(lu(&graded, &Control::new()).unwrap(), Extended::new(-2.0), 1e-14);
-}
-
-#[test]
-fn the_estimate_of_lu_error_is_not_fooled() {
-    let mut random = Random::new(6);
-    for round in 0..100 {
-        let n = 3 + random.below(8);
-        let mut rows: Vec<Vec<f64>> =
-            (0..n).map(|_| (0..n).map(|_| random.unit() - 0.5).collect()).collect();
-        let gap = 10_f64.powi(-(round % 20));
-        rows[0] = (0..n).map(|j| rows[1][j] - rows[2][j] + gap * random.unit()).collect();
-        let (value, estimate) =
-            checked_lu(&Digraph::from_rows(&rows).unwrap(), &Control::new()).unwrap();
-        let truth = oracle::matrix_det(&oracle::exact_rows(&rows));
-        if value.is_zero() {
-            assert!(estimate == f64::INFINITY && gap < 1e-14);
-            continue;
-        }
-        // Relative to the value, so that the error is finite even for a singular matrix.
-        let error = (truth / oracle::exact(value) - oracle::RBig::ONE).to_f64().value().abs();
-        assert!(error <= 2.0 * estimate, "{error:e} against {estimate:e}");
-        assert!(estimate * gap < 1e-11, "{estimate:e} for a gap of {gap:e}");
-    }
-}
-
-#[test]
 fn what_is_too_large_is_refused_first() {
     let graph = Random::new(7).band(400, 400, Random::unit);
     let small = Control::new().memory(1 << 20);
     assert!(matches!(
-        Plan::new(&graph).unwrap().total_weight(&small),
+        eliminate::total_weight(&plan_of(&graph), &graph, &small),
         Err(Error::OverMemoryBudget { .. })
     ));
-    assert!(matches!(lu(&graph, &small), Err(Error::OverMemoryBudget { .. })));
-    let long = Random::new(8).band(200_000, 1, Random::unit);
-    assert!(matches!(
-        exact(&Plan::new(&long).unwrap(), &Control::new()),
-        Err(Error::TooSlow { .. })
-    ));
+}
+
+#[test]
+fn one_plan_serves_any_digraph_on_its_pattern() {
+    let mut random = Random::new(10);
+    let plan = plan_of(&oracle::mesh(12, 2, |i, j| if i == j { 5.0 } else { -1.0 }));
+    for _ in 0..20 {
+        let graph =
+            oracle::mesh(12, 2, |i, j| if i == j { 5.0 } else { -(random.below(3) as f64) / 2.0 });
+        let found = eliminate::total_weight(&plan, &graph, &Control::new()).unwrap();
+        assert_close(found, oracle::eliminate(&graph), 1e-13);
+    }
 }

@@ -4,6 +4,10 @@
 //!   them into any statistic, or to compute one [`Part`] of the sum for [`merge`].
 //! - [`Threshold`] visits those above a weight, by branch and bound, and sums the heaviest k.
 //!
+//! An enumeration is divided into *pieces*, each the arborescences that begin with given arcs. A *shard* is
+//! the pieces for one machine, and a *part* is their stored sums. A threshold search goes depth first through
+//! the *head* of the vertices, and takes the last few, the *tail*, from a table.
+//!
 //! Every result is the same to the bit for any number of threads.
 //!
 //! ```

@@ -10,9 +10,10 @@
 use arbdet_core::engine::arcs::{arc_id, sources, span};
 use arbdet_core::engine::parallel::{section, task};
 use arbdet_core::{ArcId, Control, Digraph, Error, Extended, Result};
-use arbdet_eliminate::Plan;
-use arbdet_eliminate::engine::{Reducer, arc_escapes, front_escapes};
+use arbdet_eliminate as eliminate;
+use arbdet_eliminate::{Reducer, arc_escapes, front_escapes};
 use arbdet_kbest::engine::ClosedGaps;
+use arbdet_order::Plan;
 use rayon::prelude::*;
 
 use crate::Weights;
@@ -91,7 +92,7 @@ pub fn marginals(
     weights.check_has_tree()?;
     let (graph, values) = (weights.digraph(), weights.values());
     let n = graph.vertex_count();
-    let plan = Plan::within(graph, control)?;
+    let plan = Plan::new(graph, control)?;
     let is_affordable = n <= MOST_RELATIVE || plan.work() > (n as f64).powi(3) / 6.0;
     let relative = match wanted.map_or(is_affordable, |wanted| wanted == Accuracy::Relative) {
         true => match escapes(graph, values, control) {
@@ -104,9 +105,9 @@ pub fn marginals(
     let (total, mut shares) = match relative {
         Some(mut escapes) => {
             escapes.iter_mut().zip(values).for_each(|(escape, &weight)| *escape *= weight);
-            (plan.total_with(values, control)?, escapes)
+            (eliminate::total_with(&plan, graph, values, control)?, escapes)
         }
-        None => plan.shares_in_reverse(values, control)?,
+        None => eliminate::shares_in_reverse(&plan, graph, values, control)?,
     };
     for v in 0..n {
         let own = &mut shares[span(graph, v)];
@@ -121,7 +122,11 @@ pub fn marginals(
     let entropy = match with_gaps_closed(weights, &shares) {
         Some(scores) => {
             let closed = Weights::new(graph, Some(&scores), weights.is_single_root())?;
-            entropy(&closed, &shares, plan.total_with(closed.values(), control)?)
+            entropy(
+                &closed,
+                &shares,
+                eliminate::total_with(&plan, graph, closed.values(), control)?,
+            )
         }
         None => entropy(weights, &shares, total),
     };

@@ -2,7 +2,7 @@
 
 use arbdet_core::engine::arcs::span;
 use arbdet_core::{Arc, Digraph, Entries, Error, Network, Result};
-use arbdet_io::rules::{Data, Interpretation, Interpreted, Meaning, Name, Root};
+use arbdet_rules::{Data, Interpretation, Interpreted, Meaning, Name, Root};
 use rustc_hash::FxHashMap;
 
 /// A named quantity.

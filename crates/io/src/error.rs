@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::rules::Spelling;
+use arbdet_rules::Spelling;
 
 /// Why a file could not be read. It prints as `name, line 3: what was expected`.
 #[derive(Clone, Debug)]

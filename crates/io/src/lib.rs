@@ -18,7 +18,6 @@ mod binary;
 mod error;
 mod limits;
 mod options;
-pub mod rules;
 mod source;
 mod stream;
 mod text;
@@ -30,6 +29,8 @@ use std::io::Read;
 use std::path::Path;
 
 use arbdet_core::{Entries, Error};
+#[doc(inline)]
+pub use arbdet_rules as rules;
 #[doc(hidden)]
 pub use binary::npy::read_plain_rates;
 pub use error::ReadError;
@@ -39,10 +40,10 @@ pub use whole_file::write_whole;
 pub use write::{write_arcs, write_csv, write_market, write_npy, write_npz, write_triplets};
 
 use crate::error::{Fault, Outcome};
-use crate::rules::{Name, orientation};
 use crate::source::Source;
 use crate::text::Extras;
 use crate::warnings::Warnings;
+use arbdet_rules::{Name, engine};
 
 /// What a file holds.
 #[derive(Clone, Debug)]
@@ -107,7 +108,7 @@ fn input(reader: stream::Reader<'_>, options: &ReadOptions) -> Outcome<Input> {
 /// After `--transpose`, rates that are the wrong way round were right without it.
 fn check_orientation(rates: &Entries, transposed: bool, warnings: &mut Warnings) -> Outcome<()> {
     const ADVICE: &str = "it is stored by rows; leave out --transpose";
-    match orientation::check(rates.size(), rates.iter()) {
+    match engine::check_orientation(rates.size(), rates.iter()) {
         Err(Error::StoredByColumns) if transposed => {
             return Err(Fault::new(format!("the diagonal of this rate table shows that {ADVICE}")));
         }

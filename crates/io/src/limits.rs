@@ -8,8 +8,8 @@ use arbdet_core::engine::text::describe_excess;
 
 use crate::error::{Fault, Outcome};
 use crate::options::ReadOptions;
-use crate::rules::Meaning;
-use crate::rules::labels::EMPTY_ROWS;
+use arbdet_rules::Meaning;
+use arbdet_rules::engine::EMPTY_ROWS;
 
 pub(crate) const LINE_BYTES: usize = 64 << 20;
 /// Blank lines and comments in a row.

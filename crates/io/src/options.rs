@@ -3,7 +3,7 @@
 use arbdet_core::{Error, Number};
 
 use crate::error::{Fault, Outcome};
-use crate::rules::{Extra, Meaning};
+use arbdet_rules::{Extra, Meaning};
 
 /// The layout of a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -107,7 +107,7 @@ impl ReadOptions {
         Self { weight: Some(name.into()), ..self }
     }
 
-    /// Says that the entries will be [taken as undirected](crate::rules::Interpretation::undirected),
+    /// Says that the entries will be [taken as undirected](arbdet_rules::Interpretation::undirected),
     /// so that the reader need not point that out. It gives each of them once all the same.
     #[must_use]
     pub fn undirected(self, undirected: bool) -> Self {

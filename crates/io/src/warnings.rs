@@ -1,6 +1,6 @@
 //! The guesses that a reader has made.
 
-use crate::rules::{Remark, Spelling};
+use arbdet_rules::{Remark, Spelling};
 
 #[derive(Default)]
 pub(crate) struct Warnings(pub(crate) Vec<String>);

@@ -11,6 +11,7 @@
 //! Sources: Tarjan (1977), *Finding optimum branchings*; Gabow and Tarjan (1984), *Efficient
 //! algorithms for a family of matroid intersection problems*.
 
+use arbdet_core::Control;
 use arbdet_core::engine::rounding::ROUNDOFF;
 use arbdet_core::engine::vector::vectorized;
 use pulp::Arch;
@@ -26,6 +27,7 @@ const LARGEST_SCORE: f64 = 1e290;
 
 /// Which arborescences count.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Rooting {
     /// Those under this vertex.
     Under(usize),
@@ -33,6 +35,36 @@ pub enum Rooting {
     Single(usize),
     /// Those under any vertex.
     Anywhere,
+}
+
+/// Each vertex's parent in the best arborescence under an n × n array of scores, whose cell (i, j) scores
+/// the arc i → j. The root's parent is n. With `lowest`, low scores are the best. It takes O(n²) time.
+///
+/// It is `None` unless that arborescence beats all others by more than rounding, and so is the first of
+/// any [`Ranking`](crate::Ranking). So it is for bad input too, whose fault a ranking will name, and
+/// where the memory budget is too small.
+pub fn only_best_tree(
+    scores: &[f64],
+    n: usize,
+    rooting: Rooting,
+    lowest: bool,
+    control: &Control,
+) -> Option<Vec<usize>> {
+    let root =
+        if let Rooting::Under(root) | Rooting::Single(root) = rooting { Some(root) } else { None };
+    // The diagonal and the root's column are never read, and may hold anything.
+    let has_nan = |(i, row): (usize, &[f64])| {
+        let count = row.iter().filter(|score| score.is_nan()).count();
+        let is_unread = |j: usize| usize::from(row[j].is_nan());
+        count > is_unread(i) + root.filter(|&root| root != i).map_or(0, is_unread)
+    };
+    let (mut dense, sign) = (DenseContraction::default(), if lowest { -1.0 } else { 1.0 });
+    let is_alone = n.checked_mul(n) == Some(scores.len())
+        && root.unwrap_or(0) < n
+        && DenseContraction::bytes(n) <= control.memory_budget() as f64
+        && !scores.chunks(n).enumerate().any(has_nan)
+        && dense.solve(n, rooting, |i, j| sign * scores[i * n + j]) == Standing::Alone;
+    is_alone.then(|| dense.parents().map(|parent| parent.unwrap_or(n)).collect())
 }
 
 /// How far the arborescence that was found can be trusted.

@@ -16,12 +16,17 @@
 //!
 //! # How it works
 //!
-//! Weights become integer costs, so that all later arithmetic is exact. One Edmonds contraction of
-//! the whole digraph gives the first arborescence, and reduced costs, which bound what each arc adds
-//! to any other. Every ranker then works on a *kernel*: the arcs that can matter up to some cost,
-//! with every vertex that has no choice contracted away. The `queue` solves one subproblem for each
-//! arborescence; the `sweep` lists a whole range of costs and sorts it. A *lister* chooses between
-//! them, and tells each arborescence by its *changes* from the first.
+//! `docs/ranking.md` takes an example through all of it. These are its nouns.
+//!
+//! - An arc's *cost* is minus the logarithm of its weight, as an integer, so later arithmetic is exact.
+//! - One run of Edmonds' algorithm gives the cheapest arborescence, and each arc's *reduced cost*: the
+//!   least that it adds to that. A *slack* is a total cost above the cheapest.
+//! - The *kernel* for a slack has the arcs that can matter within it. Vertices with no choice are
+//!   contracted away.
+//! - An arborescence is told by its *changes*: the arcs that the cheapest does not have.
+//! - A *ranker* lists a kernel's arborescences. The `queue` solves one subproblem for each, and the
+//!   `sweep` lists a whole range of costs and sorts it. The *lister* lets them take turns.
+//! - Scores of very different sizes are ranked in *tiers*, each on its own fixed-point scale.
 
 mod change;
 mod contraction;
@@ -40,14 +45,15 @@ mod scored;
 mod shown;
 mod sweep;
 mod tiers;
+mod turns;
 
+pub use dense::{Rooting, only_best_tree};
 pub use options::{RankOptions, Ranker};
 pub use ranking::Ranking;
 
 /// What the other arbdet crates need of this one. It is no public API and may change at any time.
 #[doc(hidden)]
 pub mod engine {
-    pub use crate::change::scramble;
     pub use crate::contraction::Contraction;
     pub use crate::costs::{CostArc, CostGraph, losses};
     pub use crate::dense::{DenseContraction, Rooting, Standing};

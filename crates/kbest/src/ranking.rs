@@ -193,7 +193,7 @@ impl<'g> Ranking<'g> {
     #[doc(hidden)]
     pub fn sweep_counts(&self) -> SweepCounts {
         let Order::ByWeight(lister) = &self.order else { return SweepCounts::default() };
-        lister.counts
+        lister.sweep_counts()
     }
 }
 

@@ -1,4 +1,5 @@
-//! The arborescence that a ranking lends, which becomes the next by changing only a few arcs.
+//! The buffer behind `Ranking::next_ref`. It holds one arborescence, and turns into the next by changing
+//! only the few arcs in which they differ.
 
 use arbdet_core::engine::arcs::{arborescence, copy_arc, set_arc, set_weight};
 use arbdet_core::{Arborescence, ArcId, Digraph, Extended};

@@ -10,7 +10,7 @@ fn digraph(cells: &[Vec<f64>], rooting: Rooting) -> (Digraph, Vec<f64>) {
     let n = cells.len();
     let root = match rooting {
         Rooting::Under(root) | Rooting::Single(root) => Some(root),
-        Rooting::Anywhere => None,
+        _ => None,
     };
     let places = (0..n).flat_map(|j| (0..n).map(move |i| (i, j)));
     let arcs = places.filter(|&(i, j)| i != j && Some(j) != root && cells[i][j].is_finite());

@@ -1,8 +1,10 @@
-//! Results as plain Python values.
+//! Between Python's values and Rust's.
 
+use arbdet::faer::MatRef;
 use arbdet::io::rules::{Remark, Spelling};
 use arbdet::{Determinant, Extended, Warning};
 use numpy::{IntoPyArray, PyArray1};
+use numpy::{PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -60,4 +62,13 @@ pub fn report<'py>(py: Python<'py>, result: &Determinant) -> PyResult<Report<'py
         "_exact" => result.exact.as_ref().map(|exact| (exact.numerator(), exact.denominator())),
     }
     Ok(Report { value: result.value.parts(), attributes: keys })
+}
+
+/// The matrix of an array that is contiguous in either order.
+pub fn matrix_of<'a>(array: &'a PyReadonlyArray2<'_, f64>) -> PyResult<MatRef<'a, f64>> {
+    let (cells, [height, width]) = (array.as_slice()?, [0, 1].map(|axis| array.shape()[axis]));
+    Ok(match array.is_c_contiguous() {
+        true => MatRef::from_row_major_slice(cells, height, width),
+        false => MatRef::from_column_major_slice(cells, height, width),
+    })
 }

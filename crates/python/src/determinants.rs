@@ -2,7 +2,6 @@
 
 use std::ops::ControlFlow;
 
-use arbdet::faer::MatRef;
 use arbdet::{Band, Control, Determinant, Enumeration, Error, Part};
 use numpy::{
     PyArray1, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2, PyReadonlyArray3,
@@ -12,7 +11,7 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
 
-use crate::convert::{Parts, Report, report, texts};
+use crate::convert::{Parts, Report, matrix_of, report, texts};
 use crate::graph::Graph;
 use crate::run::{guarded, raise, run};
 use crate::settings::Settings;
@@ -33,37 +32,38 @@ pub fn det<'py>(py: Python<'py>, graph: &Graph, settings: &Settings) -> PyResult
     report(py, &settings.run_with_options(py, brief, |options| ensemble.det(&options))?)
 }
 
-/// The matrix of an array that is contiguous in either order.
-pub fn matrix_of<'a>(array: &'a PyReadonlyArray2<'_, f64>) -> PyResult<MatRef<'a, f64>> {
-    let (cells, [height, width]) = (array.as_slice()?, [0, 1].map(|axis| array.shape()[axis]));
-    Ok(match array.is_c_contiguous() {
-        true => MatRef::from_row_major_slice(cells, height, width),
-        false => MatRef::from_column_major_slice(cells, height, width),
-    })
+fn of_array(array: &PyReadonlyArray2<'_, f64>, settings: &Settings) -> PyResult<Determinant> {
+    let (py, matrix) = (array.py(), matrix_of(array)?);
+    let n = matrix.nrows().max(matrix.ncols());
+    // At these sizes only LU in place is sure to be brief, so that much is tried without a pool.
+    if (BRIEF_VERTICES + 1..=BRIEF_ARRAY).contains(&n)
+        && let Some(found) = settings
+            .run_with_options(py, true, |options| arbdet::det_without_digraph(matrix, &options))?
+    {
+        return Ok(found);
+    }
+    let brief = settings.is_whole && n <= BRIEF_VERTICES;
+    settings.run_with_options(py, brief, |options| arbdet::det_matrix(matrix, &options))
 }
 
-fn direct(array: &PyReadonlyArray2<'_, f64>, settings: &Settings) -> PyResult<Option<Determinant>> {
-    let matrix = matrix_of(array)?;
-    let work = |options| arbdet::det_without_digraph(matrix, &options);
-    settings.run_with_options(array.py(), matrix.nrows() <= BRIEF_ARRAY, work)
-}
-
-/// The determinant of an array, if it needs no digraph.
 #[pyfunction]
 pub fn det_of_array<'py>(
     array: PyReadonlyArray2<'py, f64>,
     settings: &Settings,
-) -> PyResult<Option<Report<'py>>> {
-    direct(&array, settings)?.map(|result| report(array.py(), &result)).transpose()
+) -> PyResult<Report<'py>> {
+    report(array.py(), &of_array(&array, settings)?)
 }
 
-/// The same as a sign and a logarithm. Such a determinant has no warnings.
+/// The sign and the logarithm, and the warnings if there are any.
+type SignedLog = ((f64, f64), Option<Vec<String>>);
+
 #[pyfunction]
 pub fn slogdet_of_array(
     array: PyReadonlyArray2<'_, f64>,
     settings: &Settings,
-) -> PyResult<Option<(f64, f64)>> {
-    Ok(direct(&array, settings)?.map(|result| (result.value.sign().into(), result.value.ln_abs())))
+) -> PyResult<SignedLog> {
+    let Determinant { value, warnings, .. } = of_array(&array, settings)?;
+    Ok(((value.sign().into(), value.ln_abs()), (!warnings.is_empty()).then(|| texts(&warnings))))
 }
 
 #[derive(IntoPyObject)]

@@ -8,8 +8,7 @@ use numpy::{PyReadonlyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::exceptions::{PyIndexError, PyValueError};
 use pyo3::prelude::*;
 
-use crate::convert::guesses;
-use crate::determinants::matrix_of;
+use crate::convert::{guesses, matrix_of};
 use crate::run::{raise, raise_as, run};
 
 /// Up to this many numbers, handing them to a pool takes longer than building the digraph.

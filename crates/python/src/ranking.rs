@@ -3,8 +3,8 @@
 use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use arbdet::dominant::{Rooting, only_best_tree};
 use arbdet::{Control, Error, Progress, RankOptions, RankedRef, Ranking as Lazy, Status, Warning};
-use arbdet_kbest::engine::{DenseContraction, Rooting, Standing};
 use numpy::{PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
@@ -173,16 +173,6 @@ pub fn best_alone(
         None => Rooting::Anywhere,
     };
     run(py, n <= BRIEF, Control::new(), |control| {
-        let mut dense = DenseContraction::default();
-        // A NaN that could be an arc is a fault, which is for a ranking to report.
-        let has_nan = |(i, row): (usize, &[f64])| {
-            let count = row.iter().filter(|score| score.is_nan()).count();
-            let is_unread = |j: usize| usize::from(row[j].is_nan());
-            count > is_unread(i) + root.filter(|&root| root != i).map_or(0, is_unread)
-        };
-        let is_alone = DenseContraction::bytes(n) <= control.memory_budget() as f64
-            && !cells.chunks(n).enumerate().any(has_nan)
-            && dense.solve(n, rooting, |i, j| sign * cells[i * n + j]) == Standing::Alone;
-        Ok(is_alone.then(|| dense.parents().map(|parent| parent.unwrap_or(n)).collect()))
+        Ok(only_best_tree(cells, n, rooting, sign < 0.0, &control))
     })
 }

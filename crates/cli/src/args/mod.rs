@@ -155,6 +155,9 @@ pub struct Choice {
     /// Show faer's LU beside the result, with the difference and both times
     #[arg(long)]
     pub compare: bool,
+    /// Show each method that was tried, and why any was passed over
+    #[arg(short, long)]
+    pub verbose: bool,
 }
 
 #[derive(Debug, Args)]

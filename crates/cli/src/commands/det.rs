@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use arbdet::{Determinant, Digraph, Extended, Method, Status};
+use arbdet::{Attempt, Determinant, Digraph, Extended, Method, Status};
 use arbdet_chart::significant;
 use serde_json::json;
 
@@ -25,7 +25,13 @@ pub fn det(args: &Det, session: &mut Session) -> Outcome {
     }
     let (result, time) = timed(|| ensemble.det(&options));
     let extra = input.scores.as_ref().map_or(Extra::Nothing, |_| Extra::Logarithm);
-    show((&result?, time), graph, args.choice.compare.then_some(graph), extra, session)
+    show(
+        (&result?, time),
+        graph,
+        args.choice.compare.then_some(graph),
+        (extra, args.choice.verbose),
+        session,
+    )
 }
 
 /// A line that a report has beside the usual.
@@ -50,9 +56,19 @@ pub fn minor(args: &Minor, session: &mut Session) -> Outcome {
         (&result?, time),
         &graph,
         reduced.as_ref(),
-        Extra::CofactorSign(minor.cofactor_sign()),
+        (Extra::CofactorSign(minor.cofactor_sign()), args.choice.verbose),
         session,
     )
+}
+
+fn attempt_keys(attempt: &Attempt) -> serde_json::Value {
+    let mut keys = json!({ "step": attempt.step.name(), "times": attempt.times });
+    match attempt.outcome {
+        arbdet::Outcome::Answered(error) => keys["error"] = error.into(),
+        arbdet::Outcome::Declined(reason) => keys["declined"] = reason.text().into(),
+        _ => {}
+    }
+    keys
 }
 
 fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
@@ -65,7 +81,7 @@ fn show(
     (result, time): (&Determinant, f64),
     graph: &Digraph,
     compared: Option<&Digraph>,
-    extra: Extra,
+    (extra, verbose): (Extra, bool),
     session: &mut Session,
 ) -> Outcome {
     let (mut keys, mut facts) =
@@ -108,6 +124,10 @@ fn show(
         }
         Some((Err(error), _)) => session.warn(format!("there is no comparison: {error}")),
         None => {}
+    }
+    if verbose {
+        keys["attempts"] = result.attempts.iter().map(attempt_keys).collect();
+        result.attempts.iter().for_each(|attempt| facts.add("tried", attempt));
     }
     if session.json {
         session.print_json(&keys)?

@@ -11,7 +11,7 @@ use arbdet_core::engine::vector::vectorized;
 use pulp::Arch;
 
 use super::{Arithmetic, escapes};
-use crate::blocked::FrontFailure;
+use arbdet_core::engine::attempt::Tried;
 
 /// The fronts that are worked on at once.
 pub const LANES: usize = 8;
@@ -88,12 +88,7 @@ impl Arithmetic for OnLanes {
 
     const CERTAIN: Lanes = [1.0; LANES];
 
-    fn eliminate(
-        &mut self,
-        front: &mut [Lanes],
-        size: usize,
-        pivots: usize,
-    ) -> Result<(), FrontFailure> {
+    fn eliminate(&mut self, front: &mut [Lanes], size: usize, pivots: usize) -> Tried<()> {
         self.reduce(front, size, pivots);
         Ok(())
     }
@@ -104,7 +99,7 @@ impl Arithmetic for OnLanes {
         size: usize,
         pivots: usize,
         escapes: &mut [Lanes],
-    ) -> Result<(), FrontFailure> {
+    ) -> Tried<()> {
         let kept = size - pivots;
         vectorized(
             self.arch,

@@ -8,16 +8,16 @@
 //! in the first half follow by substitution. Then the halves change places. That takes about 2.6·n³
 //! operations in all, or four eliminations.
 
+mod doubles;
 mod lanes;
-mod plain;
 mod wide;
 
 use arbdet_core::engine::arcs::{sources, span};
 use arbdet_core::{Control, Digraph, Extended, Result};
 pub use lanes::{LANES, Lanes, lane_escapes, lane_log_totals};
 
-use crate::blocked::FrontFailure;
 use crate::weight::{Weight, column_shift};
+use arbdet_core::engine::attempt::{NoAnswer, Tried};
 
 /// One kind of number, with the two steps of the recursion.
 ///
@@ -29,12 +29,7 @@ trait Arithmetic {
     const CERTAIN: Self::Number;
 
     /// Eliminates the first `pivots` columns, and leaves their multipliers in them.
-    fn eliminate(
-        &mut self,
-        front: &mut [Self::Number],
-        size: usize,
-        pivots: usize,
-    ) -> Result<(), FrontFailure>;
+    fn eliminate(&mut self, front: &mut [Self::Number], size: usize, pivots: usize) -> Tried<()>;
 
     /// `escapes` has a column for each row of the front, with one entry for each vertex that was not
     /// eliminated. Fills the columns of the pivots from the others.
@@ -44,7 +39,7 @@ trait Arithmetic {
         size: usize,
         pivots: usize,
         escapes: &mut [Self::Number],
-    ) -> Result<(), FrontFailure>;
+    ) -> Tried<()>;
 }
 
 /// h_j(i) at index `i·size + j`, for each vertex i and then the root. The diagonal of `front` is
@@ -53,7 +48,7 @@ fn escapes<A: Arithmetic>(
     arithmetic: &mut A,
     front: &[A::Number],
     size: usize,
-) -> Result<Vec<A::Number>, FrontFailure> {
+) -> Tried<Vec<A::Number>> {
     let height = size + 1;
     let mut all = vec![A::Number::default(); size * height];
     all[size * size..].fill(A::CERTAIN);
@@ -99,10 +94,10 @@ pub fn front_escapes(front: &[Extended], size: usize, control: &Control) -> Resu
             .extend(column.iter().map(|weight| if fits { -weight.scaled(shift) } else { 0.0 }));
         fits
     });
-    match fits.then(|| escapes(&mut plain::Plain(control), &plain_front, size)) {
-        Some(Ok(found)) => Ok(found.into_iter().map(plain::probability).collect()),
-        Some(Err(FrontFailure::Cancelled(error))) => Err(error),
-        None | Some(Err(FrontFailure::NeedsWide)) => wide::all_escapes(front, size, control),
+    match fits.then(|| escapes(&mut doubles::Doubles(control), &plain_front, size)) {
+        Some(Ok(found)) => Ok(found.into_iter().map(doubles::probability).collect()),
+        Some(Err(NoAnswer::Failed(error))) => Err(error),
+        None | Some(Err(NoAnswer::Declined(_))) => wide::all_escapes(front, size, control),
     }
 }
 
@@ -132,10 +127,10 @@ pub fn arc_escapes(
     if fits.iter().all(|&fits| fits) {
         let mut front = vec![0.0; n * (n + 1)];
         arcs().for_each(|(arc, i, j)| front[j * (n + 1) + i] -= weights[arc].scaled(shifts[j]));
-        match escapes(&mut plain::Plain(control), &front, n) {
-            Ok(found) => return Ok(of_arcs(&|at| plain::probability(found[at]))),
-            Err(FrontFailure::Cancelled(error)) => return Err(error),
-            Err(FrontFailure::NeedsWide) => {}
+        match escapes(&mut doubles::Doubles(control), &front, n) {
+            Ok(found) => return Ok(of_arcs(&|at| doubles::probability(found[at]))),
+            Err(NoAnswer::Failed(error)) => return Err(error),
+            Err(NoAnswer::Declined(_)) => {}
         }
     }
     control.check_memory("marginals in extended range", 16.0 * COPIES * (n as f64).powi(2))?;

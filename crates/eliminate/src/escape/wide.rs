@@ -1,12 +1,12 @@
 //! The recursion in extended range.
 
 use arbdet_core::engine::vector::vectorized;
-use arbdet_core::{Control, Error, Extended, Result};
+use arbdet_core::{Control, Extended, Result};
 use pulp::Arch;
 
 use super::{Arithmetic, escapes};
-use crate::blocked::FrontFailure;
 use crate::wide::{self, add_multiple};
+use arbdet_core::engine::attempt::{NoAnswer, Tried};
 
 struct Wide<'a>(&'a Control);
 
@@ -15,10 +15,7 @@ pub(super) fn all_escapes(
     size: usize,
     control: &Control,
 ) -> Result<Vec<Extended>> {
-    escapes(&mut Wide(control), front, size).map_err(|failure| match failure {
-        FrontFailure::Cancelled(error) => error,
-        FrontFailure::NeedsWide => Error::Invalid("extended range did not suffice".into()),
-    })
+    escapes(&mut Wide(control), front, size).map_err(NoAnswer::into_error)
 }
 
 impl Arithmetic for Wide<'_> {
@@ -26,14 +23,9 @@ impl Arithmetic for Wide<'_> {
 
     const CERTAIN: Extended = Extended::ONE;
 
-    fn eliminate(
-        &mut self,
-        front: &mut [Extended],
-        size: usize,
-        pivots: usize,
-    ) -> Result<(), FrontFailure> {
+    fn eliminate(&mut self, front: &mut [Extended], size: usize, pivots: usize) -> Tried<()> {
         wide::eliminate(front, (size + 1, size + 1), pivots, (self.0, 0, size))
-            .map_err(FrontFailure::Cancelled)
+            .map_err(NoAnswer::Failed)
     }
 
     fn substitute(
@@ -42,11 +34,11 @@ impl Arithmetic for Wide<'_> {
         size: usize,
         pivots: usize,
         escapes: &mut [Extended],
-    ) -> Result<(), FrontFailure> {
+    ) -> Tried<()> {
         let (kept, arch) = (size - pivots, Arch::new());
         for k in (0..pivots).rev() {
             if k % 64 == 63 {
-                self.0.report("substituting", 0, None).map_err(FrontFailure::Cancelled)?;
+                self.0.report("substituting", 0, None)?;
             }
             let (own, later) = escapes[k * kept..].split_at_mut(kept);
             let multipliers = &front[k * (size + 1)..][k + 1..=size];

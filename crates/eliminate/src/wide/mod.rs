@@ -13,7 +13,7 @@ use faer::{MatMut, MatRef, Par};
 use pulp::Arch;
 
 use self::product::{add_product, each_strip};
-use crate::blocked::strips;
+use crate::doubles::strips;
 
 /// The widest panel that is eliminated column by column.
 const PANEL: usize = 8;

@@ -13,7 +13,7 @@ use arbdet_core::engine::parallel::{section, task};
 use arbdet_core::engine::rounding::{extend, multiply_add, power_of_two};
 use arbdet_core::engine::vector::vectorized;
 use arbdet_dense::parallelism;
-use faer::linalg::matmul::matmul;
+use arbdet_dense::product;
 use faer::reborrow::ReborrowMut;
 use faer::{Accum, MatMut, MatRef, Par};
 use pulp::Arch;
@@ -100,7 +100,7 @@ impl<'a> Left<'a> {
         for (j, scaled) in scaled.chunks_exact_mut(depth).enumerate() {
             exponents.push(scale_column(column(right, j), scaled));
         }
-        matmul(
+        product(
             MatMut::from_column_major_slice_mut(&mut products, rows, width),
             Accum::Replace,
             MatRef::from_column_major_slice(&self.scaled, rows, depth),
@@ -197,8 +197,8 @@ pub(super) fn add_product(
     }
     let is_shared = parallelism(rows * width * (depth + ENTRY_WORK)) != Par::Seq;
     let height = rows.div_ceil(rows.div_ceil(if width > STRIP { BLOCK } else { NARROW_BLOCK }));
-    let add_block = |(block, sums): (usize, MatMut<'_, Extended>)| {
-        let left = left.subrows(block * height, sums.nrows());
+    let add_band = |(band, sums): (usize, MatMut<'_, Extended>)| {
+        let left = left.subrows(band * height, sums.nrows());
         let left = vectorized(
             arch,
             #[inline(always)]
@@ -214,11 +214,11 @@ pub(super) fn add_product(
         });
     };
     if is_shared && height < rows {
-        let blocks = sums.par_row_chunks_mut(height).enumerate();
-        return section(|| blocks.for_each(|block| task(|| add_block(block))));
+        let bands = sums.par_row_chunks_mut(height).enumerate();
+        return section(|| bands.for_each(|band| task(|| add_band(band))));
     }
     for first in (0..rows).step_by(height) {
-        add_block((first / height, sums.rb_mut().subrows_mut(first, height.min(rows - first))));
+        add_band((first / height, sums.rb_mut().subrows_mut(first, height.min(rows - first))));
     }
 }
 

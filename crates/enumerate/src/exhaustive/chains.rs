@@ -10,7 +10,6 @@
 use std::ops::ControlFlow;
 
 use arbdet_core::{Control, Digraph, Result};
-use arbdet_kbest::engine::scramble;
 
 use super::pieces::{Piece, count};
 use super::walk::Space;
@@ -76,4 +75,12 @@ pub(crate) fn shorten(
         }
     }
     ControlFlow::Continue(())
+}
+
+/// A hash that must never change, since the bits of a stored part depend on it.
+fn scramble(seed: u64) -> u64 {
+    let stir = |bits: u64, factor: u64| (bits ^ bits >> 30).wrapping_mul(factor);
+    let bits = stir(seed.wrapping_add(0x9e37_79b9_7f4a_7c15), 0xbf58_476d_1ce4_e5b9);
+    let bits = stir(bits, 0x94d0_49bb_1331_11eb);
+    bits ^ bits >> 31
 }

@@ -8,7 +8,8 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use arbdet_core::engine::parallel::{section, task};
 use arbdet_core::engine::rounding::{LogError, ROUNDOFF, Sum, weight_error};
 use arbdet_core::{Control, Digraph, Error, Extended, Result};
-use arbdet_eliminate::Plan;
+use arbdet_eliminate as eliminate;
+use arbdet_order::Plan;
 use pulp::Arch;
 use rayon::prelude::*;
 
@@ -57,13 +58,14 @@ impl<'g> Enumeration<'g> {
     /// # Errors
     /// As [`Self::new`].
     pub fn with_limit(graph: &'g Digraph, limit: u64, control: &Control) -> Result<Self> {
-        let plan = Plan::within(graph, control)?;
-        let count = plan.count(control)?;
+        let plan = Plan::new(graph, control)?;
+        let count = eliminate::count(&plan, graph, control)?;
         if count.to_f64_lossy().round() > limit as f64 {
             return Err(Error::TooManyArborescences { count, limit });
         }
         let count = count.to_f64_lossy().round() as u64;
-        let total_weight = plan.total_weight(control)? * plan.log_error().ceiling();
+        let total_weight = eliminate::total_weight(&plan, graph, control)?
+            * eliminate::log_error(&plan, graph).ceiling();
         let space = Space::new(graph);
         let (pieces, own_spaces) = match &space {
             Some(space) if space.levels() > MOST_LEVELS_WALKED => {
@@ -171,7 +173,7 @@ impl<'g> Enumeration<'g> {
         //
         //     error ≤ (n + GROUP_PRODUCTS) + PLAIN_ADDITIONS + 2·NESTED_SUMS + k²·u.
         //
-        // A fold has no plain additions in the inner loops, and fewer in merging its pieces.
+        // A fold has no uncompensated additions in the inner loops, and fewer in merging its pieces.
         const GROUP_PRODUCTS: usize = 2;
         // Within a vector lane, over the lanes, over a piece, and over the pieces.
         const NESTED_SUMS: usize = 4;

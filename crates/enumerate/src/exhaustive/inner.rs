@@ -22,7 +22,7 @@ const OCTAVES: i64 = 1900;
 const WIDTH: usize = 32;
 const ROOT: u8 = 31;
 
-/// The plain additions that a weight goes through before a compensated one.
+/// The uncompensated additions that a weight goes through before a compensated one.
 pub(crate) const PLAIN_ADDITIONS: usize = WIDTH + 2;
 
 /// For each inner vertex, the vertex with no arc yet (or the root) that it hangs below.

@@ -5,7 +5,8 @@ use std::collections::{BTreeMap, BinaryHeap};
 
 use arbdet_core::engine::parallel::{section, task, threads};
 use arbdet_core::{Control, Digraph, Result};
-use arbdet_eliminate::Plan;
+use arbdet_eliminate as eliminate;
+use arbdet_order::Plan;
 use rayon::prelude::*;
 
 use super::walk::{Space, Walk};
@@ -31,7 +32,8 @@ pub(crate) fn count(space: &Space, prefix: &[u32], control: &Control) -> Result<
         (Some(walk.top(arc) - first).filter(|&u| u + first < root), v - first, 1.0)
     });
     let rest = Digraph::from_arcs(root - first, arcs)?;
-    let count = Plan::within(&rest, control)?.total_weight(control)?.to_f64_lossy().round() as u64;
+    let count = eliminate::total_weight(&Plan::new(&rest, control)?, &rest, control)?;
+    let count = count.to_f64_lossy().round() as u64;
     Ok(if count >> 40 > 0 { count >> 24 << 24 } else { count })
 }
 

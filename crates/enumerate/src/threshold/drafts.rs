@@ -5,7 +5,9 @@ use arbdet_kbest::engine::Reentries;
 use rayon::prelude::*;
 
 use super::choice::Choice;
-use super::tail::MAX_VERTICES;
+
+/// The most vertices in a tail: one byte of a word for each.
+pub(crate) const MAX_VERTICES: usize = 8;
 
 /// Threads share the rows by their choices for this many vertices.
 const SHARED_VERTICES: usize = 3;

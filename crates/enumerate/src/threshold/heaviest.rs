@@ -69,7 +69,7 @@ impl Threshold<'_> {
         // The count that the next pass should find, and the count that the last one found.
         let (mut aim, mut found) = (0.0, 0);
         // The factor on the slack while it crosses a gap in the weights.
-        let mut leap = 1.5;
+        let mut stride = 1.5;
         loop {
             let mut next = Vec::new();
             let end =
@@ -97,11 +97,11 @@ impl Threshold<'_> {
             while aim > 2.0 * GROWTH * count as f64 {
                 aim /= GROWTH;
             }
-            // Across a gap in the weights the count does not grow, and the leaps get longer.
-            leap = if count < found + found / 4 { leap * leap } else { 1.5_f64 };
+            // Across a gap in the weights the count does not grow, and the strides get longer.
+            stride = if count < found + found / 4 { stride * stride } else { 1.5_f64 };
             let growth = aim.max(1.3 * count as f64) / count as f64;
-            let step = if leap > 1.5 {
-                leap
+            let step = if stride > 1.5 {
+                stride
             } else {
                 widening(&counts, slack, growth).map_or(2.0, |step| step.min(2.0))
             };

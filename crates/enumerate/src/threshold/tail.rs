@@ -15,10 +15,8 @@ use pulp::Arch;
 use rayon::prelude::*;
 
 use super::choice::Choice;
-use super::drafts::{Draft, Lister, class_of};
+use super::drafts::{Draft, Lister, MAX_VERTICES, class_of};
 
-/// The most vertices in a tail: one byte of a word for each.
-pub(crate) const MAX_VERTICES: usize = 8;
 /// The most sources of a tail's arcs: two vector registers of bytes.
 pub(crate) const SLOTS: usize = 32;
 /// The most rows, which take 40 bytes each.

@@ -10,7 +10,8 @@ use ordered_float::OrderedFloat;
 use pulp::Arch;
 
 use super::choice::Choice;
-use super::tail::{MAX_ROWS, MAX_VERTICES, SLOTS, Tail};
+use super::drafts::MAX_VERTICES;
+use super::tail::{MAX_ROWS, SLOTS, Tail};
 
 /// To estimate the sizes of subtrees, the slack is divided into this many equal *grades*.
 pub(super) const GRADES: usize = 64;

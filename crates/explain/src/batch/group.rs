@@ -1,7 +1,7 @@
-//! Eight members of a batch at once in plain doubles, one to a vector lane.
+//! Eight members of a batch at once in doubles, one to a vector lane.
 
 use arbdet_core::engine::rounding::exact_sum;
-use arbdet_eliminate::engine::{LANES, Lanes, lane_escapes, lane_log_totals};
+use arbdet_eliminate::{LANES, Lanes, lane_escapes, lane_log_totals};
 
 use super::member::Member;
 

@@ -3,9 +3,10 @@
 use arbdet_core::engine::arcs::sources;
 use arbdet_core::engine::rounding::exact_sum;
 use arbdet_core::{ArcId, Control, Digraph, Entries, Error, Result};
-use arbdet_eliminate::Plan;
+use arbdet_eliminate as eliminate;
 use arbdet_kbest::engine::{DenseContraction, Rooting, Standing};
 use arbdet_kbest::{RankOptions, Ranking};
+use arbdet_order::Plan;
 
 use crate::{Accuracy, Sampler, Weights, marginals};
 
@@ -129,7 +130,8 @@ impl General {
 
     pub(super) fn log_partition(&self) -> Result<f64> {
         let weights = self.weights()?;
-        let total = Plan::new(&self.graph)?.total_with(weights.values(), &self.control)?;
+        let plan = Plan::new(&self.graph, &self.control)?;
+        let total = eliminate::total_with(&plan, &self.graph, weights.values(), &self.control)?;
         Ok(weights.logarithm(weights.settled(total)))
     }
 

@@ -5,7 +5,7 @@ mod member;
 
 use arbdet_core::engine::parallel::{each_within_budget, threads};
 use arbdet_core::{Control, Error, Result};
-use arbdet_eliminate::engine::LANES;
+use arbdet_eliminate::LANES;
 use arbdet_kbest::engine::DenseContraction;
 use group::LaneFronts;
 use member::{General, Job, Member};

@@ -13,7 +13,8 @@ mod lists;
 use arbdet_core::engine::arcs::{arc_id, span};
 use arbdet_core::engine::parallel::{section, task};
 use arbdet_core::{Arborescence, ArcId, Control, Extended, Result};
-use arbdet_eliminate::Plan;
+use arbdet_eliminate as eliminate;
+use arbdet_order::Plan;
 use forest::Forest;
 use lists::{Lists, shared};
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -88,8 +89,8 @@ impl<'g> Sampler<'g> {
         weights.check_has_tree()?;
         let graph = weights.digraph();
         let n = graph.vertex_count();
-        let plan = Plan::within(graph, control)?;
-        let factors = plan.factor_with(weights.values(), control)?;
+        let plan = Plan::new(graph, control)?;
+        let factors = eliminate::factor_with(&plan, graph, weights.values(), control)?;
         let mut entries = 0.0;
         factors.for_each_entry(|_, _, _| entries += 1.0);
         control.check_memory("drawing arborescences", BYTES_PER_ENTRY * entries)?;
@@ -101,8 +102,9 @@ impl<'g> Sampler<'g> {
                 });
             })
         };
-        let source_place =
-            |arc: usize, v: usize| places.get(plan.source(arc, v)).map_or(n, |&at| at as usize);
+        let source_place = |arc: usize, v: usize| {
+            places.get(plan.source(graph, arc, v)).map_or(n, |&at| at as usize)
+        };
         let mut own_ids = vec![Vec::new(); n];
         for v in 0..n {
             let ids = &mut own_ids[places[v] as usize];

@@ -5,7 +5,7 @@
 //! and to the vertices that it will probably touch next.
 
 use arbdet_core::{Control, Extended, Result};
-use arbdet_eliminate::engine::{MOST_KEPT, Reducer, Reduction, first_of_two_ends};
+use arbdet_eliminate::{MOST_KEPT, Reducer, Reduction, first_of_two_ends};
 
 use super::chain::Chain;
 

@@ -13,10 +13,10 @@ use super::array::{Array, Cell};
 use crate::error::{Fault, Outcome};
 use crate::limits::{budget, check_size};
 use crate::options::{Format, ReadOptions};
-use crate::rules::{Meaning, orientation};
 use crate::stream::Reader;
 use crate::text::{self, lines::Lines};
 use crate::warnings::Warnings;
+use arbdet_rules::{Meaning, engine};
 
 pub(crate) fn read(
     reader: Reader<'_>,
@@ -89,7 +89,7 @@ pub fn read_plain_rates(path: &Path, options: &ReadOptions) -> Option<Network> {
     let rates = if by_columns { rates.transpose() } else { rates };
     let has_subnormals =
         cells.iter().fold(false, |any, x| any | (x.abs() < f64::MIN_POSITIVE) & (*x != 0.0));
-    let is_clear = !has_subnormals && matches!(orientation::check_dense(rates), Ok(None));
+    let is_clear = !has_subnormals && matches!(engine::check_dense(rates), Ok(None));
     network_of_dense(rates).ok().filter(|_| is_clear)
 }
 

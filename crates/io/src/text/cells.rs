@@ -4,7 +4,8 @@ use arbdet_core::{Number, ParseNumberError};
 
 use crate::error::{Fault, Outcome, quoted};
 use crate::options::DecimalMark;
-use crate::rules::Meaning;
+use arbdet_rules::Meaning;
+use arbdet_rules::Name;
 
 /// Whether a cell is meant as a number, though perhaps not a valid one.
 pub(crate) fn is_numeric(text: &str) -> bool {
@@ -150,4 +151,18 @@ pub(crate) fn not_a_number(text: &str, error: ParseNumberError) -> Fault {
         }
         _ => format!("expected a number, but {} {error}", quoted(text)),
     })
+}
+
+/// An entry's number and its name, from the cells that it has of each kind.
+pub(super) fn entry(
+    value: Option<&str>,
+    name: Option<&str>,
+    cells: &mut Cells,
+) -> Outcome<(Number, Option<Name>)> {
+    match (Name::in_place_of_a_number(value, name), value) {
+        (Some(name), _) => Ok((name.placeholder().into(), Some(name))),
+        (None, Some(value)) => Ok((cells.number(value)?, name.and_then(Name::beside_a_number))),
+        (None, None) if name.is_some() => Err(Fault::new("expected a name, but a cell is empty")),
+        (None, None) => Ok((1.into(), None)),
+    }
 }

@@ -4,16 +4,17 @@ use arbdet_core::engine::arcs::MAX_SIZE;
 use arbdet_core::{Entries, Number};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::Extras;
+use super::cells::entry;
 use super::cells::{Cells, is_numeric};
 use super::lines::{Line, Lines, is_space};
 use super::list::LabelTable;
-use super::{Extras, named};
 use crate::error::{Fault, Outcome, quoted};
 use crate::limits::{check_size_with_labels, label_bytes};
 use crate::options::ReadOptions;
-use crate::rules::columns::choose_weight;
-use crate::rules::{Extra, Meaning, Name, Remark};
 use crate::warnings::Warnings;
+use arbdet_rules::engine::choose_weight;
+use arbdet_rules::{Extra, Meaning, Name, Remark};
 
 const ARROWS: [&str; 5] = ["-->", "->", "=>", "→", "⟶"];
 
@@ -269,7 +270,7 @@ fn entries(
             let (from, to) = (edge.from.as_str(), unquote(&edge.to));
             let (value, beside) = (attribute(edge, weight), attribute(edge, extra));
             let x = if options.takes_names() {
-                let (x, name) = named::entry(value, beside, &mut cells)?;
+                let (x, name) = entry(value, beside, &mut cells)?;
                 extras.names.push(name);
                 x
             } else {

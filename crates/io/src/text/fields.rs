@@ -4,7 +4,7 @@ use csv_core::{ReadFieldResult, Reader, ReaderBuilder};
 
 use super::cells::is_numeric;
 use super::lines::{Line, is_space};
-use crate::rules::labels::of_text_cell;
+use arbdet_rules::engine::of_text_cell;
 
 /// The fields of one line, trimmed and unquoted.
 #[derive(Clone, Debug, Default)]

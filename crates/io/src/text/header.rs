@@ -8,10 +8,10 @@ use super::cells::is_numeric;
 use super::fields::Row;
 use crate::error::{Fault, Outcome};
 use crate::options::ReadOptions;
-use crate::rules::ListColumns;
-use crate::rules::columns::ends;
-use crate::rules::labels::{counts_up, integer};
 use crate::warnings::Warnings;
+use arbdet_rules::ListColumns;
+use arbdet_rules::engine::ends;
+use arbdet_rules::engine::{counts_up, integer};
 
 /// Whether a row could be the header of a list with rows of `width` fields.
 pub(super) fn names_a_list(header: &Row, width: usize) -> bool {

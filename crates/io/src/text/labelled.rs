@@ -14,12 +14,12 @@ use super::rows::Rows;
 use crate::error::{Fault, Outcome};
 use crate::limits::{check_size_with_labels, label_bytes};
 use crate::options::ReadOptions;
-use crate::rules::columns::names_sources;
-use crate::rules::labels::{counts_up, identity};
-use crate::rules::names::is_blank;
-use crate::rules::totals::reads_as_total;
-use crate::rules::{Alignment, Axis, Meaning, Remark, Totals, Vertices};
 use crate::warnings::Warnings;
+use arbdet_rules::engine::is_blank;
+use arbdet_rules::engine::names_sources;
+use arbdet_rules::engine::reads_as_total;
+use arbdet_rules::engine::{counts_up, identity};
+use arbdet_rules::{Alignment, Axis, Meaning, Remark, Totals, Vertices};
 
 /// The header of a labelled table.
 pub(super) struct Heading {

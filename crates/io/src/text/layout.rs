@@ -10,9 +10,9 @@ use super::rows::Rows;
 use super::{header, labelled, list, named, preamble, table};
 use crate::error::{Fault, Outcome};
 use crate::options::{Format, ReadOptions};
-use crate::rules::labels::{counts_up, integer};
-use crate::rules::{ListColumns, Meaning, Remark};
 use crate::warnings::Warnings;
+use arbdet_rules::engine::{counts_up, integer};
+use arbdet_rules::{ListColumns, Meaning, Remark};
 
 pub(crate) fn read(
     lines: Lines<'_>,
@@ -174,11 +174,9 @@ fn unnamed_columns(
             && (is_forced || height(rows) != 2 || has_words(rows, 1))
             && ends_fit(rows, &usual) =>
         {
-            Some(ListColumns {
-                value: None,
-                remarks: vec![Remark::Unweighted(Vec::new())],
-                ..usual
-            })
+            let mut unweighted = usual;
+            (unweighted.value, unweighted.remarks) = (None, vec![Remark::Unweighted(Vec::new())]);
+            Some(unweighted)
         }
         3 => (is_forced || three_columns_are_a_list(rows, header, options.meaning, warnings))
             .then_some(usual),

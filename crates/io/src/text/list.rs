@@ -4,16 +4,16 @@ use arbdet_core::engine::arcs::MAX_SIZE;
 use arbdet_core::{Entries, Number};
 use rustc_hash::FxHashMap;
 
-use super::cells::{Cells, is_finite};
+use super::Extras;
+use super::cells::{Cells, entry, is_finite};
 use super::fields::Row;
 use super::rows::Rows;
-use super::{Extras, named};
 use crate::error::{Fault, Outcome, quoted};
 use crate::limits::{check_size, check_size_with_labels, label_bytes};
 use crate::options::{Format, ReadOptions};
-use crate::rules::labels::{first_index, integer};
-use crate::rules::{Extra, ListColumns, Meaning, Vertices};
 use crate::warnings::Warnings;
+use arbdet_rules::engine::{first_index, integer};
+use arbdet_rules::{Extra, ListColumns, Meaning, Vertices};
 
 /// Labels, numbered as they first appear.
 #[derive(Default)]
@@ -129,7 +129,7 @@ impl List<'_> {
         let j = self.ends.index(to, row.line, &mut self.text_bytes, self.options)?;
         let [value, extra] = [self.columns.value, self.columns.extra].map(|at| Some(row.get(at?)));
         let x = if self.options.takes_names() {
-            let (x, name) = named::entry(value, extra, cells)?;
+            let (x, name) = entry(value, extra, cells)?;
             self.text_bytes += label_bytes(extra.or(value).unwrap_or(""));
             self.extras.names.push(name);
             x

@@ -11,7 +11,7 @@ use super::lines::{Line, Lines, decode, is_space, too_much_filler};
 use crate::error::{Fault, Outcome, quoted};
 use crate::limits::{FILLER_BYTES, check_size};
 use crate::options::{Format, ReadOptions};
-use crate::rules::labels::integer;
+use arbdet_rules::engine::integer;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Banner {

@@ -21,8 +21,8 @@ use arbdet_core::Entries;
 use self::lines::Lines;
 use crate::error::Outcome;
 use crate::options::ReadOptions;
-use crate::rules::Name;
 use crate::warnings::Warnings;
+use arbdet_rules::Name;
 
 /// What each entry has beside its number. Either list is empty, or as long as the entries.
 #[derive(Default)]

@@ -2,10 +2,10 @@
 //!
 //! The other readers find the data by its numbers, so these layouts are recognised first.
 
-use arbdet_core::{Entries, Number};
+use arbdet_core::Entries;
 use rustc_hash::FxHashSet;
 
-use super::cells::{Cells, is_numeric};
+use super::cells::{entry, is_numeric};
 use super::fields::Row;
 use super::labelled::aligned;
 use super::rows::Rows;
@@ -13,24 +13,10 @@ use super::{header, list};
 use crate::error::{Fault, Outcome};
 use crate::limits::check_size;
 use crate::options::{Format, ReadOptions};
-use crate::rules::labels::{counts_up, integer};
-use crate::rules::names::is_blank;
-use crate::rules::{Axis, ListColumns, Meaning, Name};
 use crate::warnings::Warnings;
-
-/// An entry's number and its name, from the cells that it has of each kind.
-pub(super) fn entry(
-    value: Option<&str>,
-    name: Option<&str>,
-    cells: &mut Cells,
-) -> Outcome<(Number, Option<Name>)> {
-    match (Name::in_place_of_a_number(value, name), value) {
-        (Some(name), _) => Ok((name.placeholder().into(), Some(name))),
-        (None, Some(value)) => Ok((cells.number(value)?, name.and_then(Name::beside_a_number))),
-        (None, None) if name.is_some() => Err(Fault::new("expected a name, but a cell is empty")),
-        (None, None) => Ok((1.into(), None)),
-    }
-}
+use arbdet_rules::engine::is_blank;
+use arbdet_rules::engine::{counts_up, integer};
+use arbdet_rules::{Axis, ListColumns, Meaning, Name};
 
 fn is_name(cell: &str) -> bool {
     Name::alone(cell).is_some()
@@ -133,15 +119,15 @@ fn headless_columns(
         || is_numeric(first.get(0));
     let has_names =
         later.iter().any(|row| is_name(row.get(2))) || (is_data && is_name(first.get(2)));
-    let usual = ListColumns::usual(0);
-    let columns = match width {
-        3 if has_names => usual,
+    let mut columns = ListColumns::usual(0);
+    match width {
+        3 if has_names => {}
         4 if all(2, is_name) && all(3, is_numeric) => {
-            ListColumns { value: Some(3), extra: Some(2), ..usual }
+            (columns.value, columns.extra) = (Some(3), Some(2))
         }
-        4 if all(2, is_numeric) && all(3, is_name) => ListColumns { extra: Some(3), ..usual },
+        4 if all(2, is_numeric) && all(3, is_name) => columns.extra = Some(3),
         _ => return None,
-    };
+    }
     if body.len() == width && options.format.is_none() {
         let is_empty = |k: usize| is_no_arc(body[k].get(k));
         let repeats_labels = (1..width).all(|k| first.get(k) == body[k].get(0));

@@ -6,9 +6,9 @@ use super::header::names_a_list;
 use super::rows::Rows;
 use crate::error::{Fault, Outcome, quoted};
 use crate::options::ReadOptions;
-use crate::rules::Meaning;
-use crate::rules::labels::integer;
 use crate::warnings::Warnings;
+use arbdet_rules::Meaning;
+use arbdet_rules::engine::integer;
 
 fn numbers(row: &Row) -> usize {
     row.iter().filter(|field| is_numeric(field)).count()

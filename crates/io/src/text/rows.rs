@@ -9,8 +9,8 @@ use super::{Extras, pasted};
 use crate::error::{Fault, Outcome};
 use crate::limits::{BYTES_PER_CHARACTER, FILLER_BYTES, check_bytes};
 use crate::options::ReadOptions;
-use crate::rules::Meaning;
 use crate::warnings::Warnings;
+use arbdet_rules::Meaning;
 
 /// The layout is judged from this many lines, or from fewer if they are long.
 const SAMPLE_LINES: usize = 200;

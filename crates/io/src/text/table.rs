@@ -12,11 +12,11 @@ use super::rows::Rows;
 use crate::error::{Fault, Outcome};
 use crate::limits::{check_size_with_labels, label_bytes};
 use crate::options::ReadOptions;
-use crate::rules::labels::{counts_up, integer};
-use crate::rules::names::is_blank;
-use crate::rules::totals::reads_as_total;
-use crate::rules::{Axis, Meaning, Remark};
 use crate::warnings::Warnings;
+use arbdet_rules::engine::is_blank;
+use arbdet_rules::engine::reads_as_total;
+use arbdet_rules::engine::{counts_up, integer};
+use arbdet_rules::{Axis, Meaning, Remark};
 
 struct Table {
     /// The cells outside the first row and column, at their places in the file.

@@ -6,7 +6,7 @@
 
 mod ancestry;
 mod contract;
-mod owned;
+mod ranker;
 mod record;
 mod search;
 mod segments;
@@ -15,5 +15,5 @@ mod solver;
 mod split;
 mod subproblem;
 
-pub(crate) use owned::OwnedSearch;
+pub(crate) use ranker::QueueRanker;
 pub use search::LEAST_BYTES_EACH;

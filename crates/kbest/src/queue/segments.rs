@@ -2,17 +2,17 @@
 //!
 //! It is a lazy quicksort: items lie unsorted in segments between pivots, and only the
 //! first segment is ever split and sorted. Unlike a heap it moves through memory in order, and its
-//! blocks of one size are reused, so it never holds much more memory than its items fill.
+//! pages of one size are reused, so it never holds much more memory than its items fill.
 
-/// How many items one block of memory holds.
-const BLOCK: usize = 128;
+/// How many items one page of memory holds.
+const PAGE: usize = 128;
 
 /// What an item is ordered by.
 pub(crate) trait Queued {
     fn rank(&self) -> i128;
 }
 
-/// Full blocks, and one that is being filled.
+/// Full pages, and one that is being filled.
 #[derive(Debug)]
 struct Segment<T> {
     full: Vec<Vec<T>>,
@@ -25,23 +25,23 @@ impl<T: Copy> Segment<T> {
     }
 
     fn len(&self) -> usize {
-        self.full.len() * BLOCK + self.open.len()
+        self.full.len() * PAGE + self.open.len()
     }
 
     fn get(&self, index: usize) -> T {
-        self.full.get(index / BLOCK).unwrap_or(&self.open)[index % BLOCK]
+        self.full.get(index / PAGE).unwrap_or(&self.open)[index % PAGE]
     }
 
     #[inline(always)]
     fn push(&mut self, item: T, spare: &mut Vec<Vec<T>>) {
         self.open.push(item);
-        if self.open.len() == BLOCK {
-            let empty = spare.pop().unwrap_or_else(|| Vec::with_capacity(BLOCK));
+        if self.open.len() == PAGE {
+            let empty = spare.pop().unwrap_or_else(|| Vec::with_capacity(PAGE));
             self.full.push(std::mem::replace(&mut self.open, empty));
         }
     }
 
-    fn into_blocks(self) -> impl Iterator<Item = Vec<T>> {
+    fn into_pages(self) -> impl Iterator<Item = Vec<T>> {
         self.full.into_iter().chain([self.open])
     }
 }
@@ -93,20 +93,20 @@ impl<T: Queued + Copy> Queue<T> {
                 sample.get(sample.len() / 2).filter(|&&pivot| length > most && pivot > sample[0])
             {
                 let mut halves = [Segment::new(&mut self.spare), Segment::new(&mut self.spare)];
-                for mut block in segment.into_blocks() {
-                    block.drain(..).for_each(|item| {
+                for mut page in segment.into_pages() {
+                    page.drain(..).for_each(|item| {
                         halves[usize::from(item.rank() < pivot)].push(item, &mut self.spare)
                     });
-                    self.spare.push(block);
+                    self.spare.push(page);
                 }
                 self.segments.extend(halves);
                 self.ceilings.push(pivot);
                 continue;
             }
             self.ceilings.pop();
-            for mut block in segment.into_blocks() {
-                run.append(&mut block);
-                self.spare.push(block);
+            for mut page in segment.into_pages() {
+                run.append(&mut page);
+                self.spare.push(page);
             }
             if length > 0 {
                 run.sort_unstable_by_key(|item| std::cmp::Reverse(item.rank()));

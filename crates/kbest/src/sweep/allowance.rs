@@ -49,19 +49,19 @@ pub(crate) struct Allowance {
 pub struct SweepCounts {
     /// The tables for ranges of costs.
     pub tables: u64,
-    /// The leaps over several layers.
-    pub leaps: u64,
+    /// The merges over several layers.
+    pub merges: u64,
     /// Those of them that came after the slack was lowered, and so may have dropped paths.
-    pub narrowed_leaps: u64,
-    /// The tables for cells of plateaus.
+    pub narrowed_merges: u64,
+    /// The tables for cells of tie classes.
     pub cells: u64,
 }
 
 impl std::ops::AddAssign for SweepCounts {
     fn add_assign(&mut self, other: Self) {
         self.tables += other.tables;
-        self.leaps += other.leaps;
-        self.narrowed_leaps += other.narrowed_leaps;
+        self.merges += other.merges;
+        self.narrowed_merges += other.narrowed_merges;
         self.cells += other.cells;
     }
 }

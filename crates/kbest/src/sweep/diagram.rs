@@ -1,4 +1,4 @@
-//! A block's arborescences within some slack, as the paths of a layered diagram.
+//! A component's arborescences within some slack, as the paths of a decision diagram.
 //!
 //! Each level gives one vertex its arc. Partial choices that leave the same [tops](super::frontier)
 //! have the same completions, and so share a *node*. An *edge* leads from a node to one of the next
@@ -8,54 +8,27 @@
 //! constrained subgraphs with compressed representation*. Here Edmonds' duals also prune it.
 
 use super::allowance::{Allowance, NoRoom};
-use super::frontier::{Frontier, Offer, Transition};
+use super::frontier::{Frontier, Offer, Transition, UNUSABLE};
+use super::layer::{Edge, Layer};
 use super::level::{Nodes, Step, edge_price};
 use super::order::narrow_order;
+use super::parallel_level;
 use crate::costs::CostGraph;
 use crate::kernel::Relaxation;
 
-/// The work of setting up a block.
-const BLOCK_WORK: u64 = 4000;
-
-/// One choice of arc at a node.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Edge {
-    pub(super) from: u32,
-    pub(super) to: u32,
-    /// The kernel's arc.
-    pub(super) arc: u32,
-    /// What it adds to the cheapest completion of `from`. Along a path, these sum to the cost above
-    /// the optimum.
-    pub(super) excess: i64,
-}
-
-/// The edges that give one vertex its arc.
-#[derive(Debug)]
-pub(super) struct Layer {
-    /// In the order of `from`.
-    pub(super) edges: Vec<Edge>,
-    /// For each node before them, the least excess of a path to it.
-    pub(super) reach: Vec<i64>,
-    /// The number of nodes after them. The edges cannot tell it: once the slack has been lowered, a
-    /// leap may have no edge to some of those nodes, which the next layer still starts from.
-    pub(super) ends: usize,
-}
-
-impl Layer {
-    pub(super) fn bytes(&self) -> usize {
-        size_of_val(&self.edges[..]) + size_of_val(&self.reach[..])
-    }
-}
+/// The work of setting up a component, and a level.
+const COMPONENT_WORK: u64 = 4000;
+const LEVEL_WORK: u64 = 800;
 
 /// A strongly connected part of a kernel, with the rest as its root.
-pub(super) struct Block {
+pub(super) struct Component {
     /// Its `ids` are the kernel's arcs.
     pub(super) graph: CostGraph,
 }
 
-impl Block {
+impl Component {
     /// Its layers, which start from one node and end in one. `levels` is the number of levels of
-    /// this block and of those to come, and `held` the bytes in use.
+    /// this component and of those to come, and `held` the bytes in use.
     pub(super) fn layers(
         self,
         allowance: &mut Allowance,
@@ -64,14 +37,14 @@ impl Block {
         if self.graph.vertex_count() == 1 {
             return Ok(vec![self.only_layer()]);
         }
-        allowance.spent += BLOCK_WORK;
-        let block =
-            Relaxation::new(self.graph).expect("each block of a kernel has an arborescence");
+        allowance.spent += COMPONENT_WORK;
+        let component =
+            Relaxation::new(self.graph).expect("each component of a kernel has an arborescence");
         // Each cycle that the bound leaves out doubles the dead ends, so deep nests get longer sets.
-        match block.duals.dear_cycle_count().div_ceil(u128::BITS as usize) {
-            0 | 1 => search::<1>(&block, allowance, room),
-            2 | 3 => search::<3>(&block, allowance, room),
-            _ => search::<12>(&block, allowance, room),
+        match component.duals.dear_cycle_count().div_ceil(u128::BITS as usize) {
+            0 | 1 => search::<1>(&component, allowance, room),
+            2 | 3 => search::<3>(&component, allowance, room),
+            _ => search::<12>(&component, allowance, room),
         }
     }
 
@@ -83,15 +56,16 @@ impl Block {
     }
 }
 
-/// The layers of a block of several vertices, with a bound that knows 128 cycles for each page.
+/// The layers of a component of several vertices, with a bound that knows 128 cycles for each page.
 fn search<const PAGES: usize>(
-    block: &Relaxation,
+    component: &Relaxation,
     allowance: &mut Allowance,
     (levels, mut held): (usize, usize),
 ) -> Result<Vec<Layer>, NoRoom> {
     let (price, mut enters) = (edge_price(PAGES), Vec::new());
-    let (order, reentries) = (narrow_order(block, allowance), block.duals.paged_reentries());
-    let mut frontier = Frontier::new(block, &order);
+    let (order, reentries) =
+        (narrow_order(component, allowance), component.duals.paged_reentries());
+    let mut frontier = Frontier::new(component, &order);
     let (mut transition, mut found) = (Transition::default(), Vec::new());
     let (mut nodes, mut next) = (Nodes::<PAGES>::start(), Nodes::default());
     for (level, &v) in order.iter().enumerate() {
@@ -101,16 +75,16 @@ fn search<const PAGES: usize>(
         let entered = |offer: &Offer| {
             reentries
                 .each_ref()
-                .map(|page| page.entered(&block.duals, offer.arc as usize, v as usize))
+                .map(|page| page.entered(&component.duals, offer.arc as usize, v as usize))
         };
         enters.clear();
         enters.extend(transition.offers.iter().map(entered));
         let step =
             Step { transition: &transition, enters: &enters, reentries: &reentries, nodes: &nodes };
-        let mut edges = step.edges(&mut next, most.max(transition.offers.len()), allowance)?;
+        let mut edges = next_level(&step, &mut next, most.max(transition.offers.len()), allowance)?;
         for edge in &mut edges {
             let arc = edge.arc as usize;
-            (edge.arc, edge.excess) = (block.graph.ids[arc], block.graph.arcs[arc].cost);
+            (edge.arc, edge.excess) = (component.graph.ids[arc], component.graph.arcs[arc].cost);
         }
         allowance.peak = allowance.peak.max(held as u64 + price.bytes * edges.len() as u64);
         allowance.edges[0] += edges.len();
@@ -122,6 +96,38 @@ fn search<const PAGES: usize>(
     let layers = pruned(found, allowance.slack);
     allowance.edges[1] += layers.iter().map(|layer| layer.edges.len()).sum::<usize>();
     Ok(layers)
+}
+
+/// Fills `next`, and gives the edges to it, with their bounds in place of their excess. The
+/// slack is lowered until there are at most about `most`.
+fn next_level<const PAGES: usize>(
+    step: &Step<'_, PAGES>,
+    next: &mut Nodes<PAGES>,
+    most: usize,
+    allowance: &mut Allowance,
+) -> Result<Vec<Edge>, NoRoom> {
+    let (count, mut edges) = (step.nodes.paths.len(), Vec::new());
+    let mut scratch = vec![[UNUSABLE; 8]; step.transition.stride];
+    loop {
+        next.clear(step.transition.stride);
+        edges.clear();
+        let overflow = if let Some(all) = parallel_level::edges(step, allowance.slack, most, next) {
+            edges = all;
+            None
+        } else {
+            edges.reserve(2 * count);
+            (0..count).position(|node| {
+                step.leave(node, allowance.slack, &mut scratch, |tops, path, arc| {
+                    edges.push(path.edge(node, next.reached(tops, path), arc));
+                });
+                edges.len() > most
+            })
+        };
+        allowance.spent += LEVEL_WORK + edge_price(PAGES).work * edges.len() as u64;
+        let Some(node) = overflow else { return Ok(edges) };
+        let mut bounds: Vec<i64> = edges.iter().map(|edge| edge.excess).collect();
+        allowance.lower(&mut bounds, (0.5 * (node + 1) as f64 / count as f64).max(0.125))?;
+    }
 }
 
 /// The layers with only the edges that lie on a path within the slack. Each level is given as its
@@ -166,4 +172,45 @@ fn pruned(mut levels: Vec<(usize, Vec<Edge>)>, slack: i64) -> Vec<Layer> {
         Layer { edges, reach, ends }
     };
     levels.into_iter().zip(counts).map(layer).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use arbdet_oracle::Random;
+    use rayon::ThreadPoolBuilder;
+
+    use super::*;
+
+    /// Every arc among `n` vertices and from the root, with costs under `spread`.
+    fn complete(n: u32, spread: f64) -> CostGraph {
+        let (mut graph, mut random) = (CostGraph::empty(1.0), Random::new(1));
+        for v in 0..n {
+            let arc = |u| ((spread * random.unit()) as i64, v * (n + 1) + u, u);
+            let mut arcs = Vec::from_iter((0..=n).filter(|&u| u != v).map(arc));
+            arcs.sort_unstable();
+            graph.push_vertex(arcs.into_iter());
+        }
+        graph
+    }
+
+    #[test]
+    fn many_threads_find_the_diagram_that_one_does() {
+        // Distinct costs; many ties; and too little work, so that the slack is lowered on the way.
+        for (spread, slack, work) in
+            [(1e9, 350_000_000, 1 << 40), (30.0, 9, 1 << 40), (1e9, 450_000_000, 25_000_000)]
+        {
+            let [one, few, many] = [1, 4, 64].map(|threads| {
+                let mut allowance = Allowance::new(work, 1 << 30, 1 << 32, 0.0);
+                allowance.aim(-1, slack);
+                let pool = ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+                let component = Component { graph: complete(20, spread) };
+                let layers = pool.install(|| component.layers(&mut allowance, (20, 0))).unwrap();
+                let widest = layers.iter().map(|layer| layer.reach.len()).max().unwrap();
+                assert!(widest > 2 * parallel_level::LEAST_NODES, "{widest} nodes are not shared");
+                assert_eq!(allowance.slack < slack, work < 1 << 40);
+                format!("{layers:?} {allowance:?}")
+            });
+            assert!(one == few && one == many, "costs under {spread} within {slack}");
+        }
+    }
 }

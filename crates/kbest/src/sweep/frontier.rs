@@ -13,7 +13,7 @@ use crate::kernel::Relaxation;
 pub(super) type Tops = [u16; 8];
 
 const ROOT: u16 = 0;
-/// In a slot that is empty, or whose arcs are all too dear for the node.
+/// In a slot that is empty, or whose arcs are all too costly for the node.
 pub(super) const UNUSABLE: u16 = u16::MAX;
 /// For a vertex that nothing can hang below yet.
 const NO_LABEL: u16 = u16::MAX - 1;
@@ -66,7 +66,7 @@ impl Transition {
 
 /// The slots and labels in use, as the vertices are taken in order.
 pub(super) struct Frontier<'a> {
-    block: &'a Relaxation,
+    component: &'a Relaxation,
     /// The least reduced cost among the later arcs from each vertex, and from each arc's source.
     vertex_price: Vec<i64>,
     arc_price: Vec<i64>,
@@ -79,8 +79,8 @@ pub(super) struct Frontier<'a> {
 }
 
 impl<'a> Frontier<'a> {
-    pub(super) fn new(block: &'a Relaxation, order: &[u32]) -> Self {
-        let (graph, n) = (&block.graph, order.len());
+    pub(super) fn new(component: &'a Relaxation, order: &[u32]) -> Self {
+        let (graph, n) = (&component.graph, order.len());
         let mut later = vec![NO_ARC; n + 1];
         let (mut vertex_price, mut arc_price) = (vec![0; n], vec![0; graph.arcs.len()]);
         for v in order.iter().rev().map(|&v| v as usize) {
@@ -88,13 +88,13 @@ impl<'a> Frontier<'a> {
             graph.span(v).for_each(|arc| arc_price[arc] = later[graph.arcs[arc].source as usize]);
             for arc in graph.span(v) {
                 let price = &mut later[graph.arcs[arc].source as usize];
-                *price = block.duals.reduced_cost(arc).min(*price);
+                *price = component.duals.reduced_cost(arc).min(*price);
             }
         }
         let mut label_of = vec![NO_LABEL; n + 1];
         label_of[n] = ROOT;
         Self {
-            block,
+            component,
             vertex_price,
             arc_price,
             slot_of: vec![NONE; n + 1],
@@ -107,7 +107,7 @@ impl<'a> Frontier<'a> {
 
     /// Takes the next vertex of the order, and writes its transition over the last one.
     pub(super) fn take(&mut self, v: usize, transition: &mut Transition) -> Result<(), NoRoom> {
-        let Relaxation { graph, duals, .. } = self.block;
+        let Relaxation { graph, duals, .. } = self.component;
         transition.offers.clear();
         for arc in graph.span(v) {
             transition.offers.push(Offer {
@@ -129,7 +129,7 @@ impl<'a> Frontier<'a> {
     }
 
     fn source(&mut self, arc: usize) -> Result<Source, NoRoom> {
-        let u = self.block.graph.arcs[arc].source as usize;
+        let u = self.component.graph.arcs[arc].source as usize;
         if let Some(price) = self.slots.get_mut(self.slot_of[u] as usize) {
             *price = self.arc_price[arc];
             return Ok(Source::Slot(self.slot_of[u] as usize));

@@ -11,8 +11,8 @@ use arbdet_core::engine::rounding::extend;
 use rayon::prelude::*;
 
 use super::allowance::{Allowance, NoRoom, Price};
-use super::diagram::Layer;
-use super::leap::Leap;
+use super::layer::Layer;
+use super::merged::MergedLayers;
 use super::scope::Factor;
 use super::tasks::{each, even_groups, extend_blank, task_count};
 use crate::NONE;
@@ -21,14 +21,14 @@ use crate::NONE;
 const HALF: Price = Price { work: 12, bytes: (size_of::<Half>() + size_of::<Link>()) as u64 };
 const LEVEL_WORK: u64 = 500;
 const EDGE_WORK: u64 = 25;
-/// A leap takes at most this share of the layers that are left, so that the sides still meet evenly. It
+/// A merge takes at most this share of the layers that are left, so that the sides still meet evenly. It
 /// needs this many layers and halves, to be worth sorting those.
-const LEAP_SHARE: usize = 4;
-const LEAST_LEAP: usize = 4;
-const LEAST_LEAPING: usize = 128;
-/// A leap may multiply the halves by this much.
-const MOST_LEAP_GROWTH: usize = 3;
-/// The work of sorting a half for a leap, and of one of its strides.
+const MERGE_SHARE: usize = 4;
+const LEAST_MERGE: usize = 4;
+const LEAST_MERGEING: usize = 128;
+/// A merge may multiply the halves by this much.
+const MOST_MERGE_GROWTH: usize = 3;
+/// The work of sorting a half for a merge, and of one of its segments.
 const SORT_WORK: u64 = 15;
 const STRIDE_WORK: u64 = 15;
 /// The most costs that are looked at to lower the slack.
@@ -146,15 +146,15 @@ impl Halves {
         let mut met = Self { sides: [Side::new(mantissa), Side::new(1.0)], links: Vec::new() };
         let mut held: usize = layers.iter().map(Layer::bytes).sum();
         let (mut layers, mut crossings) = (layers.into_iter(), Vec::new());
-        // The layers that each side tries to leap next.
-        let mut lengths = [2 * LEAST_LEAP; 2];
+        // The layers that each side tries to merge next.
+        let mut lengths = [2 * LEAST_MERGE; 2];
         while layers.len() > 0 {
             let is_forward = met.sides[0].halves.len() <= met.sides[1].halves.len();
             let (side, length) =
                 (&mut met.sides[usize::from(!is_forward)], &mut lengths[usize::from(!is_forward)]);
             let mut way = Way { layers: layers.as_slice(), is_forward, crossings: &mut crossings };
             let (taken, nodes) =
-                way.leap(side, length, factors, allowance).unwrap_or_else(|| way.step(side));
+                way.merge(side, length, factors, allowance).unwrap_or_else(|| way.step(side));
             for _ in 0..taken {
                 let layer = if is_forward { layers.next() } else { layers.next_back() };
                 held -= layer.as_ref().map_or(0, Layer::bytes);
@@ -203,36 +203,36 @@ impl<'a> Way<'a> {
     }
 
     /// Up to `length` layers at once, if that pays. The length grows while it does, and shrinks if not.
-    fn leap(
+    fn merge(
         &mut self,
         side: &mut Side,
         length: &mut usize,
         factors: &mut Vec<Factor>,
         allowance: &mut Allowance,
     ) -> Option<(usize, usize)> {
-        let (count, halves) = ((*length).min(self.layers.len() / LEAP_SHARE), side.halves.len());
+        let (count, halves) = ((*length).min(self.layers.len() / MERGE_SHARE), side.halves.len());
         let (layers, known) = (self.next(count), factors.len());
         let edges: usize = layers.iter().map(|layer| layer.edges.len()).sum();
-        if count < LEAST_LEAP || halves < LEAST_LEAPING.max(2 * edges) {
-            *length = (count / 2).max(count.min(LEAST_LEAP - 1) + 1);
+        if count < LEAST_MERGE || halves < LEAST_MERGEING.max(2 * edges) {
+            *length = (count / 2).max(count.min(LEAST_MERGE - 1) + 1);
             return None;
         }
         // After a failure at the least length, a few single steps come before the next try.
-        *length = if count < 2 * LEAST_LEAP { 0 } else { count / 2 };
-        let leap = Leap::new(layers, factors, allowance.slack, 2 * halves);
-        let work = leap.as_ref().map_or(2 * halves, |leap| leap.work);
+        *length = if count < 2 * LEAST_MERGE { 0 } else { count / 2 };
+        let merge = MergedLayers::new(layers, factors, allowance.slack, 2 * halves);
+        let work = merge.as_ref().map_or(2 * halves, |merge| merge.work);
         allowance.spent += STRIDE_WORK * work as u64;
-        let nodes = self.enter(&leap?.into_layer(factors), side);
+        let nodes = self.enter(&merge?.into_layer(factors), side);
         side.sort(allowance);
         let crossing =
             self.crossings.iter().map(|crossing| crossing.affordable(side, allowance.slack));
-        if crossing.sum::<usize>() > MOST_LEAP_GROWTH * halves {
+        if crossing.sum::<usize>() > MOST_MERGE_GROWTH * halves {
             factors.truncate(known);
             return None;
         }
         *length = if work < halves { count + count / 2 } else { count };
-        allowance.counts.leaps += 1;
-        allowance.counts.narrowed_leaps += u64::from(allowance.is_lowered);
+        allowance.counts.merges += 1;
+        allowance.counts.narrowed_merges += u64::from(allowance.is_lowered);
         Some((count, nodes))
     }
 }

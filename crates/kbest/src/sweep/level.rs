@@ -1,4 +1,4 @@
-//! The nodes of one level of a [diagram](super::diagram), and the step that finds those of the next.
+//! The nodes of one level of a [diagram](super::diagram), and the edges that leave each.
 
 use std::hash::BuildHasher;
 
@@ -6,14 +6,10 @@ use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
 use rustc_hash::FxBuildHasher;
 
-use super::allowance::{Allowance, NoRoom, Price};
-use super::diagram::Edge;
-use super::founders;
+use super::allowance::Price;
 use super::frontier::{Offer, Source, Tops, Transition, UNUSABLE};
+use super::layer::Edge;
 use crate::duals::Reentries;
-
-/// The work of setting up a level.
-const LEVEL_WORK: u64 = 800;
 
 /// An edge, with the node that it may add and the room that their lists take to grow.
 pub(super) const fn edge_price(pages: usize) -> Price {
@@ -68,7 +64,7 @@ impl<const PAGES: usize> Nodes<PAGES> {
         }
     }
 
-    fn clear(&mut self, stride: usize) {
+    pub(super) fn clear(&mut self, stride: usize) {
         self.stride = stride;
         self.paths.clear();
         self.tops.clear();
@@ -77,7 +73,7 @@ impl<const PAGES: usize> Nodes<PAGES> {
 
     /// The node with these tops, which is added if it is new.
     #[inline(always)]
-    fn reached(&mut self, tops: &[Tops], path: Path<PAGES>) -> u32 {
+    pub(super) fn reached(&mut self, tops: &[Tops], path: Path<PAGES>) -> u32 {
         let of = |&node: &u32| &self.tops[node as usize * self.stride..][..self.stride];
         let is_same = |node: &u32| of(node).iter().zip(tops).all(|(a, b)| a == b);
         match self.by_tops.entry(hash(tops), is_same, |node| hash(of(node))) {
@@ -106,38 +102,6 @@ pub(super) struct Step<'a, const PAGES: usize> {
 }
 
 impl<const PAGES: usize> Step<'_, PAGES> {
-    /// Fills `next`, and gives the edges to it, with their bounds in place of their excess. The
-    /// slack is lowered until there are at most about `most`.
-    pub(super) fn edges(
-        &self,
-        next: &mut Nodes<PAGES>,
-        most: usize,
-        allowance: &mut Allowance,
-    ) -> Result<Vec<Edge>, NoRoom> {
-        let (count, mut edges) = (self.nodes.paths.len(), Vec::new());
-        let mut scratch = vec![[UNUSABLE; 8]; self.transition.stride];
-        loop {
-            next.clear(self.transition.stride);
-            edges.clear();
-            let overflow = if let Some(all) = founders::edges(self, allowance.slack, most, next) {
-                edges = all;
-                None
-            } else {
-                edges.reserve(2 * count);
-                (0..count).position(|node| {
-                    self.leave(node, allowance.slack, &mut scratch, |tops, path, arc| {
-                        edges.push(path.edge(node, next.reached(tops, path), arc));
-                    });
-                    edges.len() > most
-                })
-            };
-            allowance.spent += LEVEL_WORK + edge_price(PAGES).work * edges.len() as u64;
-            let Some(node) = overflow else { return Ok(edges) };
-            let mut bounds: Vec<i64> = edges.iter().map(|edge| edge.excess).collect();
-            allowance.lower(&mut bounds, (0.5 * (node + 1) as f64 / count as f64).max(0.125))?;
-        }
-    }
-
     /// Gives `arrive` the tops, the path and the arc of each edge from a node. `tops` is scratch space.
     #[inline(always)]
     pub(super) fn leave(

@@ -1,7 +1,7 @@
-//! An order of a block's vertices that keeps its diagram narrow.
+//! An order of a component's vertices that keeps its diagram narrow.
 //!
 //! A diagram's width grows about exponentially with the sources of the arcs that cross between the
-//! vertices taken and the rest. A dear arc is seldom affordable, and so counts for little. The
+//! vertices taken and the rest. A costly arc is seldom affordable, and so counts for little. The
 //! order is greedy in that measure, from the best of a few first vertices.
 //!
 //! Where arcs weigh about the same both ways, each arc of the cheapest arborescence that crosses can be
@@ -16,23 +16,23 @@ use crate::kernel::Relaxation;
 const BACKWARD: f32 = 3.0;
 /// Only the vertices that were most recently met are candidates for the next place.
 const CANDIDATES: usize = 48;
-/// In a block of up to this many vertices, dead ends are too short to matter.
+/// In a component of up to this many vertices, dead ends are too short to matter.
 const MOST_ALWAYS_GREEDY: usize = 64;
 const MOST_TRIES: usize = 24;
 /// The work of weighing one arc of a candidate.
 const ARC_WORK: u64 = 6;
 
-/// The block's vertices, each once.
-pub(super) fn narrow_order(block: &Relaxation, allowance: &mut Allowance) -> Vec<u32> {
-    let n = block.graph.vertex_count();
+/// The component's vertices, each once.
+pub(super) fn narrow_order(component: &Relaxation, allowance: &mut Allowance) -> Vec<u32> {
+    let n = component.graph.vertex_count();
     if allowance.takes_leaves_first && n > MOST_ALWAYS_GREEDY {
-        return leaves_first(block);
+        return leaves_first(component);
     }
-    let most_work = ARC_WORK * (block.graph.arcs.len() * n.min(CANDIDATES) / 8) as u64;
+    let most_work = ARC_WORK * (component.graph.arcs.len() * n.min(CANDIDATES) / 8) as u64;
     if n <= 3 || most_work > allowance.work() / 2 {
-        return block.duals.nested_order();
+        return component.duals.nested_order();
     }
-    let arcs = WeighedArcs::new(block, allowance.slack);
+    let arcs = WeighedArcs::new(component, allowance.slack);
     let mut best = Greedy::new(&arcs).run(0);
     let work = best.work;
     // A further try pays only if it is cheap beside the diagram that it is to shrink.
@@ -48,9 +48,9 @@ pub(super) fn narrow_order(block: &Relaxation, allowance: &mut Allowance) -> Vec
 }
 
 /// The vertices of the cheapest arborescence, each after all below it, and large subtrees first.
-fn leaves_first(block: &Relaxation) -> Vec<u32> {
-    let n = block.graph.vertex_count();
-    let parent = |v: usize| block.graph.arcs[block.best[v] as usize].source as usize;
+fn leaves_first(component: &Relaxation) -> Vec<u32> {
+    let n = component.graph.vertex_count();
+    let parent = |v: usize| component.graph.arcs[component.best[v] as usize].source as usize;
     let (mut waiting, mut sizes) = (vec![0_u32; n + 1], vec![1_u32; n + 1]);
     (0..n).for_each(|v| waiting[parent(v)] += 1);
     let mut ready: Vec<usize> = (0..n).filter(|&v| waiting[v] == 0).collect();
@@ -71,7 +71,7 @@ fn leaves_first(block: &Relaxation) -> Vec<u32> {
     order
 }
 
-/// The arcs between a block's vertices, each with how much it counts.
+/// The arcs between a component's vertices, each with how much it counts.
 struct WeighedArcs {
     /// For each vertex, the sources of its arcs.
     incoming: Vec<Vec<(u32, f32)>>,

@@ -1,17 +1,15 @@
 //! The ranges of costs that a sweep goes through, each aimed at a few times the count so far.
 
 use arbdet_core::engine::arcs::weight_of;
-use arbdet_core::engine::rounding::Subtotal;
-use arbdet_core::{ArcId, Digraph, Extended};
 
 use super::allowance::Allowance;
-use super::plateau::{Cell, Plateau};
 use super::reader::Reader;
 use super::repeats::Repeats;
 use super::scope::{Scope, Shared};
 use super::table::Table;
-use crate::change::Change;
+use super::tie_class::{Cell, TieClass};
 use crate::kernel::Relaxation;
+use crate::turns::{Job, Progress};
 
 /// The factor on the count from one table to the next: while their size sets their work, and while
 /// the size of the digraph does.
@@ -27,7 +25,7 @@ const MEMORY_FILLED: f64 = 0.85;
 const FIRST_GROWTH: f64 = 1.6;
 /// A range takes in at most this many more arcs, or half as many more as there were.
 const MORE_ARCS: usize = 24;
-/// With more ties than this at the start, and most of the listed among them, a plateau is likely.
+/// With more ties than this at the start, and most of the listed among them, a tie class is likely.
 const MANY_TIES: u64 = 8;
 /// The last table aims this far past a count that is known to be wanted.
 const EXPECTED_MARGIN: f64 = 1.1;
@@ -35,28 +33,17 @@ const EXPECTED_MARGIN: f64 = 1.1;
 /// With more edges found than this for each that is kept, the other order of the vertices is tried.
 const MOST_WASTE: usize = 6;
 
-/// What one step of a sweep came to.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Advance {
-    /// There may be arborescences to hand out, or more steps to take.
-    Moved,
-    /// The allowance is too small to go on. All up to [`Sweep::swept`] have been handed out, and no
-    /// others.
-    Stuck,
-    Finished,
-}
-
 #[derive(Debug)]
-pub(crate) struct Sweep {
-    reader: Reader,
+pub(super) struct Sweep {
+    pub(super) reader: Reader,
     /// The cost above the optimum up to which every arborescence is listed or in the reader.
-    swept: i64,
+    pub(super) swept: i64,
     /// Those of the next cost that were listed before the sweep took over.
     repeats: Repeats,
     may_repeat_at: i64,
-    plateau: Option<Plateau>,
-    /// A plateau whose trial can go on where it stopped, once there is more to spend.
-    failed_trial: Option<Plateau>,
+    tie_class: Option<TieClass>,
+    /// A tie class whose trial can go on where it stopped, once there is more to spend.
+    failed_trial: Option<TieClass>,
     /// The slack to try next; `None` if the counts so far do not tell.
     aim: Option<i64>,
     /// How many arborescences the caller is known to want, or 0.
@@ -72,26 +59,14 @@ pub(crate) struct Sweep {
     waste: [usize; 2],
 }
 
-/// What a sweep works on.
-#[derive(Clone, Copy)]
-pub(crate) struct Task<'a> {
-    /// The digraph, and the arcs of its cheapest arborescence.
-    pub(crate) whole: (&'a Digraph, &'a [ArcId]),
-    pub(crate) relaxation: &'a Relaxation,
-    /// How many have been listed, by any ranker.
-    pub(crate) listed: u64,
-    /// The work of the queue for one arborescence.
-    pub(crate) queued_work: f64,
-}
-
 impl Sweep {
-    pub(crate) fn new(relaxation: &Relaxation) -> Self {
+    pub(super) fn new(relaxation: &Relaxation) -> Self {
         Self {
             reader: Reader::default(),
             swept: -1,
             repeats: Repeats::default(),
             may_repeat_at: -1,
-            plateau: None,
+            tie_class: None,
             failed_trial: None,
             aim: None,
             expected: 0,
@@ -105,12 +80,12 @@ impl Sweep {
 
     /// Goes on after the arborescences that are listed, of `expected` if that is more. The last of them
     /// cost `cost`, and `repeats` has all that did.
-    pub(crate) fn take_over(&mut self, task: Task<'_>, expected: u64, cost: i64, repeats: Repeats) {
-        let listed = task.listed;
+    pub(super) fn take_over(&mut self, job: &Job<'_>, expected: u64, cost: i64, repeats: Repeats) {
+        let listed = job.done.listed;
         let is_mass = repeats.count() > (listed / 2).max(MANY_TIES);
-        let tried = self.failed_trial.take().filter(|plateau| plateau.cost == cost);
-        self.plateau =
-            tried.or_else(|| is_mass.then(|| Plateau::new(task.whole.0, task.relaxation, cost)));
+        let tried = self.failed_trial.take().filter(|tie_class| tie_class.cost == cost);
+        self.tie_class =
+            tried.or_else(|| is_mass.then(|| TieClass::new(job.graph, job.relaxation, cost)));
         self.expected = expected;
         // In a typical digraph the count is about exp(2√x), where x grows as the cost does.
         let power = 1.0 + (listed as f64).ln() / 2.0;
@@ -129,57 +104,24 @@ impl Sweep {
     }
 
     /// How many arborescences to plan for, after `listed` of `expected`.
-    pub(crate) fn planned(listed: u64, expected: u64) -> u64 {
+    pub(super) fn planned(listed: u64, expected: u64) -> u64 {
         expected.clamp(listed, listed.saturating_mul(2 * EARLY_GROWTH as u64))
     }
 
-    pub(crate) fn swept(&self) -> i64 {
-        self.swept
-    }
-
-    /// How many it has handed out.
-    pub(crate) fn count(&self) -> u64 {
-        self.reader.count()
-    }
-
-    pub(crate) fn bytes(&self) -> usize {
-        self.reader.bytes() + self.plateau.as_ref().map_or(0, Plateau::bytes)
-    }
-
-    /// The next weight, if it is at hand.
-    #[inline(always)]
-    pub(crate) fn next(&mut self) -> Option<Extended> {
-        self.reader.next()
-    }
-
-    /// The sums of the next few hundred weights, if they are at hand.
-    #[inline]
-    pub(crate) fn subtotal(&self) -> Option<&Subtotal> {
-        self.reader.subtotal()
-    }
-
-    /// Moves past those, and gives the last weight.
-    #[inline]
-    pub(crate) fn pass_subtotal(&mut self) -> Option<Extended> {
-        self.reader.pass_subtotal()
-    }
-
-    /// Gives `visit` each change of the arborescence that was last handed out.
-    #[inline]
-    pub(crate) fn changes(&mut self, visit: impl FnMut(Change)) {
-        self.reader.changes(visit);
+    pub(super) fn bytes(&self) -> usize {
+        self.reader.bytes() + self.tie_class.as_ref().map_or(0, TieClass::bytes)
     }
 
     /// Does the next piece of work, once nothing is at hand.
-    pub(crate) fn step(&mut self, task: Task<'_>, allowance: &mut Allowance) -> Advance {
+    pub(super) fn step(&mut self, job: &Job<'_>, allowance: &mut Allowance) -> Progress {
         if self.reader.turn(&self.repeats) {
-            Advance::Moved
-        } else if self.plateau.is_some() {
-            self.next_cell(task, allowance)
+            Progress::Working
+        } else if self.tie_class.is_some() {
+            self.next_cell(job, allowance)
         } else if self.swept >= self.widest {
-            Advance::Finished
+            Progress::Finished
         } else {
-            self.next_range(task, allowance)
+            self.next_range(job, allowance)
         }
     }
 
@@ -190,22 +132,22 @@ impl Sweep {
         self.reader.open(table, allowance, self.expected, repeats_at);
     }
 
-    fn next_cell(&mut self, task: Task<'_>, allowance: &mut Allowance) -> Advance {
-        let Some(plateau) = &mut self.plateau else { return Advance::Moved };
-        match plateau.next(task.whole, allowance, task.queued_work) {
+    fn next_cell(&mut self, job: &Job<'_>, allowance: &mut Allowance) -> Progress {
+        let Some(tie_class) = &mut self.tie_class else { return Progress::Working };
+        match tie_class.next((job.graph, job.cheapest), allowance, job.done.pace()) {
             Cell::Table(table, least) => self.open(*table, least, allowance),
             Cell::NotWorthwhile => {
-                self.failed_trial = self.plateau.take();
-                return Advance::Stuck;
+                self.failed_trial = self.tie_class.take();
+                return Progress::GivesUp;
             }
             Cell::Nothing => {}
-            Cell::End => (self.swept, self.aim, self.plateau) = (plateau.cost, None, None),
+            Cell::End => (self.swept, self.aim, self.tie_class) = (tie_class.cost, None, None),
         }
-        Advance::Moved
+        Progress::Working
     }
 
-    fn next_range(&mut self, task: Task<'_>, allowance: &mut Allowance) -> Advance {
-        let Task { whole: (graph, _), relaxation, .. } = task;
+    fn next_range(&mut self, job: &Job<'_>, allowance: &mut Allowance) -> Progress {
+        let Job { graph, relaxation, .. } = *job;
         let setup = relaxation.kernel_work();
         allowance.spent += setup;
         let slack = self.reach(relaxation).min(self.aim.unwrap_or(i64::MAX)).max(self.swept + 1);
@@ -214,7 +156,7 @@ impl Sweep {
         let shared = Shared { changes: Vec::new(), weight };
         allowance.aim(self.swept, slack);
         (allowance.is_guess, allowance.is_retry) = (self.aim.is_none(), self.has_failed);
-        let scope = Scope::new(task.whole, &kernel.graph, &kernel.vertices, shared);
+        let scope = Scope::new((job.graph, job.cheapest), &kernel.graph, &kernel.vertices, shared);
         allowance.takes_leaves_first = self.takes_leaves_first;
         let table = Table::new(scope, allowance).ok();
         self.choose_order(allowance.edges, kernel.graph.arcs.len());
@@ -223,13 +165,13 @@ impl Sweep {
             self.swept = reached;
         } else if let Some(table) = table {
             let growth = if allowance.spent > 4 * setup { GROWTH } else { EARLY_GROWTH };
-            self.aim = self.next_aim(&table, task, growth, allowance);
+            self.aim = self.next_aim(&table, job, growth, allowance);
             (self.swept, self.tries) = (reached, 2);
             allowance.counts.tables += 1;
             self.open(table, 0, allowance);
-            return Advance::Moved;
+            return Progress::Working;
         }
-        self.recover(task, slack, allowance)
+        self.recover(job, slack, allowance)
     }
 
     /// Keeps to the order that wastes less. A diagram that was given up counts as keeping one edge for
@@ -241,21 +183,21 @@ impl Sweep {
     }
 
     /// Finds a way on after a table that was aimed at `slack` gave nothing.
-    fn recover(&mut self, task: Task<'_>, slack: i64, allowance: &Allowance) -> Advance {
+    fn recover(&mut self, job: &Job<'_>, slack: i64, allowance: &Allowance) -> Progress {
         if allowance.is_crowded && allowance.slack == self.swept {
-            let plateau = Plateau::new(task.whole.0, task.relaxation, self.swept + 1);
-            self.plateau = Some(plateau);
-            return Advance::Moved;
+            let tie_class = TieClass::new(job.graph, job.relaxation, self.swept + 1);
+            self.tie_class = Some(tie_class);
+            return Progress::Working;
         }
         if self.tries == 0 {
-            return Advance::Stuck;
+            return Progress::GivesUp;
         }
         // A slack that is far too large gives a poor order of the vertices.
         let divisor = if self.has_failed || allowance.is_guess { 6 } else { 2 };
         self.aim = Some(self.swept + 1 + (slack - self.swept) / divisor);
         self.has_failed = true;
         self.tries -= 1;
-        Advance::Moved
+        Progress::Working
     }
 
     /// The slack at which the kernel has a fair number of arcs more.
@@ -272,18 +214,18 @@ impl Sweep {
     fn next_aim(
         &self,
         table: &Table,
-        task: Task<'_>,
+        job: &Job<'_>,
         growth: f64,
         allowance: &Allowance,
     ) -> Option<i64> {
         let slack = table.costs.end - 1;
         let earlier = (slack - slack / 8).max(self.swept);
         let [before, count] =
-            [earlier, slack].map(|cost| (task.listed + table.count_up_to(cost)) as f64);
+            [earlier, slack].map(|cost| (job.done.listed + table.count_up_to(cost)) as f64);
         let power = (count / before).ln() / (slack as f64 / earlier as f64).ln();
         // The next table is to fit in what will be allowed by then.
         let planned = Self::planned(count as u64, self.expected);
-        let saved = SAVINGS_SPENT * task.queued_work * (planned - task.listed) as f64;
+        let saved = SAVINGS_SPENT * job.done.pace() * (planned - job.done.listed) as f64;
         let by_work = (allowance.work() as f64 + saved) / allowance.spent as f64;
         let by_memory =
             MEMORY_FILLED * allowance.bytes_after(planned) as f64 / allowance.peak as f64;

@@ -1,7 +1,7 @@
 //! Handing out a table's arborescences in order, a round at a time.
 //!
-//! In a *round*, threads first take some rows each, and deal their next arborescences into stripes by
-//! cost. They then take some stripes each, and sort them. Neither the rounds nor the stripes depend on
+//! In a *round*, threads first take some rows each, and scatter their next arborescences into buckets by
+//! cost. They then take some buckets each, and sort them. Neither the rounds nor the buckets depend on
 //! the number of threads.
 
 use std::ops::Range;
@@ -12,18 +12,19 @@ use arbdet_core::engine::rounding::Subtotal;
 use arbdet_core::engine::vector::Prefetcher;
 
 use super::allowance::Allowance;
+use super::bucket::{Bucket, MOST_LISTS, Pair, Scattered, bits_for};
 use super::chains::Chains;
-use super::deal::{Deal, Shares};
 use super::repeats::Repeats;
-use super::stripe::{Hand, MOST_LISTS, Pair, Stripe, bits_for};
+use super::scatter::Scatter;
+use super::shares::Shares;
 use super::table::{Place, Table};
 use super::tasks::{each, task_count};
 use super::ties::Ties;
 use crate::change::Change;
 
-/// A stripe of this size stays in cache.
-const STRIPE: u64 = 1 << 12;
-const MOST_STRIPES: u64 = 256;
+/// A bucket of this size stays in cache.
+const BUCKET: u64 = 1 << 12;
+const MOST_BUCKETS: u64 = 256;
 /// A round has half as many as the ranking, up to the usual size. It is larger in
 /// a long ranking, or where the rows, which each round must scan, are many.
 const LEAST_ROUND: u64 = 1 << 6;
@@ -33,9 +34,9 @@ const TO_A_ROW: u64 = 4;
 const MOST_ROUND_SHARE: u64 = 8;
 /// The most parts that a range is divided into at a time.
 const MOST_PARTS: u64 = 256;
-/// Every hand has a list for every stripe, so beyond this many there is only one for each thread.
+/// Every task's output has a list for every bucket, so beyond this many there is only one for each thread.
 const FEW_HANDS: usize = 16;
-/// From this many on, the curve needs no point inside a stripe.
+/// From this many on, the curve needs no point inside a bucket.
 const LONG: u64 = 1 << 21;
 
 /// A table that is being read.
@@ -69,16 +70,16 @@ pub(super) struct Reader {
     open: Option<Open>,
     /// About how many a round has.
     size: u64,
-    /// The stripe that is being read, and how many of it have been.
-    stripe: Stripe,
+    /// The bucket that is being read, and how many of it have been.
+    bucket: Bucket,
     taken: usize,
-    /// The round's pairs, and its other stripes. Those in `waiting` are still to be read.
-    hands: Vec<Hand>,
-    stripes: Vec<Stripe>,
+    /// The round's pairs, and its other buckets. Those in `waiting` are still to be read.
+    outputs: Vec<Scattered>,
+    buckets: Vec<Bucket>,
     waiting: Range<usize>,
     /// Each task's space for sorting.
     scratch: Vec<Vec<u64>>,
-    /// How many were handed out from earlier stripes.
+    /// How many were handed out from earlier buckets.
     before: u64,
     /// The number of the last arborescence whose changes were asked for, and the links of the next.
     looked_at: u64,
@@ -96,15 +97,15 @@ impl Reader {
         repeats_at: Option<i64>,
     ) {
         let listed = allowance.planned;
-        let long = (listed.max(expected / 2) / LONG_ROUND_SHARE).min(STRIPE * MOST_STRIPES);
+        let long = (listed.max(expected / 2) / LONG_ROUND_SHARE).min(BUCKET * MOST_BUCKETS);
         let for_rows = (TO_A_ROW * table.rows.len() as u64).min(listed / MOST_ROUND_SHARE);
         let large = long.max(for_rows).min(allowance.most_in_a_round());
         self.size = (listed / 2).clamp(LEAST_ROUND, USUAL_ROUND).max(large);
         let hashes = repeats_at.map(|cost| (table.columns.hashes(), cost));
-        let hands = task_count(self.size as usize).min(self.size.div_ceil(STRIPE) as usize);
-        let hands = hands.min(threads().clamp(FEW_HANDS, MOST_LISTS));
+        let outputs = task_count(self.size as usize).min(self.size.div_ceil(BUCKET) as usize);
+        let outputs = outputs.min(threads().clamp(FEW_HANDS, MOST_LISTS));
         let (shares, end) =
-            (Shares::new(&table.rows, self.size, hands), Place::before(table.costs.end));
+            (Shares::new(&table.rows, self.size, outputs), Place::before(table.costs.end));
         self.open = Some(Open { table, shares, hashes, ends: vec![(end, false)] });
     }
 
@@ -119,15 +120,15 @@ impl Reader {
 
     #[inline(always)]
     fn pair(&self, rank: usize) -> Option<&Pair> {
-        self.stripe.get(&self.hands, rank)
+        self.bucket.get(&self.outputs, rank)
     }
 
-    /// The weight of the next arborescence of the current stripe.
+    /// The weight of the next arborescence of the current bucket.
     #[inline(always)]
     pub(super) fn next(&mut self) -> Option<Extended> {
-        // A stripe's pairs have left the nearest caches by the time that it is read.
+        // A bucket's pairs have left the nearest caches by the time that it is read.
         const AHEAD: usize = 16;
-        self.stripe.fetch(&self.hands, self.taken + AHEAD, Prefetcher::new());
+        self.bucket.fetch(&self.outputs, self.taken + AHEAD, Prefetcher::new());
         let weight = self.pair(self.taken)?.weight;
         self.taken += 1;
         Some(weight)
@@ -136,13 +137,13 @@ impl Reader {
     /// The sums of a run of the next weights, if they are at hand.
     #[inline]
     pub(super) fn subtotal(&self) -> Option<&Subtotal> {
-        self.stripe.subtotal(self.taken).map(|(subtotal, _)| subtotal)
+        self.bucket.subtotal(self.taken).map(|(subtotal, _)| subtotal)
     }
 
     /// Moves past those, and gives the last weight.
     #[inline]
     pub(super) fn pass_subtotal(&mut self) -> Option<Extended> {
-        let &(subtotal, last) = self.stripe.subtotal(self.taken)?;
+        let &(subtotal, last) = self.bucket.subtotal(self.taken)?;
         self.taken += subtotal.count as usize;
         Some(last)
     }
@@ -168,18 +169,18 @@ impl Reader {
     #[inline(never)]
     fn follow_chains(&mut self) {
         let (number, Some(open)) = (self.count(), &self.open) else { return };
-        let pairs = (self.taken - 1..).map_while(|rank| self.stripe.get(&self.hands, rank));
+        let pairs = (self.taken - 1..).map_while(|rank| self.bucket.get(&self.outputs, rank));
         let (starts, links) = (pairs.map(|pair| pair.links), open.table.columns.links());
         self.chains.get_or_insert_default().follow(number, starts, links);
     }
 
-    /// Moves to the next stripe; false if the table has no more.
+    /// Moves to the next bucket; false if the table has no more.
     pub(super) fn turn(&mut self, repeats: &Repeats) -> bool {
         self.before += std::mem::take(&mut self.taken) as u64;
-        let read = std::mem::take(&mut self.stripe);
+        let read = std::mem::take(&mut self.bucket);
         if read.bytes() > 0 {
             let index = read.index;
-            self.stripes[index] = read;
+            self.buckets[index] = read;
         }
         if self.waiting.is_empty() {
             match self.open.as_mut().and_then(|open| open.next_end(self.size)) {
@@ -188,7 +189,7 @@ impl Reader {
             }
         }
         let next = self.waiting.next();
-        next.map(|index| self.stripe = std::mem::take(&mut self.stripes[index])).is_some()
+        next.map(|index| self.bucket = std::mem::take(&mut self.buckets[index])).is_some()
     }
 
     fn fill_round(&mut self, end: Place, repeats: &Repeats) {
@@ -196,74 +197,76 @@ impl Reader {
         let least = std::mem::replace(&mut table.costs.start, end.cost);
         match end <= Place::before(least + 1) {
             true => self.fill_with_ties(least, end, repeats),
-            false => self.deal_and_sort(least, end, repeats),
+            false => self.scatter_and_sort(least, end, repeats),
         }
-        self.waiting = 0..self.stripes.len();
+        self.waiting = 0..self.buckets.len();
         self.bytes = self.open.as_ref().map_or(0, |open| open.table.bytes())
-            + self.hands.iter().map(|hand| hand.bytes).sum::<usize>()
-            + self.stripes.iter().map(Stripe::bytes).sum::<usize>();
+            + self.outputs.iter().map(|output| output.bytes).sum::<usize>()
+            + self.buckets.iter().map(Bucket::bytes).sum::<usize>();
     }
 
     fn fill_with_ties(&mut self, cost: i64, end: Place, repeats: &Repeats) {
         let Some(Open { table, hashes, .. }) = &mut self.open else { return };
-        let (ties, size) = (Ties::take(table, end), STRIPE as usize);
+        let (ties, size) = (Ties::take(table, end), BUCKET as usize);
         let (count, is_long) = (ties.count.div_ceil(size).max(1), self.before >= LONG);
-        self.hands.resize_with(1, Hand::default);
-        self.hands[0].lists.resize_with(count, Vec::new);
-        self.stripes.resize_with(count, Stripe::default);
+        self.outputs.resize_with(1, Scattered::default);
+        self.outputs[0].lists.resize_with(count, Vec::new);
+        self.buckets.resize_with(count, Bucket::default);
         let length = count.div_ceil(task_count(ties.count));
-        let tasks = self.stripes.chunks_mut(length).zip(self.hands[0].lists.chunks_mut(length));
-        each(tasks.zip((0..).step_by(length)), |((stripes, lists), first)| {
-            for ((stripe, pairs), index) in stripes.iter_mut().zip(lists).zip(first..) {
+        let tasks = self.buckets.chunks_mut(length).zip(self.outputs[0].lists.chunks_mut(length));
+        each(tasks.zip((0..).step_by(length)), |((buckets, lists), first)| {
+            for ((bucket, pairs), index) in buckets.iter_mut().zip(lists).zip(first..) {
                 ties.write(&table.columns, (index * size, size), pairs);
                 if let Some((hashes, _)) = hashes.as_ref().filter(|(_, at)| *at == cost) {
                     pairs.retain(|pair| !repeats.has(&table.columns, hashes, pair.links));
                 }
-                stripe.index = index;
-                stripe.fill_in_order(pairs, is_long);
+                bucket.index = index;
+                bucket.fill_in_order(pairs, is_long);
             }
         });
-        self.hands[0].count_bytes();
+        self.outputs[0].count_bytes();
     }
 
-    fn deal_and_sort(&mut self, least: i64, end: Place, repeats: &Repeats) {
+    fn scatter_and_sort(&mut self, least: i64, end: Place, repeats: &Repeats) {
         let Some(Open { table, shares, hashes, .. }) = &mut self.open else { return };
         let width = (end.cost - least) as u64;
         let cost_bits =
-            bits_for(width).saturating_sub(bits_for((self.size / STRIPE).min(MOST_STRIPES - 1)));
+            bits_for(width).saturating_sub(bits_for((self.size / BUCKET).min(MOST_BUCKETS - 1)));
         let count = (width >> cost_bits) as usize + 1;
-        let deal = Deal { columns: &table.columns, least, end, cost_bits, grain: shares.grain };
+        let scatter =
+            Scatter { columns: &table.columns, least, end, cost_bits, grain: shares.grain };
 
-        self.hands.resize_with(shares.runs.len(), Hand::default);
+        self.outputs.resize_with(shares.runs.len(), Scattered::default);
         let (mut rest, mut first) = (&mut table.rows[..], 0);
-        let tasks = shares.runs.iter().zip(&mut self.hands).map(|(&rows, hand)| {
+        let tasks = shares.runs.iter().zip(&mut self.outputs).map(|(&rows, output)| {
             first += rows;
-            (first - rows, rest.split_off_mut(..rows).unwrap_or_default(), hand)
+            (first - rows, rest.split_off_mut(..rows).unwrap_or_default(), output)
         });
-        each(tasks, |(first, rows, hand)| {
-            hand.lists.resize_with(count, Vec::new);
-            hand.lists.iter_mut().for_each(Vec::clear);
-            deal.rows(first, rows, hand);
+        each(tasks, |(first, rows, output)| {
+            output.lists.resize_with(count, Vec::new);
+            output.lists.iter_mut().for_each(Vec::clear);
+            scatter.rows(first, rows, output);
             if let Some((hashes, _)) = hashes.as_ref().filter(|(_, cost)| *cost >= least) {
-                hand.lists[0]
-                    .retain(|pair| pair.cost > 0 || !repeats.has(deal.columns, hashes, pair.links));
+                output.lists[0].retain(|pair| {
+                    pair.cost > 0 || !repeats.has(scatter.columns, hashes, pair.links)
+                });
             }
-            hand.count_bytes();
+            output.count_bytes();
         });
-        if self.hands.len() > 1 {
-            let portions = self.hands.iter().flat_map(|hand| hand.portions.iter().copied());
-            *shares = Shares::even(portions, self.hands.len());
+        if self.outputs.len() > 1 {
+            let portions = self.outputs.iter().flat_map(|output| output.portions.iter().copied());
+            *shares = Shares::even(portions, self.outputs.len());
         }
 
         let (tasks, is_long) = (task_count(self.size as usize), self.before >= LONG);
         self.scratch.resize_with(tasks, Vec::new);
-        self.stripes.resize_with(count, Stripe::default);
-        self.stripes.iter_mut().zip(0..).for_each(|(stripe, index)| stripe.index = index);
+        self.buckets.resize_with(count, Bucket::default);
+        self.buckets.iter_mut().zip(0..).for_each(|(bucket, index)| bucket.index = index);
         each(
-            self.stripes.chunks_mut(count.div_ceil(tasks)).zip(&mut self.scratch),
+            self.buckets.chunks_mut(count.div_ceil(tasks)).zip(&mut self.scratch),
             |(own, spare)| {
                 own.iter_mut()
-                    .for_each(|stripe| stripe.fill(&self.hands, cost_bits, is_long, spare));
+                    .for_each(|bucket| bucket.fill(&self.outputs, cost_bits, is_long, spare));
             },
         );
     }

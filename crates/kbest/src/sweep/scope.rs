@@ -4,12 +4,13 @@ use arbdet_core::engine::arcs::{Components, weights};
 use arbdet_core::{ArcId, Digraph, Extended};
 
 use super::allowance::{Allowance, NoRoom};
-use super::diagram::{Block, Layer};
+use super::diagram::Component;
+use super::layer::Layer;
 use crate::NONE;
 use crate::change::Change;
 use crate::costs::CostGraph;
 
-/// The work of finding a kernel vertex's block, and of weighing its arcs.
+/// The work of finding a kernel vertex's component, and of weighing its arcs.
 const VERTEX_WORK: u64 = 500;
 /// Each vertex moves the exponent of a half by under 2^12, and that has 32 bits.
 const MOST_VERTICES: usize = 1 << 19;
@@ -21,7 +22,7 @@ pub(super) struct Shared {
     pub(super) weight: Extended,
 }
 
-/// A kernel's arc as a table needs it, or the arcs of a path through a [leap](super::leap).
+/// A kernel's arc as a table needs it, or the arcs of a path through a [merge](super::merged).
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Factor {
     /// Its weight, without the power of two of its target's first arc.
@@ -70,7 +71,7 @@ impl<'a> Scope<'a> {
         Self { graph, factors, shared }
     }
 
-    /// The layers of the whole diagram. No cycle passes through two blocks, so their diagrams can be
+    /// The layers of the whole diagram. No cycle passes through two components, so their diagrams can be
     /// joined end to end in any order. Those with the most choice go in the middle, which keeps the
     /// lists of halves short until their last levels.
     pub(super) fn layers(&self, allowance: &mut Allowance) -> Result<Vec<Layer>, NoRoom> {
@@ -78,13 +79,14 @@ impl<'a> Scope<'a> {
         if self.graph.vertex_count() > MOST_VERTICES {
             return Err(NoRoom);
         }
-        let blocks = self.blocks();
-        let searched = |block: &Block| Some(block.graph.vertex_count()).filter(|&n| n > 1);
-        let (mut levels, mut held) = (blocks.iter().filter_map(searched).sum(), 0);
-        let mut diagrams = Vec::with_capacity(blocks.len());
-        for block in blocks {
-            let own_levels = searched(&block).unwrap_or(0);
-            let layers = block.layers(allowance, (levels, held))?;
+        let components = self.components();
+        let searched =
+            |component: &Component| Some(component.graph.vertex_count()).filter(|&n| n > 1);
+        let (mut levels, mut held) = (components.iter().filter_map(searched).sum(), 0);
+        let mut diagrams = Vec::with_capacity(components.len());
+        for component in components {
+            let own_levels = searched(&component).unwrap_or(0);
+            let layers = component.layers(allowance, (levels, held))?;
             held += layers.iter().map(Layer::bytes).sum::<usize>();
             levels -= own_levels;
             diagrams.push(layers);
@@ -97,13 +99,13 @@ impl<'a> Scope<'a> {
         Ok(front.into_iter().chain(back.into_iter().rev()).flatten().collect())
     }
 
-    fn blocks(&self) -> Vec<Block> {
+    fn components(&self) -> Vec<Component> {
         let (graph, n) = (self.graph, self.graph.vertex_count());
         let components = Components::new(n, |v| {
             graph.span(v).map(|arc| graph.arcs[arc].source as usize).filter(move |&u| u < n)
         });
         let mut place = vec![0; n];
-        let block = |vertices: &[u32]| {
+        let component = |vertices: &[u32]| {
             vertices.iter().zip(0..).for_each(|(&v, at)| place[v as usize] = at);
             let mut own = CostGraph::empty(graph.scale);
             for v in vertices.iter().map(|&v| v as usize) {
@@ -114,9 +116,9 @@ impl<'a> Scope<'a> {
                     (graph.arcs[arc].cost, arc as u32, source)
                 }));
             }
-            Block { graph: own }
+            Component { graph: own }
         };
-        components.iter().map(block).collect()
+        components.iter().map(component).collect()
     }
 }
 

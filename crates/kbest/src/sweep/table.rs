@@ -8,17 +8,18 @@ use std::ops::Range;
 
 use arbdet_core::Extended;
 use arbdet_core::engine::rounding::extend;
+use arbdet_core::engine::split_mix;
 
 use super::allowance::{Allowance, NoRoom, Price};
 use super::halves::{Half, Halves, Link, MANY_HALVES, Side, sort_stably};
 use super::scope::{Factor, Scope, changes_of};
 use super::tasks::{each, even_groups, joined, mapped, task_count};
-use crate::change::{Change, scramble};
+use crate::change::Change;
 
 /// The work of opening any table, and of sorting a half.
 const TABLE_WORK: u64 = 10_000;
 const SORT_WORK: u64 = 30;
-/// Searching a row takes about as long as dealing this many arborescences.
+/// Searching a row takes about as long as scattering this many arborescences.
 const SEARCH_ITEMS: usize = 8;
 const ROW: Price = Price { work: 40, bytes: size_of::<Row>() as u64 };
 
@@ -136,7 +137,7 @@ impl Table {
         }
         let stride = (count / (parts * SAMPLES_TO_A_PART)).max(1);
         // One from each stride of pairs, at an irregular place, so that rows of equal length do no harm.
-        let mut wanted = (0..count / stride).map(|k| k * stride + scramble(k) % stride).peekable();
+        let mut wanted = (0..count / stride).map(|k| k * stride + split_mix(k) % stride).peekable();
         let (mut sample, mut passed) = (Vec::new(), 0);
         for ((row, length), index) in self.rows.iter().zip(lengths).zip(0..) {
             while let Some(at) = wanted.next_if(|&at| at < passed + u64::from(length)) {

@@ -1,9 +1,9 @@
 //! A round whose arborescences all have one cost.
 //!
-//! They are in order already, by row and then by column. So each stripe is a run of them, which one
+//! They are in order already, by row and then by column. So each bucket is a run of them, which one
 //! thread takes straight from the table.
 
-use super::stripe::Pair;
+use super::bucket::Pair;
 use super::table::{Columns, Place, Row, Table};
 
 pub(super) struct Ties {

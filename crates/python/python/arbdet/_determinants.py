@@ -14,6 +14,7 @@ from ._arrays import fits_doubles, real_array
 from ._inputs import Reading, Weighing, as_doubles, digraph, ensemble, is_in_place, of_diagonals
 from ._numbers import Determinant, determinant
 from ._settings import IN_DOUBLES, count, settings
+from ._warnings import warn
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -46,8 +47,8 @@ def det(
         chosen = settings(method, k, tol, ranker, max_arborescences, memory, prove)
         if not reading:
             a = as_doubles(a, chosen)
-            if is_in_place(a) and (found := _native.det_of_array(a, chosen)):
-                return determinant(found)
+            if is_in_place(a):
+                return determinant(_native.det_of_array(a, chosen))
         source = ensemble(a, chosen, **reading)
         return determinant(_native.det(source.graph, chosen), source.labels)
     # A fault in the input shows here, and not on a worker.
@@ -79,7 +80,10 @@ def slogdet(
         if _stacks.is_stack(a):
             return _stacks.slogdet(a, chosen, reading)
         a = a if reading else as_doubles(a, chosen)
-    if not reading and is_in_place(a) and (found := _native.slogdet_of_array(a, chosen)):
+    if not reading and is_in_place(a):
+        found, warnings = _native.slogdet_of_array(a, chosen)
+        if warnings:
+            warn(warnings)
         return found
     result = determinant(_native.det(ensemble(a, chosen, **reading).graph, chosen))
     return float(result.sign), result.ln_abs

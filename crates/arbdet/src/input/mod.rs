@@ -1,0 +1,8 @@
+//! What every function starts from: a digraph or a rate network, built or generated.
+
+mod generate;
+mod shapes;
+
+pub use arbdet_banded::Band;
+pub use arbdet_core::{Arc, ArcId, Digraph, Entries, Network, Number, ParseNumberError};
+pub use generate::{Family, Generator};

@@ -1,0 +1,132 @@
+//! The sweep as a ranker: when it takes its turn, and how much work it may spend.
+//!
+//! A table can fail after much work, so the sweep keeps account of what the queue alone would have
+//! done. It spends only what keeps the whole within [`OVERHEAD`] of that.
+
+use arbdet_core::engine::rounding::Subtotal;
+use arbdet_core::{Extended, Result};
+
+use super::allowance::{Allowance, SweepCounts};
+use super::ranges::Sweep;
+use super::repeats::Repeats;
+use crate::change::Change;
+use crate::turns::{Done, Job, Progress, TakesTurns, Ties};
+use crate::{RankOptions, Ranker};
+
+/// The share of the queue's work that may go into tables before they have saved any.
+const OVERHEAD: f64 = 0.16;
+/// The share of it that one table may take, however much has been saved.
+const MOST_FOR_A_TABLE: f64 = 0.5;
+/// The work of handing out one arborescence from a table.
+const SWEPT_WORK: u64 = 20;
+/// The work of noting one tie that the queue has listed. It is charged only up to a share of what that
+/// tie added to the credit, or a fast queue would leave none for a table, however long it ran.
+const REPEAT_WORK: f64 = 60.0;
+const MOST_FOR_REPEATS: f64 = 0.2;
+/// The least work with which a table is tried, beyond finding its kernel.
+const LEAST_TABLE_WORK: u64 = 60_000;
+/// What [`Ranker::Sweep`] may always spend on a table, beyond finding its kernel.
+const GRANTED_WORK: u64 = 2_000_000;
+/// After a failure, the sweep waits until this many times as many are listed.
+const RETRY: u64 = 3;
+
+pub(crate) struct SweepRanker {
+    /// It starts only when it first takes a turn.
+    sweep: Option<Box<Sweep>>,
+    /// Whether the caller asked for the sweep by name.
+    is_asked_for: bool,
+    memory: u64,
+    /// How many arborescences the caller is known to want, or 0.
+    expected: u64,
+    /// The work that has gone into tables, in the units of an [`Allowance`].
+    spent: u64,
+    /// It does not try again before this many are listed.
+    next_try: u64,
+    pub(crate) counts: SweepCounts,
+}
+
+impl SweepRanker {
+    pub(crate) fn new(options: &RankOptions) -> Self {
+        let RankOptions { ranker, memory, expected, .. } = *options;
+        let (is_asked_for, counts) = (ranker == Ranker::Sweep, SweepCounts::default());
+        Self { sweep: None, is_asked_for, memory, expected, spent: 0, next_try: 0, counts }
+    }
+
+    /// The work that it may spend now.
+    fn credit(&self, Job { relaxation, done, .. }: &Job<'_>) -> u64 {
+        let alone = done.pace() * (done.listed - 1) as f64;
+        let ahead = done.pace() * (Sweep::planned(done.listed, self.expected) - done.listed) as f64;
+        let spent = done.queued_work as f64 + (self.spent + SWEPT_WORK * self.done().listed) as f64;
+        let saved = alone - spent + OVERHEAD * (alone + ahead);
+        let credit =
+            saved.min(MOST_FOR_A_TABLE * (alone + ahead)) + OVERHEAD * relaxation.work() as f64;
+        match self.is_asked_for {
+            true => credit.max(0.0) as u64 + GRANTED_WORK + 4 * relaxation.kernel_work(),
+            false => credit as u64,
+        }
+    }
+}
+
+impl TakesTurns for SweepRanker {
+    fn takes_over(&mut self, job: &Job<'_>, ties: impl FnOnce() -> Option<Ties>) -> bool {
+        let (listed, setup) = (job.done.listed, || job.relaxation.kernel_work());
+        if listed < self.next_try {
+            return false;
+        }
+        let can_pay = self.credit(job) >= 2 * setup() + LEAST_TABLE_WORK;
+        let Some((cost, ties)) = can_pay.then(ties).flatten() else {
+            self.next_try = listed + listed / 8;
+            return false;
+        };
+        let mut repeats = Repeats::default();
+        ties.into_iter().for_each(|changes| repeats.add(changes));
+        let each = REPEAT_WORK.min(MOST_FOR_REPEATS * OVERHEAD * job.done.pace()) as u64;
+        self.spent += setup() + each * repeats.count();
+        let sweep = self.sweep.get_or_insert_with(|| Box::new(Sweep::new(job.relaxation)));
+        sweep.take_over(job, self.expected, cost, repeats);
+        true
+    }
+
+    fn work(&mut self, job: &Job<'_>) -> Result<Progress> {
+        let planned = Sweep::planned(job.done.listed, self.expected);
+        let mut allowance = Allowance::new(self.credit(job), planned, self.memory, job.done.pace());
+        let progress = self.sweep.as_mut().expect("it has taken over").step(job, &mut allowance);
+        self.spent += allowance.spent;
+        self.counts += allowance.counts;
+        if matches!(progress, Progress::GivesUp) {
+            self.next_try = RETRY * job.done.listed;
+        }
+        Ok(progress)
+    }
+
+    #[inline(always)]
+    fn at_hand(&mut self) -> Option<Extended> {
+        self.sweep.as_mut()?.reader.next()
+    }
+
+    #[inline]
+    fn subtotal(&self) -> Option<&Subtotal> {
+        self.sweep.as_ref()?.reader.subtotal()
+    }
+
+    #[inline]
+    fn pass_subtotal(&mut self) -> Option<Extended> {
+        self.sweep.as_mut()?.reader.pass_subtotal()
+    }
+
+    #[inline]
+    fn changes(&mut self, visit: impl FnMut(Change)) {
+        if let Some(sweep) = &mut self.sweep {
+            sweep.reader.changes(visit);
+        }
+    }
+
+    fn done(&self) -> Done {
+        let Some(sweep) = &self.sweep else { return Done::default() };
+        Done { listed: sweep.reader.count(), listed_under: sweep.swept + 1, ..Done::default() }
+    }
+
+    fn bytes(&self) -> usize {
+        self.sweep.as_ref().map_or(0, |sweep| sweep.bytes())
+    }
+}

@@ -1,0 +1,205 @@
+//! Dense LU with partial pivoting, and the error of its determinant.
+
+use arbdet_core::engine::rounding::ROUNDOFF;
+use arbdet_core::engine::vector::vectorized;
+use arbdet_core::{Control, Extended, Result};
+use arbdet_dense::Triangular;
+use arbdet_dense::{Elimination, LargeEnough, Tableau};
+use faer::linalg::matmul::triangular::{self, BlockStructure};
+use faer::reborrow::ReborrowMut;
+use faer::{Accum, Mat, MatMut};
+
+use crate::arranged::Arranged;
+use crate::error::{ColumnError, FEW_TERMS, Residual};
+use crate::poor_error;
+use crate::quick_error::QuickError;
+use arbdet_dense::parallelism;
+
+/// Up to this size the whole inverse costs no more than probing it.
+const ALWAYS_INVERTED: usize = 16;
+/// The columns of the inverse that are held at a time.
+const PANEL: usize = 256;
+/// A panel's roundings are measured, the weightiest column first, until this many are as usual.
+const USUAL_COLUMNS: usize = 4;
+
+#[derive(Default)]
+pub(crate) struct DenseLu {
+    /// U, and below it L without its unit diagonal.
+    pub(crate) factors: Tableau,
+    elimination: Elimination,
+    /// The place of the row that gave each pivot.
+    pivot_rows: Vec<u32>,
+}
+
+impl DenseLu {
+    pub(crate) fn bytes(n: usize) -> f64 {
+        8.0 * (n as f64).powi(2)
+    }
+
+    pub(crate) fn new(matrix: &Arranged<'_>, control: &Control) -> Result<Self> {
+        control.check_memory("LU", Self::bytes(matrix.size()))?;
+        let mut lu = Self { factors: matrix.to_tableau(), ..Self::default() };
+        lu.factor(control)?;
+        lu.pivot_rows.extend(0..matrix.size() as u32);
+        lu.elimination.row_exchanges().for_each(|(a, b)| lu.pivot_rows.swap(a, b));
+        Ok(lu)
+    }
+
+    /// Overwrites the matrix in `factors` with them.
+    pub(crate) fn factor(&mut self, control: &Control) -> Result<()> {
+        let n = self.factors.rows();
+        self.elimination.run(&mut self.factors, n, &LargeEnough::LARGEST, control)
+    }
+
+    /// Whether every column gave a pivot.
+    pub(crate) fn is_regular(&self) -> bool {
+        self.elimination.pivots() == self.factors.rows()
+    }
+
+    /// The determinant, if the factors are regular and finite.
+    pub(crate) fn det(&self) -> Extended {
+        self.elimination.det(&self.factors).value()
+    }
+
+    pub(crate) fn pivots(&self) -> impl Iterator<Item = f64> + '_ {
+        (0..self.factors.rows()).map(|k| self.factors.column(k)[k])
+    }
+
+    /// The sign of the exchanges, or 0 if some column gave no pivot.
+    pub(crate) fn sign(&self) -> f64 {
+        if self.is_regular() { self.elimination.sign() } else { 0.0 }
+    }
+
+    pub(crate) fn pivot_rows(&self) -> &[u32] {
+        &self.pivot_rows
+    }
+
+    /// Overwrites `b`, whose rows are in the order of the pivots, with (LU)⁻¹·b.
+    pub(crate) fn solve(&self, mut b: MatMut<'_, f64>) {
+        let par = parallelism(b.nrows().saturating_pow(2).saturating_mul(b.ncols()));
+        Triangular::UnitLower.solve(self.factors.view(), b.rb_mut(), par);
+        Triangular::Upper.solve(self.factors.view(), b, par);
+    }
+
+    /// |L||U|·y.
+    pub(crate) fn magnitudes_times(&self, y: &[f64]) -> Vec<f64> {
+        let mut sums = vec![0.0; y.len()];
+        let add = |sums: &mut [f64], column: &[f64], factor: f64| {
+            sums.iter_mut().zip(column).for_each(|(sum, x)| *sum += x.abs() * factor);
+        };
+        for (k, &factor) in y.iter().enumerate() {
+            add(&mut sums[..=k], self.factors.column(k), factor);
+        }
+        for k in (0..y.len()).rev() {
+            let factor = sums[k];
+            add(&mut sums[k + 1..], &self.factors.column(k)[k + 1..], factor);
+        }
+        sums
+    }
+
+    /// An upper estimate for the determinant's error in units of roundoff, from a few solves in O(n²)
+    /// time. It covers every order of the rounding. No pivot may be zero.
+    ///
+    /// `None` if the figure is too high to accept, and there is room to do better.
+    pub(crate) fn quick_det_error(&self, control: &Control) -> Option<f64> {
+        let n = self.factors.rows();
+        if n <= ALWAYS_INVERTED {
+            return None;
+        }
+        let quick = self.quick_error();
+        let bytes = 2.0 * Self::bytes(n) + 24.0 * (n * PANEL.min(n)) as f64;
+        (quick * ROUNDOFF <= poor_error(n) || bytes > control.memory_budget() as f64)
+            .then_some(quick)
+    }
+
+    /// The same figure whatever its size, from a [`QuickError`].
+    pub(crate) fn quick_error(&self) -> f64 {
+        self.elimination.arch.dispatch(QuickError { factors: &self.factors, terms: Self::terms })
+    }
+
+    /// How many roundings the entries of column `j` pass through one after another. The matrix
+    /// product sums in blocks, so this grows far more slowly than their number.
+    fn terms(j: usize) -> f64 {
+        (j as f64).sqrt()
+    }
+
+    /// The determinant's first-order error in units of roundoff. It forms the inverse, which takes
+    /// about three times as long as the factorisation did. No pivot may be zero.
+    pub(crate) fn det_error(&self, matrix: &Arranged<'_>, control: &Control) -> Result<f64> {
+        let n = self.factors.rows();
+        let magnitudes = Mat::from_fn(n, n, |i, j| self.factors.column(j)[i].abs());
+        let mut units = 0.0;
+        for first in (0..n).step_by(PANEL) {
+            control.report("estimating the error", first as u64, Some(n as u64))?;
+            let width = PANEL.min(n - first);
+            let par = parallelism(n * n * width);
+            // Column k of this is row first + k of the inverse.
+            let mut sensitivities = Mat::from_fn(n, width, |i, k| f64::from(i == first + k));
+            let transposed = self.factors.view().transpose();
+            let lower_rows = sensitivities.get_mut(first.., ..);
+            Triangular::Lower.solve(transposed.get(first.., first..), lower_rows, par);
+            Triangular::UnitUpper.solve(transposed, sensitivities.as_mut(), par);
+            let in_upper = |i, k| if i <= first + k { magnitudes[(i, first + k)] } else { 0.0 };
+            let mut sizes = Mat::zeros(n, width);
+            triangular::matmul(
+                sizes.as_mut(),
+                BlockStructure::Rectangular,
+                Accum::Replace,
+                magnitudes.as_ref(),
+                BlockStructure::UnitTriangularLower,
+                Mat::from_fn(n, width, in_upper),
+                BlockStructure::Rectangular,
+                1.0,
+                par,
+            );
+            let usual = |k: usize| {
+                let mut error = ColumnError::default();
+                let terms = Self::terms(first + k);
+                let entries = sensitivities.col_as_slice(k).iter().zip(sizes.col_as_slice(k));
+                entries.for_each(|(&sensitivity, &size)| error.add(sensitivity, size, terms));
+                (error.units(), k)
+            };
+            let mut columns = Vec::from_iter((0..width).map(usual));
+            columns.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
+            let mut as_usual = 0;
+            for (usual, k) in columns {
+                let mut own = usual;
+                if as_usual < USUAL_COLUMNS && first + k > FEW_TERMS {
+                    control.report("estimating the error", first as u64, Some(n as u64))?;
+                    let measured = self.measured(matrix, first + k, sensitivities.col_as_slice(k));
+                    if measured > usual { own = measured } else { as_usual += 1 }
+                }
+                units += own;
+            }
+        }
+        Ok(units)
+    }
+
+    /// The first-order error that the roundings in column `j` really made, in units of roundoff.
+    fn measured(&self, matrix: &Arranged<'_>, j: usize, sensitivities: &[f64]) -> f64 {
+        let mut entries = vec![0.0; matrix.size()];
+        matrix.column(j, |place, x| entries[place] = x);
+        let in_order = self.pivot_rows.iter().map(|&place| Residual::of(entries[place as usize]));
+        let mut residuals = Vec::from_iter(in_order);
+        vectorized(
+            self.elimination.arch,
+            #[inline(always)]
+            || {
+                for (k, &u) in self.factors.column(j)[..=j].iter().enumerate() {
+                    if u != 0.0 {
+                        residuals[k].add_product(1.0, u);
+                        let below =
+                            residuals[k + 1..].iter_mut().zip(&self.factors.column(k)[k + 1..]);
+                        below.for_each(|(residual, &l)| residual.add_product(l, u));
+                    }
+                }
+            },
+        );
+        residuals.iter().zip(sensitivities).map(|(e, x)| e.units() * x).sum::<f64>().abs()
+    }
+
+    /// The entries of U.
+    pub(crate) fn upper_entries(&self) -> impl Iterator<Item = f64> + '_ {
+        (0..self.factors.rows()).flat_map(|k| &self.factors.column(k)[..=k]).copied()
+    }
+}
