@@ -36,6 +36,7 @@ def bands(bench: Bench) -> None:
         (8, 10**5, 1, 0),
         (16, 10**5, 1, 1),
         (32, 10**5, 1, 0),
+        (64, 10**5, 1, 0),
     ]
     rows: list[list[object]] = []
     for half_width, n, threads, least in cases:
@@ -60,6 +61,7 @@ def bands(bench: Bench) -> None:
         ("signed, half-width 2", "signed-band", 2),
         ("signed, half-width 16", "signed-band", 16),
         ("signed, half-width 32", "signed-band", 32),
+        ("signed, half-width 64", "signed-band", 64),
     ]:
         own, peer = bench.race(
             bench.job(f"{kind} {half_width} 100000", 1, 0.2),

@@ -4,6 +4,7 @@ use arbdet_core::Control;
 use arbdet_core::engine::vector::instruction_sets;
 use arbdet_dense::{Elimination, LargeEnough, Modulo, Rule, Tableau};
 use arbdet_oracle::Random;
+use faer::c64;
 
 /// On both sides of a panel, of the size that needs slabs, and of two slabs.
 const SIZES: [usize; 12] = [1, 2, 5, 8, 9, 17, 40, 99, 181, 182, 193, 260];
@@ -81,6 +82,30 @@ fn modular_factors_are_exact_for_the_largest_residues() {
             );
             let is_inverse = |x: f64| (x as i64 * rule.invert(x) as i64 - 1) % prime as i64 == 0;
             assert!(j >= done.pivots() || is_inverse(column[j]));
+        }
+    }
+}
+
+#[test]
+fn complex_factors_multiply_back_to_the_matrix() {
+    let mut random = Random::new(3);
+    for (n, arch) in
+        SIZES.into_iter().flat_map(|n| instruction_sets().into_iter().map(move |arch| (n, arch)))
+    {
+        let mut entry = |_| c64::new(random.unit() - 0.5, random.unit() - 0.5);
+        let mut columns: Vec<Vec<c64>> = (0..n).map(|_| (0..n).map(&mut entry).collect()).collect();
+        let (mut tableau, mut done) = (Tableau::zeros(n, n), Elimination::default());
+        (0..n).for_each(|j| tableau.column_mut(j).copy_from_slice(&columns[j]));
+        done.arch = arch;
+        done.run(&mut tableau, n, &LargeEnough::LARGEST, &Control::new()).unwrap();
+        assert_eq!((done.pivots(), done.column_exchanges().len()), (n, 0));
+        let lower = |i: usize, k: usize| if i == k { c64::ONE } else { tableau.column(k)[i] };
+        for (j, column) in columns.iter_mut().enumerate() {
+            done.row_exchanges().for_each(|(a, b)| column.swap(a, b));
+            for (i, entry) in column.iter().enumerate() {
+                let product: c64 = (0..=i.min(j)).map(|k| lower(i, k) * tableau.column(j)[k]).sum();
+                assert!((product - entry).norm() < 1e-11, "entry ({i}, {j}) of {n}");
+            }
         }
     }
 }

@@ -35,7 +35,7 @@ const MOST_ROUND_SHARE: u64 = 8;
 /// The most parts that a range is divided into at a time.
 const MOST_PARTS: u64 = 256;
 /// Every task's output has a list for every bucket, so beyond this many there is only one for each thread.
-const FEW_HANDS: usize = 16;
+const FEW_LISTS: usize = 16;
 /// From this many on, the curve needs no point inside a bucket.
 const LONG: u64 = 1 << 21;
 
@@ -103,7 +103,7 @@ impl Reader {
         self.size = (listed / 2).clamp(LEAST_ROUND, USUAL_ROUND).max(large);
         let hashes = repeats_at.map(|cost| (table.columns.hashes(), cost));
         let outputs = task_count(self.size as usize).min(self.size.div_ceil(BUCKET) as usize);
-        let outputs = outputs.min(threads().clamp(FEW_HANDS, MOST_LISTS));
+        let outputs = outputs.min(threads().clamp(FEW_LISTS, MOST_LISTS));
         let (shares, end) =
             (Shares::new(&table.rows, self.size, outputs), Place::before(table.costs.end));
         self.open = Some(Open { table, shares, hashes, ends: vec![(end, false)] });
