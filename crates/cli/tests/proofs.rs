@@ -59,7 +59,7 @@ fn subnormal_sums_and_products_keep_their_proofs() {
 fn a_truncated_sum_is_compared_as_its_proof_is_stated() {
     let result = Folder::new().json("det paper.csv -k 2 --compare");
     let number = |key: &str| decimal(result[key].as_str().unwrap()).to_f64().value();
-    let share_missing = 1.0 - number("value") / number("lu");
+    let share_missing = 1.0 - number("det") / number("lu");
     assert!((number("lu_difference") / share_missing - 1.0).abs() < 1e-12);
     assert!(number("lu_difference") <= result["proven_error"].as_f64().unwrap());
 }
