@@ -1,106 +1,137 @@
-//! The accuracy curve: relative error against the number of arborescences.
+//! The accuracy curve: relative error against the number of arborescences, or against time.
 
-use arbdet::{Curve, Extended, Status};
+use arbdet::{Curve, Error, Result};
 
-use crate::canvas::{COLOURS, MUTED, Point};
-use crate::plot::{Pen, Plot};
-use crate::text::{clipped, significant};
+use crate::canvas::{MUTED, Point};
+use crate::figure::{Figure, Mark, Pen, Series, runs};
+use crate::framing::{Against, Framing};
+use crate::traces::Traces;
 
-/// Errors under a double's precision, exact zeros among them, are drawn at this power of ten.
-const FLOOR: f64 = -17.0;
-
-const ERROR: Pen = Pen::new(MUTED, 1.8, "none");
+const ERROR: Pen = Pen { mark: Mark::Last, ..Pen::new(MUTED, 1.8, "none") };
 /// Broad and pale, because with non-negative weights the error lies right on it.
 const BOUND: Pen = Pen { opacity: 0.25, ..Pen::new(MUTED, 7.0, "none") };
 const FORECAST: Pen = Pen::new(MUTED, 1.6, "7 4");
+const FORECAST_BOUND: Pen = Pen { dashes: "7 4", width: 5.0, ..BOUND };
 const ROUTES: Pen = Pen { width: 3.0, dashes: "16 4", ..ERROR };
-const LU: Pen = Pen::new(MUTED, 1.3, "12 3 2 3");
+pub(crate) const LU: Pen = Pen::new(MUTED, 1.1, "12 3 2 3");
+const DOTS: Pen = Pen { mark: Mark::All, width: 0.0, ..ERROR };
+const LU_POINT: Pen = Pen { mark: Mark::Diamond, ..DOTS };
 
-fn height(error: Extended) -> f64 {
-    error.log10_abs().max(FLOOR)
-}
+/// What is measured keeps at least this share of the width, however far a forecast goes.
+const LEAST_MEASURED: f64 = 0.4;
 
-/// A log–log chart of named curves, with each one's proven bound and any forecast. Where faer's LU
-/// is itself wrong, its error is a line across the chart, and a note says so.
+/// A log–log chart of named curves, with each one's proven bound, any forecast, and the error of faer's LU.
 pub fn accuracy_chart(curves: &[(&str, &Curve)]) -> String {
-    let mut plot = Plot {
-        title: "Error of the sum of the k heaviest arborescences",
-        x_label: "arborescences summed, k",
-        y_label: "relative error",
-        legend: vec![
-            Vec::new(),
-            vec![(ERROR, "measured error".into()), (BOUND, "proven bound".into())],
-        ],
-        ..Plot::default()
-    };
-    for (&(name, curve), colour) in curves.iter().zip(COLOURS.into_iter().cycle()) {
-        let name = clipped(name, 36);
-        let trace = |value: fn(&arbdet::Point) -> Extended| -> Vec<Point> {
-            curve
-                .points
-                .iter()
-                .map(|point| ((point.k as f64).log10(), height(value(point))))
-                .collect()
-        };
-        let errors = trace(|point| point.error);
-        plot.dots.extend(errors.last().map(|&last| (colour, last)));
-        plot.lines.push((Pen { colour, ..BOUND }, trace(|point| point.bound)));
-        plot.lines.push((Pen { colour, ..ERROR }, errors));
-        let forecast =
-            curve.forecast.iter().map(|point| (point.k.log10_abs(), height(point.bound)));
-        plot.lines.extend(
-            (!curve.forecast.is_empty()).then(|| (Pen { colour, ..FORECAST }, forecast.collect())),
-        );
-        plot.legend[0].push((Pen { colour, ..ERROR }, format!("{name} (n = {})", curve.sum.n)));
-
-        if let Some(error) = curve.lu_error.filter(|_| curve.lu_is_wrong()) {
-            plot.levels.push((Pen { colour, ..LU }, height(error)));
-            let (error, method) = (significant(error, 2), curve.reference.method);
-            plot.notes.push(format!("{name}: LU is wrong, with a relative error of {error}. The reference is \"{method}\"."));
-        }
-        if let Some(found) = &curve.routes {
-            let left =
-                |route: &arbdet::Route| ((route.rank as f64).log10(), height(route.uncaptured));
-            plot.dots.extend(found.routes.last().map(|last| (colour, left(last))));
-            plot.lines.push((Pen { colour, ..ROUTES }, found.routes.iter().map(left).collect()));
-        }
-        plot.notes.extend(caveats(&name, curve));
-    }
-    if curves.iter().any(|(_, curve)| !curve.forecast.is_empty()) {
-        plot.legend[1].push((FORECAST, "forecast (an estimate)".into()));
-    }
-    if curves.iter().any(|(_, curve)| curve.routes.is_some()) {
-        plot.x_label = "arborescences or routes summed, k";
-        plot.legend[1].push((ROUTES, "share left after k routes".into()));
-    }
-    if !plot.levels.is_empty() {
-        plot.legend[1].push((LU, "error of faer's LU".into()));
-    }
-    let worst = curves.iter().filter_map(|(_, curve)| curve.lu_error).max();
-    if let Some(worst) = worst.filter(|_| plot.levels.is_empty()) {
-        plot.notes.push(format!(
-            "faer's LU agrees with the reference to {}.",
-            significant(worst.max(Extended::new(1e-16)), 1)
-        ));
-    }
-    plot.to_svg()
+    let traces = Vec::from_iter(curves.iter().map(|(name, curve)| Traces::new(name, curve)));
+    against_count(&traces, &Framing::new()).to_svg()
 }
 
-/// What a reader must know to read this curve.
-fn caveats(name: &str, curve: &Curve) -> Vec<String> {
-    let mut notes = Vec::new();
-    if curve.points.is_empty() {
-        notes.push(format!("{name}: there is no arborescence, so the determinant is 0."));
-    } else if curve.reference.value.is_zero() {
-        notes.push(format!(
-            "{name}: the determinant is 0, so errors are relative to the total |weight|."
-        ));
+/// The same chart as the caller frames it.
+///
+/// ```
+/// use arbdet_chart::{Framing, Traces, accuracy_figure};
+///
+/// let graph = arbdet::Generator::new(arbdet::Family::Spread, 6).digraph()?;
+/// let curve = arbdet::curve(&graph, &arbdet::Options::new().count(200))?;
+/// let framing = Framing::new().title("Twelve decades".to_string()).limits(None, Some((1e-9, 1.0)))?;
+/// assert!(accuracy_figure(&[Traces::new("spread", &curve)], &framing)?.to_svg().contains("Twelve"));
+/// # Ok::<(), arbdet::Error>(())
+/// ```
+///
+/// # Errors
+/// If the framing does not suit these curves.
+pub fn accuracy_figure(curves: &[Traces], framing: &Framing) -> Result<Figure> {
+    framing.check_names(curves.len())?;
+    match framing.against {
+        Against::K => Ok(against_count(curves, framing)),
+        Against::Time if curves.iter().all(|own| own.timed.is_some()) => {
+            Ok(against_time(curves, framing))
+        }
+        Against::Time => {
+            Err(Error::Invalid("a chart against time needs curves that were timed".into()))
+        }
+        Against::N => Err(Error::Invalid("only a study is charted against n".into())),
     }
-    if curve.reference.estimated_error.is_some_and(|error| error > 1e-6) {
-        notes.push(format!("{name}: the reference is LU, which keeps few digits here."));
+}
+
+/// A figure with each curve's name and caveats.
+fn named(curves: &[Traces], framing: &Framing, pen: Pen, usual: Figure) -> Figure {
+    let mut figure = framing.frame(Figure { y_label: "relative error", ..usual });
+    for (group, curve) in curves.iter().enumerate() {
+        let given = framing.name(group);
+        let name = given.as_ref().unwrap_or(&curve.name);
+        figure.notes.extend(curve.caveats.iter().map(|caveat| format!("{name}: {caveat}")));
+        let name = given.unwrap_or_else(|| format!("{} (n = {})", curve.name, curve.n));
+        figure.names.push((pen.of(group), name));
     }
-    if matches!(curve.sum.status, Status::Interrupted | Status::OutOfMemory) {
-        notes.push(format!("{name}: the run ended early, and the curve is partial."));
+    figure
+}
+
+fn against_count(curves: &[Traces], framing: &Framing) -> Figure {
+    let usual = Figure {
+        title: "Error of the sum of the k heaviest arborescences".into(),
+        x_label: "arborescences summed, k",
+        ..Figure::default()
+    };
+    let plain = Pen { mark: Mark::None, ..ERROR };
+    let mut figure = named(curves, framing, plain, usual);
+    figure.explain(plain, "measured error");
+    for (group, curve) in curves.iter().enumerate() {
+        for (pen, points, meaning) in [
+            (BOUND, &curve.bounds, "proven bound"),
+            (FORECAST_BOUND, &curve.forecast_bounds, "forecast of the bound"),
+            (ERROR, &curve.errors, "measured error"),
+            (FORECAST, &curve.forecast_errors, "forecast (an estimate)"),
+            (ROUTES, &curve.routes, "share left after k routes"),
+        ] {
+            if !points.is_empty() {
+                figure.series.push(Series { pen: pen.of(group), points: points.clone() });
+                figure.explain(Pen { mark: Mark::None, ..pen }, meaning);
+            }
+        }
+        figure.levels.extend(curve.lu_error.map(|error| (LU.of(group), error)));
     }
-    notes
+    if !figure.levels.is_empty() {
+        figure.explain(LU, "error of faer's LU");
+    }
+    if curves.iter().any(|curve| runs(&curve.errors).filter(|run| run.len() == 1).count() > 1) {
+        figure.explain(DOTS, "measured; no line is known");
+    }
+    if curves.iter().any(|curve| !curve.routes.is_empty()) {
+        figure.x_label = "arborescences or routes summed, k";
+    }
+    let furthest = |points: &mut dyn Iterator<Item = Point>| {
+        points.map(|own| own.0).fold(0.0, f64::max).ceil()
+    };
+    let measured = furthest(&mut curves.iter().flat_map(|own| &own.errors).map(|own| own.0));
+    if figure.x_limits.is_none()
+        && measured > 0.0
+        && measured < LEAST_MEASURED * furthest(&mut figure.points())
+    {
+        figure.knee = Some((measured, LEAST_MEASURED));
+        figure.notes.push("To the right of the upright line, k is on a shorter scale.".into());
+    }
+    figure.clip_errors();
+    figure
+}
+
+fn against_time(curves: &[Traces], framing: &Framing) -> Figure {
+    let usual = Figure {
+        title: "Error against time, for truncated sums and for LU".into(),
+        x_label: "time, s",
+        ..Figure::default()
+    };
+    let mut figure = named(curves, framing, DOTS, usual);
+    figure.explain(DOTS, "a truncated sum, with its proof");
+    for (group, curve) in curves.iter().enumerate() {
+        let Some((sums, lu_time)) = &curve.timed else { continue };
+        let points = sums.iter().map(|&point| (point, false)).collect();
+        figure.series.push(Series { pen: DOTS.of(group), points });
+        if let Some(point) = lu_time.zip(curve.lu_error) {
+            figure.series.push(Series { pen: LU_POINT.of(group), points: vec![(point, false)] });
+            figure.explain(LU_POINT, "faer's LU");
+        }
+    }
+    figure.clip_errors();
+    figure
 }

@@ -21,6 +21,10 @@ pub(crate) fn px(value: f64) -> f64 {
     (value * 100.0).round() / 100.0
 }
 
+fn listed(points: impl IntoIterator<Item = Point>) -> String {
+    Vec::from_iter(points.into_iter().map(|(x, y)| format!("{},{}", px(x), px(y)))).join(" ")
+}
+
 pub(crate) struct Canvas(Writer<Vec<u8>>);
 
 impl Canvas {
@@ -74,12 +78,10 @@ impl Canvas {
         width: f64,
         dashes: &str,
     ) {
-        let points: Vec<String> =
-            points.into_iter().map(|(x, y)| format!("{},{}", px(x), px(y))).collect();
         self.shape(
             "polyline",
             &[
-                ("points", &points.join(" ")),
+                ("points", &listed(points)),
                 ("fill", &"none"),
                 ("stroke", &colour),
                 ("stroke-width", &width),
@@ -87,6 +89,11 @@ impl Canvas {
                 ("stroke-linejoin", &"round"),
             ],
         );
+    }
+
+    /// Filled as the group around it is.
+    pub(crate) fn polygon(&mut self, corners: impl IntoIterator<Item = Point>) {
+        self.shape("polygon", &[("points", &listed(corners))]);
     }
 
     pub(crate) fn text(

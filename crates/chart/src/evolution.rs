@@ -1,9 +1,10 @@
 //! Probabilities against time.
 
-use arbdet::{Network, Trajectory};
+use arbdet::{Extended, Network, Result, Trajectory};
 
-use crate::canvas::COLOURS;
-use crate::plot::{Pen, Plot};
+use crate::canvas::{COLOURS, MUTED};
+use crate::figure::{Figure, Mark, Pen, Series};
+use crate::framing::Framing;
 
 /// As many as two kinds of line in each colour can tell apart.
 const MOST_STATES: usize = 2 * COLOURS.len();
@@ -12,41 +13,66 @@ const MOST_POINTS: usize = 2000;
 /// A chart of the likeliest states' probabilities, on a logarithmic scale. Time is logarithmic too
 /// if the steps grow.
 pub fn evolution_chart(network: &Network, trajectory: &Trajectory) -> String {
-    let Trajectory { times, probabilities, .. } = trajectory;
+    let label = |state| network.digraph().label(state).into_owned();
+    let labels = Vec::from_iter((0..network.state_count()).map(label));
+    let mut figure =
+        over_time(&labels, &trajectory.times, &trajectory.probabilities, &Framing::new());
+    if !trajectory.complete {
+        figure.notes.push("The run was interrupted, and the chart is partial.".into());
+    }
+    figure.to_svg()
+}
+
+/// The same chart as the caller frames it, from the probabilities of labelled states at each time.
+///
+/// # Errors
+/// If the framing has names, but not one for each state.
+pub fn evolution_figure(
+    labels: &[String],
+    times: &[f64],
+    probabilities: &[Vec<Extended>],
+    framing: &Framing,
+) -> Result<Figure> {
+    framing.check_names(labels.len()).map(|()| over_time(labels, times, probabilities, framing))
+}
+
+fn over_time(
+    labels: &[String],
+    times: &[f64],
+    rows: &[Vec<Extended>],
+    framing: &Framing,
+) -> Figure {
     let growing = matches!(times[..], [_, first, .., before, last] if last - before > 10.0 * first);
-    let mut plot = Plot {
-        title: "Probabilities over implicit Euler steps",
+    let mut figure = framing.frame(Figure {
+        title: "Probabilities over implicit Euler steps".into(),
         x_label: "time",
         y_label: "probability",
         linear_x: !growing,
-        legend: vec![Vec::new()],
-        ..Plot::default()
-    };
-    let mut states: Vec<usize> = (0..network.state_count()).collect();
+        ..Figure::default()
+    });
+    let mut states: Vec<usize> = (0..labels.len()).collect();
     states.sort_by_cached_key(|&state| {
-        std::cmp::Reverse(probabilities.iter().map(|row| row[state]).max())
+        std::cmp::Reverse(rows.iter().map(|row| row.get(state)).max())
     });
     if states.len() > MOST_STATES {
-        plot.notes
+        figure
+            .notes
             .push(format!("The {MOST_STATES} states with the highest peaks, of {}.", states.len()));
         states.truncate(MOST_STATES);
     }
     states.sort_unstable();
     let stride = times.len().div_ceil(MOST_POINTS).max(1);
-    for (index, state) in states.into_iter().enumerate() {
-        let dashes = if index < COLOURS.len() { "none" } else { "6 3" };
-        let pen = Pen::new(COLOURS[index % COLOURS.len()], 1.8, dashes);
-        let point = |(&time, row): (&f64, &Vec<arbdet::Extended>)| {
-            (if growing { time.log10() } else { time }, row[state].log10_abs())
+    for (group, state) in states.into_iter().enumerate() {
+        let pen = Pen::new(MUTED, 1.8, "none").told_apart(group);
+        let point = |(&time, row): (&f64, &Vec<Extended>)| {
+            Some((if growing { time.log10() } else { time }, row.get(state)?.log10_abs()))
         };
-        let shown = times.iter().zip(probabilities).rev().step_by(stride).map(point);
-        let points: Vec<_> = shown.filter(|(x, y)| x.is_finite() && y.is_finite()).collect();
-        plot.dots.extend(points.first().map(|&last| (pen.colour, last)));
-        plot.lines.push((pen, points));
-        plot.legend[0].push((pen, network.digraph().label(state).into_owned()));
+        let shown = times.iter().zip(rows).rev().step_by(stride).rev().filter_map(point);
+        let points = shown.filter(|(x, y)| x.is_finite() && y.is_finite()).map(|own| (own, true));
+        figure
+            .series
+            .push(Series { pen: Pen { mark: Mark::Last, ..pen }, points: points.collect() });
+        figure.names.push((pen, framing.name(state).unwrap_or_else(|| labels[state].clone())));
     }
-    if !trajectory.complete {
-        plot.notes.push("The run was interrupted, and the chart is partial.".into());
-    }
-    plot.to_svg()
+    figure
 }

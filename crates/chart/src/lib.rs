@@ -1,6 +1,7 @@
 //! Pictures for the `arbdet` command and the Python package, as SVG that needs no other program.
 //!
-//! [`accuracy_chart`] and [`evolution_chart`] plot results. A [`Drawing`] shows arborescences on
+//! [`accuracy_chart`] and [`evolution_chart`] plot results. For a title, legend names or limits, give a
+//! [`Framing`] to [`accuracy_figure`] or [`study_figure`], and draw the [`Figure`]. A [`Drawing`] shows arborescences on
 //! their digraph, one by one, as a contact sheet, or as DOT for Graphviz. [`routes_picture`] and
 //! [`marginals_picture`] show what dominates when no one arborescence does.
 //!
@@ -16,16 +17,24 @@ mod axis;
 mod canvas;
 mod drawing;
 mod evolution;
+mod figure;
+mod framing;
 mod layout;
 mod map;
 mod marginals;
-mod plot;
+mod render;
 mod routes;
+mod study;
 mod text;
+mod traces;
 
-pub use accuracy::accuracy_chart;
+pub use accuracy::{accuracy_chart, accuracy_figure};
 pub use drawing::{Drawing, Tree};
-pub use evolution::evolution_chart;
+pub use evolution::{evolution_chart, evolution_figure};
+pub use figure::Figure;
+pub use framing::{Against, Framing};
 pub use marginals::marginals_picture;
 pub use routes::routes_picture;
+pub use study::study_figure;
 pub use text::{percent, printable, significant};
+pub use traces::Traces;

@@ -6,6 +6,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use arbdet_chart::printable;
 
+use crate::args::Output;
 use crate::failure::{Failure, Outcome};
 
 /// Held while a file is being written, so that a signal leaves no temporary one behind.
@@ -53,6 +54,12 @@ pub fn check<'a>(
         seen.push(path);
     }
     Ok(())
+}
+
+/// [`check`] and [`check_chart`] for a table and a chart.
+pub fn check_output(output: &Output, inputs: &[PathBuf], json: bool) -> Outcome {
+    check_chart(output.plot.as_ref(), "--plot")?;
+    check([&output.csv, &output.plot], inputs, json)
 }
 
 /// Refuses a chart's name if it promises another format than SVG.

@@ -5,11 +5,15 @@ use std::path::Path;
 
 use arbdet::io::rules::{Data, Extra, Interpretation, Interpreted, Root, Spelling, find_label};
 use arbdet::io::{self, DecimalMark, Input, Meaning, ReadOptions};
-use arbdet::{Arc, Digraph, Ensemble, Entries, Interpolation, Network, Symbolic, VaryingRates};
+use arbdet::{
+    Arc, Digraph, Ensemble, Entries, Error, Interpolation, Network, Orientation, Symbolic,
+    VaryingRates, Warning,
+};
 
 use crate::args::{As, Decimal, Format, Formula, Reading, Source, WeighedSource};
 use crate::failure::{Failure, Outcome};
 use crate::session::Session;
+use crate::summary;
 use crate::values::list;
 
 pub fn name(path: &Path) -> String {
@@ -198,9 +202,30 @@ pub struct Weighed {
     score_remainders: Option<Vec<f64>>,
     pub is_rates: bool,
     single_root: bool,
+    /// What `--orient` did.
+    pub orientation: Option<Orientation>,
 }
 
 impl Weighed {
+    /// Does `work` on the ensemble. If a tolerance is refused, it says whether orienting would help.
+    pub fn truncating<T>(
+        &self,
+        session: &mut Session,
+        work: impl FnOnce(Ensemble<'_>) -> arbdet::Result<T>,
+    ) -> arbdet::Result<T> {
+        let found = work(self.ensemble()?);
+        if let Err(Error::ToleranceTooCostly { .. } | Error::ToleranceTooTight(_)) = found {
+            self.warn_if_unoriented(session);
+        }
+        found
+    }
+
+    pub fn warn_if_unoriented(&self, session: &mut Session) {
+        let is_plain = self.scores.is_none() && !self.single_root;
+        let warning = is_plain.then(|| Warning::for_truncating(&self.graph, &session.control));
+        summary::warn(warning.flatten().as_slice(), session);
+    }
+
     pub fn ensemble(&self) -> arbdet::Result<Ensemble<'_>> {
         let all = Ensemble::new(&self.graph).single_root(self.single_root);
         let all = self.scores.as_deref().map_or(Ok(all), |scores| all.scores(scores))?;
@@ -228,9 +253,23 @@ pub fn weighed_with(
 ) -> Outcome<Weighed> {
     let Interpreted { built, scores, score_remainders, .. } =
         digraph_with(path, &source.source, needs_root, session)?;
+    let oriented = source.orient.then(|| arbdet::orient(&built, &session.control));
+    if let Some(found) = &oriented {
+        let done = match found {
+            Some((_, change)) => format!("the matrix was {change}, which keeps its determinant"),
+            None if built.arcs().all(|arc| arc.weight >= 0.0) => {
+                "no arc is negative, so nothing was changed".into()
+            }
+            None => "no transposition or change of signs helps, so nothing was changed".into(),
+        };
+        session.note(format!("{}: --orient: {done}", name(path)));
+    }
+    let (graph, orientation) =
+        oriented.flatten().map_or((built, None), |(graph, change)| (graph, Some(change)));
     let is_rates = source.source.reading.meaning == Some(As::Rates);
     Ok(Weighed {
-        graph: built,
+        graph,
+        orientation,
         scores,
         score_remainders,
         is_rates,

@@ -25,6 +25,8 @@ pub struct Session {
     out: BufWriter<io::Stdout>,
     bar: Arc<Mutex<Bar>>,
     status: u8,
+    /// What notes and warnings are about, where one run has several inputs.
+    pub subject: Option<String>,
 }
 
 /// Shown only on a terminal, and only once the work has proved long.
@@ -92,7 +94,7 @@ impl Session {
             ControlFlow::Continue(())
         });
         let (json, has_budget) = (global.json, global.memory.is_some());
-        Self { json, has_budget, control, out: buffered_output(), bar, status: 0 }
+        Self { json, has_budget, control, out: buffered_output(), bar, status: 0, subject: None }
     }
 
     /// Counts a digraph against the budget from now on.
@@ -130,7 +132,10 @@ impl Session {
         self.bar.lock().iter_mut().for_each(|bar| bar.clear());
         // A failure to write the result shows again at the last flush.
         let _ = self.out.flush();
-        say(kind, message);
+        match &self.subject {
+            Some(subject) => say(kind, format!("{subject}: {message}")),
+            None => say(kind, message),
+        }
     }
 
     pub fn note(&mut self, message: impl Display) {

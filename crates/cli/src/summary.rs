@@ -5,7 +5,6 @@ use arbdet_chart::{percent, significant};
 use serde_json::{Value, json};
 
 use crate::failure::{BUDGET_ENDED, INTERRUPTED};
-use crate::input::Weighed;
 use crate::json::Wide;
 use crate::report::{Facts, at_most, digits, grouped};
 use crate::session::Session;
@@ -107,6 +106,7 @@ pub fn warn(warnings: &[Warning], session: &mut Session) {
                 "; give the weights with --as arcs or --as rates, which lose nothing"
             }
             Warning::FewDigits(_) => "; `det --method exact` has no rounding",
+            Warning::Unoriented(_) => "; --orient does that",
             Warning::NoShares => "; raise it with --memory",
             _ => "",
         };
@@ -115,9 +115,9 @@ pub fn warn(warnings: &[Warning], session: &mut Session) {
 }
 
 /// The warnings for any explanation of this input.
-pub fn warn_of_input(input: &Weighed, session: &mut Session) {
-    warn(&Warning::for_result(&input.graph, None), session);
-    if input.graph.arcs().any(|arc| arc.weight < 0.0) {
+pub fn warn_of_input(graph: &Digraph, session: &mut Session) {
+    warn(&Warning::for_result(graph, None), session);
+    if graph.arcs().any(|arc| arc.weight < 0.0) {
         session.note("some arc weights are negative, and shares are of the total |weight|");
     }
 }

@@ -31,6 +31,15 @@ pub fn positive(text: &str) -> Result<f64, String> {
     step(text).map(|number| number.to_f64())
 }
 
+/// The two ends of an axis, such as `1e-12,1`.
+pub fn limits(text: &str) -> Result<(f64, f64), String> {
+    let ends = text.split_once(',').map(|(low, high)| (low.trim().parse(), high.trim().parse()));
+    match ends {
+        Some((Ok(low), Ok(high))) => Ok((low, high)),
+        _ => Err("expected two numbers, such as 1e-12,1".into()),
+    }
+}
+
 /// A size in powers of 1024, such as `500M` or `1.5GiB`.
 pub fn bytes(text: &str) -> Result<u64, String> {
     let lower = text.to_lowercase();

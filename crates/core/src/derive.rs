@@ -190,6 +190,11 @@ pub fn with_entries_changed(
     pushed.and_then(|()| entries.into_matrix()).ok()
 }
 
+/// `graph` with the labels of `model`, which has as many vertices.
+pub fn labelled_as(model: &Digraph, graph: Digraph) -> Digraph {
+    Digraph { labels: model.labels.clone(), ..graph }
+}
+
 /// The digraph in which each rounded double of the input is one of the numbers that round to it: it is
 /// moved by `share(i, j)`, from −1 to 1, of its roundoff. `None` if a column's sum then overflows.
 pub fn with_last_bits_moved(

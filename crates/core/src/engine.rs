@@ -23,7 +23,7 @@ pub mod matrix {
     pub use crate::construct::{matrix_of_dense, network_of_dense};
     pub use crate::convert::{matrix_of_entries, network_of_entries};
     pub use crate::derive::{
-        comparison_matrix, principal_part, reduced, restricted, rooted_outside,
+        comparison_matrix, labelled_as, principal_part, reduced, restricted, rooted_outside,
         with_entries_changed, with_last_bits_moved,
     };
     pub use crate::m_matrix::MMatrixTest;

@@ -28,6 +28,7 @@
 
 mod assembly;
 mod bound;
+mod complex;
 mod doubles;
 mod escape;
 mod frontal;
@@ -41,6 +42,7 @@ mod weight;
 mod wide;
 
 pub use bound::log_error;
+pub use complex::{ComplexTotals, PHASES, Turned};
 pub use escape::{LANES, Lanes, arc_escapes, front_escapes, lane_escapes, lane_log_totals};
 pub use frontal::{count, factor, factor_with, null_vector, total_weight, total_with};
 pub use reduction::{MOST_KEPT, Reducer, Reduction, first_of_two_ends};

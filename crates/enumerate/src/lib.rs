@@ -25,5 +25,5 @@ mod threshold;
 mod visit;
 
 pub use exhaustive::{Enumeration, Part, Total, merge};
-pub use threshold::{Goal, Level, Levels, Threshold};
+pub use threshold::{Goal, Level, Levels, Spread, Threshold};
 pub use visit::Visit;

@@ -9,6 +9,9 @@ use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
+/// The end of the one warning about a result that is issued as an `InputWarning`.
+pub const ORIENT: &str = "; orient=True does that";
+
 /// One extended-range number, and many: mantissas and powers of two.
 pub type Parts = (f64, i64);
 pub type Arrays<'py> = (Bound<'py, PyArray1<f64>>, Bound<'py, PyArray1<i64>>);
@@ -36,7 +39,11 @@ pub fn guesses<'a>(remarks: impl IntoIterator<Item = &'a Remark>) -> Vec<String>
 }
 
 pub fn texts(warnings: &[Warning]) -> Vec<String> {
-    warnings.iter().map(Warning::to_string).collect()
+    let text = |warning: &Warning| match warning {
+        Warning::Unoriented(_) => format!("{warning}{ORIENT}"),
+        _ => warning.to_string(),
+    };
+    warnings.iter().map(text).collect()
 }
 
 pub fn report<'py>(py: Python<'py>, result: &Determinant) -> PyResult<Report<'py>> {

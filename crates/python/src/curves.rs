@@ -1,9 +1,10 @@
 //! Accuracy curves and forecasts.
 
-use arbdet::{Extended, RouteEnds};
+use arbdet::{Extended, RouteEnds, Warning};
+use arbdet_chart::Traces;
 use pyo3::prelude::*;
 
-use crate::convert::{Arrays, Parts, Report, arrays, report};
+use crate::convert::{Arrays, Parts, Report, arrays, report, texts};
 use crate::explaining::Routes;
 use crate::graph::Graph;
 use crate::settings::Settings;
@@ -17,6 +18,15 @@ pub struct Curve<'py> {
     bound: Arrays<'py>,
     forecast_k: Arrays<'py>,
     forecast_bound: Arrays<'py>,
+    /// NaN where it is not known.
+    forecast_error: Vec<f64>,
+    joins: Vec<bool>,
+    lu_error: Option<f64>,
+    /// The count, the seconds and the error of each sum that was timed.
+    times: Vec<(u64, f64, f64)>,
+    lu_seconds: Option<f64>,
+    warnings: Vec<String>,
+    traces: String,
     last: Report<'py>,
     reference: Report<'py>,
     lu: Option<Parts>,
@@ -30,17 +40,19 @@ pub fn curve<'py>(
     graph: &Graph,
     settings: &Settings,
     forecast: bool,
+    timed: bool,
     name: &str,
     routes: Option<usize>,
 ) -> PyResult<Curve<'py>> {
     let (curve, svg) = settings.run_with_options(py, false, |options| {
         let curve = graph
             .ensemble()?
-            .curve(&options.forecast(forecast).routes(routes.map(RouteEnds::To)))?;
+            .curve(&options.forecast(forecast).timed(timed).routes(routes.map(RouteEnds::To)))?;
         let svg = arbdet_chart::accuracy_chart(&[(name, &curve)]);
         Ok((curve, svg))
     })?;
     let points = || curve.points.iter();
+    let timed = curve.timings.iter().flat_map(|timings| &timings.sums);
     Ok(Curve {
         k: points().map(|point| point.k).collect(),
         sum: arrays(py, points().map(|point| point.sum)),
@@ -49,6 +61,15 @@ pub fn curve<'py>(
         bound: arrays(py, points().map(|point| point.bound)),
         forecast_k: arrays(py, curve.forecast.iter().map(|point| point.k)),
         forecast_bound: arrays(py, curve.forecast.iter().map(|point| point.bound)),
+        forecast_error: (curve.forecast.iter())
+            .map(|point| point.error.map_or(f64::NAN, Extended::to_f64_lossy))
+            .collect(),
+        joins: points().map(|point| point.error_joins).collect(),
+        lu_error: curve.lu_error.map(Extended::to_f64_lossy),
+        times: timed.map(|own| (own.k, own.seconds, own.error.to_f64_lossy())).collect(),
+        lu_seconds: curve.timings.as_ref().and_then(|timings| timings.lu),
+        warnings: texts(&curve.warnings),
+        traces: serde_json::to_string(&Traces::new(name, &curve)).expect("traces are plain data"),
         last: report(py, &curve.sum)?,
         reference: report(py, &curve.reference)?,
         lu: curve.lu.map(Extended::parts),
@@ -64,6 +85,7 @@ pub struct Forecast {
     total: Parts,
     counted: bool,
     unproven_k: Option<Parts>,
+    warnings: Vec<String>,
 }
 
 #[pyfunction]
@@ -80,5 +102,6 @@ pub fn forecast(
         total: found.total.parts(),
         counted: found.counted,
         unproven_k: found.unproven_k.map(|k| k.parts()),
+        warnings: texts(found.is_rough.then_some(Warning::RoughForecast).as_slice()),
     })
 }

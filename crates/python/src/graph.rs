@@ -3,17 +3,23 @@
 use std::sync::Arc;
 
 use arbdet::io::rules::{self, Data, Interpreted, Root};
-use arbdet::{ArcId, Control, Digraph, Ensemble, Entries, Error, Network, Number};
-use numpy::{PyReadonlyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
+use arbdet::{
+    ArcId, Control, Digraph, Ensemble, Entries, Error, Generator, Network, Number, Warning,
+};
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::exceptions::{PyIndexError, PyValueError};
 use pyo3::prelude::*;
 
-use crate::convert::{guesses, matrix_of};
+use crate::convert::{guesses, matrix_of, texts};
 use crate::run::{raise, raise_as, run};
+use crate::settings::Settings;
 
 /// Up to this many numbers, handing them to a pool takes longer than building the digraph.
 const BRIEF_CELLS: usize = 1 << 14;
 const BRIEF_ENTRIES: usize = 1 << 12;
+
+type Triples<'py> =
+    (Bound<'py, PyArray1<i64>>, Bound<'py, PyArray1<i64>>, Bound<'py, PyArray1<f64>>);
 
 pub enum Built {
     Digraph(Digraph),
@@ -182,6 +188,22 @@ impl Graph {
         }
     }
 
+    /// A matrix that needs no interpreting.
+    fn of_matrix(built: Arc<Built>, single_root: bool) -> Self {
+        let (entries, scores, score_remainders, root, warnings) = Default::default();
+        Self {
+            built,
+            entries,
+            scores,
+            score_remainders,
+            ranks_only: false,
+            single_root,
+            root,
+            has_any_root: false,
+            warnings,
+        }
+    }
+
     pub fn digraph(&self) -> &Digraph {
         self.built.digraph()
     }
@@ -268,6 +290,56 @@ impl Graph {
             Ok(interpretation.apply(Data::Entries(entries)))
         })?;
         Ok(Self::new(found.map_err(|error| fault(&error, labels.as_deref()))?, interpretation))
+    }
+
+    #[staticmethod]
+    fn generated(
+        py: Python<'_>,
+        family: &str,
+        n: usize,
+        decades: f64,
+        seed: u64,
+        column_sum: Option<f64>,
+        settings: &Settings,
+    ) -> PyResult<Self> {
+        let graph = settings.run(py, |control| {
+            let generator = Generator::new(family.parse()?, n).decades(decades).seed(seed);
+            generator.column_sum(column_sum).control(control.clone()).digraph()
+        })?;
+        Ok(Self::of_matrix(Arc::new(Built::Digraph(graph.numbered_from(0))), false))
+    }
+
+    /// The same matrix, with a vertex joined to the root if one is given.
+    fn rooted(&self, root: Option<usize>, single_root: bool) -> PyResult<Self> {
+        let rooted = root.map(|root| self.digraph().rooted_at(root)).transpose().map_err(raise)?;
+        let built = rooted.map_or_else(|| self.shared(), |graph| Arc::new(Built::Digraph(graph)));
+        Ok(Self::of_matrix(built, single_root))
+    }
+
+    /// The digraph whose arborescences have one sign, and what was done for it, if anything was.
+    fn oriented(&self, py: Python<'_>, settings: &Settings) -> PyResult<Option<(Self, String)>> {
+        let found = settings.run(py, |control| Ok(arbdet::orient(self.digraph(), control)))?;
+        Ok(found.map(|(graph, change)| {
+            let plain = Self::of_matrix(Arc::new(Built::Digraph(graph)), self.single_root);
+            (Self { root: self.root, has_any_root: self.has_any_root, ..plain }, change.to_string())
+        }))
+    }
+
+    /// The warning that orienting would help a truncated sum, if it would.
+    fn unoriented(&self, py: Python<'_>, settings: &Settings) -> PyResult<Vec<String>> {
+        let is_plain = self.scores.is_none() && !self.single_root;
+        settings.run_as(py, self.digraph().arc_count() <= BRIEF_ENTRIES, |control| {
+            let warning = is_plain.then(|| Warning::for_truncating(self.digraph(), control));
+            Ok(texts(warning.flatten().as_slice()))
+        })
+    }
+
+    /// The matrix's rows, columns and values.
+    fn triples<'py>(&self, py: Python<'py>) -> Triples<'py> {
+        let entries = self.digraph().to_triplets().into_iter();
+        let (rows, columns, values): (Vec<_>, Vec<_>, Vec<_>) =
+            entries.map(|(i, j, x)| (i as i64, j as i64, x)).collect();
+        (rows.into_pyarray(py), columns.into_pyarray(py), values.into_pyarray(py))
     }
 
     /// The memory that it holds.

@@ -9,6 +9,7 @@ mod convert;
 mod curves;
 mod determinants;
 mod explaining;
+mod figures;
 mod formulas;
 mod graph;
 mod networks;
@@ -19,6 +20,7 @@ mod rules;
 mod run;
 mod scores;
 mod settings;
+mod studies;
 mod trees;
 
 use pyo3::prelude::*;
@@ -42,6 +44,8 @@ mod _native {
     };
     #[pymodule_export]
     use crate::explaining::{marginals, routes, sample};
+    #[pymodule_export]
+    use crate::figures::{Figure, Framing, curves_figure, evolution_figure};
     #[pymodule_export]
     use crate::formulas::{Symbolic, formula};
     #[pymodule_export]
@@ -67,10 +71,14 @@ mod _native {
     #[pymodule_export]
     use crate::settings::Settings;
     #[pymodule_export]
+    use crate::studies::{members, study_figure, study_groups, trials};
+    #[pymodule_export]
     use crate::trees::Trees;
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+    #[pymodule_export]
+    const ORIENT: &str = crate::convert::ORIENT;
     #[pymodule_export]
     const MOST_LIST_COLUMNS: usize = arbdet::io::rules::ListColumns::MOST;
 }

@@ -27,7 +27,7 @@ pub fn ranker(name: Option<&str>) -> PyResult<Ranker> {
 #[pymethods]
 impl Settings {
     #[new]
-    #[pyo3(signature = (method, *, k=None, tol=None, ranker=None, limit=None, memory=None, exact_integers=true, prove=false, bytes_kept_each=0))]
+    #[pyo3(signature = (method, *, k=None, tol=None, ranker=None, limit=None, memory=None, exact_integers=true, prove=false, bytes_kept_each=0, at=None))]
     #[expect(clippy::too_many_arguments, reason = "they are Python's keywords")]
     fn new(
         method: &str,
@@ -39,6 +39,7 @@ impl Settings {
         exact_integers: bool,
         prove: bool,
         bytes_kept_each: u64,
+        at: Option<Vec<u64>>,
     ) -> PyResult<Self> {
         let method: Method = method.parse().map_err(raise)?;
         let limit = limit.unwrap_or(Enumeration::DEFAULT_LIMIT);
@@ -51,6 +52,7 @@ impl Settings {
             .exact_integers(exact_integers)
             .prove(prove)
             .bytes_kept_each(bytes_kept_each);
+        let options = at.into_iter().fold(options, Options::at);
         let lists_terms = matches!(method, Method::KBest | Method::Threshold | Method::Enumerate);
         Ok(Self {
             options,

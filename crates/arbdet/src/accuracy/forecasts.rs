@@ -4,6 +4,7 @@ use arbdet_core::{Control, Digraph, Error, Extended, Result};
 use arbdet_kbest::RankOptions;
 
 use crate::accuracy::needs::{Needs, surely_more_than};
+use crate::accuracy::spectrum::Effort;
 use crate::choose::analysis::Analysis;
 use crate::determinants::options::check_tolerance;
 use crate::dominant::heaviest::Heaviest;
@@ -11,7 +12,7 @@ use crate::dominant::ordered;
 use crate::dominant::proof::Proof;
 use crate::{Options, Status};
 
-/// The saddle point needs many terms, so up to this many are ranked and counted.
+/// Up to this many are ranked and counted, which is exact and takes no longer than an estimate.
 const COUNTED: u64 = 2000;
 
 /// The number of arborescences that a truncated sum needs to prove a tolerance.
@@ -29,9 +30,14 @@ pub struct Forecast {
     /// Present where the proof's allowance for rounding, and not the sum, sets `k`. About this many
     /// then leave out less than the tolerance, though that is not proven.
     pub unproven_k: Option<Extended>,
+    /// Whether the work or the memory that was allowed has left `k` in doubt by more than 2%.
+    pub is_rough: bool,
 }
 
-/// Forecasts the k that `tolerance` needs, from a few dozen eliminations, however large k is.
+/// Forecasts the k that `tolerance` needs, however large k is.
+///
+/// It reads the same curve as [`Options::forecast`] draws. That takes a few dozen eliminations where the
+/// weights are smoothly spread, and otherwise up to some thousands, on all threads.
 ///
 /// ```
 /// let graph = arbdet::Generator::new(arbdet::Family::Uniform, 20).digraph()?;
@@ -65,13 +71,21 @@ pub(crate) fn of(analysis: &Analysis<'_>, tolerance: f64) -> Result<Forecast> {
         // The floor is lowered a little, so that its rounded logarithm is still one.
         Status::Complete => {
             let at_least = ranked * (1.0 - 1e-9);
-            Ok(Forecast { k: ranked, at_least, total, counted: true, unproven_k: None })
+            Ok(Forecast {
+                k: ranked,
+                at_least,
+                total,
+                counted: true,
+                unproven_k: None,
+                is_rough: false,
+            })
         }
         Status::Interrupted => Err(Error::Cancelled),
         _ => {
-            let needs = Needs::of(analysis, &proof, tolerance)?;
+            let needs = Needs::of(analysis, &proof, tolerance, Effort::FORECAST)?;
             let [k, at_least] = [needs.estimate, needs.at_least].map(|k| k.min(total).max(ranked));
-            Ok(Forecast { k, at_least, total, counted: false, unproven_k: needs.unproven })
+            let Needs { unproven: unproven_k, is_rough, .. } = needs;
+            Ok(Forecast { k, at_least, total, counted: false, unproven_k, is_rough })
         }
     }
 }

@@ -2,8 +2,17 @@
 
 pub(crate) mod curves;
 pub(crate) mod forecasts;
+mod groups;
+pub(crate) mod joins;
 pub(crate) mod needs;
-mod saddle;
+mod predictions;
+pub(crate) mod spectrum;
+mod studies;
+mod timings;
 
-pub use curves::{Curve, Point, Prediction, curve};
+pub use curves::{Curve, Point, curve};
 pub use forecasts::{Forecast, forecast};
+pub use groups::{Quantiles, StudyGroup};
+pub use predictions::Prediction;
+pub use studies::{Study, StudyMember, Trial};
+pub use timings::{Timing, Timings};

@@ -3,7 +3,7 @@
 use arbdet_core::{Error, Extended, Result};
 use arbdet_kbest::RankOptions;
 
-use super::saddle::Spectrum;
+use super::spectrum::{Effort, LEAST_SHARE, Spectrum};
 use crate::Determinant;
 use crate::choose::analysis::Analysis;
 use crate::choose::{self, methods};
@@ -29,6 +29,8 @@ pub(crate) struct Needs {
     pub(crate) unproven: Option<Extended>,
     /// The absolute error that proves the tolerance.
     pub(crate) error: Extended,
+    /// Whether the estimate may be off by more than 2%.
+    pub(crate) is_rough: bool,
 }
 
 /// Whether `count` copies of the heaviest arborescence would still miss the tolerance.
@@ -61,7 +63,12 @@ fn proven_size(analysis: &Analysis<'_>, det: &Determinant) -> Result<Option<Exte
 
 impl Needs {
     /// Fails with [`Error::ToleranceTooTight`] if no number of arborescences is enough.
-    pub(crate) fn of(analysis: &Analysis<'_>, proof: &Proof, tolerance: f64) -> Result<Self> {
+    pub(crate) fn of(
+        analysis: &Analysis<'_>,
+        proof: &Proof,
+        tolerance: f64,
+        effort: Effort,
+    ) -> Result<Self> {
         // `error` is enough to prove the tolerance. Nothing over `likely_most` seems to be, and
         // nothing over `proven_most` can be.
         let [error, likely_most, proven_most] = match proof.sign {
@@ -91,15 +98,16 @@ impl Needs {
         let all = analysis.count()?;
         let mut spectrum = Spectrum::new(analysis)?;
         let left = Extended::ONE - proof.weight_for(error) / proof.total;
-        let estimate =
-            if left.sign() > 0 { spectrum.count_leaving(left.to_f64_lossy())? } else { all };
+        let [left, tolerated] = [left, error / proof.total].map(Extended::to_f64_lossy);
+        let least_left = if left > 0.0 { left } else { tolerated }.clamp(LEAST_SHARE, 0.5);
+        let outline =
+            spectrum.outline(effort, [least_left, (1.0 - tolerated).clamp(1e-12, 0.5)])?;
+        let estimate = if left > 0.0 { outline.count_leaving(left) } else { all };
         let at_least = spectrum.floor((proven_most / proof.total).to_f64_lossy())?.min(all);
-        let (estimate, tolerated) = (estimate.clamp(at_least, all), error / proof.total);
+        let estimate = estimate.clamp(at_least, all);
         let unproven = (left < tolerated * 0.5)
-            .then(|| spectrum.count_leaving(tolerated.to_f64_lossy()))
-            .transpose()?
-            .map(|count| count.max(at_least))
+            .then(|| outline.count_leaving(tolerated).max(at_least))
             .filter(|&count| count * ROUNDING_RULES < estimate);
-        Ok(Self { estimate, at_least, unproven, error })
+        Ok(Self { estimate, at_least, unproven, error, is_rough: outline.is_rough })
     }
 }

@@ -11,6 +11,8 @@ use arbdet_exact::exact_seconds;
 use arbdet_explain::Weights;
 use arbdet_order::Plan;
 
+use crate::Warning;
+
 /// A digraph and the caller's [`Control`], with facts that are worked out when first needed.
 pub(crate) struct Analysis<'a> {
     pub(crate) graph: &'a Digraph,
@@ -122,6 +124,12 @@ impl<'a> Analysis<'a> {
             return Ok(Extended::ONE);
         }
         self.sign.get_or_init(|| common_sign(self.graph)).clone()
+    }
+
+    /// The warning for a sum that leaves terms out, where orienting would stop them cancelling.
+    pub(crate) fn orientation_warning(&self, has_all_terms: bool) -> Option<Warning> {
+        let matters = !has_all_terms && self.weights.is_none() && self.sign().is_err();
+        matters.then(|| Warning::for_truncating(self.graph, self.control)).flatten()
     }
 
     pub(crate) fn components(&self) -> &Components {

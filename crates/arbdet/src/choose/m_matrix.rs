@@ -67,6 +67,12 @@ impl MMatrixForm {
         Extended::new(self.row_signs.iter().chain(&self.column_signs).product())
     }
 
+    /// How many rows and how many columns have their signs changed.
+    pub(crate) fn negated(&self) -> (usize, usize) {
+        let count = |signs: &[f64]| signs.iter().filter(|&&sign| sign < 0.0).count();
+        (count(&self.row_signs), count(&self.column_signs))
+    }
+
     /// The ratio of entry (i, j) of A⁻¹ to that of M⁻¹.
     pub(crate) fn inverse_sign(&self, i: usize, j: usize) -> f64 {
         self.column_signs[i] * self.row_signs[j]

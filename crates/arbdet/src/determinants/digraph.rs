@@ -30,7 +30,7 @@ pub fn det(graph: &Digraph) -> Result<Determinant> {
 
 /// The determinant by a chosen method, or a truncated sum with a proof of its error.
 ///
-/// It reads every option but [`Options::forecast`]. Each [`Method`] says what it
+/// It reads every option but those of a curve. Each [`Method`] says what it
 /// costs and promises. A run that a budget or the hook ends early still returns its sum: see
 /// [`Determinant::status`].
 ///

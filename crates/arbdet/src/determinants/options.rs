@@ -9,6 +9,8 @@ use arbdet_enumerate::Enumeration;
 use arbdet_explain::RouteEnds;
 use arbdet_kbest::{RankOptions, Ranker};
 
+use crate::dominant::trail::Grid;
+
 /// A way to compute a determinant.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -102,6 +104,10 @@ pub struct Options {
     pub(crate) ranker: Ranker,
     pub(crate) limit: u64,
     pub(crate) forecast: bool,
+    pub(crate) at: Option<Vec<u64>>,
+    pub(crate) timed: bool,
+    /// The partial sums to keep, which only a curve sets.
+    pub(crate) grid: Grid,
     pub(crate) exact_integers: bool,
     pub(crate) prove: bool,
     pub(crate) bytes_kept_each: u64,
@@ -134,6 +140,9 @@ impl Options {
             ranker: Ranker::default(),
             limit: Enumeration::DEFAULT_LIMIT,
             forecast: false,
+            at: None,
+            timed: false,
+            grid: Grid::Last,
             exact_integers: true,
             prove: false,
             bytes_kept_each: 0,
@@ -187,6 +196,22 @@ impl Options {
     #[must_use]
     pub fn forecast(self, forecast: bool) -> Self {
         Self { forecast, ..self }
+    }
+
+    /// Gives a [`curve`](crate::curve()) a point at exactly each of these counts and no other, in place of
+    /// a count or a tolerance. Counts beyond the last arborescence share one point.
+    #[must_use]
+    pub fn at(self, counts: impl IntoIterator<Item = u64>) -> Self {
+        let mut counts = Vec::from_iter(counts);
+        counts.sort_unstable();
+        counts.dedup();
+        Self { at: Some(counts), ..self }
+    }
+
+    /// Makes a [`curve`](crate::curve()) also time some truncated sums, and LU, in runs of their own.
+    #[must_use]
+    pub fn timed(self, timed: bool) -> Self {
+        Self { timed, ..self }
     }
 
     /// Whether [`Method::Auto`] spends milliseconds on the exact value of a determinant that is an

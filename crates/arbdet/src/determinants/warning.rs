@@ -4,7 +4,9 @@ use std::fmt;
 
 use arbdet_core::engine::matrix::{swallowed_root_arc, swallowed_row_sum};
 use arbdet_core::engine::text::describe_count;
-use arbdet_core::{Digraph, Extended};
+use arbdet_core::{Control, Digraph, Extended};
+
+use crate::input::Orientation;
 
 /// A relative error above this draws a warning.
 pub(crate) const FEW_DIGITS: f64 = 1e-6;
@@ -33,9 +35,21 @@ pub enum Warning {
     /// Every arborescence has a score over 1e13 in size. Weights and their sum are then given as 0,
     /// and only scores and shares mean anything.
     WeightsOutOfRange,
+    /// The terms cancel only because of how the matrix is written. After this change, which
+    /// [`orient`](crate::orient) makes, they would all have one sign.
+    Unoriented(Orientation),
+    /// The work or the memory that was allowed has left a forecast in doubt by more than 2%.
+    RoughForecast,
+    /// A forecast has the bound of a signed sum, but its error only roughly or in part, or not at all.
+    RoughErrorForecast,
 }
 
 impl Warning {
+    /// The warning for any truncated sum over `graph`, or for the refusal of one: [`Self::Unoriented`].
+    pub fn for_truncating(graph: &Digraph, control: &Control) -> Option<Self> {
+        Orientation::of(graph, control).map(Self::Unoriented)
+    }
+
     /// The warnings for any result from `graph` with this estimated relative error, such as an
     /// [`Inverse`](crate::Inverse).
     pub fn for_result(graph: &Digraph, estimated_error: Option<f64>) -> Vec<Self> {
@@ -87,6 +101,20 @@ impl fmt::Display for Warning {
                     describe_count(*count)
                 )
             }
+            Self::Unoriented(change) => write!(
+                f,
+                "the terms have both signs and cancel, but would have one if the matrix were {change}"
+            ),
+            Self::RoughForecast => write!(
+                f,
+                "the forecast is rough: the weights are not smoothly spread, and following them would take \
+                 more work or memory than is allowed"
+            ),
+            Self::RoughErrorForecast => write!(
+                f,
+                "the terms cancel too far, or the matrix is too large, for a true forecast of the error \
+                 itself; that of its bound holds"
+            ),
             Self::NoShares => {
                 write!(f, "the total weight is over the memory budget, so no shares are given")
             }

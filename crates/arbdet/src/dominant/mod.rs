@@ -2,10 +2,12 @@
 
 mod ensemble;
 pub(crate) mod heaviest;
+mod levels;
 pub(crate) mod ordered;
 pub(crate) mod proof;
 mod ranked;
 pub(crate) mod routes;
+pub(crate) mod trail;
 pub(crate) mod truncated;
 
 pub use arbdet_core::Arborescence;

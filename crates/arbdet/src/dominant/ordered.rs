@@ -6,9 +6,10 @@ use arbdet_core::Extended;
 use arbdet_core::engine::rounding::{Subtotal, Sum};
 
 use crate::dominant::proof::{PartialSum, Proof};
+use crate::dominant::trail::Trail;
 use crate::{Determinant, Method, Options, Status};
 
-/// Subtotals are taken whole once a curve needs no point inside one.
+/// From this many terms on, subtotals are taken whole, unless a curve needs a point inside one.
 const FIRST_SUBTOTAL: u64 = 4096;
 
 /// Terms by falling |weight|.
@@ -37,7 +38,7 @@ pub(crate) trait Terms {
     }
 }
 
-/// A truncated sum, and the sums on the way to it, evenly spaced on a logarithmic chart.
+/// A truncated sum, and those on the way to it that were wanted.
 pub(crate) struct Run {
     pub(crate) proof: Proof,
     pub(crate) trail: Vec<PartialSum>,
@@ -64,16 +65,6 @@ impl Run {
     pub(crate) fn last(&self) -> PartialSum {
         self.trail.last().copied().unwrap_or_default()
     }
-}
-
-/// Whether a curve needs `next` as a point after `last`: it has 5% more terms, or leaves out a
-/// third less weight.
-pub(crate) fn is_far(proof: &Proof, last: Option<&PartialSum>, next: &PartialSum) -> bool {
-    last.is_none_or(|last| {
-        // The total is raised a little, so that rounding alone makes no new point.
-        let rest = |partial: &PartialSum| proof.total * (1.0 + 1e-15) - partial.captured;
-        next.count > last.count + last.count / 20 || rest(next).abs() * 1.5 < rest(last)
-    })
 }
 
 /// Whether a check that is made for each of the first `first` terms, and then for every `stride`th,
@@ -143,14 +134,17 @@ pub(crate) struct Tally<'a> {
     proof: Proof,
     options: &'a Options,
     sums: Sums,
-    trail: Vec<PartialSum>,
+    pub(crate) trail: Trail<'a>,
+    /// The count at which the trail needs its next point.
+    due: u64,
     /// The last term.
     pub(crate) lightest: Extended,
 }
 
 impl<'a> Tally<'a> {
     pub(crate) fn new(proof: Proof, options: &'a Options) -> Self {
-        Self { proof, options, sums: Sums::default(), trail: Vec::new(), lightest: Extended::ZERO }
+        let (trail, due) = (Trail::new(&options.grid, proof), options.grid.count_after(0));
+        Self { proof, options, sums: Sums::default(), trail, due, lightest: Extended::ZERO }
     }
 
     /// Adds terms until there are `count`, the tolerance is met, or something stops it.
@@ -168,14 +162,20 @@ impl<'a> Tally<'a> {
             };
             let mut sums = self.sums;
             sums.add(subtotal);
-            if self.meets_tolerance(&sums) {
+            let is_near = |trail: &Trail<'_>| trail.admits(sums.count, || sums.captured.value());
+            if !is_near(&self.trail) {
+                self.mark();
+            }
+            if self.meets_tolerance(&sums) || !is_near(&self.trail) {
                 first_subtotal = sums.count;
                 continue;
             }
             (self.sums, self.lightest) = (sums, terms.pass_subtotal().unwrap_or_default());
+            if sums.count >= self.due {
+                self.mark();
+            }
             if sums.count >= next_check {
                 next_check = sums.count + (k >> 8).min(1 << 16);
-                self.mark();
                 if let Some(status) = self.check_memory(terms, count).or_else(|| self.report(count))
                 {
                     return status;
@@ -209,7 +209,7 @@ impl<'a> Tally<'a> {
         self.sums.add(Subtotal { count: 1, sum: weight, magnitude: weight.abs() });
         self.lightest = weight;
         let k = self.sums.count;
-        if is_due(k, 4096, 64) {
+        if k >= self.due {
             self.mark();
         }
         if !each(terms, weight) {
@@ -229,12 +229,12 @@ impl<'a> Tally<'a> {
         self.options.tolerance.is_some_and(|most| self.proof.error(&sums.partial()) <= most)
     }
 
-    /// Adds the sum so far to the trail, if a curve needs it.
+    /// Adds the sum so far to the trail.
+    #[cold]
     fn mark(&mut self) {
         let partial = self.sums.partial();
-        if is_far(&self.proof, self.trail.last(), &partial) {
-            self.trail.push(partial);
-        }
+        self.trail.push(partial);
+        self.due = self.trail.due(&partial, self.lightest);
     }
 
     fn check_memory(&self, terms: &impl Terms, count: u64) -> Option<Status> {
@@ -255,9 +255,7 @@ impl<'a> Tally<'a> {
 
     /// The run so far.
     pub(crate) fn run(&self, status: Status) -> Run {
-        let (mut trail, partial) = (self.trail.clone(), self.sums.partial());
-        trail.pop_if(|last| last.count == partial.count);
-        trail.push(partial);
+        let trail = self.trail.clone().ending_at(self.sums.partial());
         Run::new(self.proof, trail, Method::KBest, status, self.options)
     }
 }

@@ -191,7 +191,9 @@ fn list(
     };
     let mut ranking = Heaviest::new(analysis, ranking)?;
     let count = options.count.unwrap_or(u64::MAX);
-    let sum = ordered::list(&mut ranking, proof.unwrap_or_default(), count, options, each).result;
+    let run = ordered::list(&mut ranking, proof.unwrap_or_default(), count, options, each);
+    let (last, mut sum) = (run.last(), run.result);
+    sum.warnings.extend(analysis.orientation_warning(last.exhausted));
     Ok(match analysis.weights.is_none_or(Weights::is_in_range) {
         true => sum,
         false => Determinant {

@@ -5,15 +5,18 @@
 
 use arbdet_core::engine::rounding::ROUNDOFF;
 use arbdet_core::{Error, Extended, Result};
-use arbdet_enumerate::{Goal, Level, Levels, Threshold};
+use arbdet_enumerate::{Goal, Threshold};
 use arbdet_kbest::engine::LEAST_BYTES_EACH;
 
 use crate::accuracy::needs::{Needs, surely_more_than};
+use crate::accuracy::spectrum::Effort;
 use crate::choose::analysis::Analysis;
 use crate::choose::methods::needs_plain_weights;
 use crate::dominant::heaviest::Heaviest;
-use crate::dominant::ordered::{Run, Tally, is_far};
+use crate::dominant::levels::{extend_trail, partial_sum};
+use crate::dominant::ordered::{Run, Tally};
 use crate::dominant::proof::{PartialSum, Proof, rest_after};
+use crate::dominant::trail::{Grid, Trail};
 use crate::{Method, Options, Status, Warning};
 
 /// [`Method::Auto`] ranks up to this many in order, and so gives exactly k.
@@ -29,6 +32,12 @@ const FORECAST_MARGIN: f64 = 1.3;
 
 /// The truncated sum that `options` asks for.
 pub(crate) fn sum(analysis: &Analysis<'_>, options: &Options) -> Result<Run> {
+    let mut run = planned(analysis, options)?;
+    run.result.warnings.extend(analysis.orientation_warning(run.last().exhausted));
+    Ok(run)
+}
+
+fn planned(analysis: &Analysis<'_>, options: &Options) -> Result<Run> {
     let request = Request::new(analysis, options)?;
     if request.proof.total.is_zero() || (request.in_order && request.count < u64::MAX) {
         return Ok(request.start(request.count)?.extend(request.count));
@@ -44,8 +53,9 @@ pub(crate) fn sum(analysis: &Analysis<'_>, options: &Options) -> Result<Run> {
     let warning = request.check_limits(needs)?;
     let mut run = match request.faster_search(&in_order, needs) {
         Some(search) => {
-            drop(in_order);
-            request.by_threshold(&search, start.trail, needs)?
+            let InOrder { ranking, tally } = in_order;
+            drop(ranking);
+            request.by_threshold(&search, (tally.trail, start.last()), needs)?
         }
         None => in_order.extend(request.count),
     };
@@ -136,7 +146,7 @@ impl<'a, 'g> Request<'a, 'g> {
     /// ends the run.
     fn needs(&self) -> Result<Option<Needs>> {
         let Some(tolerance) = self.options.tolerance else { return Ok(None) };
-        match Needs::of(self.analysis, &self.proof, tolerance) {
+        match Needs::of(self.analysis, &self.proof, tolerance, Effort::PLAN) {
             Err(Error::ToleranceTooTight(_)) if self.options.count.is_some() => Ok(None),
             needs => needs.map(Some),
         }
@@ -187,7 +197,7 @@ impl<'a, 'g> Request<'a, 'g> {
     fn by_threshold(
         &self,
         search: &Threshold<'_>,
-        mut trail: Vec<PartialSum>,
+        (mut trail, ranked): (Trail<'_>, PartialSum),
         needs: Option<Needs>,
     ) -> Result<Run> {
         let proof = self.proof;
@@ -202,7 +212,8 @@ impl<'a, 'g> Request<'a, 'g> {
         loop {
             count = count.min(budget);
             let weight = error.map(|error| proof.weight_for(error));
-            let found = search.sum(Goal::count(count).or_weight(weight).among(all));
+            let goal = Goal::count(count).or_weight(weight).among(all);
+            let found = search.sum(goal.with_spreads(!matches!(trail.grid, Grid::Last)));
             let last = found.levels.last().map(partial_sum).unwrap_or_default();
             let checked_rest =
                 found.exhausted.then(|| rest_after(last.count, self.analysis)).flatten();
@@ -210,8 +221,17 @@ impl<'a, 'g> Request<'a, 'g> {
             let is_met =
                 self.options.tolerance.is_some_and(|tolerance| proof.error(&last) <= tolerance);
             if is_met || last.exhausted || found.cancelled || last.count >= budget {
-                extend_trail(&mut trail, &proof, &found, last);
-                let status = if found.cancelled { Status::Interrupted } else { Status::Complete };
+                // A search that was cancelled may not have come as far as the ranking.
+                let last =
+                    if found.cancelled && last.count <= ranked.count { ranked } else { last };
+                let status = match extend_trail(&mut trail, &proof, search, &found.levels) {
+                    Ok(()) if !found.cancelled => Status::Complete,
+                    _ => Status::Interrupted,
+                };
+                let mut trail = trail.ending_at(last);
+                if matches!(self.options.grid, Grid::Counts(_)) && status == Status::Complete {
+                    trail.retain(|point| point.count <= self.count);
+                }
                 return Ok(Run::new(proof, trail, Method::Threshold, status, self.options));
             }
             if last.count >= count {
@@ -221,33 +241,5 @@ impl<'a, 'g> Request<'a, 'g> {
                 error = error.map(|error| error * 0.5 - proof.total * ROUNDOFF);
             }
         }
-    }
-}
-
-fn partial_sum(level: &Level) -> PartialSum {
-    PartialSum {
-        count: level.count,
-        sum: level.sum(),
-        captured: level.captured(),
-        rounding: level.rounding(),
-        exhausted: false,
-        checked_rest: None,
-    }
-}
-
-/// Adds the levels that a curve needs, and ends the trail at `last`. A search that was cancelled
-/// before it passed the trail's end leaves that as it is.
-fn extend_trail(trail: &mut Vec<PartialSum>, proof: &Proof, found: &Levels, last: PartialSum) {
-    let is_beyond = |trail: &[PartialSum], next: &PartialSum| {
-        trail.last().is_none_or(|before| next.count > before.count)
-    };
-    for next in found.levels.iter().map(partial_sum).filter(|next| next.count < last.count) {
-        if is_beyond(trail, &next) && is_far(proof, trail.last(), &next) {
-            trail.push(next);
-        }
-    }
-    if is_beyond(trail, &last) || !found.cancelled {
-        trail.retain(|before| before.count < last.count);
-        trail.push(last);
     }
 }

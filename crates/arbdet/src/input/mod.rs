@@ -1,8 +1,10 @@
 //! What every function starts from: a digraph or a rate network, built or generated.
 
 mod generate;
+mod orient;
 mod shapes;
 
 pub use arbdet_banded::Band;
 pub use arbdet_core::{Arc, ArcId, Digraph, Entries, Network, Number, ParseNumberError};
 pub use generate::{Family, Generator};
+pub use orient::{Orientation, orient};

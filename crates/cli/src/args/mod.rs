@@ -1,11 +1,13 @@
 //! The command line.
 
+mod accuracy;
 mod explaining;
 mod networks;
 mod reading;
 
 use std::path::PathBuf;
 
+pub use accuracy::{Curve, Forecast, Output, Study};
 use arbdet::{Family, Method, Ranker};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 pub use explaining::{Marginals, Routes, Sample};
@@ -73,6 +75,11 @@ pub enum Command {
     /// The number of arborescences that a tolerance needs
     #[command(after_help = "Example:\n  arbdet forecast examples/spread.mtx --tol 1e-12")]
     Forecast(Forecast),
+    /// Curves for families of random matrices, with their median and quantiles
+    #[command(
+        after_help = "Examples:\n  arbdet study spread -n 6,8,10 --seeds 20 -k 1e4 --plot study.svg\n  arbdet study spread sparse -n 10,20,30 --tol 1e-6 --plot needs.svg"
+    )]
+    Study(Study),
     /// The determinant of a reduced matrix
     #[command(after_help = "Example:\n  arbdet minor examples/paper.csv --rows 1,2 --cols 2,3")]
     Minor(Minor),
@@ -170,7 +177,7 @@ pub struct Det {
     #[arg(long)]
     pub prove: bool,
     /// Enumerate only shard I of N; count I from 0 or from 1
-    #[arg(long, value_name = "I/N", value_parser = shard, conflicts_with_all = ["k", "tol", "compare", "single_root"])]
+    #[arg(long, value_name = "I/N", value_parser = shard, conflicts_with_all = ["k", "tol", "compare", "single_root", "orient"])]
     pub shard: Option<(usize, usize)>,
     /// Write the shard's part file here
     #[arg(short, long, value_name = "FILE", requires = "shard")]
@@ -192,46 +199,6 @@ pub struct Top {
     /// Write each as SVG and DOT, and a contact sheet, into this folder
     #[arg(long, value_name = "DIR")]
     pub draw: Option<PathBuf>,
-    #[command(flatten)]
-    pub source: WeighedSource,
-}
-
-#[derive(Debug, Args)]
-pub struct Curve {
-    /// The matrices, one curve each, or - for standard input
-    #[arg(required = true)]
-    pub files: Vec<PathBuf>,
-    /// The method of the sum: auto, kbest or threshold
-    #[arg(long, default_value = "auto", value_parser = named(&[Method::Auto, Method::KBest, Method::Threshold], Method::name), hide_possible_values = true)]
-    pub method: Method,
-    #[command(flatten)]
-    pub stop: StopArgs,
-    /// Go on to the last arborescence [default: the first 10000]
-    #[arg(long, conflicts_with_all = ["k", "tol"])]
-    pub all: bool,
-    /// Continue the curve with an estimate, to the last arborescence
-    #[arg(long)]
-    pub forecast: bool,
-    /// Also chart the share that the heaviest routes between V and the root leave out
-    #[arg(long, value_name = "V")]
-    pub routes: Option<String>,
-    /// Write the points as CSV; - is standard output
-    #[arg(long, value_name = "FILE")]
-    pub csv: Option<PathBuf>,
-    /// Write the chart as SVG
-    #[arg(long, value_name = "FILE.svg")]
-    pub plot: Option<PathBuf>,
-    #[command(flatten)]
-    pub source: WeighedSource,
-}
-
-#[derive(Debug, Args)]
-pub struct Forecast {
-    /// The matrix, or - for standard input
-    pub file: PathBuf,
-    /// The relative error to prove
-    #[arg(long, value_name = "E", value_parser = positive)]
-    pub tol: f64,
     #[command(flatten)]
     pub source: WeighedSource,
 }

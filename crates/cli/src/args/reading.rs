@@ -86,4 +86,7 @@ pub struct WeighedSource {
     /// Take only the arborescences with exactly one root arc
     #[arg(long)]
     pub single_root: bool,
+    /// Transpose the matrix and change signs, where that leaves no negative arc
+    #[arg(long)]
+    pub orient: bool,
 }

@@ -23,7 +23,7 @@ pub fn det(args: &Det, session: &mut Session) -> Outcome {
             "LU takes neither scores nor --single-root, so leave out --compare",
         ));
     }
-    let (result, time) = timed(|| ensemble.det(&options));
+    let (result, time) = timed(|| input.truncating(session, |ensemble| ensemble.det(&options)));
     let extra = input.scores.as_ref().map_or(Extra::Nothing, |_| Extra::Logarithm);
     show(
         (&result?, time),

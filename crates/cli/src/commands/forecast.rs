@@ -1,20 +1,22 @@
 //! `forecast`.
 
-use arbdet::{Enumeration, Extended};
+use arbdet::{Enumeration, Extended, Warning};
 use arbdet_chart::significant;
 use serde_json::json;
 
 use crate::args::Forecast;
 use crate::failure::Outcome;
-use crate::input;
 use crate::json::Wide;
 use crate::report::Facts;
 use crate::session::Session;
+use crate::{input, summary};
 
 pub fn run(args: &Forecast, session: &mut Session) -> Outcome {
     let input = input::weighed(&args.file, &args.source, session)?;
     let graph = &input.graph;
+    input.warn_if_unoriented(session);
     let forecast = input.ensemble()?.forecast(args.tol, &session.control)?;
+    summary::warn(forecast.is_rough.then_some(Warning::RoughForecast).as_slice(), session);
     if let Some(vertex) = graph.unreachable_vertex() {
         session.note(format!(
             "the root cannot reach vertex {}, so there is no arborescence",
@@ -30,6 +32,8 @@ pub fn run(args: &Forecast, session: &mut Session) -> Outcome {
             "log10_k_unproven": forecast.unproven_k.map(Extended::log10_abs),
             "k": Wide(forecast.k),
             "counted": forecast.counted,
+            "rough": forecast.is_rough,
+            "orientation": input.orientation.map(|change| change.to_string()),
             "total": Wide(forecast.total),
         }));
     }
@@ -38,7 +42,8 @@ pub fn run(args: &Forecast, session: &mut Session) -> Outcome {
     if forecast.counted {
         facts.add("arborescences", format!("{} (counted)", significant(forecast.k, 9)));
     } else {
-        facts.add("arborescences", format!("about {} (an estimate)", significant(forecast.k, 2)));
+        let kind = if forecast.is_rough { "a rough estimate" } else { "an estimate" };
+        facts.add("arborescences", format!("about {} ({kind})", significant(forecast.k, 2)));
         // Lowered by half a unit of its last digit, so that the rounded floor is still one.
         facts.add("at least", format!("{} (proven)", significant(forecast.at_least * 0.995, 3)));
     }

@@ -43,7 +43,7 @@ pub fn run(args: &args::Marginals, session: &mut Session) -> Outcome {
     let input = input::weighed(&args.file, &args.source, session)?;
     let (graph, flow) = (&input.graph, input.is_rates);
     let found = input.ensemble()?.marginals(&session.control)?;
-    summary::warn_of_input(&input, session);
+    summary::warn_of_input(&input.graph, session);
     if found.accuracy == Accuracy::Absolute {
         session.note(
             "on so large a digraph errors are absolute: a share under 1e-13 has no correct digit",

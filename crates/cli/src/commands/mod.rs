@@ -15,6 +15,7 @@ mod reduce;
 mod routes;
 mod sample;
 mod shard;
+mod study;
 mod top;
 
 use std::io::Write;
@@ -39,6 +40,7 @@ pub fn run(command: Command, session: &mut Session) -> Outcome {
         Command::Sample(args) => sample::run(&args, session),
         Command::Curve(args) => curve::run(&args, session),
         Command::Forecast(args) => forecast::run(&args, session),
+        Command::Study(args) => study::run(&args, session),
         Command::Inverse(args) => inverse::run(&args, session),
         Command::Equilibrium(args) => equilibrium::run(&args, session),
         Command::Evolve(args) => evolve::run(&args, session),

@@ -54,7 +54,7 @@ pub fn run(args: &args::Routes, session: &mut Session) -> Outcome {
     let found = input
         .ensemble()?
         .top_routes(ends(args, &input)?, &options.control(session.control.clone()))?;
-    summary::warn_of_input(&input, session);
+    summary::warn_of_input(&input.graph, session);
     if let Some(path) = &args.draw {
         files::write_text(path, &routes_picture(graph, &found.routes, !input.is_rates))?;
     }

@@ -19,7 +19,7 @@ pub fn run(args: &Sample, session: &mut Session) -> Outcome {
     let graph = &input.graph;
     let control = session.control.clone();
     let sampler = input.ensemble()?.sampler(&control)?;
-    summary::warn_of_input(&input, session);
+    summary::warn_of_input(&input.graph, session);
     let at_a_time = (ARCS_AT_A_TIME / (graph.vertex_count() as u64 + 1))
         .max(rayon::current_num_threads() as u64);
     let tree = |(arborescence, index): (Arborescence, u64)| Tree {

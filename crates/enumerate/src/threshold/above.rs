@@ -51,14 +51,16 @@ impl<'g> Threshold<'g> {
         if weight.sign() <= 0 {
             return relaxation.widest_slack();
         }
-        // Costs are rounded, so the search goes a little further and the weight decides (lemma 10):
-        //
-        //     |cost − scale·ln(heaviest / weight)| ≤ n + LOG_ERROR·(cost + optimum + n·scale).
+        // Costs are rounded, so the search goes a little further and the weight decides.
+        let slack = (self.heaviest() / weight).ln_abs() * relaxation.graph.scale;
+        relaxation.widest_slack().min((slack + self.cost_error(relaxation, slack)).floor() as i64)
+    }
+
+    /// A bound on |cost − scale·ln(heaviest / weight)| for an arborescence of about this cost (lemma 10).
+    pub(super) fn cost_error(&self, relaxation: &Relaxation, cost: f64) -> f64 {
         const LOG_ERROR: f64 = 1e-14;
         let (scale, n) = (relaxation.graph.scale, self.graph.vertex_count() as f64);
-        let margin = 2.0 * n + LOG_ERROR * (relaxation.optimum as f64 + n * scale);
-        let slack = (self.heaviest() / weight).ln_abs() * scale;
-        relaxation.widest_slack().min((slack * (1.0 + LOG_ERROR) + margin).floor() as i64)
+        2.0 * n + LOG_ERROR * (cost + relaxation.optimum as f64 + n * scale)
     }
 
     /// Whether a short trial above `weight` finds arborescences faster than ranking them would,

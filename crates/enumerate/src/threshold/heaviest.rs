@@ -6,6 +6,7 @@ use arbdet_core::{Extended, Result};
 use arbdet_kbest::engine::Relaxation;
 
 use super::above::Threshold;
+use super::divide::TIED;
 use super::histogram::{Grid, Pass};
 use super::level::{Goal, Level, Levels};
 use super::tree::SearchTree;
@@ -14,7 +15,7 @@ use super::tree::SearchTree;
 const GROWTH: f64 = 24.0;
 
 /// How a pass ended.
-enum End {
+pub(super) enum End {
     Met,
     /// The goal lies inside these costs, which hold too many.
     Inside(RangeInclusive<i64>),
@@ -123,7 +124,7 @@ impl Threshold<'_> {
         levels: &mut Vec<Level>,
     ) -> Result<()> {
         let scale = relaxation.graph.scale;
-        while costs.end() - costs.start() > (1e-13 * scale) as i64 {
+        while costs.end() - costs.start() > (TIED * scale) as i64 {
             match self.pass(relaxation, costs, (goal, goal.count), levels)? {
                 End::Inside(inner) => costs = inner,
                 _ => return Ok(()),
@@ -136,22 +137,12 @@ impl Threshold<'_> {
         };
         let wanted = (goal.count - before.count)
             .min(goal.weight.map_or(u64::MAX, |weight| for_weight(weight) as u64));
-        let grid = Grid::new(costs, self.heaviest(), scale);
-        let search = SearchTree::new(self.graph, relaxation, grid.end(), wanted, self.arch);
-        let pass = Pass {
-            search: &search,
-            grid: &grid,
-            before,
-            goal,
-            expected: before.count + wanted,
-            control: &self.control,
-        };
-        levels.push(pass.first(wanted)?.iter().fold(before, |level, bin| bin.after(level)));
+        levels.push(self.first_within(relaxation, costs, (before, wanted), goal)?);
         Ok(())
     }
 
     /// Appends the levels within `costs`, up to the goal.
-    fn pass(
+    pub(super) fn pass(
         &self,
         relaxation: &Relaxation,
         costs: RangeInclusive<i64>,
@@ -174,7 +165,7 @@ impl Threshold<'_> {
         let mut counts = Vec::new();
 
         for (index, bin) in bins.iter().enumerate().filter(|(_, bin)| bin.count() > 0) {
-            level = bin.after(level);
+            level = self.with_bin(relaxation, level, bin);
             if level.count > goal.cap() {
                 return Ok(End::Inside(grid.costs(index)));
             }

@@ -30,6 +30,8 @@ pub(crate) struct Bin {
     sums: [u128; 2],
     count: u64,
     unit: i64,
+    /// The least and the greatest cost, if the goal asks for them.
+    pub(super) costs: Option<(i64, i64)>,
 }
 
 impl Bin {
@@ -153,8 +155,9 @@ impl Pass<'_> {
     ) {
         let units = self.grid.empty.iter().map(|bin| bin.unit as i32).chain([0]);
         let tallies = units.map(|unit| [Tally { packed: 0, unit }; 2]).collect();
-        let mut sink =
-            Binning { pass: self, shared, tallies, limit: self.grid.end(), wanted, passed: 0 };
+        let tracked = if self.goal.finds_spreads { self.grid.empty.len() } else { 0 };
+        let (limit, extremes) = (self.grid.end(), vec![(i64::MAX, i64::MIN); tracked]);
+        let mut sink = Binning { pass: self, shared, tallies, extremes, limit, wanted, passed: 0 };
         let mut descent = Descent::new(self.search);
         // Whether it ran out of tasks or was stopped, it hands over its bins.
         let _ = tasks.try_for_each(|prefix| task(|| descent.run(prefix, &mut sink)));
@@ -177,6 +180,8 @@ struct Binning<'a> {
     shared: &'a Mutex<Shared>,
     /// One pair for each bin, and a last pair that takes whatever lies outside the grid.
     tallies: Vec<[Tally; 2]>,
+    /// The least and the greatest cost that it has seen in each bin. Empty unless the goal asks for them.
+    extremes: Vec<(i64, i64)>,
     limit: i64,
     /// How many more to take; `u64::MAX` is all.
     wanted: u64,
@@ -226,6 +231,15 @@ impl Sink for Binning<'_> {
                 .wrapping_sub(row.weight.exponent);
             tally.packed += u128::from(product >> (down as u32).min(63)) | 1 << COUNT_SHIFT;
         }
+        if !self.extremes.is_empty() {
+            for bit in bits(mask) {
+                let bin = (base + rows[bit].cost) as u64 >> shift;
+                if let Some((least, most)) = self.extremes.get_mut(bin as usize) {
+                    let cost = head.cost + rows[bit].cost;
+                    (*least, *most) = (cost.min(*least), cost.max(*most));
+                }
+            }
+        }
         if self.wanted == 0 { ControlFlow::Break(()) } else { ControlFlow::Continue(found) }
     }
 
@@ -251,6 +265,10 @@ impl Binning<'_> {
                 let packed = std::mem::take(&mut tally.packed);
                 *sum += packed & ((1 << COUNT_SHIFT) - 1);
                 all.count += (packed >> COUNT_SHIFT) as u64;
+            }
+            if let Some(&(least, most)) = self.extremes.get(index).filter(|own| own.0 <= own.1) {
+                let known = all.costs.unwrap_or((least, most));
+                all.costs = Some((known.0.min(least), known.1.max(most)));
             }
             if limit.is_none() && all.count > 0 {
                 level = all.after(level);

@@ -10,12 +10,13 @@ pub struct Goal {
     pub(super) weight: Option<Extended>,
     /// How many arborescences there are, if that is known.
     pub(super) total: f64,
+    pub(super) finds_spreads: bool,
 }
 
 impl Goal {
     /// Stops after at least `count` arborescences and at most twice as many.
     pub fn count(count: u64) -> Self {
-        Self { count: count.max(1), weight: None, total: f64::INFINITY }
+        Self { count: count.max(1), weight: None, total: f64::INFINITY, finds_spreads: false }
     }
 
     /// Stops sooner once the |weights| sum to `weight`.
@@ -28,6 +29,12 @@ impl Goal {
     #[must_use]
     pub fn among(self, total: Extended) -> Self {
         Self { total: total.to_f64_lossy(), ..self }
+    }
+
+    /// Also finds the [spread](Level::spread) of each level, which takes a little longer.
+    #[must_use]
+    pub fn with_spreads(self, finds_spreads: bool) -> Self {
+        Self { finds_spreads, ..self }
     }
 
     pub(crate) fn is_met(&self, level: Level) -> bool {
@@ -53,6 +60,27 @@ pub struct Level {
     captured: Sum,
     /// A bound on what was cut off in turning weights into integers.
     truncation: Extended,
+    /// Of the arborescences that it has beyond the level before, if the goal asked for that.
+    pub spread: Option<Spread>,
+}
+
+/// How much some arborescences differ in |weight|.
+#[derive(Clone, Copy, Debug)]
+pub struct Spread {
+    /// Their least and their greatest cost.
+    pub(super) costs: (i64, i64),
+    /// A proven bound on the logarithm of the heaviest over the lightest (lemma 10).
+    pub ln_ratio: f64,
+    /// Whether they are as equal as costs can tell.
+    pub is_tie: bool,
+}
+
+impl Spread {
+    /// The factor by which the range from these to the `later` is wider than the wider of the two.
+    pub fn widening_to(&self, later: &Self) -> f64 {
+        let width = |own: &Self| own.costs.1 - own.costs.0 + 1;
+        (later.costs.1 - self.costs.0 + 1) as f64 / width(self).max(width(later)) as f64
+    }
 }
 
 impl Level {

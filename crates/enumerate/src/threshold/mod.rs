@@ -7,6 +7,7 @@
 mod above;
 mod choice;
 mod descent;
+mod divide;
 mod drafts;
 mod heaviest;
 mod histogram;
@@ -16,4 +17,4 @@ mod tasks;
 mod tree;
 
 pub use above::Threshold;
-pub use level::{Goal, Level, Levels};
+pub use level::{Goal, Level, Levels, Spread};

@@ -27,6 +27,8 @@ undirected
     Make each arc stand for both directions.
 single_root
     Take only the arborescences with exactly one root arc.
+orient
+    Transpose the matrix and change signs, where that leaves no negative arc. The determinant stays.
 
 Indices count from 0, and labelled vertices go by their labels. A guess about the input is an
 ``InputWarning``. ``memory`` is a budget in bytes for the whole call; by default it is 2 GiB beside
@@ -36,15 +38,17 @@ batches of scores, as a parser has them.
 
 from . import _native, scores
 from ._arrival import arrival_routes, closed_classes, effective_rates, fates, passage_times
-from ._curves import Curve, Forecast, curve, curves, forecast
+from ._curves import Curve, Curves, Forecast, curve, curves, forecast
 from ._determinants import det, det_pentadiagonal, det_tridiagonal, merge, minor, part, slogdet
 from ._evolution import Trajectory, evolve
 from ._formulas import Formula, formula
+from ._generated import Generated, generate
 from ._marginals import Marginals, marginals
 from ._networks import coefficients, equilibrium, inverse, inverse_entry
 from ._numbers import Determinant, Extended
 from ._ranking import Arborescence, arborescences, sample, top
 from ._routes import Route, Routes, routes
+from ._studies import Study, StudyGroup, study
 from ._warnings import AccuracyWarning, InputWarning
 
 __version__ = _native.VERSION
@@ -52,14 +56,18 @@ __all__ = [
     "AccuracyWarning",
     "Arborescence",
     "Curve",
+    "Curves",
     "Determinant",
     "Extended",
     "Forecast",
     "Formula",
+    "Generated",
     "InputWarning",
     "Marginals",
     "Route",
     "Routes",
+    "Study",
+    "StudyGroup",
     "Trajectory",
     "arborescences",
     "arrival_routes",
@@ -76,6 +84,7 @@ __all__ = [
     "fates",
     "forecast",
     "formula",
+    "generate",
     "inverse",
     "inverse_entry",
     "marginals",
@@ -88,6 +97,7 @@ __all__ = [
     "scores",
     "set_threads",
     "slogdet",
+    "study",
     "top",
 ]
 

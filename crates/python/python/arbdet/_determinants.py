@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
+from contextlib import nullcontext
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -47,16 +48,20 @@ def det(
         chosen = settings(method, k, tol, ranker, max_arborescences, memory, prove)
         if not reading:
             a = as_doubles(a, chosen)
-            if is_in_place(a):
+            if is_in_place(a) and tol is None:
                 return determinant(_native.det_of_array(a, chosen))
         source = ensemble(a, chosen, **reading)
-        return determinant(_native.det(source.graph, chosen), source.labels)
+        with nullcontext() if tol is None else source.truncating(chosen):
+            result = determinant(_native.det(source.graph, chosen), source.labels)
+        if source.orientation:
+            result.orientation = source.orientation
+        return result
     # A fault in the input shows here, and not on a worker.
     digraph(a, settings(memory=memory), **reading)
     if client is None or method not in ("auto", "enumerate") or k is not None or tol is not None:
         raise ValueError('a client and its shards go with method="enumerate", and no k or tol')
     shards = count(shards, "shards") or 8 * _cluster.workers(client)
-    keywords: Any = {key: value for key, value in reading.items() if key != "single_root"}
+    keywords: Any = {key: value for key, value in reading.items() if key in Reading.__annotations__}
     task = partial(
         part, a, shards=shards, max_arborescences=max_arborescences, memory=memory, **keywords
     )

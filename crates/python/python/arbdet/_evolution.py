@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from . import _frames, _native
 from ._arrays import real_array
+from ._charts import Charted
 from ._inputs import Source, Vertices, network, renumbered_network
 from ._numbers import Arrays, floats, logarithms
 from ._settings import count, settings
@@ -19,7 +20,7 @@ from ._warnings import InputWarning, warn
 
 
 @dataclass(frozen=True, eq=False)
-class Trajectory:
+class Trajectory(Charted):
     """A network's probabilities over time."""
 
     states: list[Hashable]
@@ -36,6 +37,16 @@ class Trajectory:
     def log_probabilities(self) -> NDArray[np.float64]:
         """Their natural logarithms, which hold any probability."""
         return logarithms(self._values).reshape(len(self.times), -1)
+
+    def _figure(self, framing: _native.Framing) -> _native.Figure:
+        labels, rows = [str(state) for state in self.states], self.log_probabilities.tolist()
+        return _native.evolution_figure(labels, self.times.tolist(), rows, framing)
+
+    def _names(self, label: str | Sequence[str], against: str) -> list[str]:
+        """One label goes before each state's."""
+        if isinstance(label, str):
+            return [f"{label}, {state}" for state in self.states]
+        return super()._names(label, against)
 
 
 def evolve(

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numbers
 import operator
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, Literal, TypedDict
@@ -14,6 +15,7 @@ from numpy.typing import NDArray
 
 from . import _budget, _frames
 from ._arrays import exact, fits_doubles, real_array, text
+from ._generated import Generated
 from ._native import Graph, Interpretation, Settings
 from ._triples import (
     USUAL_WEIGHT,
@@ -47,6 +49,7 @@ class Weighing(Reading, total=False):
     """Those keywords, for a function that also takes kind="scores"."""
 
     single_root: bool
+    orient: bool
 
 
 class Vertices:
@@ -111,6 +114,8 @@ class Source:
 
     keys: list[Hashable] | None = None
     """Each edge's key, if it is the arcs of a multigraph."""
+    orientation: str | None = None
+    """What was done to orient it."""
 
     def __init__(self, graph: Graph, vertices: Vertices | None = None) -> None:
         self.graph = graph
@@ -148,6 +153,20 @@ class Source:
             found.append(place)
         return found
 
+    def orient(self, budget: Settings) -> None:
+        """Transpose the matrix and change signs, where that leaves no negative arc."""
+        if found := self.graph.oriented(budget):
+            (self.graph, self.orientation), self.keys = found, None
+
+    @contextmanager
+    def truncating(self, budget: Settings) -> Iterator[None]:
+        """If a tolerance is refused, say whether orienting would help."""
+        try:
+            yield
+        except ValueError:
+            warn(self.graph.unoriented(budget))
+            raise
+
     def by_vertex(self, values: NDArray[Any]) -> Any:
         """An array where the caller knows the order of the vertices, and otherwise a dict."""
         if self.vertices.has_positions:
@@ -162,6 +181,8 @@ def read(a: Any, kind: str | None, weight: Weight, scored: bool) -> tuple[str, _
         return kind or "arcs", of_graph(a, kind or "arcs", weight)
     if is_sparse(a):
         return kind or "matrix", of_sparse(a)
+    if isinstance(a, Generated):
+        return kind or "matrix", Triples(range(a.n), *a._graph.triples())
     if _frames.is_frame(a):
         columns = _frames.list_columns(a, kind or "arcs", weight)
         if columns is not None:
@@ -200,6 +221,7 @@ def build(
     weight: Weight = USUAL_WEIGHT,
     undirected: bool = False,
     single_root: bool = False,
+    orient: bool = False,
     *,
     _needs_root: bool = True,
     _as_network: bool = False,
@@ -210,6 +232,9 @@ def build(
 
     Its digraph counts against `budget` from now on.
     """
+    if isinstance(a, Generated) and kind in (None, "matrix") and dt is None and not undirected:
+        place = None if root is None else Vertices(range(a.n)).find(root)
+        return _finished(Source(a._graph.rooted(place, bool(single_root))), budget, orient)
     if budget.has_budget:
         copied = root is not None or dt is not None or _any_root
         budget.check_input(
@@ -241,6 +266,12 @@ def build(
     )
     source = Source(_graph(data, vertices, interpretation), vertices)
     source.keys = keys
+    return _finished(source, budget, orient)
+
+
+def _finished(source: Source, budget: Settings, orient: bool) -> Source:
+    if orient:
+        source.orient(budget)
     if budget.has_budget:
         budget.hold_input(source.graph.bytes)
     return source
@@ -264,6 +295,8 @@ def digraph(a: Any, budget: Settings, /, **reading: Any) -> Source:
     """`ensemble`, for a function that takes only all arborescences with their own weights."""
     if reading.get("kind") == "scores" or reading.get("single_root"):
         raise ValueError('this function takes neither kind="scores" nor single_root')
+    if reading.get("orient"):
+        raise ValueError("this function takes no orient")
     return ensemble(a, budget, **reading)
 
 

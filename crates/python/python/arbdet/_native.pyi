@@ -10,6 +10,7 @@ _Parts: TypeAlias = tuple[float, int]
 _Arrays: TypeAlias = tuple[NDArray[np.float64], NDArray[np.int64]]
 
 VERSION: str
+ORIENT: str
 MOST_LIST_COLUMNS: int
 
 class _Report(TypedDict):
@@ -44,6 +45,13 @@ class _Curve(TypedDict):
     bound: _Arrays
     forecast_k: _Arrays
     forecast_bound: _Arrays
+    forecast_error: list[float]
+    joins: list[bool]
+    lu_error: float | None
+    times: list[tuple[int, float, float]]
+    lu_seconds: float | None
+    warnings: list[str]
+    traces: str
     last: _Report
     reference: _Report
     lu: _Parts | None
@@ -56,6 +64,26 @@ class _Forecast(TypedDict):
     total: _Parts
     counted: bool
     unproven_k: _Parts | None
+    warnings: list[str]
+
+_Member = tuple[str, int, float, int]
+
+class _Trial(TypedDict):
+    member: _Member
+    k: list[int]
+    errors: list[_Parts]
+    bounds: list[_Parts]
+    joins: list[bool]
+    lu_error: _Parts | None
+    tolerance: float | None
+    needed: _Parts | None
+    warnings: list[str]
+
+class _Group(TypedDict):
+    member: _Member
+    k: list[int]
+    errors: list[list[float]]
+    log10_k_needed: list[float] | None
 
 class _Inverse(TypedDict):
     entries: NDArray[np.float64]
@@ -118,6 +146,7 @@ class Settings:
         exact_integers: bool = True,
         prove: bool = False,
         bytes_kept_each: int = 0,
+        at: list[int] | None = None,
     ) -> Self: ...
     @property
     def has_budget(self) -> bool: ...
@@ -162,6 +191,14 @@ class Graph:
         labels: list[str] | None,
         interpretation: Interpretation,
     ) -> Graph: ...
+    @staticmethod
+    def generated(
+        family: str, n: int, decades: float, seed: int, column_sum: float | None, settings: Settings
+    ) -> Graph: ...
+    def rooted(self, root: int | None, single_root: bool) -> Graph: ...
+    def oriented(self, settings: Settings) -> tuple[Graph, str] | None: ...
+    def unoriented(self, settings: Settings) -> list[str]: ...
+    def triples(self) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.float64]]: ...
     def ends(self, arc: int) -> tuple[int, int]: ...
     def arcs_between(self, source: int | None, target: int) -> list[int]: ...
     def scores(self, arcs: NDArray[np.uint32]) -> list[float]: ...
@@ -221,9 +258,34 @@ def best_alone(
     scores: NDArray[np.float64], root: int | None, sign: float, single_root: bool
 ) -> list[int] | None: ...
 def curve(
-    graph: Graph, settings: Settings, forecast: bool, name: str, routes: int | None
+    graph: Graph, settings: Settings, forecast: bool, timed: bool, name: str, routes: int | None
 ) -> _Curve: ...
 def forecast(graph: Graph, tolerance: float, settings: Settings) -> _Forecast: ...
+
+class Framing:
+    def __new__(
+        cls,
+        against: str,
+        title: str | None,
+        names: list[str] | None,
+        xlim: Sequence[float] | None,
+        ylim: Sequence[float] | None,
+    ) -> Self: ...
+
+class Figure:
+    def svg(self) -> str: ...
+    def json(self) -> str: ...
+
+def curves_figure(traces: list[str], framing: Framing) -> Figure: ...
+def evolution_figure(
+    labels: list[str], times: list[float], logarithms: list[list[float]], framing: Framing
+) -> Figure: ...
+def members(
+    families: list[str], sizes: list[int], decades: list[float], seeds: int, settings: Settings
+) -> list[_Member]: ...
+def trials(members: list[_Member], settings: Settings) -> list[_Trial]: ...
+def study_groups(trials: list[_Trial], quantile: float) -> list[_Group]: ...
+def study_figure(trials: list[_Trial], quantile: float, framing: Framing) -> Figure: ...
 def inverse(graph: Graph, settings: Settings) -> _Inverse: ...
 def inverse_entry(graph: Graph, i: int, j: int, settings: Settings) -> _InverseEntry: ...
 def equilibrium(graph: Graph, clusters: list[Cluster], settings: Settings) -> _Arrays: ...

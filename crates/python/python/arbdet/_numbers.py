@@ -240,6 +240,8 @@ class Determinant(Extended):
     """A vertex that the root cannot reach, which makes the determinant 0."""
     warnings: Sequence[str] = ()
     """What was also issued as AccuracyWarning."""
+    orientation: str | None = None
+    """What `orient=True` did to the matrix, if it did anything."""
     _captured: tuple[float, int] | None = None
     _lower: tuple[float, int] | None = None
     _upper: tuple[float, int] | None = None

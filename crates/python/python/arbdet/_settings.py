@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import operator
 import secrets
+from collections.abc import Iterable
+from typing import Any
 
 from ._native import Settings
 
@@ -21,6 +23,16 @@ def count(value: float | None, name: str) -> int | None:
     return int(min(value, 2**64 - 1))
 
 
+def several(values: Any) -> list[Any]:
+    """Some values, or a single one, as a list."""
+    is_single = isinstance(values, str) or getattr(values, "ndim", 1) == 0
+    return [values] if is_single or not isinstance(values, Iterable) else list(values)
+
+
+def counts(values: Iterable[float] | float, name: str) -> list[int]:
+    return [count(value, name) or 0 for value in several(values)]
+
+
 def settings(
     method: str = "auto",
     k: float | None = None,
@@ -29,8 +41,14 @@ def settings(
     limit: float | None = None,
     memory: float | None = None,
     prove: bool = False,
+    at: Iterable[float] | float | None = None,
 ) -> Settings:
-    if method == "auto" and not prove and (k, tol, ranker, limit, memory) == (None,) * 5:
+    if (
+        method == "auto"
+        and not prove
+        and at is None
+        and (k, tol, ranker, limit, memory) == (None,) * 5
+    ):
         return _USUAL
     return Settings(
         method,
@@ -40,6 +58,7 @@ def settings(
         limit=count(limit, "max_arborescences"),
         memory=count(memory, "memory"),
         prove=bool(prove),
+        at=None if at is None else counts(at, "at"),
     )
 
 

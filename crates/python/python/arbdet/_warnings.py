@@ -6,6 +6,8 @@ import inspect
 import warnings
 from collections.abc import Iterable
 
+from ._native import ORIENT
+
 
 class AccuracyWarning(RuntimeWarning):
     """A result has few digits, is partial, or does not fit a float."""
@@ -21,4 +23,5 @@ def warn(messages: Iterable[str], category: type[Warning] = AccuracyWarning) -> 
         depth, frame = 1, inspect.currentframe()
         while frame is not None and frame.f_globals.get("__package__") == __package__:
             depth, frame = depth + 1, frame.f_back
-        warnings.warn(message, category, stacklevel=depth)
+        own = InputWarning if message.endswith(ORIENT) else category
+        warnings.warn(message, own, stacklevel=depth)
