@@ -14,6 +14,7 @@ from . import (
     cores,
     explaining,
     files,
+    forecasts,
     networks,
     own,
     ranking,
@@ -43,7 +44,7 @@ SECTIONS: dict[str, Callable[[Bench], None]] = {
     "growth": whole.growth,
     "curves": accuracy.curves,
     "tolerances": accuracy.tolerances,
-    "forecast": accuracy.forecasts,
+    "forecast": forecasts.forecasts,
     "stiffness": accuracy.stiffness,
     "cancellation": accuracy.cancellation,
 }

@@ -1,4 +1,4 @@
-"""Errors: against the number of arborescences, against stiffness, and of the forecast."""
+"""Errors: against the number of arborescences, against stiffness, and of the recursions."""
 
 import json
 import statistics
@@ -26,6 +26,23 @@ SIZES = {
 }
 
 
+TITLES = {
+    "uniform": "every arc, with weights of like size",
+    "spread": "every arc, with weights over 12 decades",
+    "dominant": "root arcs that outweigh the rest",
+    "sparse": "six arcs into each vertex",
+    "tridiagonal": "a band of half-width 1",
+    "pentadiagonal": "a band of half-width 2",
+    "signed": "every arc, with a random sign",
+    "stiff": "root arcs 12 decades under the rest",
+    "landscape": "Arrhenius rates among wells",
+    "power-grid": "symmetric lines, with few root arcs",
+    "nested": "a chain of nested cycles",
+    "tied-mesh": "a square mesh with equal weights",
+    "hubs": "preferential attachment",
+}
+
+
 def command(bench: Bench, *arguments: object) -> Any:
     return json.loads(bench.run("arbdet", *arguments, "--json"))
 
@@ -41,6 +58,8 @@ def curves(bench: Bench) -> None:
             "-k",
             k,
             "--forecast",
+            f"--title={family}: {TITLES[family]}",
+            f"--names={','.join(f'n = {n}' for n in sizes)}",
             "--plot",
             f"{stem}.svg",
             "--csv",
@@ -48,7 +67,34 @@ def curves(bench: Bench) -> None:
         )
         pictures.append(f'<img src="{stem.name}.svg" width="49%" alt="Error against k, {family}">')
     text = f"Each family at three sizes, measured to k = {k:,} and forecast from there."
-    bench.section("Error against the number of arborescences", text, "\n".join(pictures))
+    seeds = 5 if bench.quick else 50
+    others = {
+        "study-errors": ["study", "spread", "-n", "8,12,16", "--seeds", seeds, "-k", 10**5],
+        "study-needs": [
+            *["study", "spread", "dominant", "landscape", "tridiagonal"],
+            *["-n", "5,10,15,20,30", "--seeds", seeds, "--tol", 1e-6],
+        ],
+        "time": [
+            "curve",
+            *(bench.generated("spread", n) for n in (8, 12)),
+            "-k",
+            k,
+            "--against=time",
+            "--threads=1",
+        ],
+    }
+    for name, arguments in others.items():
+        bench.run("arbdet", *arguments, "--plot", bench.results / f"{name}.svg")
+    more = [
+        f'<img src="{name}.svg" width="49%" alt="{name.replace("-", ", ")}">' for name in others
+    ]
+    bench.section(
+        "Error against the number of arborescences",
+        text,
+        "\n".join(pictures),
+        f"Studies over {seeds} seeds, and the error against the time on one thread:",
+        "\n".join(more),
+    )
 
 
 def forecast(bench: Bench, family: str, n: int, tolerance: float) -> Any:
@@ -101,63 +147,6 @@ def tolerances(bench: Bench) -> None:
                 "faer's LU, s",
             ],
             rows,
-        ),
-    )
-
-
-def forecasts(bench: Bench) -> None:
-    most, rows = 5.5 if bench.quick else 8.5, []
-    points: list[list[Any]] = []
-    for family, sizes in SIZES.items():
-        ratios, counts = [], []
-        for n, tolerance in (
-            (n, tolerance) for n in sizes for tolerance in (0.5, 0.1, 1e-3, 1e-6, 1e-9)
-        ):
-            needs = forecast(bench, family, n, tolerance)
-            if needs is None or needs["log10_k"] > most:
-                continue
-            k = command(bench, "det", bench.generated(family, n), "--tol", tolerance)[
-                "arborescences"
-            ]
-            points.append(
-                [
-                    family,
-                    n,
-                    tolerance,
-                    k,
-                    10 ** needs["log10_k"],
-                    10 ** needs["log10_k_at_least"],
-                    needs["counted"],
-                ]
-            )
-            if not needs["counted"]:
-                ratios.append(10 ** needs["log10_k"] / k)
-                counts.append(k)
-        if ratios:
-            rows.append(
-                [
-                    family,
-                    len(ratios),
-                    f"{min(counts):,} to {max(counts):,}",
-                    min(ratios),
-                    max(ratios),
-                ]
-            )
-    bench.save(
-        "forecast-points", ["family", "n", "tolerance", "k", "forecast", "floor", "counted"], points
-    )
-    bench.target(
-        "forecast, worst error",
-        100 * max(abs(point[4] / point[3] - 1) for point in points),
-        "%",
-        most=25,
-    )
-    bench.section(
-        "Forecast",
-        "The forecast over the k of a real run, at tolerances from 0.5 to 1e-9. Cases with k up to "
-        "2,000 are counted exactly, and are only in `forecast-points.csv`.",
-        bench.table(
-            "forecast", ["family", "cases", "true k", "lowest ratio", "highest ratio"], rows
         ),
     )
 

@@ -1,7 +1,10 @@
-//! Curves and forecasts against real enumeration.
+//! Curves against real enumeration.
 
-use arbdet::{Control, Extended, Family, Generator, Options, curve, det_with, forecast};
-use arbdet_oracle as oracle;
+use arbdet::{
+    Control, Digraph, Extended, Family, Generator, Method, Options, Point, Ranking, Study,
+    StudyGroup, Warning, curve, det_with, orient,
+};
+use arbdet_oracle::{self as oracle, Random};
 
 #[test]
 fn a_whole_curve_stays_under_its_bound_and_ends_at_the_determinant() {
@@ -33,92 +36,166 @@ fn a_curve_sees_when_lu_is_wrong() {
     assert!(!curve(&oracle::paper_example(), &Options::new()).unwrap().lu_is_wrong());
 }
 
-#[test]
-fn the_forecast_is_within_a_quarter_and_its_floor_is_a_floor() {
-    let sizes = |family| match family {
-        Family::Tridiagonal => 15,
-        Family::Pentadiagonal => 10,
-        _ => 8,
+/// Ties, levels, gaps and smooth weights on seven vertices: far more arborescences than are first ranked.
+fn bent(seed: u64) -> Digraph {
+    let mut random = Random::new(seed);
+    let weight = |random: &mut Random| match seed % 6 {
+        0 => 1.0,
+        1 => [1.0, 0.02][random.below(2)],
+        2 => [1.0, 1e-5][random.below(2)] * (1.0 + 1e-4 * random.unit()),
+        3 => random.spread(6.0),
+        4 => [1.0, 2.0, 3.0][random.below(3)] * if random.below(12) == 0 { -1.0 } else { 1.0 },
+        _ => random.unit() - 0.1,
     };
-    for (&family, seed) in Family::ALL.iter().flat_map(|family| [(family, 1), (family, 2)]) {
-        let graph = Generator::new(family, sizes(family)).seed(seed).digraph().unwrap();
-        for tolerance in [0.5, 0.1, 1e-3, 1e-6, 1e-9] {
-            let truth = det_with(&graph, &Options::new().tolerance(tolerance))
-                .unwrap()
-                .arborescences
-                .unwrap() as f64;
-            let forecast = forecast(&graph, tolerance, &Control::new()).unwrap();
-            let ratio = forecast.k.to_f64_lossy() / truth;
-            assert!(
-                (0.8..=1.25).contains(&ratio),
-                "{family:?}, seed {seed}, at {tolerance:e}: {ratio}"
-            );
-            assert!(forecast.at_least.to_f64_lossy() <= truth);
+    random.band(7, 7, weight)
+}
+
+/// After each count, the sum and the |weight| that are left, from a listing.
+fn left_after_each(graph: &Digraph) -> Vec<(f64, f64)> {
+    let mut ranking = Ranking::new(graph);
+    let weights = Vec::from_iter(std::iter::from_fn(|| ranking.next_weight()));
+    let mut left = vec![(0.0, 0.0)];
+    for weight in weights.into_iter().rev().map(Extended::to_f64_lossy) {
+        left.push((left[left.len() - 1].0 + weight, left[left.len() - 1].1 + weight.abs()));
+    }
+    left.reverse();
+    left
+}
+
+#[test]
+fn every_count_on_a_line_is_within_a_tenth_of_the_truth() {
+    for (seed, method) in oracle::seeds(12, 300)
+        .into_iter()
+        .flat_map(|seed| [(seed, Method::KBest), (seed, Method::Threshold)])
+    {
+        let (graph, has_one_sign) = (bent(seed), seed % 6 < 4);
+        let found = curve(&graph, &Options::new().method(method).count(u64::MAX)).unwrap();
+        let (left, scale) = (left_after_each(&graph), found.scale.to_f64_lossy());
+        assert_eq!(found.sum.method, method);
+        assert!((0..6).all(|power| found.points.iter().any(|point| point.k == 10_u64.pow(power))));
+        let mut unjoined = 0;
+        for pair in found.points.windows(2) {
+            let (a, b) = (pair[0], pair[1]);
+            for k in a.k..=b.k {
+                let way = (k as f64 / a.k as f64).ln() / (b.k as f64 / a.k as f64).ln();
+                let is_true = |of: fn(&Point) -> Extended, truth: f64| {
+                    let drawn =
+                        of(&a).to_f64_lossy().powf(1.0 - way) * of(&b).to_f64_lossy().powf(way);
+                    truth < 1e-11 || (drawn / truth).ln().abs() < 0.1
+                };
+                let (error, bound) = (left[k as usize].0.abs() / scale, left[k as usize].1 / scale);
+                assert!(
+                    !b.bound_joins || is_true(|own| own.bound, bound),
+                    "seed {seed} by {method} at {k}"
+                );
+                // Among ties of both signs, the sum depends on the ranker.
+                let is_comparable = b.error_joins && seed % 6 != 4;
+                assert!(
+                    !is_comparable || is_true(|own| own.error, error),
+                    "seed {seed} by {method} at {k}"
+                );
+            }
+            unjoined +=
+                usize::from(!(b.error_joins && b.bound_joins) && b.bound.to_f64_lossy() > 1e-11);
         }
+        assert!(unjoined == 0 || !has_one_sign, "seed {seed} by {method}: {unjoined} gaps");
     }
 }
 
 #[test]
-fn a_signed_floor_is_a_floor_where_lu_has_few_digits() {
-    let mut proven = 0;
-    for seed in 0..300 {
-        let mut random = arbdet_oracle::Random::new(seed);
-        let graph = arbdet::Digraph::from_rows(&random.hostile(5, 5)).unwrap();
-        let (Ok(forecast), Ok(sum)) = (
-            forecast(&graph, 0.1, &Control::new()),
-            det_with(&graph, &Options::new().tolerance(0.1)),
-        ) else {
+fn the_counts_that_are_asked_for_are_exact_by_any_method() {
+    for seed in oracle::seeds(12, 300) {
+        let (graph, mut random) = (bent(seed), Random::new(seed));
+        let left = left_after_each(&graph);
+        let mut at = vec![1, 4095, 4097, 20_000, 20_001, 262_143];
+        at.extend((0..6).map(|_| 1 + random.below(262_000) as u64));
+        at.sort_unstable();
+        for method in [Method::KBest, Method::Threshold] {
+            let at = &at[..at.len() - seed as usize / 6 % 2];
+            let found =
+                curve(&graph, &Options::new().method(method).at(at.iter().copied())).unwrap();
+            assert_eq!(Vec::from_iter(found.points.iter().map(|point| point.k)), at, "seed {seed}");
+            assert_eq!(found.sum.arborescences.as_ref(), at.last());
+            let truth = oracle::det(&graph);
+            for point in &found.points {
+                assert!(oracle::error(point.sum, &truth) <= point.bound.to_f64_lossy());
+                let (net, all) = left[point.k as usize];
+                let off = (point.sum.to_f64_lossy() - (left[0].0 - net)).abs();
+                assert!(seed % 6 == 4 || off < 1e-10 * left[0].1, "seed {seed} at {}", point.k);
+                assert!(
+                    ((point.bound * found.scale).to_f64_lossy() - all).abs() < 1e-10 * left[0].1
+                );
+            }
+        }
+    }
+    let at =
+        |options: Options| curve(&oracle::paper_example(), &options).map(|own| own.points.len());
+    assert_eq!(at(Options::new().at([99, 3, 3, 16, 17])).unwrap(), 2);
+    assert!(at(Options::new().at([])).is_err() && at(Options::new().at([0, 1])).is_err());
+    assert!(at(Options::new().at([2]).count(5)).is_err());
+}
+
+#[test]
+fn orienting_keeps_the_determinant_and_leaves_one_sign() {
+    let mut warned = 0;
+    for seed in 0..200 {
+        let mut random = Random::new(seed);
+        let n = 2 + random.below(5);
+        let plain = random.band(n, 2, |random| (1 + random.below(99)) as f64);
+        let signs =
+            Vec::from_iter((0..2 * n).map(|_| if seed % 3 == 0 { 1.0 } else { random.sign() }));
+        let changed = plain.to_triplets().into_iter().map(|(i, j, x)| {
+            let x = x * signs[i] * signs[n + j];
+            if seed % 2 == 0 { (j, i, x) } else { (i, j, x) }
+        });
+        let graph = Digraph::from_triplets(n, changed).unwrap().with_labels(10..10 + n).unwrap();
+        let warnings = det_with(&graph, &Options::new().count(1)).unwrap().warnings;
+        let Some((oriented, change)) = orient(&graph, &Control::new()) else {
+            let signs =
+                Vec::from_iter(oracle::arborescences(&graph).iter().map(|own| own.0.sign()));
+            assert!(warnings.is_empty() && signs.iter().all(|&sign| sign == signs[0]));
             continue;
         };
-        if let Some(k) = sum.arborescences.filter(|_| sum.proven_error.is_some_and(|e| e <= 0.1)) {
-            assert!(forecast.at_least.to_f64_lossy() <= k as f64, "seed {seed}");
-            proven += 1;
-        }
+        assert_eq!(warnings, [Warning::Unoriented(change)]);
+        assert_eq!((oracle::det(&oriented), oriented.label(0)), (oracle::det(&graph), "10".into()));
+        let trees = oracle::arborescences(&oriented);
+        assert!(trees.iter().all(|own| own.0.sign() == trees[0].0.sign()));
+        assert!(det_with(&graph, &Options::new().count(u64::MAX)).unwrap().warnings.is_empty());
+        warned += 1;
     }
-    assert!(proven > 50, "{proven}");
+    assert!(warned > 100, "{warned}");
 }
 
 #[test]
-fn the_forecast_line_follows_the_measured_curve() {
-    let graph = Generator::new(Family::Spread, 12).digraph().unwrap();
-    let line = curve(&graph, &Options::new().count(100).forecast(true)).unwrap().forecast;
-    let measured = curve(&graph, &Options::new().count(3_000_000)).unwrap().points;
-    let shared: Vec<_> = line.iter().filter(|point| point.k.to_f64_lossy() < 3e6).collect();
-    assert!(shared.len() > 8);
-    for point in shared {
-        let near = measured.iter().find(|near| near.k as f64 >= point.k.to_f64_lossy()).unwrap();
-        oracle::assert_close(point.bound, near.bound, 0.3);
+fn a_study_has_the_quantiles_of_its_curves() {
+    let study = Study::new([Family::Spread, Family::Tridiagonal], [3, 6]).decades([4.0]).seeds(5);
+    let trials = study.run(&Options::new().at([2, 40]).tolerance(0.01)).unwrap();
+    let groups = StudyGroup::of(&trials, 0.25).unwrap();
+    assert_eq!((trials.len(), groups.len()), (20, 4));
+    for group in &groups {
+        let graph = |seed| {
+            Generator::new(group.first.family, group.first.n)
+                .decades(4.0)
+                .seed(seed)
+                .digraph()
+                .unwrap()
+        };
+        let of_seeds = |of: &dyn Fn(Digraph) -> Extended| {
+            let mut values = Vec::from_iter((1..=5).map(graph).map(of));
+            values.sort_unstable();
+            [values[1], values[2], values[3]]
+        };
+        let error =
+            |graph| curve(&graph, &Options::new().count(40)).unwrap().points.last().unwrap().error;
+        let needs = |graph| arbdet::forecast(&graph, 0.01, &Control::new()).unwrap().k;
+        let (errors, needed) = (group.errors[1], group.needed.unwrap());
+        assert_eq!(group.k, [2, 40]);
+        assert_eq!([errors.low, errors.median, errors.high], of_seeds(&error));
+        assert_eq!([needed.low, needed.median, needed.high], of_seeds(&needs));
     }
-}
-
-#[test]
-fn equal_weights_are_forecast_in_closed_form() {
-    let graph = oracle::complete(24);
-    let (found, all) =
-        (forecast(&graph, 0.25, &Control::new()).unwrap(), Extended::new(25_f64.powi(23)));
-    oracle::assert_close(found.k, all * 0.75, 1e-3);
-    assert!(found.at_least <= all * 0.75 && found.at_least > all * 0.7);
-    let line = curve(&graph, &Options::new().count(10).forecast(true)).unwrap().forecast;
-    oracle::assert_close(line.last().unwrap().k, all, 1e-12);
-    assert!(line.windows(2).all(|pair| pair[0].k < pair[1].k && pair[0].bound >= pair[1].bound));
-}
-
-#[test]
-fn the_forecast_says_when_the_rounding_of_the_proof_sets_k() {
-    // Each vertex has two root arcs, of 1 and 1e-3, so the weights are binomial.
-    const N: usize = 60;
-    let arcs = (0..N).flat_map(|v| [(None, v, 1.0), (None, v, 1e-3)]);
-    let graph = arbdet::Digraph::from_arcs(N, arcs).unwrap();
-    let at = |tolerance| forecast(&graph, tolerance, &Control::new()).unwrap();
-    assert!(at(1e-9).unproven_k.is_none());
-
-    // Those with over 7 light arcs weigh 2.4e-15 of all, and those with over 6 weigh 3.7e-13.
-    let with_up_to = |most: usize| {
-        let ways = |k: usize| (0..k).map(|i| (N - i) as f64 / (i + 1) as f64).product::<f64>();
-        Extended::new((0..=most).map(ways).sum())
-    };
-    let tight = at(5e-14);
-    let unproven = tight.unproven_k.unwrap();
-    assert!(with_up_to(6) < unproven && unproven < with_up_to(8), "{unproven}");
-    assert!(tight.k > with_up_to(30));
+    assert!(
+        StudyGroup::of(&trials, 0.6).is_err()
+            && study.clone().seeds(0).run(&Options::new()).is_err()
+    );
+    assert!(study.seeds(u64::MAX).run(&Options::new()).is_err());
 }

@@ -9,16 +9,18 @@
 use arbdet_core::engine::arcs::weights;
 use arbdet_core::engine::attempt::{NoAnswer, Tried};
 use arbdet_core::engine::rounding::power_of_two;
-use arbdet_core::engine::vector::vectorized;
 use arbdet_core::{Control, Digraph, Extended, Result};
 use arbdet_order::{Front, FrontWorker, Plan, up_the_tree};
 use faer::c64;
-use pulp::Arch;
+use pulp::{Arch, Simd, WithSimd};
 
 use crate::assembly::{Assembly, height};
 
 /// The sets of phases in one elimination.
 pub const PHASES: usize = 8;
+
+/// Columns are updated this many at a time, which reads the earlier ones so much less often.
+const BLOCK: usize = 6;
 
 /// A pivot under this share of its terms has cancelled to nothing but rounding.
 const CANCELLED: f64 = 1e-13;
@@ -88,6 +90,26 @@ impl Turned {
             product.im[lane] = self.re[lane] * other.im[lane] + self.im[lane] * other.re[lane];
         }
         product
+    }
+
+    /// Adds `a`·`b`. Left to itself, the compiler would put entries on the lanes, and not their phases.
+    #[inline(always)]
+    fn add_product<S: Simd>(&mut self, simd: S, a: &Self, b: &Self) {
+        let exponent = a.exponent + b.exponent;
+        let top = self.exponent.max(exponent);
+        let own = simd.splat_f64s(lowered(self.exponent - top));
+        let theirs = simd.splat_f64s(lowered(exponent - top));
+        let (a_re, a_im) = (S::as_simd_f64s(&a.re).0, S::as_simd_f64s(&a.im).0);
+        let (b_re, b_im) = (S::as_simd_f64s(&b.re).0, S::as_simd_f64s(&b.im).0);
+        let (re, im) = (S::as_mut_simd_f64s(&mut self.re).0, S::as_mut_simd_f64s(&mut self.im).0);
+        for k in 0..re.len() {
+            let (x, y) = (simd.mul_f64s(a_re[k], theirs), simd.mul_f64s(a_im[k], theirs));
+            let (real, imaginary) = (simd.mul_f64s(re[k], own), simd.mul_f64s(im[k], own));
+            let real = simd.mul_add_e_f64s(simd.neg_f64s(y), b_im[k], real);
+            re[k] = simd.mul_add_e_f64s(x, b_re[k], real);
+            im[k] = simd.mul_add_e_f64s(x, b_im[k], simd.mul_add_e_f64s(y, b_re[k], imaginary));
+        }
+        self.exponent = top;
     }
 
     /// Brings the largest part to between 1 and 2.
@@ -185,37 +207,67 @@ impl<'a> FrontWorker for Eliminator<'a> {
         for (boundary, left) in children {
             self.assembly.extend(boundary, height, |to, from| entries[to].add(&left[from]));
         }
-        for j in 0..size {
+        for first in (0..size).step_by(BLOCK) {
             if size >= LARGE_FRONT {
-                self.control.report("forecasting", j as u64, Some(size as u64))?;
+                self.control.report("forecasting", first as u64, Some(size as u64))?;
             }
-            let (earlier, rest) = entries.split_at_mut(j * height);
-            let column = &mut rest[..=size];
-            vectorized(
-                self.arch,
-                #[inline(always)]
-                || {
-                    update(column, earlier.chunks(height).take(pivots));
-                    if j < pivots {
-                        take_pivot(&mut column[j + 1..], &mut self.totals);
-                    }
-                },
-            );
+            let (earlier, rest) = entries.split_at_mut(first * height);
+            let columns = &mut rest[..BLOCK.min(size - first) * height];
+            let totals = &mut self.totals;
+            self.arch.dispatch(Block {
+                earlier,
+                columns,
+                first,
+                sizes: (pivots, size, height),
+                totals,
+            });
         }
         let left = entries.chunks(height).skip(pivots).flat_map(|column| &column[pivots..=size]);
         Ok((size > pivots).then(|| (&front.boundary[..], left.copied().collect())))
     }
 }
 
-/// Adds to a column's arcs the paths through each vertex that has been eliminated.
+/// Some columns of a front, from number `first` on, and all those before them.
+struct Block<'a> {
+    earlier: &'a [Turned],
+    columns: &'a mut [Turned],
+    first: usize,
+    /// The front's pivots, its columns, and the distance between those.
+    sizes: (usize, usize, usize),
+    totals: &'a mut [(Extended, c64); PHASES],
+}
+
+impl WithSimd for Block<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let Self { earlier, columns, first, sizes: (pivots, size, height), totals } = self;
+        for (k, shares) in earlier.chunks(height).enumerate().take(pivots) {
+            update(simd, columns, (k, &shares[..=size]), height);
+        }
+        for k in first..pivots.min(first + BLOCK) {
+            let (own, later) = columns[(k - first) * height..].split_at_mut(height);
+            take_pivot(&mut own[k + 1..=size], totals);
+            update(simd, later, (k, &own[..=size]), height);
+        }
+    }
+}
+
+/// Adds to the arcs of some columns the paths through vertex `k`, whose own arcs have these `shares`.
 #[inline(always)]
-fn update<'a>(column: &mut [Turned], eliminated: impl Iterator<Item = &'a [Turned]>) {
-    for (k, shares) in eliminated.enumerate() {
+fn update<S: Simd>(
+    simd: S,
+    columns: &mut [Turned],
+    (k, shares): (usize, &[Turned]),
+    height: usize,
+) {
+    for column in columns.chunks_mut(height) {
         let mut onward = column[k];
         onward.normalise();
         if !onward.is_zero() {
             for (entry, share) in column[k + 1..].iter_mut().zip(&shares[k + 1..]) {
-                entry.add(&share.times(&onward));
+                entry.add_product(simd, share, &onward);
             }
         }
     }

@@ -2,9 +2,10 @@
 
 use arbdet_core::engine::rounding::ROUNDOFF;
 use arbdet_core::{Control, Digraph, Error, Extended};
-use arbdet_eliminate as eliminate;
+use arbdet_eliminate::{self as eliminate, ComplexTotals, Turned};
 use arbdet_oracle::{self as oracle, Random, assert_close};
 use arbdet_order::Plan;
+use faer::c64;
 
 fn plan_of(graph: &Digraph) -> Plan {
     Plan::new(graph, &Control::new()).unwrap()
@@ -143,5 +144,42 @@ fn one_plan_serves_any_digraph_on_its_pattern() {
             oracle::mesh(12, 2, |i, j| if i == j { 5.0 } else { -(random.below(3) as f64) / 2.0 });
         let found = eliminate::total_weight(&plan, &graph, &Control::new()).unwrap();
         assert_close(found, oracle::eliminate(&graph), 1e-13);
+    }
+}
+
+#[test]
+fn complex_totals_are_those_of_brute_force_in_any_order_and_range() {
+    for seed in 0..300 {
+        let mut random = Random::new(seed);
+        let small = random.small_digraph(6);
+        // Vertices that have only a root arc make the digraph large enough to be ordered into fronts.
+        let (n, padding) = (small.vertex_count(), if seed % 2 == 0 { 0 } else { 50 });
+        let arcs = small.arcs().map(|arc| (arc.source, arc.target, arc.weight));
+        let padded = arcs.chain((n..n + padding).map(|v| (None, v, 1.0)));
+        let graph = Digraph::from_arcs(n + padding, padded).unwrap();
+        let angles = Vec::from_iter(small.arcs().map(|_| random.unit() * (seed % 3) as f64));
+        let weight = |arc: usize| {
+            let own = Extended::new(graph.arc(graph.arc_id(arc).unwrap()).weight);
+            let turn = c64::cis(angles.get(arc).copied().unwrap_or(0.0));
+            Turned::new(own.times_power_of_two(-5000), turn, turn)
+        };
+        let plan = Plan::new(&graph, &Control::new()).unwrap();
+        let found = ComplexTotals::new(&plan, &graph).totals(&weight, &Control::new()).unwrap();
+        let trees = oracle::arborescences(&small);
+        let total: Extended = trees.iter().map(|tree| tree.0.abs()).sum();
+        for ((size, phase), turns) in found.into_iter().zip(1..) {
+            let size = size.times_power_of_two(5000 * (n + padding) as i64);
+            if total.is_zero() {
+                assert!(size.is_zero());
+                continue;
+            }
+            let term = |(weight, arcs): &(Extended, Vec<usize>)| {
+                let angle: f64 = arcs.iter().map(|&arc| angles[arc]).sum();
+                c64::cis(angle * f64::from(turns)) * (*weight / total).to_f64_lossy()
+            };
+            let off = phase * (size / total).to_f64_lossy() - trees.iter().map(term).sum::<c64>();
+            // Without phases, weights of both signs can cancel exactly, and a pivot is then raised.
+            assert!(off.norm() < if seed % 3 == 0 { 1e-6 } else { 1e-11 }, "seed {seed}: {off}");
+        }
     }
 }

@@ -10,6 +10,7 @@
 
 mod gallery;
 mod hostile;
+mod lattice;
 mod sparse;
 
 use arbdet_core::{Digraph, Extended};
@@ -21,6 +22,7 @@ use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
 pub use crate::gallery::{Shape, gallery};
 pub use crate::hostile::{Rows, wilkinson, wright};
+pub use crate::lattice::Lattice;
 pub use crate::sparse::mesh;
 
 /// `quick`, or `long` if the environment sets `ARBDET_LONG_TESTS`.

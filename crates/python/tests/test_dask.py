@@ -30,6 +30,14 @@ def test_shards_merge_to_the_local_result(client):
     assert (spread.parts, spread.arborescences, spread.lower) == (local.parts, 9**7, local.lower)
 
 
+def test_a_study_is_the_same_on_a_cluster(client):
+    local, spread = (
+        arbdet.study("spread", [5, 7], seeds=9, k=200, tol=0.1, client=own)
+        for own in (None, client)
+    )
+    assert spread.to_pandas().equals(local.to_pandas()) and spread.to_svg() == local.to_svg()
+
+
 def test_a_sweep_of_curves_keeps_its_order(client):
     matrices = [matrix(6, 0), matrix(6, 1).tolist(), matrix(7, 2)]
     local, spread = arbdet.curves(matrices, 500), arbdet.curves(matrices, 500, client=client)

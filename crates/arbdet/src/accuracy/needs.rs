@@ -101,7 +101,7 @@ impl Needs {
         let [left, tolerated] = [left, error / proof.total].map(Extended::to_f64_lossy);
         let least_left = if left > 0.0 { left } else { tolerated }.clamp(LEAST_SHARE, 0.5);
         let outline =
-            spectrum.outline(effort, [least_left, (1.0 - tolerated).clamp(1e-12, 0.5)])?;
+            spectrum.outline(effort, [least_left, (1.0 - tolerated).clamp(1e-12, 1.0)])?;
         let estimate = if left > 0.0 { outline.count_leaving(left) } else { all };
         let at_least = spectrum.floor((proven_most / proof.total).to_f64_lossy())?.min(all);
         let estimate = estimate.clamp(at_least, all);

@@ -4,7 +4,7 @@ use arbdet_core::engine::rounding::ROUNDOFF;
 use arbdet_core::{Extended, Result};
 
 use super::curves::{Point, relative};
-use super::spectrum::{Effort, LEAST_SHARE, Sample, Spectrum};
+use super::spectrum::{Effort, Sample, Spectrum, WHOLE_CURVE};
 use crate::choose::analysis::Analysis;
 use crate::dominant::proof::Proof;
 use crate::{Enclosure, Warning};
@@ -32,7 +32,7 @@ pub(super) fn after(
 ) -> Result<(Vec<Prediction>, Vec<Warning>)> {
     let (mut spectrum, total) = (Spectrum::new(analysis)?, proof.total);
     let outline = match proof.sign {
-        Some(_) => spectrum.outline(Effort::FORECAST, [LEAST_SHARE, 1e-4])?,
+        Some(_) => spectrum.outline(Effort::FORECAST, WHOLE_CURVE)?,
         None => spectrum.signed_outline(determinant / total, scale / total)?,
     };
     // The proof allows for the rounding of the total, until it has counted all the terms.

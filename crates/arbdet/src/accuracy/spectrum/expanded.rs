@@ -11,14 +11,14 @@ use arbdet_eliminate::PHASES;
 use faer::c64;
 
 use super::damping::Damping;
-use super::line::{Batch, Line, REACH, node};
+use super::line::{Batch, FINEST, Line, REACH, node};
 use super::{Effort, Spectrum, Tilt};
 
 /// The deviations between the means of neighbouring lines.
 const SPACING: f64 = 2.2;
-/// The largest skewness and excess kurtosis for which the terms that are left out stay under 0.3%.
-const MOST_SKEWNESS: f64 = 0.3;
-const MOST_KURTOSIS: f64 = 0.1;
+/// The largest skewness and excess kurtosis for which the terms that are left out stay under 1%.
+const MOST_SKEWNESS: f64 = 0.45;
+const MOST_KURTOSIS: f64 = 0.2;
 /// The support, in deviations on either side.
 const HALF_WIDTH: f64 = 8.0;
 
@@ -65,9 +65,9 @@ impl Spectrum<'_> {
         let period = (2.0 * HALF_WIDTH * deviation).max(REACH * REACH / 2.0 / power);
         let value = |tau: f64| {
             let u = tau * deviation;
-            let size = -u * u / 2.0 + kurtosis * u.powi(4) / 24.0;
+            let size = (-u * u / 2.0).exp() * (1.0 + kurtosis * u.powi(4) / 24.0);
             let phase = tau * mean - skewness * u.powi(3) / 6.0;
-            if u < REACH { c64::from_polar(size.exp(), phase) } else { c64::ZERO }
+            if u < REACH { c64::from_polar(size, phase) } else { c64::ZERO }
         };
         let blur = if deviation < Effort::FORECAST.blur { Effort::FORECAST.blur } else { 0.0 };
         let nodes = REACH / deviation.max(blur) / node(period, 0, 0) / 2.0;
@@ -77,14 +77,23 @@ impl Spectrum<'_> {
         };
         let batches = (0..=nodes as usize / PHASES).map(batch).collect();
         let ln_size = (sum / self.total()).ln_abs();
-        let line =
-            Line { power, period, support, ln_size, whole: 1.0, batches, blur, is_exact: false };
+        let line = Line {
+            power,
+            period,
+            support,
+            ln_size,
+            whole: 1.0,
+            batches,
+            blur,
+            precision: FINEST,
+            is_exact: false,
+        };
         Ok((line, is_far))
     }
 
     /// Whether Z may be large again beyond its first peak, at a τ that would show in the curve.
     fn comes_back(&self, tilt: &Tilt) -> Result<bool> {
-        const UNSEEN: f64 = 1e-4;
+        const UNSEEN: f64 = 1e-3;
         let mut damping = Damping::new(self.graph, &self.logs, &self.raised(tilt.power));
         // A peak is some 1/deviation wide, so none lies between these steps.
         let steps = (REACH as usize..).step_by(2).map(|step| (step, step as f64 / tilt.deviation));
@@ -95,5 +104,61 @@ impl Spectrum<'_> {
             }
         }
         Ok(false)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use arbdet_core::{Control, Digraph};
+    use arbdet_eliminate::ComplexTotals;
+    use arbdet_oracle::Random;
+
+    use super::super::{Outline, WHOLE_CURVE};
+    use super::*;
+    use crate::choose::analysis::Analysis;
+
+    /// Wherever the expansion is said to hold, its counts are those of the eliminations.
+    #[test]
+    fn the_expansion_agrees_with_the_integral() {
+        let (mut held, mut refused) = (0, 0);
+        for seed in arbdet_oracle::seeds(200, 3000) {
+            let mut random = Random::new(seed);
+            let (n, decades) = (20 + random.below(200), 0.2 + 3.0 * random.unit());
+            let (root, on_lattice) = (random.spread(3.0) * 30.0, random.below(4) == 0);
+            let mut arcs = Vec::new();
+            for v in 0..n {
+                for source in [None, Some((v + 1) % n), Some((v + n - 1) % n), Some((v + 2) % n)] {
+                    let share = if on_lattice { random.unit().round() } else { random.unit() };
+                    arcs.push((
+                        source,
+                        v,
+                        source.map_or(root, |_| 1.0) * 10_f64.powf(-decades * share),
+                    ));
+                }
+            }
+            let (graph, control) = (Digraph::from_arcs(n, arcs).unwrap(), Control::new());
+            let analysis = Analysis::new(&graph, &control);
+            let mut spectrum = Spectrum::new(&analysis).unwrap();
+            let Some(expanded) = spectrum.expanded_lines(WHOLE_CURVE, true).unwrap() else {
+                refused += 1;
+                continue;
+            };
+            held += 1;
+            let totals = ComplexTotals::new(spectrum.plan, &graph);
+            let integrated =
+                spectrum.integrated_lines(&totals, Effort::FORECAST, WHOLE_CURVE).unwrap();
+            let sums = (spectrum.count(), spectrum.total());
+            let [fast, plain] =
+                [expanded, integrated].map(|lines| Outline::new(&lines, &[], sums, 1e-14));
+            assert!(!fast.is_rough && !plain.is_rough, "seed {seed}");
+            for share in [0.9, 0.7, 0.5, 0.2, 1e-2, 1e-4, 1e-6, 1e-9, 1e-13] {
+                // The least move along both axes that would meet the other curve.
+                let count = fast.count_leaving(share);
+                let (low, high) =
+                    (plain.count_leaving(share * 1.01), plain.count_leaving(share / 1.01));
+                assert!(low <= count * 1.01 && count <= high * 1.01, "seed {seed} at {share}");
+            }
+        }
+        assert!(held > 40 && refused > 20, "{held} held, and {refused} did not");
     }
 }

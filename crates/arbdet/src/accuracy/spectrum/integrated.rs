@@ -9,14 +9,19 @@ use arbdet_eliminate::{ComplexTotals, PHASES, Turned};
 use faer::c64;
 
 use super::damping::Damping;
-use super::line::{Batch, Line, PRECISION, REACH, node};
+use super::line::{Batch, FINEST, Line, REACH, node};
 use super::{Effort, Spectrum, Tilt};
 
-/// The deviations between the means of neighbouring lines. Halfway between two, a sum is still
-/// exp(−SPACING²/8) of their scale, far above their precision.
-const SPACING: f64 = 7.0;
+/// A precision, and the deviations between the means of neighbouring lines. Halfway between two, a sum is
+/// still exp(−spacing²/8) of their scale, far above that precision.
+const FEW_LINES: (f64, f64) = (FINEST, 6.0);
+/// More lines, each of which can pass over more of its nodes. That pays where not all are affordable.
+const SPARSE_LINES: (f64, f64) = (1e-6, 3.2);
 /// A line gets this many batches whatever they cost, which gives at least a rough outline.
 const LEAST_BATCHES: f64 = 8.0;
+/// Only this share of a line's work goes into a blur that is under so many times the aim.
+const FOR_THE_FINEST: f64 = 0.05;
+const FINE_ENOUGH: f64 = 2.9;
 /// The work of looking at one arc in a [`Damping`].
 const DAMPING_WORK: f64 = 6.0;
 
@@ -67,6 +72,8 @@ impl Evaluator<'_> {
         effort: Effort,
     ) -> Result<()> {
         const MOST_AT_ONCE: usize = 128;
+        // A peak can be this many times as high at the end of a batch as in its middle.
+        const WITHIN_A_BATCH: f64 = 1e7;
         let period = line.period;
         let end = (REACH / effort.blur / TAU * period / PHASES as f64) as usize + 1;
         let most_work = effort.most_work.max(LEAST_BATCHES * self.totals.work());
@@ -76,13 +83,17 @@ impl Evaluator<'_> {
             let mut chosen = Vec::new();
             while next < end && chosen.len() < (alive / 2).clamp(2, MOST_AT_ONCE) {
                 let batches = (line.batches.len() + chosen.len()) as f64;
-                if batches * self.totals.work() + damping.work * DAMPING_WORK >= most_work {
+                let work = batches * self.totals.work() + damping.work * DAMPING_WORK;
+                let is_fine_enough = node(period, next, 0) * FINE_ENOUGH * effort.blur > REACH;
+                if work >= most_work || (is_fine_enough && work >= most_work * FOR_THE_FINEST) {
                     break;
                 }
                 self.control.heed("forecasting", 64 * next + 63)?;
-                if alive > 0 || !damping.is_under(least, node(period, next, PHASES / 2)) {
-                    chosen.push(next);
-                }
+                let mut is_under = |least, lane| damping.is_under(least, node(period, next, lane));
+                let is_dead = alive == 0
+                    && (is_under(least / WITHIN_A_BATCH, PHASES / 2)
+                        || (0..PHASES).all(|lane| is_under(least, lane)));
+                chosen.extend((!is_dead).then_some(next));
                 next += 1;
             }
             if chosen.is_empty() {
@@ -93,7 +104,7 @@ impl Evaluator<'_> {
                 let values = values.map(|(own, phase)| phase * (own / size).to_f64_lossy());
                 let batch = Batch { index, values };
                 peak = peak.max(batch.peak());
-                alive = if batch.peak() > PRECISION * peak { alive + 1 } else { 0 };
+                alive = if batch.peak() > line.precision * peak { alive + 1 } else { 0 };
                 line.batches.push(batch);
             }
         }
@@ -101,7 +112,7 @@ impl Evaluator<'_> {
 }
 
 impl Spectrum<'_> {
-    /// Lines for these [shares](Self::outline).
+    /// Lines for these [shares](Self::outline). There are none if even rough ones would take too long.
     pub(super) fn integrated_lines(
         &mut self,
         totals: &ComplexTotals<'_>,
@@ -109,8 +120,18 @@ impl Spectrum<'_> {
         shares: [f64; 2],
     ) -> Result<Vec<Line>> {
         self.control.check_memory("a forecast", totals.bytes())?;
-        let rungs = self.ladder(SPACING, shares.map(|share| share * 100.0))?;
-        rungs.iter().map(|tilt| self.integrated_line(totals, tilt, None, effort)).collect()
+        if totals.work() > effort.most_work / 2.0 {
+            return Ok(Vec::new());
+        }
+        let support = 2.0 * REACH * self.tilt(1.0, 1.0)?.deviation;
+        let batches = REACH / effort.blur.max(Effort::MOST_BLUR) * support / TAU / PHASES as f64;
+        let is_affordable = 2.0 * batches * totals.work() < effort.most_work;
+        let (precision, spacing) = if is_affordable { FEW_LINES } else { SPARSE_LINES };
+        let rungs = self.ladder(spacing, shares.map(|share| share * 100.0))?;
+        rungs
+            .iter()
+            .map(|tilt| self.integrated_line(totals, tilt, None, (effort, precision)))
+            .collect()
     }
 
     /// The same with the arcs' signs, for a [net sum and a scale](Self::signed_outline). `None` if they
@@ -126,8 +147,8 @@ impl Spectrum<'_> {
         }
         let mut lines = Vec::new();
         // Terms that cancel at random add up as their squares do, so a power acts like twice itself.
-        for tilt in self.ladder(SPACING / 2.0, shares.map(|share| share * 1e4))? {
-            let line = self.integrated_line(totals, &tilt, Some(sums), Effort::SIGNED)?;
+        for tilt in self.ladder(FEW_LINES.1 / 2.0, shares.map(|share| share * 1e4))? {
+            let line = self.integrated_line(totals, &tilt, Some(sums), (Effort::SIGNED, FINEST))?;
             if line.blur > Effort::MOST_BLUR {
                 return Ok(None);
             }
@@ -141,10 +162,8 @@ impl Spectrum<'_> {
         totals: &ComplexTotals<'_>,
         tilt: &Tilt,
         signed: Option<(Extended, Extended)>,
-        effort: Effort,
+        (effort, precision): (Effort, f64),
     ) -> Result<Line> {
-        // Between the middles of two batches, a peak can be this many times higher than at either.
-        const BETWEEN_BATCHES: f64 = 1e7;
         const BYTES_FOR_AN_ARC: f64 = 48.0;
         let control =
             self.control.reserving("a forecast", BYTES_FOR_AN_ARC * self.logs.len() as f64)?;
@@ -165,7 +184,7 @@ impl Spectrum<'_> {
             }
         };
         let cancelled = (unsigned / size).ln_abs().max(0.0);
-        let support = self.support(tilt, cancelled - PRECISION.ln())?;
+        let support = self.support(tilt, cancelled - precision.ln())?;
         let (net, scale) = signed.unwrap_or((Extended::ONE, Extended::ONE));
         let mut line = Line {
             power: tilt.power,
@@ -177,9 +196,10 @@ impl Spectrum<'_> {
             whole: (net / scale).to_f64_lossy(),
             batches: Vec::new(),
             blur: effort.blur,
+            precision,
             is_exact: true,
         };
-        let least = PRECISION / BETWEEN_BATCHES * (-cancelled).exp();
+        let least = precision * (-cancelled).exp();
         evaluator.fill(&mut line, size, (damping, least), effort)?;
         Ok(line)
     }

@@ -20,8 +20,8 @@ use std::f64::consts::{PI, TAU};
 use arbdet_eliminate::PHASES;
 use faer::c64;
 
-/// What is neglected on a line, relative to its largest value.
-pub(super) const PRECISION: f64 = 1e-9;
+/// The least that is neglected on a line, relative to its largest value.
+pub(super) const FINEST: f64 = 1e-9;
 /// A normal density falls to that share of its peak at this many deviations.
 pub(super) const REACH: f64 = 6.44;
 
@@ -53,6 +53,8 @@ pub(super) struct Line {
     pub(super) batches: Vec<Batch>,
     /// The least blur that makes the nodes beyond the last negligible.
     pub(super) blur: f64,
+    /// What was neglected, relative to the largest value.
+    pub(super) precision: f64,
     /// Whether the values are from eliminations, whose rounding can be measured.
     pub(super) is_exact: bool,
 }
@@ -101,7 +103,7 @@ impl<'l> Integral<'l> {
             line,
             terms: line.batches.iter().map(terms_of).collect(),
             range: (high - line.period, low + line.period),
-            noise: PRECISION * peak,
+            noise: line.precision * peak,
         };
         // Above the support the count is known to be nothing, so whatever the sum gives there is error.
         let spare = this.range.1 - high;

@@ -14,13 +14,15 @@ mod floor;
 mod integrated;
 mod line;
 mod outline;
+mod samples;
 
 use arbdet_core::{Control, Digraph, Error, Extended, Result};
 use arbdet_eliminate::{ComplexTotals, total_with};
 use arbdet_explain::Weights;
 use arbdet_kbest::engine::losses;
 use arbdet_order::Plan;
-pub(crate) use outline::{Outline, Sample};
+pub(crate) use outline::Outline;
+pub(crate) use samples::Sample;
 
 use crate::choose::analysis::Analysis;
 
@@ -31,10 +33,14 @@ const LEAST_POWER: f64 = 0.3;
 /// Weight that is left under this share of the total is lost in the rounding of any sum.
 pub(crate) const LEAST_SHARE: f64 = 1e-17;
 
+/// The [shares](Spectrum::outline) of a whole curve. While under 1% is taken, it is all but flat.
+pub(crate) const WHOLE_CURVE: [f64; 2] = [LEAST_SHARE, 0.01];
+
 /// How much an outline may cost.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Effort {
-    /// The blur of the threshold to aim for, in ln|weight|. A count is then off by about blur²/2.
+    /// The blur of the threshold to aim for, in ln|weight|. Counts are then off by about blur²/2, and by
+    /// up to blur/2 where many weights differ by just that much.
     blur: f64,
     /// The most work on one line, in the units of [`ComplexTotals::work`]: about 4 ns each.
     most_work: f64,
@@ -44,7 +50,7 @@ pub(crate) struct Effort {
 
 impl Effort {
     /// For a number that is reported.
-    pub(crate) const FORECAST: Self = Self { blur: 0.05, most_work: 5e8, cheap_work: 2e5 };
+    pub(crate) const FORECAST: Self = Self { blur: 0.025, most_work: 5e8, cheap_work: 2e5 };
     /// For planning a sum, which then finds the truth for itself.
     pub(crate) const PLAN: Self = Self { blur: 0.25, most_work: 1e7, cheap_work: 0.0 };
     /// A signed sum need not be smooth at any scale. It is only sure to pass through the blurred value
@@ -171,7 +177,7 @@ impl<'g> Spectrum<'g> {
                 // The deviation may grow on the way. For a normal distribution this is the spacing squared.
                 let apart = |next: &Tilt| (next.mean - last.mean) * (next.power - last.power);
                 let mut next = self.tilt(aim, last.deviation)?;
-                while apart(&next) > 2.0 * spacing * spacing {
+                while apart(&next) > 1.5 * spacing * spacing {
                     next = self.tilt(last.power.midpoint(next.power), last.deviation)?;
                 }
                 rungs.push(next);
@@ -223,7 +229,7 @@ impl<'g> Spectrum<'g> {
         match both() {
             Ok(Some(outline)) if !outline.is_rough => Ok(outline),
             Ok(_) | Err(Error::OverMemoryBudget { .. }) => {
-                self.outline(Effort::FORECAST, [LEAST_SHARE, 1e-4])
+                self.outline(Effort::FORECAST, WHOLE_CURVE)
             }
             Err(error) => Err(error),
         }

@@ -1,45 +1,12 @@
-//! The accuracy curve as samples, close enough for straight lines on logarithmic axes.
+//! The whole accuracy curve, with whether it can be trusted.
+
+use std::convert::identity;
 
 use arbdet_core::Extended;
 
-use super::line::{Integral, Line};
+use super::line::{Line, REACH};
+use super::samples::{MOST_FALL, STRAY, Sample, Sampler, ln_odds};
 use super::{Effort, LEAST_SHARE};
-
-/// The share by which the line between two samples may miss the curve, along either axis.
-const STRAY: f64 = 0.004;
-/// The most that the logarithm of the share left may fall between two samples.
-const MOST_FALL: f64 = 0.15;
-/// A sum is used only if it is this many times its error.
-const RESOLVED: f64 = 300.0;
-
-/// One point of the curve.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Sample {
-    pub(crate) ln_count: f64,
-    /// The logarithm of the share of the total |weight| that so many leave out.
-    pub(crate) ln_left: f64,
-    /// With signs, the relative error of their sum, if it is known.
-    pub(crate) error: Option<f64>,
-    threshold: f64,
-    /// If not, the logarithms are those of the least sums that would be.
-    is_resolved: bool,
-}
-
-impl Sample {
-    /// About the most that the straight line to `next` can miss the curve.
-    ///
-    /// The curve falls, so it stays in the box that they span. It is also convex, with the slope
-    /// −exp(threshold), so between near samples it is nearer to that line still.
-    fn stray_before(&self, next: &Self) -> f64 {
-        let (fall, growth) = (self.fall_to(next), (next.ln_count - self.ln_count).abs());
-        let bend = fall + growth + (self.threshold - next.threshold);
-        fall.min(growth) * (bend / 4.0).min(1.0)
-    }
-
-    fn fall_to(&self, next: &Self) -> f64 {
-        (self.ln_left - next.ln_left).abs()
-    }
-}
 
 /// The curve, apart from its ends: nothing taken, and all.
 #[derive(Clone, Debug)]
@@ -53,48 +20,33 @@ pub(crate) struct Outline {
     pub(crate) has_true_errors: bool,
 }
 
-/// Cuts the distribution at any threshold.
-struct Sampler<'l> {
-    integrals: Vec<Integral<'l>>,
-    signed: Vec<Integral<'l>>,
-    ln_total: f64,
-    /// With signs, thresholds are sampled at least this closely.
-    finest: f64,
+/// Whether no stretch is missing down to the share `least_left`, since no line resolved it.
+fn is_whole(samples: &[Sample], ln_all: f64, least_left: f64) -> bool {
+    const GAP: f64 = 0.02;
+    let (Some(first), Some(last)) = (samples.first(), samples.last()) else { return false };
+    let mut pairs = samples.windows(2).filter(|pair| pair[0].ln_left > least_left.ln());
+    (first.ln_left > -0.5 || first.ln_count < 0.0)
+        && (last.ln_left < (100.0 * least_left).ln() || ln_all - last.ln_count < GAP)
+        && pairs.all(|pair| pair[0].stray_before(&pair[1], identity) < GAP)
 }
 
-impl Sampler<'_> {
-    fn at(&self, threshold: f64) -> Option<Sample> {
-        let cut = Integral::best_cut(&self.integrals, threshold)?;
-        let least = RESOLVED * cut.error;
-        let signed = Integral::best_cut(&self.signed, threshold);
-        Some(Sample {
-            ln_count: cut.count.max(least).ln() + self.ln_total - threshold,
-            ln_left: cut.left.max(least).clamp(LEAST_SHARE / 2.0, 1.0).ln(),
-            error: signed.filter(|cut| cut.left.abs() > RESOLVED * cut.error).map(|cut| cut.left),
-            threshold,
-            is_resolved: cut.count.min(cut.left) > least,
-        })
-    }
-
-    /// Appends the samples that are needed between two, by halving the range of thresholds.
-    fn between(&self, upper: &Sample, lower: &Sample, depth: u32, samples: &mut Vec<Sample>) {
-        const DEEPEST: u32 = 28;
-        const SIGNED_STEP: f64 = 0.02;
-        let is_known = upper.error.or(lower.error).is_some()
-            && (upper.is_resolved || lower.is_resolved)
-            && upper.ln_left > LEAST_SHARE.ln();
-        let may_swing = is_known
-            && (lower.ln_count - upper.ln_count).abs() > SIGNED_STEP
-            && upper.threshold - lower.threshold > self.finest;
-        let is_far = upper.stray_before(lower) > STRAY || upper.fall_to(lower) > MOST_FALL;
-        let middle = (depth < DEEPEST && (is_far || may_swing))
-            .then(|| self.at(upper.threshold.midpoint(lower.threshold)));
-        if let Some(middle) = middle.flatten() {
-            self.between(upper, &middle, depth + 1, samples);
-            samples.push(middle);
-            self.between(&middle, lower, depth + 1, samples);
+/// The samples, with what their errors have left out of order put right.
+fn falling(found: Vec<Sample>, ln_all: f64) -> Vec<Sample> {
+    let least_growth = 1e-9 + 1e-13 * ln_all;
+    let mut samples: Vec<Sample> = Vec::new();
+    for mut sample in found {
+        if let Some(last) = samples.last() {
+            let moves =
+                sample.ln_count > last.ln_count || sample.ln_left < last.ln_left - MOST_FALL / 4.0;
+            if !moves || last.ln_left < LEAST_SHARE.ln() {
+                continue;
+            }
+            sample.ln_count = sample.ln_count.max(last.ln_count + least_growth);
+            sample.ln_left = sample.ln_left.min(last.ln_left);
         }
+        samples.extend((sample.ln_count < ln_all - least_growth).then_some(sample));
     }
+    samples
 }
 
 impl Outline {
@@ -106,46 +58,62 @@ impl Outline {
         (all, total): (Extended, Extended),
         least_left: f64,
     ) -> Self {
-        const FIRST_STEPS: u32 = 64;
         let blur = lines.iter().chain(signed).map(|line| line.blur).fold(0.0, f64::max);
-        let [integrals, signed] = [lines, signed]
-            .map(|lines| Vec::from_iter(lines.iter().map(|line| Integral::new(line, blur))));
-        let low = integrals.iter().map(|own| own.range.0).fold(f64::MAX, f64::min);
-        let high = integrals.iter().map(|own| own.range.1).fold(f64::MIN, f64::max);
-        let finest = (2.0 * blur).max((high - low) / 8192.0);
-        let sampler = Sampler { integrals, signed, ln_total: total.ln_abs(), finest };
-
-        let at = |step| sampler.at(high - (high - low) * f64::from(step) / f64::from(FIRST_STEPS));
-        let (first, mut found) = (Vec::from_iter((0..=FIRST_STEPS).filter_map(at)), Vec::new());
-        for pair in first.windows(2) {
-            sampler.between(&pair[0], &pair[1], 0, &mut found);
-            found.push(pair[1]);
+        let sampler = |blur| Sampler::new([lines, signed], blur, total.ln_abs());
+        let found = sampler(blur).all();
+        let is_rough = blur > Effort::MOST_BLUR || !is_whole(&found, all.ln_abs(), least_left);
+        let mut this =
+            Self { samples: falling(found, all.ln_abs()), all, is_rough, has_true_errors: false };
+        if !signed.is_empty() {
+            this.forget_blurred_errors(&sampler(2.0 * blur));
         }
-        let mut samples: Vec<Sample> = Vec::new();
-        for sample in found.into_iter().filter(|own| own.is_resolved) {
-            let follows = |last: &Sample| {
-                sample.ln_count > last.ln_count + 1e-9 * (1.0 + last.ln_count.abs() * 1e-4)
-                    && last.ln_left > LEAST_SHARE.ln()
-            };
-            if samples.last().is_none_or(follows) && sample.ln_count < all.ln_abs() - 1e-9 {
-                let ln_left = samples.last().map_or(0.0, |last| last.ln_left).min(sample.ln_left);
-                samples.push(Sample { ln_left, ..sample });
+        this.has_true_errors = blur <= Effort::MOST_SIGNED_BLUR && this.has_most_errors();
+        this.forget_errors_near_zeros(blur);
+        this
+    }
+
+    /// Where a `coarser` blur gives another curve, so would a finer one.
+    fn forget_blurred_errors(&mut self, coarser: &Sampler<'_>) {
+        const NEAR: f64 = 0.025;
+        let samples = self.samples.clone();
+        let is_on_the_curve = |other: Sample| {
+            let first = samples.partition_point(|own| own.ln_count < other.ln_count - NEAR / 2.0);
+            let last = samples.partition_point(|own| own.ln_count < other.ln_count + NEAR / 2.0);
+            let near = &samples[first.saturating_sub(1)..samples.len().min(last + 1)];
+            let errors = || near.iter().filter_map(|own| own.error);
+            other.error.is_none_or(|error| {
+                let slack = NEAR * error.abs();
+                errors().any(|own| own <= error + slack) && errors().any(|own| own >= error - slack)
+            })
+        };
+        for sample in &mut self.samples {
+            sample.error =
+                sample.error.filter(|_| coarser.at(sample.threshold).is_none_or(is_on_the_curve));
+        }
+    }
+
+    /// Where the error changes sign, its size rests on single terms, or on the order among ties.
+    fn forget_errors_near_zeros(&mut self, blur: f64) {
+        let known = self.samples.iter().filter_map(|own| Some((own.threshold, own.error? < 0.0)));
+        let known = Vec::from_iter(known);
+        let changes = known.windows(2).filter(|pair| pair[0].1 != pair[1].1);
+        let zeros = Vec::from_iter(changes.flatten().map(|&(threshold, _)| threshold));
+        for sample in &mut self.samples {
+            let next = zeros.partition_point(|&zero| zero > sample.threshold + REACH * blur);
+            if zeros.get(next).is_some_and(|&zero| zero > sample.threshold - REACH * blur) {
+                sample.error = None;
             }
         }
-        let mut this = Self { samples, all, is_rough: false, has_true_errors: false };
-        this.is_rough = blur > Effort::MOST_BLUR || !this.is_whole(least_left);
-        this.has_true_errors = blur <= Effort::MOST_SIGNED_BLUR && this.has_most_errors();
-        this
     }
 
     /// Where all weights are equal, the share that is left falls linearly with the count.
     pub(super) fn of_equal_weights(all: Extended) -> Self {
         // Evenly spaced in the logarithm of the odds of being left.
         let sample = |step: i32| {
-            let ln_odds = -MOST_FALL * f64::from(step);
+            let odds = -MOST_FALL * f64::from(step);
             Sample {
-                ln_count: all.ln_abs() - ln_odds.exp().ln_1p(),
-                ln_left: -(-ln_odds).exp().ln_1p(),
+                ln_count: all.ln_abs() - odds.exp().ln_1p(),
+                ln_left: -(-odds).exp().ln_1p(),
                 error: None,
                 threshold: 0.0,
                 is_resolved: true,
@@ -157,24 +125,6 @@ impl Outline {
 
     pub(super) fn rough(self) -> Self {
         Self { is_rough: true, ..self }
-    }
-
-    /// Whether no stretch is missing, since no line resolved it.
-    fn is_whole(&self, least_left: f64) -> bool {
-        const GAP: f64 = 0.02;
-        let (Some(first), Some(last)) = (self.samples.first(), self.samples.last()) else {
-            return false;
-        };
-        let wanted = |pair: &&[Sample]| pair[0].ln_left > least_left.ln();
-        let ends =
-            last.ln_left < (100.0 * least_left).ln() || self.all.ln_abs() - last.ln_count < GAP;
-        (first.ln_left > -0.5 || first.ln_count < 0.0)
-            && ends
-            && self
-                .samples
-                .windows(2)
-                .filter(wanted)
-                .all(|pair| pair[0].stray_before(&pair[1]) < GAP)
     }
 
     /// Whether the error is known nearly everywhere. Where it passes through zero it never is.
@@ -192,7 +142,8 @@ impl Outline {
         match (self.samples[..next].last(), self.samples.get(next)) {
             _ if share >= 1.0 => Extended::ZERO,
             (Some(before), Some(after)) => {
-                let way = (before.ln_left - share.ln()) / (before.ln_left - after.ln_left);
+                let [from, at, to] = [before.ln_left, share.ln(), after.ln_left].map(ln_odds);
+                let way = (from - at) / (from - to);
                 Extended::from_ln(before.ln_count + way * (after.ln_count - before.ln_count))
             }
             // Beyond the samples, the weights are taken to be equal.
@@ -215,7 +166,9 @@ impl Outline {
             let strays = |own: &Sample, height: &dyn Fn(&Sample) -> f64| {
                 let slope = (height(last) - height(first)) / (last.ln_count - first.ln_count);
                 let line = height(first) + slope * (own.ln_count - first.ln_count);
-                (height(own) - line).abs() / (1.0 + slope.abs())
+                // Where the curve is flat, a small change of height is a large one of count.
+                let taken = (-own.ln_left.exp_m1()).max(0.01);
+                (height(own) - line).abs() / (taken + slope.abs())
             };
             let ln_error = |own: &Sample| own.error.map_or(0.0, |error| error.abs().ln());
             let side = |own: &Sample| own.error.map(f64::is_sign_negative);
