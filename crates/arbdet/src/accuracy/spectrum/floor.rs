@@ -4,7 +4,7 @@ use arbdet_core::engine::rounding::ROUNDOFF;
 use arbdet_core::{Extended, Result};
 use arbdet_eliminate::log_error;
 
-use super::Spectrum;
+use super::{LEAST_POWER, Spectrum};
 
 impl Spectrum<'_> {
     /// A proven floor on the count that leaves out no more than this share of the weight.
@@ -44,6 +44,10 @@ impl Spectrum<'_> {
                 break;
             }
             best = floor;
+        }
+        // The best power under 1 is near a saddle point, unless that is under those of the outline.
+        if self.sums.iter().any(|&(power, _)| power == LEAST_POWER) {
+            [0.2, 0.1, 0.04].into_iter().try_for_each(|power| self.sum(power).map(drop))?;
         }
         let best = self.sums.iter().copied().map(ln_floor).fold(0.0, f64::max);
         Ok(Extended::from_ln(best))

@@ -65,15 +65,16 @@ impl Outline {
         let mut this =
             Self { samples: falling(found, all.ln_abs()), all, is_rough, has_true_errors: false };
         if !signed.is_empty() {
-            this.forget_blurred_errors(&sampler(2.0 * blur));
+            this.forget_blurred_errors(blur, &sampler(2.0 * blur));
         }
         this.has_true_errors = blur <= Effort::MOST_SIGNED_BLUR && this.has_most_errors();
         this.forget_errors_near_zeros(blur);
         this
     }
 
-    /// Where a `coarser` blur gives another curve, so would a finer one.
-    fn forget_blurred_errors(&mut self, coarser: &Sampler<'_>) {
+    /// A blurred sum is a mean of true ones, which is near enough if their counts are near. Elsewhere, if a
+    /// `coarser` blur gives another curve, so would a finer one.
+    fn forget_blurred_errors(&mut self, blur: f64, coarser: &Sampler<'_>) {
         const NEAR: f64 = 0.025;
         let samples = self.samples.clone();
         let is_on_the_curve = |other: Sample| {
@@ -86,9 +87,16 @@ impl Outline {
                 errors().any(|own| own <= error + slack) && errors().any(|own| own >= error - slack)
             })
         };
+        let ln_count = |threshold: f64| {
+            let next = samples.partition_point(|own| own.threshold > threshold);
+            samples[next.min(samples.len() - 1)].ln_count
+        };
         for sample in &mut self.samples {
-            sample.error =
-                sample.error.filter(|_| coarser.at(sample.threshold).is_none_or(is_on_the_curve));
+            let blurred =
+                ln_count(sample.threshold - 2.0 * blur) - ln_count(sample.threshold + 2.0 * blur);
+            if blurred > 4.0 * NEAR && !coarser.at(sample.threshold).is_none_or(is_on_the_curve) {
+                sample.error = None;
+            }
         }
     }
 
