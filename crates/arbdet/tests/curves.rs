@@ -73,6 +73,7 @@ fn every_count_on_a_line_is_within_a_tenth_of_the_truth() {
         let (left, scale) = (left_after_each(&graph), found.scale.to_f64_lossy());
         assert_eq!(found.sum.method, method);
         assert!((0..6).all(|power| found.points.iter().any(|point| point.k == 10_u64.pow(power))));
+        assert!(found.points.len() < 3000, "seed {seed} by {method}");
         let mut unjoined = 0;
         for pair in found.points.windows(2) {
             let (a, b) = (pair[0], pair[1]);

@@ -103,7 +103,9 @@ fn against_count(curves: &[Traces], framing: &Framing) -> Figure {
     let furthest = |points: &mut dyn Iterator<Item = Point>| {
         points.map(|own| own.0).fold(0.0, f64::max).ceil()
     };
-    let measured = furthest(&mut curves.iter().flat_map(|own| &own.errors).map(|own| own.0));
+    // A sum above a threshold ends a little beyond the power of ten that was asked for.
+    let ends = curves.iter().filter_map(|own| own.errors.last());
+    let measured = furthest(&mut ends.map(|&((x, y), _)| (x - 0.1, y)));
     if figure.x_limits.is_none()
         && measured > 0.0
         && measured < LEAST_MEASURED * furthest(&mut figure.points())

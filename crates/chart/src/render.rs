@@ -90,7 +90,7 @@ impl Figure {
             at = (LEFT, at.1 + ROW);
             for (pen, label) in group {
                 let label = clipped(label, 70);
-                let length = 52.0 + 11.0 * width(&label);
+                let length = 52.0 + 12.5 * width(&label);
                 if at.0 > LEFT && at.0 + length > RIGHT + 30.0 {
                     at = (LEFT, at.1 + ROW);
                 }

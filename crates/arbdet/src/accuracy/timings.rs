@@ -53,11 +53,12 @@ pub(super) fn of(curve: &Curve, analysis: &Analysis<'_>, options: &Options) -> R
     let round = (0..19).flat_map(|power| [1, 2, 5].map(|digit| digit * 10_u64.pow(power)));
     let counts = options.at.clone().unwrap_or_else(|| round.collect());
     let plain = Options::new().method(options.method).ranker(options.ranker).limit(options.limit);
+    let is_wanted = |&k: &u64| k < last && (options.at.is_some() || k < last - last / 4);
     let mut timings = Timings::default();
     if curve.lu.is_some() {
         timings.lu = Some(timed(|| arbdet_lu::faer_lu(graph, control))?.0);
     }
-    for k in counts.into_iter().filter(|&k| k < last).chain((last > 0).then_some(last)) {
+    for k in counts.into_iter().filter(is_wanted).chain((last > 0).then_some(last)) {
         let options = plain.clone().count(k).control(control.clone());
         // An analysis of its own, so that nothing is known beforehand.
         let sum = || truncated::sum(&Analysis::new(graph, control).weighed_by(weights), &options);

@@ -8,8 +8,9 @@ use super::proof::{PartialSum, Proof};
 pub(crate) const TRUE_WITHIN: f64 = 0.1;
 /// So the weight between two points is at most this share of the error.
 const STEP: f64 = 0.08;
-/// Errors under this share of the total |weight| are rounding, and have no shape to follow.
-pub(crate) const NOISE: f64 = 1e-15;
+/// Errors under this share of the total |weight| are rounding, and have no shape to follow. A step of it
+/// still changes a sum.
+pub(crate) const NOISE: f64 = 8e-15;
 
 /// Which partial sums are wanted.
 #[derive(Clone, Debug, Default)]
