@@ -112,7 +112,7 @@ def measure(lattice: Lattice, seed: int) -> tuple[float, int, float, float, floa
         - 1
         for tol in ([] if lattice.negative else [0.9, 0.5, 1e-3, 1e-6, 1e-9])
     ]
-    worst = max(distance(*point, exact) for point in points)
+    worst = max(distance(count, own, exact) for count, own in points)
     return exact[0][-1], int(kept.sum()), worst, max(map(abs, off), default=0.0), seconds
 
 

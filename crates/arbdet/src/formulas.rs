@@ -4,13 +4,15 @@ use std::fmt;
 
 use arbdet_core::{Error, Extended, Result};
 use arbdet_forest::{Forests, Minor};
-use arbdet_formula::engine::{Layer, Lines, Speller, SumWriter, layers, nest};
-pub use arbdet_formula::{Symbol, Symbolic, Syntax};
+use arbdet_formula::engine::{
+    EachTerm, Layer, Lines, Speller, SumWriter, evaluate_in_doubles, layers, nest, write_factored,
+};
+pub use arbdet_formula::{Symbol, Symbolic, Syntax, evaluate_formula};
 
 use crate::determinants::minors::MinorTerms;
 use crate::dominant::ordered;
 use crate::dominant::proof::Proof;
-use crate::{Determinant, Method, Options, Status, det_with, minor};
+use crate::{Determinant, Ensemble, Options, Status, det_with, minor};
 
 /// More than a ranking keeps for each term, even in a queue.
 const MOST_BYTES_PER_TERM: f64 = 200.0;
@@ -21,6 +23,7 @@ pub struct FormulaOptions {
     rows: Vec<usize>,
     columns: Vec<usize>,
     expand: bool,
+    factor: bool,
     syntax: Syntax,
     options: Options,
 }
@@ -35,10 +38,28 @@ impl FormulaOptions {
     /// The most terms that a formula has by default.
     pub const DEFAULT_LIMIT: u64 = 10_000_000;
 
+    /// The most terms that the command line and Python write for a tolerance alone, unless they are told.
+    pub const DEFAULT_LIMIT_FOR_A_TOLERANCE: u64 = 10_000;
+
+    /// The limit of the command line and Python for these options, where none is given.
+    pub fn usual_limit(options: &Options) -> u64 {
+        match options.count.is_none() && options.tolerance.is_some() {
+            true => Self::DEFAULT_LIMIT_FOR_A_TOLERANCE,
+            false => Self::DEFAULT_LIMIT,
+        }
+    }
+
     /// The defaults.
     pub fn new() -> Self {
         let options = Options::new().limit(Self::DEFAULT_LIMIT);
-        Self { rows: Vec::new(), columns: Vec::new(), expand: false, syntax: Syntax::Text, options }
+        Self {
+            rows: Vec::new(),
+            columns: Vec::new(),
+            expand: false,
+            factor: false,
+            syntax: Syntax::Text,
+            options,
+        }
     }
 
     /// Takes the determinant of the reduced matrix, as [`minor`](crate::minor()) does.
@@ -51,6 +72,13 @@ impl FormulaOptions {
     #[must_use]
     pub fn expand(self, expand: bool) -> Self {
         Self { expand, ..self }
+    }
+
+    /// Takes the factors that all terms share out of an expanded or a truncated formula, and writes
+    /// repeated ones as powers.
+    #[must_use]
+    pub fn factor(self, factor: bool) -> Self {
+        Self { factor, ..self }
     }
 
     /// Chooses the syntax.
@@ -151,7 +179,8 @@ impl<'s> Formula<'s> {
         self.speller.identifiers.iter().map(String::as_str).zip(self.symbolic.symbols())
     }
 
-    /// What a person should know: the names that had to change, and a divisor that is zero.
+    /// What a person should know: the names that had to change, a divisor that is zero, and Python whose
+    /// value floats cannot hold.
     pub fn warnings(&self) -> Vec<String> {
         const SHOWN: usize = 8;
         let changed =
@@ -168,6 +197,9 @@ impl<'s> Formula<'s> {
         }
         if matches!(&self.body, Body::Nested(lines) if lines.divides_by_zero()) {
             warnings.push("at the given values the nested formula divides by zero; an expanded one has no divisor".into());
+        }
+        if self.wanted.syntax == Syntax::Python && self.leaves_doubles() {
+            warnings.push(LEAVES_DOUBLES.into());
         }
         warnings
     }
@@ -187,27 +219,77 @@ impl<'s> Formula<'s> {
         let minor = Minor::new(&layer.graph, rows, columns)?;
         let mut is_column = vec![false; layer.graph.vertex_count()];
         columns.iter().for_each(|&column| is_column[column] = true);
-        let add_terms = |sum: &mut SumWriter<'_>| {
-            let mut names = Vec::new();
+        let list = |each: EachTerm<'_>| {
+            let mut symbols = Vec::new();
             for (done, term) in (0..count).zip(Forests::new(&minor, options.ranker)) {
                 if done.is_multiple_of(256) {
                     options.control.report("writing", done, Some(count)).map_err(|_| fmt::Error)?;
                 }
                 // What is left of the weight's sign, without those of the values, is the term's.
                 let mut is_negative = term.weight().sign() < 0;
-                names.clear();
+                symbols.clear();
                 for arc in term.arcs() {
                     let factor = layer.factor(minor.rooted_digraph(), &is_column, arc);
                     is_negative ^= (arc.weight < 0.0) ^ factor.is_negated;
-                    names.extend(
-                        factor.symbol.map(|symbol| self.speller.spellings[symbol].as_str()),
-                    );
+                    symbols.extend(factor.symbol);
                 }
-                sum.add(is_negative, &names, None)?;
+                each(is_negative, &mut symbols)?;
             }
             Ok(())
         };
-        SumWriter::whole(out, *syntax, count, add_terms).map_err(|_| Error::Cancelled)
+        let (speller, mut names) = (&self.speller, Vec::new());
+        let written = match self.wanted.factor {
+            true => write_factored(out, speller, count, list),
+            false => SumWriter::whole(out, *syntax, count, |sum| {
+                list(&mut |is_negative, symbols| {
+                    names.clear();
+                    names.extend(symbols.iter().map(|&symbol| speller.spellings[symbol].as_str()));
+                    sum.add(is_negative, &names, None)
+                })
+            }),
+        };
+        written.map_err(|_| Error::Cancelled)
+    }
+
+    /// The same formula in another syntax.
+    #[must_use]
+    pub fn in_syntax(&self, syntax: Syntax) -> Self {
+        let speller = Speller::new(self.symbolic.symbols(), syntax);
+        Self { wanted: self.wanted.clone().syntax(syntax), speller, ..self.clone() }
+    }
+
+    /// Its value in extended range, for one value of each of its [symbols](Self::symbols). The proof of
+    /// dominant terms does not carry over to other values; a [`Dominant`](crate::Dominant) gives a fresh one.
+    ///
+    /// # Errors
+    /// If there is not one value for each symbol, if a divisor is zero, or as [`Self::text`].
+    pub fn evaluate(&self, values: &[Extended]) -> Result<Extended> {
+        let (plain, symbols) = (self.in_syntax(Syntax::Text), self.symbolic.symbols().len());
+        if values.len() != symbols {
+            return Err(Error::Invalid(format!("{} values for {symbols} symbols", values.len())));
+        }
+        evaluate_formula(
+            &plain.text()?,
+            plain.symbols().map(|own| own.0).zip(values.iter().copied()),
+        )
+    }
+
+    /// Whether a program that works in doubles would get another value, through overflow or underflow.
+    fn leaves_doubles(&self) -> bool {
+        let Some(value) = self.value.as_ref().map(|own| own.value).filter(|own| !own.is_zero())
+        else {
+            return false;
+        };
+        // The first terms of a long sum are enough to tell.
+        let body = match self.body {
+            Body::Terms(layer, count) => Body::Terms(layer, count.min(100)),
+            _ => self.body.clone(),
+        };
+        let Ok(text) = (Self { body, ..self.clone() }).text() else { return false };
+        let values =
+            || self.symbols().map(|(name, symbol)| (name, symbol.value.unwrap_or_default()));
+        let wide = evaluate_formula(&text, values().map(|(name, own)| (name, Extended::new(own))));
+        value.to_f64().is_none() || wide.is_ok_and(|wide| differs_in_doubles(&text, values(), wide))
     }
 
     /// All of it.
@@ -226,6 +308,19 @@ impl<'s> Formula<'s> {
     }
 }
 
+pub(crate) const LEAVES_DOUBLES: &str = "at the given values this formula overflows or underflows in Python's \
+    floats; evaluate it with mpmath or sympy, or call arbdet's Formula, which works in extended range";
+
+/// Whether a formula's `text`, whose value is `wide`, has another in doubles.
+pub(crate) fn differs_in_doubles<'t>(
+    text: &'t str,
+    values: impl Iterator<Item = (&'t str, f64)>,
+    wide: Extended,
+) -> bool {
+    let error = evaluate_in_doubles(text, values).and_then(|own| own.relative_error(wide));
+    error.is_none_or(|error| error > Extended::new(1e-9))
+}
+
 fn no_values(symbolic: &Symbolic) -> Error {
     let bare = symbolic.symbols().iter().find(|symbol| symbol.value.is_none());
     let name = bare.map_or("", |symbol| &symbol.name);
@@ -236,15 +331,20 @@ fn no_values(symbolic: &Symbolic) -> Error {
 fn dominant(layer: &Layer, wanted: &FormulaOptions) -> Result<Determinant> {
     let FormulaOptions { rows, columns, options, .. } = wanted;
     let minor = Minor::new(&layer.graph, rows, columns)?;
+    // Terms are counted some way beyond the limit, so that a refusal can say how many there are.
+    let most = options.limit.max(FormulaOptions::DEFAULT_LIMIT);
     if options.count.is_none() && rows == columns {
-        // It refuses at once a tolerance that is out of reach.
-        det_with(minor.rooted_digraph(), &options.clone().method(Method::KBest))?;
+        Ensemble::new(minor.rooted_digraph()).check_tolerance(&options.clone().limit(most))?;
     }
     let proof = Proof::of_minor(&minor, &options.control)?;
-    let count = options.count.unwrap_or(options.limit);
+    let count = options.count.unwrap_or(most);
     let sum = ordered::sum(&mut MinorTerms::new(&minor, options), proof, count, options).result;
     match sum.status {
         Status::Interrupted => Err(Error::Cancelled),
+        _ if options.count.is_none() && sum.arborescences > Some(options.limit) => {
+            let count = Extended::new(sum.arborescences.unwrap_or(0) as f64);
+            Err(Error::TooManyArborescences { count, limit: options.limit })
+        }
         _ => Ok(sum.annotated(minor.rooted_digraph())),
     }
 }

@@ -17,7 +17,8 @@
 //! | --- | --- | --- |
 //! | [`input`] | digraphs, networks, numbers and test matrices | [`Digraph::from_matrix`], [`Digraph::from_arcs`], [`Generator`] |
 //! | [`determinants`] | determinants, minors and inverses | [`det`], [`det_with`], [`det_matrix`], [`det_band`] |
-//! | [`dominant`] | the heaviest arborescences, routes, marginals and draws | [`top`], [`Ranking`], [`Ensemble`] |
+//! | [`dominant`](mod@dominant) | the heaviest arborescences, routes, marginals and draws | [`top`], [`Ranking`], [`Ensemble`] |
+//! | [`kept`] | the dominant arborescences, or a whole digraph, at other weights | [`dominant()`], [`Dominant`], [`Scan`] |
 //! | [`accuracy`] | the error of a truncated sum against k | [`curve`], [`forecast`] |
 //! | [`markov`] | a rate [`Network`]'s probabilities and passage times | [`equilibrium`], [`evolve`], [`fates`] |
 //! | [`formulas`] | determinants in named weights | [`Symbolic`], [`Formula`] |
@@ -35,6 +36,7 @@ pub mod determinants;
 pub mod dominant;
 pub mod formulas;
 pub mod input;
+pub mod kept;
 
 /// Continuous-time Markov chains, given as a [`Network`] of rates.
 pub mod markov {
@@ -59,4 +61,4 @@ pub use arbdet_io as io;
 /// The version of faer whose matrices [`Digraph::from_matrix`] takes.
 pub use faer;
 #[doc(no_inline)]
-pub use {accuracy::*, determinants::*, dominant::*, formulas::*, input::*, markov::*};
+pub use {accuracy::*, determinants::*, dominant::*, formulas::*, input::*, kept::*, markov::*};

@@ -63,3 +63,14 @@ fn a_truncated_sum_is_compared_as_its_proof_is_stated() {
     assert!((number("lu_difference") / share_missing - 1.0).abs() < 1e-12);
     assert!(number("lu_difference") <= result["proven_error"].as_f64().unwrap());
 }
+
+#[test]
+fn top_lists_the_fewest_for_a_tolerance_or_refuses_it_at_once() {
+    let folder = Folder::new();
+    // The heaviest of the paper's sixteen weigh 6, 6 and 4 of 42.
+    let listed = folder.json("top paper.csv --tol 0.65");
+    assert_eq!(listed["arborescences"].as_array().unwrap().len(), 3);
+    folder.run("top paper.csv --tol 0.65 -k 2", 3);
+    let (printed, refusal) = folder.run("top dense.mtx --tol 0.1", 1);
+    assert!(printed.is_empty() && refusal.contains("would take about"), "{refusal}");
+}

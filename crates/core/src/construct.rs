@@ -4,6 +4,7 @@ use faer::mat::{AsMatRef, MatRef};
 
 use crate::entries::MAX_SIZE;
 use crate::labels::Labels;
+use crate::positions::{Listed, listed_as};
 use crate::sum::exact_sum;
 use crate::written::Numbers;
 use crate::{Digraph, Entries, Error, Network, Result};
@@ -58,6 +59,9 @@ impl Digraph {
     /// The digraph on `n` vertices with the arcs `(source, target, weight)`; a source of `None`
     /// is the root. Unlike a matrix, this loses nothing of a tiny root arc.
     ///
+    /// The arcs are sorted, and loops and zeros are dropped, so an [`ArcId`](crate::ArcId) is no index into
+    /// this list. [`Self::position`] is.
+    ///
     /// # Errors
     /// If an index is out of range or a weight is not finite.
     pub fn from_arcs(
@@ -74,7 +78,8 @@ impl Digraph {
             }
             entries.push(source.unwrap_or(n), target, weight)?;
         }
-        entries.into_arcs(Some(n))
+        let list = lines(&entries, |source, target| (Some(source).filter(|&u| u < n), target));
+        Ok(listed_as(entries.into_arcs(Some(n))?, list.len(), list.into_iter(), |_| false))
     }
 }
 
@@ -87,7 +92,10 @@ impl Network {
         n: usize,
         rates: impl IntoIterator<Item = (usize, usize, f64)>,
     ) -> Result<Self> {
-        collect(n, rates)?.into_rates()
+        let rates = collect(n, rates)?;
+        let list = lines(&rates, |from, to| (Some(to), from));
+        let graph = rates.into_rates()?.into_digraph();
+        Self::new(listed_as(graph, list.len(), list.into_iter(), |_| false))
     }
 
     /// The network whose rate from i to j is `matrix[(i, j)]`. The diagonal is ignored, so that a
@@ -98,6 +106,12 @@ impl Network {
     pub fn from_matrix(matrix: impl AsMatRef<T = f64, Rows = usize, Cols = usize>) -> Result<Self> {
         network_of_dense(matrix.as_mat_ref()).map_err(|error| Labels::default().describe(error))
     }
+}
+
+/// The entries as a list of arcs, each with the `ends` that its row and column stand for.
+fn lines(entries: &Entries, ends: impl Fn(usize, usize) -> (Option<usize>, usize)) -> Vec<Listed> {
+    let line = |((i, j, x), position)| Listed { position, ends: ends(i, j), is_present: x != 0.0 };
+    entries.iter().zip(0..).map(line).collect()
 }
 
 /// [`Digraph::from_matrix`], with indices in its errors.
@@ -190,5 +204,6 @@ fn from_columns(
         weights: Numbers::doubles(weights),
         diagonal: None,
         labels: Labels::default(),
+        positions: Default::default(),
     })
 }

@@ -3,6 +3,7 @@
 use crate::digraph::span;
 use crate::labels::Labels;
 use crate::matrix::written_column;
+use crate::positions::carried;
 use crate::sum::exact_sum;
 use crate::written::Numbers;
 use crate::{Digraph, Entries, Number, Result};
@@ -14,7 +15,7 @@ impl Digraph {
     /// # Errors
     /// If there is no such vertex.
     pub fn rooted_at(&self, vertex: usize) -> Result<Self> {
-        reduced(self, &[vertex], &[vertex])
+        Ok(carried(self, reduced(self, &[vertex], &[vertex])?, Some(vertex)))
     }
 
     /// The digraph with every vertex joined to the root with weight 1, in place of its root arcs.
@@ -40,6 +41,7 @@ impl Digraph {
             weights: Numbers::default(),
             diagonal: self.diagonal.as_ref().map(|_| Numbers::default()),
             labels: self.labels.clone(),
+            positions: Default::default(),
         }
     }
 
@@ -94,7 +96,14 @@ pub fn restricted(graph: &Digraph, vertices: &[usize]) -> Digraph {
         starts.push(sources.len() as u32);
     }
     let labels = graph.labels.of(vertices.iter().copied());
-    Digraph { starts, sources, weights: Numbers::doubles(weights), diagonal: None, labels }
+    Digraph {
+        starts,
+        sources,
+        weights: Numbers::doubles(weights),
+        diagonal: None,
+        labels,
+        positions: Default::default(),
+    }
 }
 
 /// The arcs into `vertices`, which must ascend, with those from all others as root arcs. `place`
@@ -123,7 +132,14 @@ pub fn rooted_outside(
         starts.push(sources.len() as u32);
     }
     let weights = Numbers::doubles(weights);
-    Digraph { starts, sources, weights, diagonal: None, labels: Labels::default() }
+    Digraph {
+        starts,
+        sources,
+        weights,
+        diagonal: None,
+        labels: Labels::default(),
+        positions: Default::default(),
+    }
 }
 
 /// The digraph of the square part of the matrix on `vertices`, which must ascend. Off the diagonal
@@ -141,6 +157,7 @@ pub fn principal_part(
         weights: Numbers::default(),
         diagonal: graph.diagonal.as_ref().map(|_| Numbers::default()),
         labels: Labels::default(),
+        positions: Default::default(),
     };
     let mut column = Vec::new();
     for v in vertices.iter().map(|&v| v as usize) {

@@ -2,8 +2,10 @@
 
 use std::borrow::Cow;
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use crate::labels::Labels;
+use crate::positions::Positions;
 use crate::written::Numbers;
 use crate::{Error, Result};
 
@@ -12,7 +14,8 @@ use crate::{Error, Result};
 pub struct ArcId(u32);
 
 impl ArcId {
-    /// The arc's position in [`Digraph::arcs`].
+    /// The arc's place in [`Digraph::arcs`]. That is **not** its place in the list that the digraph was made
+    /// from, since arcs are sorted and zeros are dropped. For that, see [`Digraph::position`].
     #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
@@ -41,7 +44,7 @@ pub struct Arc {
 ///
 /// Arcs may be parallel and weights negative. Loops and arcs of weight zero add nothing to a
 /// determinant and are left out. Arcs are grouped by target and ordered by source, the root last;
-/// parallel arcs keep the order in which they were given.
+/// parallel arcs keep the order in which they were given. [`Self::position`] leads back to the caller's order.
 #[derive(Clone, Debug)]
 pub struct Digraph {
     /// Where each vertex's in-arcs start, and then the number of arcs.
@@ -52,6 +55,8 @@ pub struct Digraph {
     /// The diagonal, if the input was a matrix: rounded root arcs cannot always give it back.
     pub(crate) diagonal: Option<Numbers>,
     pub(crate) labels: Labels,
+    /// Set if the arcs came as a list, and otherwise found when first needed.
+    pub(crate) positions: OnceLock<std::sync::Arc<Positions>>,
 }
 
 /// The id of the arc at an index.
@@ -206,6 +211,7 @@ impl Digraph {
     pub fn memory_usage(&self) -> usize {
         4 * (self.starts.len() + self.sources.len())
             + self.weights.bytes()
+            + self.positions.get().map_or(0, |own| size_of_val(&own.of_arcs[..]))
             + self.diagonal.as_ref().map_or(0, Numbers::bytes)
     }
 

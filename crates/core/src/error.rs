@@ -45,7 +45,7 @@ pub enum Error {
         /// How many the caller allowed.
         limit: u64,
     },
-    /// A tolerance provably needs more arborescences than the limits allow.
+    /// A tolerance needs more arborescences than the limits allow.
     #[error("the tolerance would take about {} arborescences (provably at least {}), \
         and the limits allow {}",
         describe_count(*estimate), describe_count(*at_least),

@@ -71,6 +71,7 @@ pub(crate) fn group(entries: Entries, n: usize, meaning: EntryKind) -> Result<Di
         weights: Numbers { values, tags, table },
         diagonal: (meaning == EntryKind::Matrix).then_some(diagonal),
         labels,
+        positions: Default::default(),
     })
 }
 

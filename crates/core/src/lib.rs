@@ -42,6 +42,7 @@ mod number;
 mod parallel;
 mod parse;
 mod permutation;
+mod positions;
 mod prefetch;
 mod real;
 mod rounding;

@@ -1,6 +1,7 @@
 //! Rate networks: continuous-time Markov chains.
 
 use crate::digraph::span;
+use crate::positions::carried;
 use crate::{Digraph, Error, Number, Result};
 
 /// States with non-negative transition rates between them.
@@ -84,6 +85,6 @@ impl Network {
             new.push_arc(self.state_count(), &1.0.into());
             new.end_vertex();
         }
-        Ok(new)
+        Ok(carried(old, new, None))
     }
 }

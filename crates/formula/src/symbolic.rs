@@ -19,6 +19,13 @@ pub struct Symbol {
     pub ends: (String, String),
 }
 
+impl Symbol {
+    /// With a name that was given.
+    pub fn named(name: impl Into<String>) -> Self {
+        Self { name: name.into(), is_given: true, value: None, ends: Default::default() }
+    }
+}
+
 /// An arc's weight: a symbol or 1, with a sign.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Factor {

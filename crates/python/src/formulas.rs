@@ -1,12 +1,12 @@
 //! Formulas in named weights.
 
 use arbdet::io::rules::{Data, Meaning, Name};
-use arbdet::{FormulaOptions, Number, Symbol};
+use arbdet::{Extended, FormulaOptions, Number, Symbol, Syntax};
 use numpy::PyReadonlyArray1;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
-use crate::convert::{Report, guesses, report};
+use crate::convert::{Parts, Report, guesses, report};
 use crate::graph::{Interpretation, entries_of, fault};
 use crate::run::{guarded, raise};
 use crate::settings::Settings;
@@ -84,6 +84,8 @@ impl Symbolic {
 #[derive(IntoPyObject)]
 pub struct Formula<'py> {
     text: String,
+    /// For LaTeX, the same as text that can be evaluated, with its own identifiers.
+    plain: Option<(String, Vec<String>)>,
     /// Each one's identifier, its value and its ends.
     symbols: Vec<(String, Option<f64>, (String, String))>,
     terms: Option<u64>,
@@ -96,28 +98,47 @@ pub fn formula<'py>(
     py: Python<'py>,
     symbolic: &Symbolic,
     minor: (Vec<usize>, Vec<usize>),
-    expand: bool,
+    form: (bool, bool),
     syntax: &str,
     limit: Option<u64>,
     settings: &Settings,
 ) -> PyResult<Formula<'py>> {
+    let (expand, factor) = form;
     let wanted = FormulaOptions::new()
         .minor(&minor.0, &minor.1)
         .expand(expand)
+        .factor(factor)
         .syntax(syntax.parse().map_err(raise)?);
-    let (found, text) = settings.run_with_options(py, false, |options| {
-        let options = options.limit(limit.unwrap_or(FormulaOptions::DEFAULT_LIMIT));
+    let (found, text, plain) = settings.run_with_options(py, false, |options| {
+        let limit = limit.unwrap_or(FormulaOptions::usual_limit(&options));
+        let options = options.limit(limit);
         let found = arbdet::Formula::new(&symbolic.built, &wanted.options(options))?;
         let text = found.text()?;
-        Ok((found, text))
+        let plain = (syntax == "latex").then(|| found.in_syntax(Syntax::Text));
+        let names = |own: &arbdet::Formula<'_>| own.symbols().map(|own| own.0.to_owned()).collect();
+        let plain = plain.map(|own| own.text().map(|text| (text, names(&own)))).transpose()?;
+        Ok((found, text, plain))
     })?;
     let described =
         |(name, symbol): (&str, &Symbol)| (name.to_owned(), symbol.value, symbol.ends.clone());
     Ok(Formula {
         text,
+        plain,
         symbols: found.symbols().map(described).collect(),
         terms: found.terms(),
         value: found.value().map(|value| report(py, value)).transpose()?,
         warnings: found.warnings(),
     })
+}
+
+#[pyfunction]
+pub fn evaluate_formula(
+    py: Python<'_>,
+    text: &str,
+    values: Vec<(String, Parts)>,
+) -> PyResult<Parts> {
+    let values = values.iter().map(|(name, (mantissa, exponent))| {
+        (name.as_str(), Extended::from_parts(*mantissa, *exponent))
+    });
+    py.detach(|| guarded(|| arbdet::evaluate_formula(text, values).map(Extended::parts)))
 }

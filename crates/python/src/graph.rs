@@ -124,7 +124,7 @@ pub struct Graph {
     pub single_root: bool,
     /// The vertex of the input that became the root.
     #[pyo3(get)]
-    root: Option<usize>,
+    pub root: Option<usize>,
     /// Whether every vertex is joined to the root, so that any one may head a tree.
     #[pyo3(get)]
     pub has_any_root: bool,
@@ -209,7 +209,12 @@ impl Graph {
     }
 
     pub fn ensemble(&self) -> arbdet::Result<Ensemble<'_>> {
-        let all = Ensemble::new(self.digraph()).single_root(self.single_root);
+        self.ensemble_on(self.digraph())
+    }
+
+    /// The same on a copy of its digraph.
+    pub fn ensemble_on<'a>(&'a self, graph: &'a Digraph) -> arbdet::Result<Ensemble<'a>> {
+        let all = Ensemble::new(graph).single_root(self.single_root);
         let Some(scores) = self.scores.as_deref().filter(|_| !self.ranks_only) else {
             return Ok(all);
         };

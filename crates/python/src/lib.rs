@@ -12,6 +12,7 @@ mod explaining;
 mod figures;
 mod formulas;
 mod graph;
+mod kept;
 mod networks;
 mod number;
 mod pools;
@@ -47,9 +48,11 @@ mod _native {
     #[pymodule_export]
     use crate::figures::{Figure, Framing, curves_figure, evolution_figure};
     #[pymodule_export]
-    use crate::formulas::{Symbolic, formula};
+    use crate::formulas::{Symbolic, evaluate_formula, formula};
     #[pymodule_export]
     use crate::graph::{Graph, Interpretation};
+    #[pymodule_export]
+    use crate::kept::Dominant;
     #[pymodule_export]
     use crate::networks::{
         Cluster, Evolution, Schedule, VaryingRates, coefficients, equilibrium, evolve,

@@ -84,6 +84,9 @@ pub fn top<'py>(
         // An ensemble adds the scores that are its weights.
         let ranking =
             if graph.ranks_only { order.with_scores(graph) } else { order.options.clone() };
+        if order.is_plain {
+            graph.ensemble()?.check_tolerance(&options)?;
+        }
         graph.ensemble()?.top_refs((!order.is_plain).then_some(&ranking), &options, keep)
     })?;
     if is_full {

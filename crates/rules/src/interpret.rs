@@ -1,6 +1,6 @@
 //! From numbers and what they mean to a digraph or a network.
 
-use arbdet_core::engine::arcs::{NO_ENTRY, Traced, traced};
+use arbdet_core::engine::arcs::{Listed, NO_ENTRY, Traced, listed_as, traced};
 use arbdet_core::engine::matrix::{
     matrix_of_dense, matrix_of_entries, network_of_dense, network_of_entries,
 };
@@ -211,6 +211,37 @@ impl Interpretation {
             }
             Root::Implied | Root::Any => Ok(Interpreted::new(graph, remarks)),
         }
+    }
+
+    /// `graph`, which these rules made with this vertex as its `root`, with the
+    /// [position](Digraph::position) of each arc among `lines`. Those are a row, a column, and whether their
+    /// number makes an arc. A matrix has the positions of its rows, and needs no list.
+    pub fn listed(
+        &self,
+        graph: Digraph,
+        root: Option<usize>,
+        lines: &[(usize, usize, bool)],
+    ) -> Digraph {
+        if self.meaning == Meaning::Matrix {
+            return graph;
+        }
+        let place = |v: usize| {
+            (Some(v) != root).then(|| v - usize::from(root.is_some_and(|root| v > root)))
+        };
+        let ways = if self.undirected { &[false, true][..] } else { &[false] };
+        let list = ways.iter().flat_map(|&is_reversed| {
+            lines.iter().zip(0..).filter_map(move |(&(i, j, is_present), position)| {
+                // The rate from i to j is the arc j → i.
+                let (source, target) =
+                    if is_reversed != (self.meaning == Meaning::Rates) { (j, i) } else { (i, j) };
+                Some(Listed { position, ends: (place(source), place(target)?), is_present })
+            })
+        });
+        let joined = match self.root {
+            Root::JoinedTo(vertex) | Root::Vertex(vertex) if root.is_none() => Some(vertex),
+            _ => None,
+        };
+        listed_as(graph, lines.len(), list, |v| Some(v) == joined)
     }
 
     /// The data as triples, in both directions if it is undirected.

@@ -11,7 +11,7 @@ use super::routes::{self, RouteList};
 use crate::accuracy::{curves, forecasts};
 use crate::choose::analysis::Analysis;
 use crate::determinants::digraph;
-use crate::{Curve, Determinant, Forecast, Options, Ranked, RankedRef};
+use crate::{Curve, Determinant, Dominant, Forecast, Options, Ranked, RankedRef};
 
 /// The arborescences of a digraph, each with a weight.
 ///
@@ -99,6 +99,10 @@ impl<'g> Ensemble<'g> {
         self.scores
     }
 
+    pub(crate) fn has_single_root(&self) -> bool {
+        self.single_root
+    }
+
     /// Whether these are all the arborescences, with the digraph's own weights.
     pub fn is_plain(&self) -> bool {
         self.scores.is_none() && !self.single_root
@@ -113,7 +117,7 @@ impl<'g> Ensemble<'g> {
         Ok((weights, control.reserving("the weights", bytes)?))
     }
 
-    fn analysed<T>(
+    pub(crate) fn analysed<T>(
         &self,
         control: &Control,
         work: impl FnOnce(&Analysis<'_>) -> Result<T>,
@@ -135,6 +139,27 @@ impl<'g> Ensemble<'g> {
     /// a mask.
     pub fn det(&self, options: &Options) -> Result<Determinant> {
         self.analysed(&options.control, |analysis| digraph::of(analysis, options))
+    }
+
+    /// As [`dominant`](crate::dominant()).
+    ///
+    /// # Errors
+    /// As that function, and [`Self::det`].
+    pub fn dominant(&self, options: &Options) -> Result<Dominant> {
+        Dominant::of(self, options)
+    }
+
+    /// Refuses a tolerance that a listing cannot prove within the limit and the memory of `options`, before
+    /// any work is done for it. [`Self::top_each`] does not, since its sink may stop it. Beside a count, any
+    /// tolerance passes.
+    ///
+    /// # Errors
+    /// [`Error::ToleranceTooCostly`], which has the forecast, or [`Error::ToleranceTooTight`].
+    pub fn check_tolerance(&self, options: &Options) -> Result<()> {
+        if options.tolerance.is_none() {
+            return Ok(());
+        }
+        self.analysed(&options.control, |analysis| ranked::check_tolerance(analysis, options))
     }
 
     /// As [`top_each`](crate::top_each). An arborescence's weight is the exponential of its score.

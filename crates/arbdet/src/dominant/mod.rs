@@ -5,7 +5,7 @@ pub(crate) mod heaviest;
 mod levels;
 pub(crate) mod ordered;
 pub(crate) mod proof;
-mod ranked;
+pub(crate) mod ranked;
 pub(crate) mod routes;
 pub(crate) mod trail;
 pub(crate) mod truncated;

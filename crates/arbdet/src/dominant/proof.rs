@@ -62,7 +62,7 @@ impl Proof {
         Ok(Self::with_total(graph.vertex_count(), weight_error(graph), total, error, sign))
     }
 
-    fn with_total(
+    pub(crate) fn with_total(
         n: usize,
         arc_error: LogError,
         total: Extended,
@@ -86,6 +86,11 @@ impl Proof {
     /// A bound on the true sum of |weight|.
     pub(crate) fn most_total(&self) -> Extended {
         self.total * (Extended::ONE + self.total_error)
+    }
+
+    /// A bound on the relative error of the total itself.
+    pub(crate) fn error_of_total(&self) -> f64 {
+        if self.total.is_zero() { 0.0 } else { self.total_error.to_f64_lossy() }
     }
 
     fn allowance(&self, partial: &PartialSum) -> Extended {

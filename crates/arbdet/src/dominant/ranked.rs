@@ -5,8 +5,11 @@ use std::ops::ControlFlow;
 use arbdet_core::{Arborescence, Digraph, Error, Extended, Result};
 use arbdet_explain::Weights;
 use arbdet_kbest::RankOptions;
+use arbdet_kbest::engine::LEAST_BYTES_EACH;
 
 use super::ordered;
+use crate::accuracy::needs::Needs;
+use crate::accuracy::spectrum::Effort;
 use crate::choose::analysis::Analysis;
 use crate::dominant::heaviest::Heaviest;
 use crate::dominant::proof::Proof;
@@ -163,6 +166,41 @@ pub(crate) fn among(
     let warnings =
         Vec::from_iter((proof.is_none() && !ranking.has_scores()).then_some(Warning::NoShares));
     Ok(Determinant { warnings, ..without_proof(sum, graph) })
+}
+
+/// Refuses a tolerance that is out of a listing's reach.
+pub(crate) fn check_tolerance(analysis: &Analysis<'_>, options: &Options) -> Result<()> {
+    /// About what the sweep takes for each arborescence.
+    const BYTES_TO_RANK: u64 = 8;
+    /// So few are listed sooner than they are forecast.
+    const FEW: f64 = 2e4;
+    options.truncates()?;
+    let Some(tolerance) = options.tolerance.filter(|_| options.count.is_none()) else {
+        return Ok(());
+    };
+    let to_rank = if options.ranker.is_queue() { LEAST_BYTES_EACH } else { BYTES_TO_RANK };
+    let limit =
+        options.limit.min(options.control.memory_budget() / (options.bytes_kept_each + to_rank));
+    let proof = Proof::new(analysis)?;
+    let is_few = analysis.count()? <= Extended::new(FEW.min(limit as f64));
+    if proof.total.is_zero() || (is_few && proof.sign.is_some() && tolerance > 1e-11) {
+        return Ok(());
+    }
+    let is_over = |needs: &Needs, margin: f64| {
+        let most = Extended::new(limit as f64);
+        needs.at_least > most || (needs.estimate > most * margin && !needs.is_rough)
+    };
+    // A quick forecast clears most tolerances, and only a refusal needs one that is worth reporting.
+    let quick = Needs::of(analysis, &proof, tolerance, Effort::PLAN)?;
+    if !is_over(&Needs { is_rough: false, ..quick }, 0.5) {
+        return Ok(());
+    }
+    match Needs::of(analysis, &proof, tolerance, Effort::FORECAST)? {
+        needs @ Needs { estimate, at_least, .. } if is_over(&needs, 1.05) => {
+            Err(Error::ToleranceTooCostly { estimate, at_least, limit })
+        }
+        _ => Ok(()),
+    }
 }
 
 /// A listing can do without its shares, unless it is to stop at a tolerance.

@@ -190,9 +190,15 @@ pub struct Det {
 pub struct Top {
     /// The matrix, or - for standard input
     pub file: PathBuf,
-    /// How many to list
-    #[arg(short, value_name = "N", default_value = "10", value_parser = count)]
-    pub k: u64,
+    /// How many to list; beside --tol, a budget [default: 10]
+    #[arg(short, value_name = "N", value_parser = count)]
+    pub k: Option<u64>,
+    /// List the fewest that prove the relative error E
+    #[arg(long, value_name = "E", value_parser = positive)]
+    pub tol: Option<f64>,
+    /// Refuse a tolerance that needs more arborescences than this
+    #[arg(long, value_name = "N", default_value = "1e7", value_parser = count, requires = "tol")]
+    pub max_arborescences: u64,
     /// The algorithm that ranks them
     #[arg(long, default_value = Ranker::default().name(), value_parser = ranker())]
     pub ranker: Ranker,

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use arbdet::{FormulaOptions, Interpolation, Syntax};
+use arbdet::{Interpolation, Syntax};
 use clap::Args;
 
 use super::{Explain, Reading};
@@ -119,6 +119,7 @@ pub struct Coefficients {
 }
 
 #[derive(Debug, Args)]
+#[command(group = clap::ArgGroup::new("terms").multiple(true).args(["expand", "k", "tol"]))]
 pub struct Formula {
     /// The matrix, arcs or rates, with or without names, or - for standard input
     pub file: PathBuf,
@@ -146,9 +147,12 @@ pub struct Formula {
     /// The language of the formula
     #[arg(long, default_value = Syntax::default().name(), value_parser = named(Syntax::ALL, Syntax::name))]
     pub syntax: Syntax,
-    /// Refuse a formula with more terms than this
-    #[arg(long, value_name = "N", default_value_t = FormulaOptions::DEFAULT_LIMIT, value_parser = count)]
-    pub max_arborescences: u64,
+    /// Take out the factors that all terms share, and write repeated ones as powers
+    #[arg(long, requires = "terms")]
+    pub factor: bool,
+    /// Refuse a formula with more terms than this [default: 1e7; for --tol alone, 10000]
+    #[arg(long, value_name = "N", value_parser = count)]
+    pub max_arborescences: Option<u64>,
     #[command(flatten)]
     pub reading: Reading,
 }

@@ -134,12 +134,14 @@ pub fn run(args: &args::Formula, session: &mut Session) -> Outcome {
             .as_ref()
             .map_or(Ok(Vec::new()), |labels| input::vertices(symbolic.shape(), labels, flag))
     };
-    let options = Options::new().count(args.k).tolerance(args.tol).limit(args.max_arborescences);
+    let options = Options::new().count(args.k).tolerance(args.tol);
+    let limit = args.max_arborescences.unwrap_or(FormulaOptions::usual_limit(&options));
     let wanted = FormulaOptions::new()
         .minor(&listed(&args.rows, "--rows")?, &listed(&args.cols, "--cols")?)
         .expand(args.expand)
         .syntax(args.syntax)
-        .options(options.control(session.control.clone()));
+        .factor(args.factor)
+        .options(options.limit(limit).control(session.control.clone()));
     let formula = Formula::new(&symbolic, &wanted).map_err(failure)?;
     formula.warnings().into_iter().for_each(|warning| session.warn(warning));
     let streamed = Streamed { formula: &formula, is_cancelled: Cell::new(false) };

@@ -11,10 +11,19 @@ use crate::listing::{Arrows, Listing, heaviest};
 use crate::session::Session;
 use crate::{input, summary};
 
+const USUAL_COUNT: u64 = 10;
+
 pub fn run(args: &Top, session: &mut Session) -> Outcome {
     let input = input::weighed(&args.file, &args.source, session)?;
     let (graph, ensemble) = (&input.graph, input.ensemble()?);
-    let options = Options::new().count(args.k).ranker(args.ranker).control(session.control.clone());
+    let options = Options::new()
+        .count(args.k.or(args.tol.is_none().then_some(USUAL_COUNT)))
+        .tolerance(args.tol);
+    let options =
+        options.limit(args.max_arborescences).ranker(args.ranker).control(session.control.clone());
+    if args.tol.is_some() {
+        input.truncating(session, |ensemble| ensemble.check_tolerance(&options))?;
+    }
     let after = |sum: &Determinant| {
         let partial = sum.status != Status::Complete;
         json!({ "sum": summary::json(sum, Some(graph)), "status": sum.status.name(), "partial": partial })

@@ -119,6 +119,13 @@ impl Arithmetic for OnLanes {
     }
 }
 
+/// Eliminates the first `pivots` columns of eight fronts, and tells whether each lane was safe.
+pub(crate) fn lane_reduce(front: &mut [Lanes], size: usize, pivots: usize) -> [bool; LANES] {
+    let mut kernel = OnLanes::new(false);
+    kernel.reduce(front, size, pivots);
+    kernel.faults.map(|faults| faults == 0.0)
+}
+
 /// The escapes of eight fronts, with h_j(i) at `i·size + j`, and whether each lane was safe. For a
 /// single root arc they are the first-order terms, and may exceed 1.
 pub fn lane_escapes(

@@ -14,6 +14,7 @@ mod wide;
 
 use arbdet_core::engine::arcs::{sources, span};
 use arbdet_core::{Control, Digraph, Extended, Result};
+pub(crate) use lanes::lane_reduce;
 pub use lanes::{LANES, Lanes, lane_escapes, lane_log_totals};
 
 use crate::weight::{Weight, column_shift};

@@ -40,6 +40,7 @@ from . import _native, scores
 from ._arrival import arrival_routes, closed_classes, effective_rates, fates, passage_times
 from ._curves import Curve, Curves, Forecast, curve, curves, forecast
 from ._determinants import det, det_pentadiagonal, det_tridiagonal, merge, minor, part, slogdet
+from ._dominant import Dominant, Evaluation, dominant
 from ._evolution import Trajectory, evolve
 from ._formulas import Formula, formula
 from ._generated import Generated, generate
@@ -58,6 +59,8 @@ __all__ = [
     "Curve",
     "Curves",
     "Determinant",
+    "Dominant",
+    "Evaluation",
     "Extended",
     "Forecast",
     "Formula",
@@ -78,6 +81,7 @@ __all__ = [
     "det",
     "det_pentadiagonal",
     "det_tridiagonal",
+    "dominant",
     "effective_rates",
     "equilibrium",
     "evolve",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numbers
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import Any, Literal
@@ -12,7 +12,7 @@ import numpy as np
 
 from . import _budget, _frames, _native
 from ._inputs import Vertices, read
-from ._numbers import Determinant, determinant
+from ._numbers import Determinant, Extended, determinant
 from ._settings import count, settings
 from ._triples import (
     USUAL_WEIGHT,
@@ -34,7 +34,7 @@ _Cell = tuple[float | str | None, str | None]
 
 @dataclass(frozen=True)
 class Formula:
-    """A formula in named weights. ``str()`` gives its text."""
+    """A formula in named weights. ``str()`` gives its text, and calling it gives its value."""
 
     text: str
     syntax: str
@@ -46,6 +46,20 @@ class Formula:
     """The number of products, unless it is nested."""
     value: Determinant | None
     """If every symbol has one. For dominant terms, its `proven_error` covers all the others."""
+    _plain: tuple[str, list[str]] | None = field(default=None, repr=False, compare=False)
+
+    def __call__(self, values: Mapping[str, Any] | None = None, /, **named: Any) -> Extended:
+        """Its value in extended range, with some symbols at other values than their own.
+
+        The proof of dominant terms does not carry over; `Dominant.evaluate` gives a fresh one.
+        """
+        given = {**(values or {}), **named}
+        if unknown := given.keys() - self.symbols.keys():
+            raise ValueError(f"the formula has no symbol {min(unknown)!r}")
+        text, names = self._plain or (self.text, list(self.symbols))
+        numbers = zip(names, {**self.symbols, **given}.values(), strict=True)
+        parts = [(name, (Extended(1.0, 0) * own).parts) for name, own in numbers if own is not None]
+        return Extended(*_native.evaluate_formula(text, parts))
 
     def __str__(self) -> str:
         return self.text
@@ -143,6 +157,7 @@ def formula(
     rows: Iterable[Hashable] = (),
     cols: Iterable[Hashable] = (),
     expand: bool = False,
+    factor: bool = False,
     tol: float | None = None,
     syntax: Literal["text", "python", "latex"] = "text",
     kind: str | None = None,
@@ -159,7 +174,9 @@ def formula(
 
     The formula is nested: one ``name = expression`` on each line, and the result last. With
     `expand` it has one product for each arborescence, up to `max_arborescences` (ten million).
-    With `k` or `tol` it has only the heaviest, and its value has a proven error.
+    With `k` or `tol` it has only the heaviest, and its value has a proven error. A `tol` alone
+    may take 10,000 terms, unless `max_arborescences` allows more. With `factor`, what all terms
+    share is taken out, and repeated symbols are powers.
     """
     if state is not None and (root is not None or kind not in (None, "rates")):
         raise ValueError('state is for kind="rates", and takes the place of root')
@@ -188,7 +205,9 @@ def formula(
         minor = [[place - (place > gone) for place in some] for some in minor]
         del labels[gone]
     limit = count(max_arborescences, "max_arborescences")
-    found = _native.formula(symbolic, (minor[0], minor[1]), bool(expand), syntax, limit, budget)
+    found = _native.formula(
+        symbolic, (minor[0], minor[1]), (bool(expand), bool(factor)), syntax, limit, budget
+    )
     warn(found["warnings"], InputWarning)
     return Formula(
         found["text"],
@@ -197,4 +216,5 @@ def formula(
         {name: ends for name, _, ends in found["symbols"]},
         found["terms"],
         None if found["value"] is None else determinant(found["value"], labels),
+        found["plain"],
     )

@@ -116,6 +116,8 @@ class Source:
     """Each edge's key, if it is the arcs of a multigraph."""
     orientation: str | None = None
     """What was done to orient it."""
+    listing: tuple[Triples, Interpretation] | None = None
+    """If it was asked for: the caller's arcs, rates or scores in order, and the rules for them."""
 
     def __init__(self, graph: Graph, vertices: Vertices | None = None) -> None:
         self.graph = graph
@@ -156,7 +158,7 @@ class Source:
     def orient(self, budget: Settings) -> None:
         """Transpose the matrix and change signs, where that leaves no negative arc."""
         if found := self.graph.oriented(budget):
-            (self.graph, self.orientation), self.keys = found, None
+            (self.graph, self.orientation), self.keys, self.listing = found, None, None
 
     @contextmanager
     def truncating(self, budget: Settings) -> Iterator[None]:
@@ -211,6 +213,23 @@ def _with_scores(data: Triples, root: int | None, ranks_only: bool) -> Triples:
     return data.only(~np.isinf(data.values) & ~(np.isnan(data.values) & is_unread))
 
 
+def _lines(data: _Data, kind: str) -> Triples:
+    """All the lines of a list; or the cells of an array that are arcs, row by row."""
+    if not isinstance(data, Triples):
+        data = replace(of_array(data[0], zeros=False), labels=data[1])
+    if not data.has_positions:
+        return data
+    data = data.only((data.rows != data.columns) & is_arc(data.values, kind == "scores"))
+    order = np.lexsort((data.columns, data.rows))
+    return replace(
+        data, rows=data.rows[order], columns=data.columns[order], values=data.values[order]
+    )
+
+
+def is_arc(values: NDArray[Any], are_scores: bool) -> NDArray[np.bool_]:
+    return np.asarray(values != (-np.inf if are_scores else 0), np.bool_)
+
+
 def build(
     a: Any,
     budget: Settings,
@@ -227,6 +246,7 @@ def build(
     _as_network: bool = False,
     _any_root: bool = False,
     _scored: bool = False,
+    _listed: bool = False,
 ) -> Source:
     """The input as the keywords of `Weighing` say. The others are for this package alone.
 
@@ -249,6 +269,7 @@ def build(
     else:
         vertices = Vertices(data[1])
     place = None if root is None else vertices.find(root)
+    lines = _lines(data, kind) if _listed and kind != "matrix" else None
     if isinstance(data, Triples) and (_scored or kind == "scores"):
         data = _with_scores(data, place, _scored)
     keys = data.keys if isinstance(data, Triples) else None
@@ -266,6 +287,8 @@ def build(
     )
     source = Source(_graph(data, vertices, interpretation), vertices)
     source.keys = keys
+    if lines is not None:
+        source.listing = lines, interpretation
     return _finished(source, budget, orient)
 
 

@@ -120,7 +120,6 @@ def draw(figure: _Data, ax: Any) -> Any:
 
         ax = pyplot.subplots(layout="constrained")[1]
     painter = _Painter(figure, ax)
-    ax.set(xscale="linear" if figure["linear_x"] else "log", yscale="log")
     for pen, label in [*figure["names"], *figure["kinds"]]:
         painter.key(pen, label)
     for band in figure["bands"]:
@@ -129,6 +128,7 @@ def draw(figure: _Data, ax: Any) -> Any:
         painter.series(series["pen"], series["points"])
     for pen, level in figure["levels"]:
         ax.axhline(float(_power(level)), **painter.style(pen))
+    ax.set(xscale="linear" if figure["linear_x"] else "log", yscale="log")
     if figure["x_limits"]:
         ax.set_xlim(*painter.across(figure["x_limits"]))
     elif figure["knee"]:

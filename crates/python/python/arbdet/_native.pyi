@@ -417,6 +417,7 @@ class Symbolic:
 
 class _Formula(TypedDict):
     text: str
+    plain: tuple[str, list[str]] | None
     symbols: list[tuple[str, float | None, tuple[str, str]]]
     terms: int | None
     value: _Report | None
@@ -425,8 +426,59 @@ class _Formula(TypedDict):
 def formula(
     symbolic: Symbolic,
     minor: tuple[list[int], list[int]],
-    expand: bool,
+    form: tuple[bool, bool],
     syntax: str,
     limit: int | None,
     settings: Settings,
 ) -> _Formula: ...
+def evaluate_formula(text: str, values: list[tuple[str, _Parts]]) -> _Parts: ...
+
+class _Sums(TypedDict):
+    values: _Arrays
+    errors: NDArray[np.float64]
+    missing: list[int]
+
+class _Factored(TypedDict):
+    text: str
+    symbols: list[tuple[str, int]]
+    warnings: list[str]
+
+_Lines = tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.bool_]]
+
+class Dominant:
+    tolerance: float | None
+    has_scores: bool
+    warnings: list[str]
+    def __new__(
+        cls, graph: Graph, listed: tuple[_Lines, Interpretation] | None, settings: Settings
+    ) -> Self: ...
+    @staticmethod
+    def from_stored(own: dict[str, Any], settings: Settings) -> Dominant: ...
+    def stored(self) -> dict[str, Any]: ...
+    def __len__(self) -> int: ...
+    def weights(self) -> NDArray[np.float64]: ...
+    def ends(self) -> list[tuple[int | None, int] | None]: ...
+    def indices(self, settings: Settings) -> NDArray[np.int64]: ...
+    def tree(self, tree: int) -> list[int]: ...
+    def parents(self, tree: int) -> list[int | None]: ...
+    def weight(self, tree: int) -> _Parts: ...
+    def weights_of(self, graph: Graph) -> NDArray[np.float64]: ...
+    def evaluate(
+        self,
+        weights: NDArray[np.float64],
+        logarithms: bool,
+        bound: bool,
+        gradients: NDArray[np.float64] | None,
+        settings: Settings,
+    ) -> _Sums: ...
+    def whole(
+        self, weights: NDArray[np.float64], logarithms: bool, settings: Settings
+    ) -> _Sums: ...
+    def cover(
+        self,
+        weights: NDArray[np.float64],
+        logarithms: bool,
+        tolerance: float | None,
+        settings: Settings,
+    ) -> Dominant: ...
+    def formula(self, names: list[str], syntax: str, settings: Settings) -> _Factored: ...

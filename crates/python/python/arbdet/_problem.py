@@ -85,7 +85,7 @@ class Problem:
             reading = {**reading, "kind": "arcs"}
         scored = score is not None
         source = build(a, budget, **reading, _any_root=any_root, _scored=scored)
-        self.graph, self.budget = source.graph, budget
+        self.source, self.graph, self.budget = source, source.graph, budget
         self.edges = Edges(source)
         self._is_undirected = bool(reading.get("undirected")) or (
             is_graph(a) and not a.is_directed()

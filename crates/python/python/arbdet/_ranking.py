@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from contextlib import nullcontext
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
@@ -32,8 +33,9 @@ _SIGNS = {"max": 1.0, "min": -1.0}
 
 def top(
     a: Any,
-    k: float,
+    k: float | None = None,
     *,
+    tol: float | None = None,
     score: str | None = None,
     require: Iterable[Edge] = (),
     forbid: Iterable[Edge] = (),
@@ -43,19 +45,27 @@ def top(
 ) -> list[Arborescence]:
     """The `k` heaviest arborescences in order, each with its share of the total.
 
+    With `tol` they are the fewest that prove that relative error, and `k` is then a budget. A
+    tolerance that is out of reach is refused at once, with its forecast.
+
     `score`, `require` and `forbid` are as in `arborescences`. Shares stay those of all
     arborescences. The list counts against `memory`, and is cut short with a warning if it must be.
     It holds the trees in arrays: a list of `arcs` is made, beyond that budget, when it is read.
     """
+    if k is None and tol is None:
+        raise TypeError("top needs k or tol")
     chosen = _native.Settings(
         "kbest",
         k=count(k, "k"),
+        tol=tol,
         ranker=ranker,
         memory=count(memory, "memory"),
         bytes_kept_each=_BYTES_PER_TREE,
     )
     problem = Problem(a, chosen, reading, score, any_root=score is not None)
-    found = _native.top(problem.graph, problem.order(require, forbid, ranker), chosen)
+    order = problem.order(require, forbid, ranker)
+    with nullcontext() if tol is None else problem.source.truncating(chosen):
+        found = _native.top(problem.graph, order, chosen)
     determinant(found["sum"])
     return problem.trees(found["trees"], 1)
 

@@ -45,9 +45,9 @@ impl Spectrum<'_> {
             }
             best = floor;
         }
-        // The best power under 1 is near a saddle point, unless that is under those of the outline.
+        // The best power under 1 is near a line of the outline, unless those lie far apart.
         if self.sums.iter().any(|&(power, _)| power == LEAST_POWER) {
-            [0.2, 0.1, 0.04].into_iter().try_for_each(|power| self.sum(power).map(drop))?;
+            [0.85, 0.7, 0.55, 0.42, 0.2, 0.1].into_iter().try_for_each(|power| self.sum(power).map(drop))?;
         }
         let best = self.sums.iter().copied().map(ln_floor).fold(0.0, f64::max);
         Ok(Extended::from_ln(best))
