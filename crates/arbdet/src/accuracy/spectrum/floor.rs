@@ -4,7 +4,7 @@ use arbdet_core::engine::rounding::ROUNDOFF;
 use arbdet_core::{Extended, Result};
 use arbdet_eliminate::log_error;
 
-use super::{LEAST_POWER, Spectrum};
+use super::Spectrum;
 
 impl Spectrum<'_> {
     /// A proven floor on the count that leaves out no more than this share of the weight.
@@ -45,9 +45,14 @@ impl Spectrum<'_> {
             }
             best = floor;
         }
-        // The best power under 1 is near a line of the outline, unless those lie far apart.
-        if self.sums.iter().any(|&(power, _)| power == LEAST_POWER) {
-            [0.85, 0.7, 0.55, 0.42, 0.2, 0.1].into_iter().try_for_each(|power| self.sum(power).map(drop))?;
+        // Under 1, a power that is too near it gives no floor at all.
+        let mut best = f64::NEG_INFINITY;
+        for power in [0.85, 0.7, 0.55, 0.4, 0.25, 0.1] {
+            let floor = ln_floor((power, self.sum(power)?));
+            if floor < best {
+                break;
+            }
+            best = best.max(floor);
         }
         let best = self.sums.iter().copied().map(ln_floor).fold(0.0, f64::max);
         Ok(Extended::from_ln(best))
