@@ -38,6 +38,13 @@ fn total_with(graph: &Digraph, required: &[(Option<usize>, usize)]) -> Extended 
     arbdet::det(&Digraph::from_arcs(graph.vertex_count(), arcs).unwrap()).unwrap().value
 }
 
+/// The share of the arborescences that have this path from the root.
+fn share_of(graph: &Digraph, path: &[usize]) -> Extended {
+    let sources = [None].into_iter().chain(path.iter().copied().map(Some));
+    let required: Vec<_> = sources.zip(path.iter().copied()).collect();
+    total_with(graph, &required) / total_with(graph, &[])
+}
+
 #[test]
 fn marginals_and_entropy_are_those_of_brute_force() {
     let mut random = Random::new(1);
@@ -154,9 +161,27 @@ fn long_and_stiff_routes_have_their_exact_shares() {
         assert_eq!(found.status, Status::Complete);
         assert!(!found.routes.is_empty());
         for route in &found.routes {
-            let sources = [None].into_iter().chain(route.path.iter().copied().map(Some));
-            let required: Vec<_> = sources.zip(route.path.iter().copied()).collect();
-            assert_close(route.share, total_with(graph, &required) / total_with(graph, &[]), 1e-10);
+            assert_close(route.share, share_of(graph, &route.path), 1e-10);
+        }
+    }
+}
+
+#[test]
+fn a_search_that_runs_out_still_gives_routes_with_their_exact_shares() {
+    let mut random = Random::new(8);
+    for (side, steps, count) in [(20, 300, 1), (12, 0, 4), (4, 60, 100)] {
+        let graph = grid(side, side, 0.5, &mut random);
+        let options = Options::new().steps(steps).count(count);
+        let found =
+            Ensemble::new(&graph).top_routes(RouteEnds::To(side * side - 1), &options).unwrap();
+        assert_eq!(found.status, Status::OutOfSteps);
+        let unproven = &found.routes[found.routes.partition_point(|route| route.is_proven)..];
+        assert_eq!(unproven.len(), count.min(10) as usize);
+        assert!(unproven.iter().all(|route| !route.is_proven));
+        assert!(found.routes.is_sorted_by(|a, b| a.share >= b.share && a.rank + 1 == b.rank));
+        for route in &found.routes {
+            assert_close(route.share, share_of(&graph, &route.path), 1e-10);
+            assert_close(route.captured + route.uncaptured, Extended::ONE, 1e-12);
         }
     }
 }
@@ -171,7 +196,7 @@ fn a_search_says_why_it_stopped() {
         assert_close(found.captured + found.uncaptured, Extended::ONE, 1e-12);
         (found.status, found.routes.len())
     };
-    assert_eq!(status(&flat, Options::new().steps(300)), (Status::OutOfSteps, 0));
+    assert_eq!(status(&flat, Options::new().steps(300)), (Status::OutOfSteps, 10));
     assert_eq!(
         status(&flat, Options::new().control(Control::new().memory(200_000))),
         (Status::OutOfMemory, 0)
@@ -240,6 +265,34 @@ fn draws_follow_the_marginals_on_large_digraphs_on_any_number_of_threads() {
         let draws = on(1);
         assert_eq!(draws, on(3));
         let shares = Ensemble::new(&graph).marginals(CONTROL).unwrap().shares;
+        for arc in graph.arcs() {
+            let seen = draws.iter().filter(|tree| tree.arcs()[arc.target].id == arc.id).count();
+            assert_likely(seen, DRAWS, shares[arc.id.index()]);
+        }
+    }
+}
+
+#[test]
+fn walks_make_the_draws_where_they_end_soon_and_follow_the_marginals() {
+    const DRAWS: usize = 2000;
+    let mut random = Random::new(9);
+    // In a trap, two vertices pass a walk back and forth a billion times.
+    for (n, trap, walks) in [(499, 1.0, false), (500, 1.0, true), (500, 1e9, false)] {
+        let mut arcs = vec![(Some(0), 1, trap), (Some(1), 0, trap)];
+        for v in 0..n {
+            arcs.push((None, v, 0.05));
+            arcs.extend(
+                [0; 3].map(|_| (Some((v + 1 + random.below(n - 1)) % n), v, random.spread(1.0))),
+            );
+        }
+        let graph = Digraph::from_arcs(n, arcs).unwrap();
+        let all = Ensemble::new(&graph);
+        let sampler = all.lazy_sampler(CONTROL).unwrap();
+        assert_eq!(sampler.has_total(), !walks);
+        let draws = sampler.draws(1, 0..DRAWS as u64);
+        assert_eq!(draws[7], all.sampler(CONTROL).unwrap().draw(1, 7));
+        assert_close(sampler.share(&draws[0]), draws[0].weight() / total_with(&graph, &[]), 1e-11);
+        let shares = all.marginals(CONTROL).unwrap().shares;
         for arc in graph.arcs() {
             let seen = draws.iter().filter(|tree| tree.arcs()[arc.target].id == arc.id).count();
             assert_likely(seen, DRAWS, shares[arc.id.index()]);

@@ -125,12 +125,15 @@ pub fn routes_picture(graph: &Digraph, routes: &[Route], with_root: bool) -> Str
         Canvas::new((page, all().map(|slot| place(slot).1).fold(HEADING, f64::max) + 30.0));
     let captured = routes.last().map_or(Extended::ZERO, |route| route.captured);
     let title = match routes.len() {
-        0 => "No route was found".into(),
+        0 => "No route is listed".into(),
+        _ if routes.iter().any(|route| !route.is_proven) => {
+            format!("These routes hold {}, and may not be the heaviest", percent(captured))
+        }
         1 => format!("The heaviest route holds {}", percent(captured)),
         count => format!("The {count} heaviest routes hold {}", percent(captured)),
     };
     canvas.text((16.0, 24.0), 15.0, "start", &title, &[("font-weight", &"bold")]);
-    let key = "A step shows the share of these routes that take it. Blue: the heaviest route.";
+    let key = "A step shows the share of these routes that take it. Blue: the heaviest of them.";
     canvas.text((16.0, 44.0), 12.0, "start", key, &[("fill", &MUTED)]);
     let mut tags = Vec::new();
     for (step, way) in steps.iter().zip(&ways).rev() {

@@ -63,6 +63,7 @@ struct Route {
     share: Parts,
     captured: Parts,
     uncaptured: Parts,
+    is_proven: bool,
 }
 
 #[derive(IntoPyObject)]
@@ -83,6 +84,7 @@ impl From<RouteList> for Routes {
             share: route.share.parts(),
             captured: route.captured.parts(),
             uncaptured: route.uncaptured.parts(),
+            is_proven: route.is_proven,
         };
         Self {
             routes: found.routes.into_iter().map(route).collect(),
@@ -135,15 +137,26 @@ pub fn sample(
     let mut found = Trees::default();
     settings.run(py, |control| {
         control.check_memory("the list of draws", k as f64 * bytes_kept_each as f64)?;
-        let sampler = graph.ensemble()?.sampler(control)?;
+        // Python works a share out when it is read, from the tree's weight. Scores may leave it none.
+        let all = graph.ensemble()?;
+        let sampler =
+            if graph.scores.is_some() { all.sampler(control)? } else { all.lazy_sampler(control)? };
         let at_a_time = (ARCS_AT_A_TIME / (graph.digraph().vertex_count() + 1))
             .max(rayon::current_num_threads());
         for first in (0..k).step_by(at_a_time) {
             control.report("drawing", first, Some(k))?;
             let trees = sampler.draws(seed, first..k.min(first + at_a_time as u64));
-            trees.iter().for_each(|tree| found.push_compared(tree, Some(sampler.share(tree))));
+            trees.iter().for_each(|tree| {
+                found.push_compared(tree, sampler.has_total().then(|| sampler.share(tree)))
+            });
         }
         Ok(())
     })?;
     Ok(found)
+}
+
+/// The total |weight| that the shares of draws are of.
+#[pyfunction]
+pub fn total_weight(py: Python<'_>, graph: &Graph, settings: &Settings) -> PyResult<Parts> {
+    settings.run(py, |control| Ok(graph.ensemble()?.lazy_sampler(control)?.total(control)?.parts()))
 }

@@ -44,7 +44,7 @@ mod _native {
         slogdet_of_array, slogdet_of_stack,
     };
     #[pymodule_export]
-    use crate::explaining::{marginals, routes, sample};
+    use crate::explaining::{marginals, routes, sample, total_weight};
     #[pymodule_export]
     use crate::figures::{Figure, Framing, curves_figure, evolution_figure};
     #[pymodule_export]

@@ -104,7 +104,20 @@ def test_a_route_of_arcs_starts_at_its_root():
 def test_a_flat_search_ends_with_a_warning():
     with pytest.warns(arbdet.AccuracyWarning, match="out-of-steps"):
         found = arbdet.routes(nx.grid_2d_graph(20, 20), target=(19, 19), root=(0, 0), max_steps=99)
-    assert not found and float(found.uncaptured) == pytest.approx(1)
+    assert len(found) == 10 and not any(route.is_proven for route in found)
+    assert all(route.path[0] == (0, 0) and route.path[-1] == (19, 19) for route in found)
+    assert float(found.uncaptured) == pytest.approx(1)
+
+
+def test_walks_draw_within_a_budget_that_no_elimination_fits():
+    graph = nx.random_regular_graph(6, 3000, seed=1)
+    trees = arbdet.sample(graph, 2, seed=1, root=0, memory=8e6)
+    assert all(nx.is_arborescence(nx.DiGraph(tree.arcs)) for tree in trees)
+    with pytest.raises(MemoryError):
+        float(trees[0].share)
+    tree = arbdet.sample(graph, seed=1, root=0)[0]
+    assert tree.arcs == trees[0].arcs
+    assert float(tree.share * arbdet.det(graph, root=0)) == pytest.approx(1)
 
 
 def test_spanning_trees_are_drawn_uniformly_and_by_their_seed():

@@ -290,6 +290,16 @@ impl<'g> Ensemble<'g> {
     /// # Errors
     /// As [`Self::marginals`].
     pub fn sampler(&self, control: &Control) -> Result<Sampler<'g>> {
+        let sampler = self.lazy_sampler(control)?;
+        sampler.total(control).map(|_| sampler)
+    }
+
+    /// The same draws, for a caller that may not need their shares. Where walks make the draws, the elimination
+    /// for the shares is left until the first is asked for; [`Sampler::total`] does it under a control.
+    ///
+    /// # Errors
+    /// As [`Self::sampler`].
+    pub fn lazy_sampler(&self, control: &Control) -> Result<Sampler<'g>> {
         let (weights, control) = self.weights(control)?;
         Sampler::new(weights, &control)
     }

@@ -7,12 +7,15 @@ use crate::{Options, Status};
 
 /// Without a count or a tolerance, this many are listed.
 const DEFAULT_COUNT: u64 = 10;
+/// A search that has run out of steps looks for this many more without a proof.
+const GREEDY_ROUTES: usize = 10;
 
 /// The heaviest routes between two ends.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct RouteList {
-    /// By falling share. With the status [`Status::Complete`], there are none only if no route exists.
+    /// By falling share. With the status [`Status::Complete`], there are none only if no route exists. With
+    /// [`Status::OutOfSteps`], up to ten that are [not proven](Route::is_proven) follow the others.
     pub routes: Vec<Route>,
     /// Their share of the total |weight|.
     pub captured: Extended,
@@ -89,11 +92,38 @@ pub(crate) fn heaviest(
         None if options.tolerance.is_some() => Status::ToleranceNotMet,
         None => Status::Complete,
     };
+    let proven = routes.len();
+    if status == Status::OutOfSteps {
+        // The first that is found greedily need not be the best, so several are tried for any count.
+        search.go_on_greedily();
+        routes.extend(search.by_ref().take(GREEDY_ROUTES));
+        routes[proven..].sort_by_key(|route| std::cmp::Reverse(route.share));
+    }
+    let spare = routes.split_off(routes.len().min(usize::try_from(count).unwrap_or(usize::MAX)));
+    let uncaptured = spare.iter().fold(search.uncaptured(), |sum, route| sum + route.share);
+    renumber(&mut routes, proven, uncaptured);
+    let was_cancelled = matches!(search.stopped_by(), Some(Error::Cancelled));
     Ok(RouteList {
         captured: routes.last().map_or(Extended::ZERO, |route| route.captured),
-        uncaptured: search.uncaptured(),
-        largest_left: search.largest_left(),
+        uncaptured: uncaptured.min(Extended::ONE),
+        largest_left: spare
+            .first()
+            .map_or(Extended::ZERO, |route| route.share)
+            .max(search.largest_left()),
         routes,
-        status,
+        status: if was_cancelled { Status::Interrupted } else { status },
     })
+}
+
+/// Gives the routes from number `first` on their ranks and running shares, where they leave `uncaptured`.
+fn renumber(routes: &mut [Route], first: usize, mut uncaptured: Extended) {
+    let mut captured = routes[..first].last().map_or(Extended::ZERO, |route| route.captured);
+    for (route, rank) in routes[first..].iter_mut().zip(first as u64 + 1..) {
+        captured = (captured + route.share).min(Extended::ONE);
+        (route.rank, route.captured) = (rank, captured);
+    }
+    for route in routes[first..].iter_mut().rev() {
+        route.uncaptured = uncaptured.min(Extended::ONE);
+        uncaptured += route.share;
+    }
 }

@@ -31,6 +31,7 @@ struct RouteKeys<'a> {
     path: Vec<&'a str>,
     share: Wide,
     captured: Wide,
+    proven: bool,
 }
 
 fn ends(args: &args::Routes, input: &Weighed) -> Outcome<RouteEnds> {
@@ -84,6 +85,7 @@ pub fn keys<'a>(
         path: path(route),
         share: Wide(route.share),
         captured: Wide(route.captured),
+        proven: route.is_proven,
     };
     Keys {
         n,
@@ -106,7 +108,7 @@ pub fn report<'a>(
     let mut rows = vec![["rank", "share", "so far", "route"].map(String::from).to_vec()];
     rows.extend(found.routes.iter().map(|route| {
         vec![
-            route.rank.to_string(),
+            format!("{}{}", route.rank, if route.is_proven { "" } else { "?" }),
             percent(route.share),
             percent(route.captured),
             path(route).join(" → "),
@@ -118,7 +120,11 @@ pub fn report<'a>(
 
 /// Says why a search ended early, or found nothing, and sets the exit status.
 pub fn conclude(found: &RouteList, session: &mut Session) {
-    let after = format!("after {} routes", found.routes.len());
+    let proven = found.routes.iter().filter(|route| route.is_proven).count();
+    let after = match found.routes.len() - proven {
+        0 => format!("after {proven} routes"),
+        more => format!("after {proven} routes, and adds {more} that may not be the heaviest"),
+    };
     let (status, message) = match found.status {
         Status::Complete if found.routes.is_empty() => {
             return session.note("no arborescence has a route between these ends");

@@ -1,194 +1,74 @@
-//! Exact random arborescences, by undoing an elimination one vertex at a time.
-//!
-//! Eliminating k adds l(i, k)·w(k, j) to each arc i → j, where l is an arc's share of k's pivot. Given
-//! an arborescence of what remained, drawn by weight, each of its arcs is traced to one of the terms
-//! that make it up. Those that came through k are hung below k instead. Then k takes an arc from
-//! outside its own subtree, in proportion to weight. `docs/proofs.md` shows that this is exact.
-//!
-//! No walk is simulated, so the time does not depend on how stiff the weights are.
+//! Exact random arborescences: by walks where those end soon, and otherwise by undoing an elimination.
 
 mod forest;
 mod lists;
+mod undoing;
+mod walks;
 
-use arbdet_core::engine::arcs::{arc_id, span};
+use std::sync::OnceLock;
+
 use arbdet_core::engine::parallel::{section, task};
 use arbdet_core::{Arborescence, ArcId, Control, Extended, Result};
-use arbdet_eliminate as eliminate;
+use arbdet_eliminate::total_with;
 use arbdet_order::Plan;
-use forest::Forest;
-use lists::{Lists, shared};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 use rayon::prelude::*;
+use undoing::Undoing;
+use walks::Walks;
 
 use crate::Weights;
 
-const NONE: u32 = u32::MAX;
+/// The random numbers of draw number `index`.
+fn stream(seed: u64, index: u64) -> Xoshiro256PlusPlus {
+    // Mixing the seed first keeps the streams of neighbouring seeds apart.
+    let mixed = Xoshiro256PlusPlus::seed_from_u64(seed).next_u64();
+    Xoshiro256PlusPlus::seed_from_u64(mixed.wrapping_add(index))
+}
+
+/// A number from 0 up to 1.
+fn uniform(random: &mut Xoshiro256PlusPlus) -> f64 {
+    (random.next_u64() >> 11) as f64 / (1_u64 << 53) as f64
+}
+
+enum Way {
+    Walks(Walks),
+    Undoing(Box<Undoing>),
+}
 
 /// Draws independent arborescences, each in proportion to its |weight|.
 ///
-/// Making one takes an elimination. A draw then takes about the time of reading the factors once.
+/// On a large digraph in which random walks soon reach the root, a draw takes a few steps for each vertex.
+/// Otherwise making one takes an elimination, and a draw about the time of reading the factors once.
 pub struct Sampler<'g> {
     weights: Weights<'g>,
-    total: Extended,
-    /// Each vertex's place in the order of elimination. The root is at place n.
-    places: Vec<u32>,
-    /// For each place k, the later places i with their shares l(i, k).
-    pivot_columns: Lists,
-    /// The same shares, listed under i.
-    pivot_rows: Lists,
-    /// For each place j, the earlier places k with the weight that k → j had when k was eliminated.
-    earlier_arcs: Lists,
-    /// For each place, the digraph's own arcs into it, by the place of their source.
-    own_arcs: Lists,
-    own_ids: Vec<Vec<u32>>,
-}
-
-/// One draw under way.
-struct Draw {
-    random: Xoshiro256PlusPlus,
-    forest: Forest,
-    /// Each place's arc, once that is one of the digraph's own.
-    arcs: Vec<u32>,
-    /// Linked lists: for each place, the places whose arcs came through it.
-    first_through: Vec<u32>,
-    next_through: Vec<u32>,
-    /// Scratch space: things to choose among, with their weights.
-    choices: Vec<(u32, Extended)>,
-}
-
-impl Draw {
-    /// The place in `choices` of one that is taken in proportion to its weight.
-    fn choose(&mut self) -> usize {
-        if self.choices.len() == 1 {
-            return 0;
-        }
-        let exponents = self.choices.iter().filter(|(_, x)| !x.is_zero()).map(|(_, x)| x.parts().1);
-        let top = exponents.max().unwrap_or(0);
-        let sizes = self.choices.iter().map(|(_, x)| x.times_power_of_two(-top).to_f64_lossy());
-        let uniform = (self.random.next_u64() >> 11) as f64 / (1_u64 << 53) as f64;
-        let aim = uniform * sizes.clone().sum::<f64>();
-        let running = sizes.scan(0.0, |sum, size| {
-            *sum += size;
-            Some(*sum)
-        });
-        running.take_while(|&sum| sum <= aim).count().min(self.choices.len() - 1)
-    }
+    way: Way,
+    total: OnceLock<Extended>,
 }
 
 impl<'g> Sampler<'g> {
-    /// Factors the digraph.
+    /// Tries walks, and factors the digraph if they take long.
     ///
     /// # Errors
     /// [`Error::Singular`](arbdet_core::Error::Singular) if there is no arborescence, or if `control`
     /// stops it.
     #[doc(hidden)]
     pub fn new(weights: Weights<'g>, control: &Control) -> Result<Self> {
-        // An entry is stored in the factors, and with its key in one or two lists.
-        const BYTES_PER_ENTRY: f64 = 38.0;
         weights.check_has_tree()?;
-        let graph = weights.digraph();
-        let n = graph.vertex_count();
-        let plan = Plan::new(graph, control)?;
-        let factors = eliminate::factor_with(&plan, graph, weights.values(), control)?;
-        let mut entries = 0.0;
-        factors.for_each_entry(|_, _, _| entries += 1.0);
-        control.check_memory("drawing arborescences", BYTES_PER_ENTRY * entries)?;
-        let places = factors.places().to_vec();
-        let lists = |key: fn(usize, usize) -> Option<(usize, usize)>| {
-            Lists::new(n + 1, |add| {
-                factors.for_each_entry(|i, j, x| {
-                    key(i, j).into_iter().for_each(|(list, key)| add(list, key, x))
-                });
-            })
-        };
-        let source_place = |arc: usize, v: usize| {
-            places.get(plan.source(graph, arc, v)).map_or(n, |&at| at as usize)
-        };
-        let mut own_ids = vec![Vec::new(); n];
-        for v in 0..n {
-            let ids = &mut own_ids[places[v] as usize];
-            ids.extend(span(graph, v).map(|arc| arc as u32));
-            ids.sort_by_key(|&arc| source_place(arc as usize, v));
+        control.reserving("drawing arborescences", 8.0 * weights.values().len() as f64)?;
+        if let Some(walks) = Walks::new(&weights) {
+            return Ok(Self { weights, way: Way::Walks(walks), total: OnceLock::new() });
         }
-        let own_arcs = Lists::new(n, |add| {
-            for (v, &place) in places.iter().enumerate() {
-                for arc in own_ids[place as usize].iter().map(|&arc| arc as usize) {
-                    add(place as usize, source_place(arc, v), weights.values()[arc]);
-                }
-            }
-        });
-        Ok(Self {
-            total: weights.settled(factors.det()),
-            weights,
-            pivot_columns: lists(|i, j| (i > j).then_some((j, i))),
-            pivot_rows: lists(|i, j| (i > j).then_some((i, j))),
-            earlier_arcs: lists(|i, j| (i < j).then_some((j, i))),
-            places,
-            own_arcs,
-            own_ids,
-        })
-    }
-
-    /// Traces the arc i → j to one of its terms: an arc of the digraph, or a way through a pivot.
-    fn trace(&self, i: u32, j: u32, draw: &mut Draw) {
-        draw.choices.clear();
-        let (keys, weights) = self.own_arcs.get(j as usize);
-        let own = keys.partition_point(|&key| key < i)..keys.partition_point(|&key| key <= i);
-        draw.choices.extend(own.clone().map(|at| (self.own_ids[j as usize][at], weights[at])));
-        let (into_i, into_j) = (self.pivot_rows.get(i as usize), self.earlier_arcs.get(j as usize));
-        shared(into_i, into_j, |k, weight| draw.choices.push((k, weight)));
-        let chosen = draw.choose();
-        match draw.choices[chosen].0 {
-            arc if chosen < own.len() => draw.arcs[j as usize] = arc,
-            k => {
-                draw.next_through[j as usize] =
-                    std::mem::replace(&mut draw.first_through[k as usize], j)
-            }
-        }
-    }
-
-    /// Puts the vertex at place `k` back into the arborescence of those after it.
-    fn restore(&self, k: u32, draw: &mut Draw) {
-        let root = self.places.len() as u32;
-        let mut child = draw.first_through[k as usize];
-        let has_children = child != NONE;
-        while child != NONE {
-            let next = draw.next_through[child as usize];
-            draw.forest.cut(child);
-            draw.forest.link(child, k);
-            self.trace(k, child, draw);
-            child = next;
-        }
-        let (sources, shares) = self.pivot_columns.get(k as usize);
-        draw.choices.clear();
-        draw.choices.extend(sources.iter().copied().zip(shares.iter().copied()));
-        let first_try = draw.choose();
-        let mut source = sources[first_try];
-        if has_children && draw.forest.root(source) != root {
-            draw.choices.retain(|&(i, _)| draw.forest.root(i) == root);
-            let second_try = draw.choose();
-            source = draw.choices[second_try].0;
-        }
-        draw.forest.link(k, source);
-        self.trace(source, k, draw);
+        let undoing = Box::new(Undoing::new(&weights, control)?);
+        Ok(Self { weights, total: undoing.total.into(), way: Way::Undoing(undoing) })
     }
 
     /// The arc into each vertex of draw number `index`.
     pub(crate) fn arcs(&self, seed: u64, index: u64) -> Vec<ArcId> {
-        let n = self.places.len();
-        // Mixing the seed first keeps the streams of neighbouring seeds apart.
-        let stream = Xoshiro256PlusPlus::seed_from_u64(seed).next_u64().wrapping_add(index);
-        let mut draw = Draw {
-            random: Xoshiro256PlusPlus::seed_from_u64(stream),
-            forest: Forest::new(n + 1),
-            arcs: vec![0; n],
-            first_through: vec![NONE; n],
-            next_through: vec![NONE; n],
-            choices: Vec::new(),
-        };
-        (0..n as u32).rev().for_each(|k| self.restore(k, &mut draw));
-        self.places.iter().map(|&place| arc_id(draw.arcs[place as usize] as usize)).collect()
+        match &self.way {
+            Way::Walks(walks) => walks.arcs(self.weights.digraph(), stream(seed, index)),
+            Way::Undoing(undoing) => undoing.arcs(stream(seed, index)),
+        }
     }
 
     /// Draw number `index` of the sequence that `seed` names. It depends on nothing else.
@@ -196,9 +76,32 @@ impl<'g> Sampler<'g> {
         self.weights.arborescence(&self.arcs(seed, index))
     }
 
+    /// Whether [`Self::share`] is at hand, with no elimination still to do.
+    pub fn has_total(&self) -> bool {
+        self.total.get().is_some()
+    }
+
+    /// The total |weight| that shares are of. Unless it is [at hand](Self::has_total), it takes an elimination.
+    ///
+    /// # Errors
+    /// If `control` stops that.
+    pub fn total(&self, control: &Control) -> Result<Extended> {
+        if let Some(&total) = self.total.get() {
+            return Ok(total);
+        }
+        let graph = self.weights.digraph();
+        let total = total_with(&Plan::new(graph, control)?, graph, self.weights.values(), control)?;
+        Ok(*self.total.get_or_init(|| self.weights.settled(total)))
+    }
+
     /// The probability of drawing an arborescence.
+    ///
+    /// # Panics
+    /// If the [total](Self::total) is still to be found, and its elimination has too many entries to index.
     pub fn share(&self, tree: &Arborescence) -> Extended {
-        (self.weights.of_tree(tree) / self.total).min(Extended::ONE)
+        let total =
+            self.total(&Control::new().memory(u64::MAX)).expect("it has no budget and no hook");
+        (self.weights.of_tree(tree) / total).min(Extended::ONE)
     }
 
     /// These draws of the sequence, made in parallel.

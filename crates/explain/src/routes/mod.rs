@@ -74,6 +74,9 @@ pub struct Route {
     pub captured: Extended,
     /// The share of all after it. It is summed, not subtracted, so it too has a small relative error.
     pub uncaptured: Extended,
+    /// Whether it is sure to be the heaviest after those before it. If not, it was found
+    /// [greedily](Routes::go_on_greedily), and only its share is exact.
+    pub is_proven: bool,
 }
 
 /// An ending of a route: its earliest vertex, and the ending after that.
@@ -114,7 +117,13 @@ pub struct Routes {
     listed: u64,
     steps: u64,
     most_steps: Option<u64>,
+    /// Once the search is greedy, the work at which it ends.
+    greedy_until: Option<f64>,
     stopped_by: Option<Error>,
+}
+
+fn usual_work(solver: &ArrivalSolver) -> f64 {
+    USUAL_WORK.max(USUAL_REDUCTIONS * solver.reduction_work)
 }
 
 impl Routes {
@@ -158,6 +167,7 @@ impl Routes {
             listed: 0,
             steps: 0,
             most_steps: None,
+            greedy_until: None,
             stopped_by,
         };
         if routes.solver.is_some() || routes.stopped_by.is_some() {
@@ -171,6 +181,16 @@ impl Routes {
     #[must_use]
     pub fn most_steps(self, steps: impl Into<Option<u64>>) -> Self {
         Self { most_steps: steps.into(), ..self }
+    }
+
+    /// After the search has run out of steps, lets it go on for a third of its usual work, without a proof of
+    /// the order. Each route then starts from the heaviest ending that is left, and takes the likeliest step
+    /// from there to its end.
+    pub fn go_on_greedily(&mut self) {
+        if let (Some(Error::TooManySteps(_)), Some(solver)) = (&self.stopped_by, &self.solver) {
+            (self.greedy_until, self.stopped_by) =
+                (Some(solver.work + usual_work(solver) / 3.0), None);
+        }
     }
 
     /// Why the iterator ended while routes were left: [`Error::TooManySteps`],
@@ -197,7 +217,9 @@ impl Routes {
         let entries = steps.iter().map(|&(_, share)| share).zip(first..);
         let least = self.largest_left() * STAYING_SHARE;
         let best = entries.clone().max();
-        self.ahead = best.filter(|&(share, ending)| share >= least && !self.is_finished(ending));
+        let stays =
+            |&(share, ending): &(Extended, u32)| share >= least && !self.is_finished(ending);
+        self.ahead = best.filter(|own| self.greedy_until.is_some() || stays(own));
         self.queue.extend(entries.filter(|&entry| Some(entry) != self.ahead));
     }
 
@@ -237,8 +259,11 @@ impl Routes {
         self.move_to(index);
         let ending = &self.current;
         let Some(solver) = &mut self.solver else { return Ok(()) };
-        let most_work = USUAL_WORK.max(USUAL_REDUCTIONS * solver.reduction_work);
-        if self.most_steps.map_or(solver.work > most_work, |most| self.steps >= most) {
+        let is_spent = match (self.greedy_until, self.most_steps) {
+            (None, Some(most)) => self.steps >= most,
+            (until, _) => solver.work > until.unwrap_or(usual_work(solver)),
+        };
+        if is_spent {
             return Err(Error::TooManySteps(self.steps));
         }
         self.control.report("searching routes", self.steps, self.most_steps)?;
@@ -287,7 +312,8 @@ impl Iterator for Routes {
             let uncaptured = self.uncaptured();
             let captured = if uncaptured.is_zero() { Extended::ONE } else { self.captured.value() };
             let captured = captured.min(Extended::ONE);
-            return Some(Route { rank: self.listed, path, share, captured, uncaptured });
+            let (rank, is_proven) = (self.listed, self.greedy_until.is_none());
+            return Some(Route { rank, path, share, captured, uncaptured, is_proven });
         }
         None
     }

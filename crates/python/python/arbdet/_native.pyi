@@ -308,6 +308,7 @@ class _Route(TypedDict):
     share: _Parts
     captured: _Parts
     uncaptured: _Parts
+    is_proven: bool
 
 class _Routes(TypedDict):
     routes: list[_Route]
@@ -332,6 +333,7 @@ def routes(
 def sample(
     graph: Graph, settings: Settings, *, k: int, seed: int, bytes_kept_each: int
 ) -> Trees: ...
+def total_weight(graph: Graph, settings: Settings) -> _Parts: ...
 
 class Question:
     class LogPartition(Question): ...

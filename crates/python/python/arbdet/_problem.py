@@ -119,6 +119,14 @@ class Problem:
             self.first = found.first()
         return rows_of(_Table(self, found, first_rank))
 
+    def draws(self, found: _native.Trees) -> list[Arborescence]:
+        self.first = found.first()
+        return rows_of(_Draws(self, found, 1))
+
+    @cached_property
+    def total_weight(self) -> Extended:
+        return Extended(*_native.total_weight(self.graph, self.budget))
+
     @cached_property
     def first_edges(self) -> list[Edge]:
         return self.edges.of_tree(self.first)
@@ -173,3 +181,13 @@ class _Table:
     def share(self, row: int) -> Extended | None:
         share = self._found.share(row)
         return None if share is None else Extended(*share)
+
+
+class _Draws(_Table):
+    """Draws that walks made have no shares until one is read, since those take an elimination."""
+
+    def share(self, row: int) -> Extended | None:
+        share, weight = super().share(row), self.weight(row)
+        if share is None and weight is not None:
+            return min(abs(weight) / self._problem.total_weight, Extended(1.0, 0))
+        return share

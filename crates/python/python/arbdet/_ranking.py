@@ -107,8 +107,9 @@ def sample(
 ) -> list[Arborescence]:
     """`k` independent arborescences, drawn exactly in proportion to absolute weight.
 
-    The time does not depend on how stiff the weights are. A `seed` gives the same draws on any
-    number of threads. With no arborescence, numpy.linalg.LinAlgError is raised.
+    However stiff the weights are, it takes at most one elimination. Where random walks end soon
+    they make the draws, and that is left until a `share` is read. A `seed` gives the same draws on
+    any number of threads. With no arborescence, numpy.linalg.LinAlgError is raised.
     """
     problem = Problem(a, settings(memory=memory), reading, None, any_root=False)
     found = _native.sample(
@@ -118,7 +119,7 @@ def sample(
         seed=seed_or_random(seed),
         bytes_kept_each=_BYTES_PER_TREE + _BYTES_PER_CHANGE * problem.graph.size,
     )
-    return problem.trees(found, 1)
+    return problem.draws(found)
 
 
 def _rank(

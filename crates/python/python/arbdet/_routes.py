@@ -32,6 +32,8 @@ class Route:
     """The share of this route and all before it."""
     uncaptured: Extended
     """The share of all after it, with a small relative error."""
+    is_proven: bool = True
+    """False if the search had run out: the share is exact, but a heavier route may be missing."""
 
 
 class Routes(list[Route]):
@@ -60,6 +62,7 @@ def listed(found: _Routes, source: Source, *, with_root: bool) -> Routes:
             Extended(*route["share"]),
             Extended(*route["captured"]),
             Extended(*route["uncaptured"]),
+            route["is_proven"],
         )
         for rank, route in enumerate(found["routes"], 1)
     )
@@ -69,7 +72,10 @@ def listed(found: _Routes, source: Source, *, with_root: bool) -> Routes:
     result.status, result.svg = found["status"], found["svg"]
     warn(found["warnings"])
     if result.status != "complete":
-        ended = f"the search ended early ({result.status}) after {len(result)} routes"
+        proven = sum(route.is_proven for route in result)
+        ended = f"the search ended early ({result.status}) after {proven} routes"
+        if more := len(result) - proven:
+            ended += f", and adds {more} that may not be the heaviest"
         warn([f"{ended}; none that is left holds over about {result.largest_left:.2e}"])
     return result
 
@@ -93,7 +99,8 @@ def routes(
     `source`: shares are of the trees that drain into `target`, or with `dt` of one step's flow.
 
     Where no few routes dominate, the search ends with a warning after some seconds' work, or after
-    `max_steps`. With `draw`, the result has a picture.
+    `max_steps`. Up to ten good routes follow then, whose `is_proven` is False. With `draw`, the
+    result has a picture.
     """
     flow = reading.get("kind") == "rates"
     chosen = settings(k=k, tol=tol, memory=memory)
