@@ -24,8 +24,9 @@
 //! - The *kernel* for a slack has the arcs that can matter within it. Vertices with no choice are
 //!   contracted away.
 //! - An arborescence is told by its *changes*: the arcs that the cheapest does not have.
-//! - A *ranker* lists a kernel's arborescences. The `queue` solves one subproblem for each, and the
-//!   `sweep` lists a whole range of costs and sorts it. The *lister* lets them take turns.
+//! - A *ranker* lists a kernel's arborescences. The `queue` solves one subproblem for each, `paths`
+//!   searches one narrow diagram of them all, and the `sweep` lists a whole range of costs and sorts it.
+//!   The *lister* lets them take turns.
 //! - Scores of very different sizes are ranked in *tiers*, each on its own fixed-point scale.
 
 mod change;
@@ -39,6 +40,7 @@ mod lister;
 mod masks;
 mod options;
 mod pairing;
+mod paths;
 mod queue;
 mod ranking;
 mod scored;

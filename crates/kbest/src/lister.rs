@@ -10,17 +10,19 @@ use arbdet_core::engine::arcs::weight_of;
 use arbdet_core::engine::rounding::Subtotal;
 use arbdet_core::{ArcId, Control, Digraph, Error, Extended, Result};
 
-use crate::RankOptions;
 use crate::change::Change;
 use crate::kernel::{Cheapest, Relaxation};
+use crate::paths::PathRanker;
 use crate::queue::QueueRanker;
 use crate::sweep::{SweepCounts, SweepRanker};
 use crate::turns::{Done, Job, Progress, TakesTurns};
+use crate::{RankOptions, Ranker};
 
 /// Any ranker. It is no trait object, because an arborescence takes so little time that the calls for
 /// each must be inlined. A new ranker needs a variant, an arm in `with!`, and a place in [`Lister::new`].
 enum AnyRanker {
     Sweep(SweepRanker),
+    Paths(PathRanker),
     Queue(QueueRanker),
 }
 
@@ -29,6 +31,7 @@ macro_rules! with {
     ($any:expr, |$name:ident| $body:expr) => {
         match $any {
             AnyRanker::Sweep($name) => $body,
+            AnyRanker::Paths($name) => $body,
             AnyRanker::Queue($name) => $body,
         }
     };
@@ -62,9 +65,14 @@ pub(crate) struct Lister {
 impl Lister {
     pub(crate) fn new(solved: Cheapest, options: &RankOptions) -> Self {
         let queue = AnyRanker::Queue(QueueRanker::new(options.ranker));
-        let (rankers, state) = match options.ranker.is_queue() {
-            true => (vec![queue], State::Running),
-            false => (vec![AnyRanker::Sweep(SweepRanker::new(options)), queue], State::Start),
+        let sweep = AnyRanker::Sweep(SweepRanker::new(options));
+        let (rankers, state) = match options.ranker {
+            ranker if ranker.is_queue() => (vec![queue], State::Running),
+            Ranker::Sweep => (vec![sweep, queue], State::Start),
+            _ => (
+                vec![sweep, AnyRanker::Paths(PathRanker::new(options.memory)), queue],
+                State::Start,
+            ),
         };
         Self {
             turn: rankers.len() - 1,
@@ -87,10 +95,12 @@ impl Lister {
     }
 
     pub(crate) fn sweep_counts(&self) -> SweepCounts {
-        if let AnyRanker::Sweep(sweep) = &self.rankers[0] {
-            sweep.counts
-        } else {
-            SweepCounts::default()
+        match &self.rankers[..] {
+            [AnyRanker::Sweep(sweep), AnyRanker::Paths(paths), _] => {
+                SweepCounts { paths: paths.done().listed, ..sweep.counts }
+            }
+            [AnyRanker::Sweep(sweep), _] => sweep.counts,
+            _ => SweepCounts::default(),
         }
     }
 
@@ -165,7 +175,10 @@ impl Lister {
         }
         let relaxation = self.relaxation.as_ref().expect("the duals were just found");
         let (cheapest, control) = (&self.cheapest[..], &self.control);
-        let job = Job { graph, cheapest, relaxation, control, done: self.done() };
+        let mut job =
+            Job { graph, cheapest, relaxation, control, done: self.done(), leaves_masses: false };
+        job.leaves_masses =
+            self.rankers.iter().any(|any| with!(any, |ranker| ranker.wants_masses(&job)));
         let (preferred, others) = self.rankers.split_at_mut(self.turn);
         let ties = || with!(&others[0], |ranker| ranker.ties());
         let takes_over = |any: &mut AnyRanker| with!(any, |ranker| ranker.takes_over(&job, ties));

@@ -20,8 +20,8 @@ pub enum Ranker {
     /// Lists a whole range of weights at a time, and sorts it in parallel. In a long ranking it is
     /// ten to a hundred times as fast as a queue. It leaves to a queue any range that does not fit.
     Sweep,
-    /// A queue for the first few, and the sweep once that pays. The choice is by counted work, and
-    /// so is the same on every run.
+    /// A queue for the first few, and the sweep once that pays. On a narrow digraph, a search of its decision
+    /// diagram stands in for the queue. The choice is by counted work, and so is the same on every run.
     #[default]
     Auto,
 }

@@ -19,6 +19,8 @@ pub(crate) struct Job<'a> {
     pub(crate) relaxation: &'a Arc<Relaxation>,
     pub(crate) control: &'a Control,
     pub(crate) done: Done,
+    /// Whether some ranker [wants](TakesTurns::wants_masses) the masses of ties.
+    pub(crate) leaves_masses: bool,
 }
 
 /// What a ranker has done, or what several have.
@@ -32,6 +34,8 @@ pub(crate) struct Done {
     /// can always go on, so its pace is what any other ranker has to beat.
     pub(crate) solved: u64,
     pub(crate) queued_work: u64,
+    /// Whether it has [left](Job::leaves_masses) a mass of ties to another.
+    pub(crate) has_left_mass: bool,
 }
 
 impl Done {
@@ -41,6 +45,7 @@ impl Done {
             listed_under: self.listed_under.max(other.listed_under),
             solved: self.solved + other.solved,
             queued_work: self.queued_work + other.queued_work,
+            has_left_mass: self.has_left_mass || other.has_left_mass,
         }
     }
 
@@ -76,6 +81,11 @@ pub(crate) trait TakesTurns {
     /// Its own ties, for a ranker that would take over.
     fn ties(&self) -> Option<Ties> {
         None
+    }
+
+    /// Whether a mass of ties should be left to it. No ranker could take over from one that has begun on it.
+    fn wants_masses(&self, _job: &Job<'_>) -> bool {
+        false
     }
 
     /// Does a piece of work, short enough for the caller to look at its budget and its hook in time.

@@ -78,5 +78,6 @@ fn every_ranker_lists_the_same_weights() {
     let all = all.into_inner().unwrap();
     println!("{all:?}");
     assert!(all.tables > 200 && all.cells > 20, "{all:?}");
+    assert!(all.paths > 50_000, "{all:?}");
     assert!(all.merges > 200 && all.narrowed_merges > 20, "{all:?}");
 }

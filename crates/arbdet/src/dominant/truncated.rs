@@ -27,6 +27,8 @@ const FIRST_IN_ORDER: u64 = 20_000;
 const MOST_SWEPT: u64 = 500_000;
 /// The most bytes that a sweep takes for each arborescence.
 const MOST_BYTES_SWEPT: u64 = 32;
+/// The same for a search of a narrow diagram's paths.
+const MOST_BYTES_FOR_A_PATH: u64 = 176;
 /// A threshold search aims this far past the forecast, so that one round is usually enough.
 const FORECAST_MARGIN: f64 = 1.3;
 
@@ -56,6 +58,11 @@ fn planned(analysis: &Analysis<'_>, options: &Options) -> Result<Run> {
             let InOrder { ranking, tally } = in_order;
             drop(ranking);
             request.by_threshold(&search, (tally.trail, start.last()), needs)?
+        }
+        None if request.can_plan() && request.count < u64::MAX => {
+            // Planning for the count saves more than ranking the first few again takes.
+            drop(in_order);
+            request.start(request.count)?.extend(request.count)
         }
         None => in_order.extend(request.count),
     };
@@ -114,11 +121,16 @@ impl<'a, 'g> Request<'a, 'g> {
         })
     }
 
+    /// Whether the ranking may be told its length. The order among ties may depend on that, which shows in a
+    /// sum of both signs.
+    fn can_plan(&self) -> bool {
+        self.proof.sign.is_some() && self.options.tolerance.is_none()
+    }
+
     /// A sum in order that is expected to have `count` terms.
     fn start(&self, count: u64) -> Result<InOrder<'a, 'g>> {
-        // The order among ties may depend on what is expected. It shows in a sum of both signs.
-        let is_known = self.proof.sign.is_some() && self.options.tolerance.is_none();
-        let options = self.options.rank_options().expecting(if is_known { count } else { 0 });
+        let options =
+            self.options.rank_options().expecting(if self.can_plan() { count } else { 0 });
         let ranking = Heaviest::new(self.analysis, options)?;
         Ok(InOrder { ranking, tally: Tally::new(self.proof, self.options) })
     }
@@ -184,13 +196,14 @@ impl<'a, 'g> Request<'a, 'g> {
         }
         let forecast = needs.map_or(u64::MAX, |needs| needs.estimate.to_f64_lossy() as u64);
         let count = self.count.min(forecast);
-        let fits = count <= self.options.control.memory_budget() / MOST_BYTES_SWEPT;
-        let is_swept = fits && in_order.ranking.ranking.is_sweeping();
+        let fits = |bytes_each| count <= self.options.control.memory_budget() / bytes_each;
+        let ranking = &in_order.ranking.ranking;
+        let is_swept = ranking.is_sweeping() && fits(MOST_BYTES_SWEPT);
+        let is_fast = is_swept || (ranking.sweep_counts().paths > 0 && fits(MOST_BYTES_FOR_A_PATH));
         if is_swept && count <= MOST_SWEPT {
             return None;
         }
-        Some(search())
-            .filter(|search| search.beats_ranking(in_order.tally.lightest.abs(), is_swept))
+        Some(search()).filter(|search| search.beats_ranking(in_order.tally.lightest.abs(), is_fast))
     }
 
     /// Searches above lower and lower thresholds until the tolerance or the count is reached.

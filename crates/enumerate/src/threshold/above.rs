@@ -64,20 +64,26 @@ impl<'g> Threshold<'g> {
     }
 
     /// Whether a short trial above `weight` finds arborescences faster than ranking them would,
-    /// by a sweep if `is_swept` and otherwise by a queue. It does not where cycles nest deep, and a
+    /// by a diagram if `is_fast` and otherwise by a queue. It does not where cycles nest deep, and a
     /// wrong choice shows only far below it.
     #[doc(hidden)]
-    pub fn beats_ranking(&self, weight: Extended, is_swept: bool) -> bool {
-        const WANTED: u32 = 4096;
+    pub fn beats_ranking(&self, weight: Extended, is_fast: bool) -> bool {
         /// The size of run whose search is tried.
         const TRIED_FOR: u64 = 1 << 19;
         let Some(relaxation) = &self.relaxation else { return true };
         let limit = self.slack_to(relaxation, weight).max(0);
         let search = SearchTree::new(self.graph, relaxation, limit, TRIED_FOR, self.arch);
-        // The nodes of this search that take as long as ranking one arborescence.
-        let nodes = if is_swept { 4 } else { 8 * search.choices.len() };
-        let pauses = 2 + WANTED as usize * nodes / NODES_BETWEEN_PAUSES;
-        let mut trial = Trial { search: &search, limit, wanted: WANTED, pauses };
+        // How many it must find, in the nodes that take as long as ranking them.
+        let (wanted, nodes) = match is_fast {
+            true => (NODES_BETWEEN_PAUSES / 16, NODES_BETWEEN_PAUSES),
+            false => (4096, 2 * NODES_BETWEEN_PAUSES + 4096 * 8 * search.choices.len()),
+        };
+        let mut trial = Trial {
+            search: &search,
+            limit,
+            wanted: wanted as u32,
+            pauses: nodes / NODES_BETWEEN_PAUSES,
+        };
         Descent::new(&search).run(&[], &mut trial).is_continue() || trial.wanted == 0
     }
 

@@ -55,6 +55,8 @@ pub struct SweepCounts {
     pub narrowed_merges: u64,
     /// The tables for cells of tie classes.
     pub cells: u64,
+    /// The arborescences that were listed as paths of a whole diagram.
+    pub paths: u64,
 }
 
 impl std::ops::AddAssign for SweepCounts {
@@ -63,6 +65,7 @@ impl std::ops::AddAssign for SweepCounts {
         self.merges += other.merges;
         self.narrowed_merges += other.narrowed_merges;
         self.cells += other.cells;
+        self.paths += other.paths;
     }
 }
 

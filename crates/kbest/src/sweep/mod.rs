@@ -33,6 +33,9 @@ mod table;
 mod tasks;
 mod tie_class;
 mod ties;
+mod whole;
 
 pub use allowance::SweepCounts;
 pub(crate) use ranker::SweepRanker;
+pub(crate) use repeats::Repeats;
+pub(crate) use whole::{Choice, WholeDiagram};

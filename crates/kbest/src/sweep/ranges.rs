@@ -44,6 +44,7 @@ pub(super) struct Sweep {
     tie_class: Option<TieClass>,
     /// A tie class whose trial can go on where it stopped, once there is more to spend.
     failed_trial: Option<TieClass>,
+    pub(super) has_left_mass: bool,
     /// The slack to try next; `None` if the counts so far do not tell.
     aim: Option<i64>,
     /// How many arborescences the caller is known to want, or 0.
@@ -68,6 +69,7 @@ impl Sweep {
             may_repeat_at: -1,
             tie_class: None,
             failed_trial: None,
+            has_left_mass: false,
             aim: None,
             expected: 0,
             tries: 0,
@@ -116,6 +118,9 @@ impl Sweep {
     pub(super) fn step(&mut self, job: &Job<'_>, allowance: &mut Allowance) -> Progress {
         if self.reader.turn(&self.repeats) {
             Progress::Working
+        } else if self.tie_class.take_if(|class| class.is_on_trial && job.leaves_masses).is_some() {
+            self.has_left_mass = true;
+            Progress::GivesUp
         } else if self.tie_class.is_some() {
             self.next_cell(job, allowance)
         } else if self.swept >= self.widest {

@@ -123,7 +123,12 @@ impl TakesTurns for SweepRanker {
 
     fn done(&self) -> Done {
         let Some(sweep) = &self.sweep else { return Done::default() };
-        Done { listed: sweep.reader.count(), listed_under: sweep.swept + 1, ..Done::default() }
+        Done {
+            listed: sweep.reader.count(),
+            listed_under: sweep.swept + 1,
+            has_left_mass: sweep.has_left_mass,
+            ..Done::default()
+        }
     }
 
     fn bytes(&self) -> usize {

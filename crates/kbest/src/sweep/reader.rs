@@ -218,7 +218,7 @@ impl Reader {
             for ((bucket, pairs), index) in buckets.iter_mut().zip(lists).zip(first..) {
                 ties.write(&table.columns, (index * size, size), pairs);
                 if let Some((hashes, _)) = hashes.as_ref().filter(|(_, at)| *at == cost) {
-                    pairs.retain(|pair| !repeats.has(&table.columns, hashes, pair.links));
+                    pairs.retain(|pair| !repeats.has_pair(&table.columns, hashes, pair.links));
                 }
                 bucket.index = index;
                 bucket.fill_in_order(pairs, is_long);
@@ -248,7 +248,7 @@ impl Reader {
             scatter.rows(first, rows, output);
             if let Some((hashes, _)) = hashes.as_ref().filter(|(_, cost)| *cost >= least) {
                 output.lists[0].retain(|pair| {
-                    pair.cost > 0 || !repeats.has(scatter.columns, hashes, pair.links)
+                    pair.cost > 0 || !repeats.has_pair(scatter.columns, hashes, pair.links)
                 });
             }
             output.count_bytes();

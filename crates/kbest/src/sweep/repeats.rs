@@ -21,15 +21,29 @@ impl Repeats {
         self.0.len() as u64
     }
 
-    /// Whether it has the arborescence whose halves have these links. `hashes` are the columns'.
+    /// Whether it has the arborescence of this hash and these changes.
     #[inline]
-    pub(super) fn has(&self, columns: &Columns, hashes: &(u64, Vec<u64>), links: [u32; 2]) -> bool {
-        let [first, second] = links.map(|link| hashes.1.get(link as usize).copied().unwrap_or(0));
-        self.0.get(&(hashes.0 ^ first ^ second)).is_some_and(|alike| {
-            let mut changes = Vec::new();
-            columns.changes(links, |change| changes.push(change));
+    pub(crate) fn has(&self, hash: u64, changes: impl FnOnce() -> Vec<Change>) -> bool {
+        self.0.get(&hash).is_some_and(|alike| {
+            let mut changes = changes();
             changes.sort_unstable();
             alike.contains(&changes)
+        })
+    }
+
+    /// The same for the one whose halves have these links. `hashes` are the columns'.
+    #[inline]
+    pub(super) fn has_pair(
+        &self,
+        columns: &Columns,
+        hashes: &(u64, Vec<u64>),
+        links: [u32; 2],
+    ) -> bool {
+        let [first, second] = links.map(|link| hashes.1.get(link as usize).copied().unwrap_or(0));
+        self.has(hashes.0 ^ first ^ second, || {
+            let mut changes = Vec::new();
+            columns.changes(links, |change| changes.push(change));
+            changes
         })
     }
 }

@@ -66,7 +66,8 @@ pub(super) struct TieClass {
     done: Vec<u32>,
     /// By the slack that a cell has left. With less than the first, a cell starts as large as can be.
     sizes: FxHashMap<i64, Size>,
-    is_on_trial: bool,
+    /// Until it has given anything.
+    pub(super) is_on_trial: bool,
 }
 
 /// What came of one cell.
