@@ -63,6 +63,7 @@ pub mod engine {
     pub use crate::duals::{Duals, Reentries};
     pub use crate::kernel::{Kernel, Relaxation};
     pub use crate::masks::ClosedGaps;
+    pub use crate::paths::MOST_BYTES_FOR_A_PATH;
     pub use crate::queue::LEAST_BYTES_EACH;
     pub use crate::sweep::SweepCounts;
 }

@@ -12,7 +12,7 @@ use arbdet_core::{ArcId, Control, Digraph, Error, Extended, Result};
 
 use crate::change::Change;
 use crate::kernel::{Cheapest, Relaxation};
-use crate::paths::PathRanker;
+use crate::paths::{MOST_BYTES_FOR_A_PATH, PathRanker};
 use crate::queue::QueueRanker;
 use crate::sweep::{SweepCounts, SweepRanker};
 use crate::turns::{Done, Job, Progress, TakesTurns};
@@ -69,6 +69,10 @@ impl Lister {
         let (rankers, state) = match options.ranker {
             ranker if ranker.is_queue() => (vec![queue], State::Running),
             Ranker::Sweep => (vec![sweep, queue], State::Start),
+            // The sweep's cells of ties take no memory for each, so they can go on where paths could not.
+            _ if options.expected > options.memory / MOST_BYTES_FOR_A_PATH => {
+                (vec![sweep, queue], State::Start)
+            }
             _ => (
                 vec![sweep, AnyRanker::Paths(PathRanker::new(options.memory)), queue],
                 State::Start,

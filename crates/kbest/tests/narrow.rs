@@ -77,3 +77,12 @@ fn a_ring_with_one_root_arc_has_the_square_of_its_length() {
     assert_eq!(weights, [Extended::new(0.5)].repeat(150 * 150));
     assert!(paths > 20_000, "{paths}");
 }
+
+#[test]
+fn a_ranking_too_long_for_the_memory_of_paths_does_without_them() {
+    let graph = band(150, &[1], true, 0.01, || 1.0);
+    let paths =
+        |expected| list(&graph, &RankOptions::new().expecting(expected).memory(1 << 30), 1000).1;
+    assert!(paths(1 << 23) > 0);
+    assert_eq!(paths((1 << 23) + 1), 0);
+}

@@ -6,7 +6,7 @@
 use arbdet_core::engine::rounding::ROUNDOFF;
 use arbdet_core::{Error, Extended, Result};
 use arbdet_enumerate::{Goal, Threshold};
-use arbdet_kbest::engine::LEAST_BYTES_EACH;
+use arbdet_kbest::engine::{LEAST_BYTES_EACH, MOST_BYTES_FOR_A_PATH};
 
 use crate::accuracy::needs::{Needs, surely_more_than};
 use crate::accuracy::spectrum::Effort;
@@ -27,8 +27,6 @@ const FIRST_IN_ORDER: u64 = 20_000;
 const MOST_SWEPT: u64 = 500_000;
 /// The most bytes that a sweep takes for each arborescence.
 const MOST_BYTES_SWEPT: u64 = 32;
-/// The same for a search of a narrow diagram's paths.
-const MOST_BYTES_FOR_A_PATH: u64 = 176;
 /// A threshold search aims this far past the forecast, so that one round is usually enough.
 const FORECAST_MARGIN: f64 = 1.3;
 

@@ -13,3 +13,6 @@ mod sidetracks;
 mod width;
 
 pub(crate) use ranker::PathRanker;
+
+/// The most bytes that a search of a narrow diagram takes for each arborescence.
+pub const MOST_BYTES_FOR_A_PATH: u64 = 128;
