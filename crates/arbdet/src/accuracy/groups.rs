@@ -29,7 +29,7 @@ pub struct StudyGroup {
     pub k: Vec<u64>,
     /// Their errors at each count.
     pub errors: Vec<Quantiles>,
-    /// At each count, whether most of their errors [join](Point::error_joins) the one before.
+    /// At each count, whether most of their errors [join](crate::Point::error_joins) the one before.
     pub joins: Vec<bool>,
     /// The errors of faer's LU, if each is known.
     pub lu_error: Option<Quantiles>,
