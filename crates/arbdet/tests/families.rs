@@ -44,7 +44,7 @@ fn each_has_the_shape_that_it_is_named_for() {
 }
 
 #[test]
-fn the_sweep_takes_them_over_and_lists_the_weights_that_a_queue_does() {
+fn a_diagram_takes_them_over_and_lists_the_weights_that_a_queue_does() {
     const COUNT: usize = 30_000;
     let steps = (1..150).flat_map(|v| [(Some(v - 1), v, 1.0), (Some(v), v - 1, 1.0)]);
     let string = Digraph::from_arcs(150, steps.chain((0..150).map(|v| (None, v, 1e-3)))).unwrap();
@@ -52,16 +52,21 @@ fn the_sweep_takes_them_over_and_lists_the_weights_that_a_queue_does() {
     for (place, graph) in graphs.iter().chain([&string]).enumerate() {
         let list = |options: RankOptions| {
             let mut ranking = Ranking::with_options(graph, &options).unwrap();
-            let next = || Some((ranking.next_weight()?, ranking.is_sweeping()));
+            let next = || {
+                Some((
+                    ranking.next_weight()?,
+                    ranking.is_sweeping() || ranking.sweep_counts().paths > 0,
+                ))
+            };
             std::iter::from_fn(next).take(COUNT).unzip::<_, _, Vec<_>, Vec<_>>()
         };
         let (expected, _) = list(RankOptions::new().ranker(Ranker::Camerini));
         assert!(expected.len() > 5000);
         for hint in [0, COUNT as u64] {
-            let (weights, swept) = list(RankOptions::new().expecting(hint));
+            let (weights, by_diagram) = list(RankOptions::new().expecting(hint));
             assert_eq!(weights.len(), expected.len());
             weights.iter().zip(&expected).for_each(|(&a, &b)| assert_close(a, b, 1e-12));
-            assert!(hint == 0 || swept.contains(&true), "digraph {place} kept to the queue");
+            assert!(hint == 0 || by_diagram.contains(&true), "digraph {place} kept to the queue");
         }
     }
 }

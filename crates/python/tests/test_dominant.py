@@ -26,7 +26,7 @@ LINES = pd.DataFrame(
     columns=["from", "to", "weight"],
 )
 INPUTS = [
-    (np.diag(CELLS.sum(0) + np.array([0, 1, 0, 2, 0])) - CELLS, {}),
+    (np.diag(CELLS.sum(0) + np.array([1e-9, 1, 1e-9, 2, 1e-9])) - CELLS, {}),
     (scipy.sparse.csc_array(np.diag(CELLS.sum(0) + 1) - CELLS), {"root": 2}),
     (CELLS, {"kind": "arcs", "root": 1}),
     (CELLS, {"kind": "arcs", "root": 0, "single_root": True}),
