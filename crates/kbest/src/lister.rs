@@ -98,6 +98,10 @@ impl Lister {
         matches!(self.rankers[self.turn], AnyRanker::Sweep(_)) && self.state == State::Running
     }
 
+    pub(crate) fn has_paths(&self) -> bool {
+        self.rankers.iter().any(|any| matches!(any, AnyRanker::Paths(paths) if paths.done().solved > 0))
+    }
+
     pub(crate) fn sweep_counts(&self) -> SweepCounts {
         match &self.rankers[..] {
             [AnyRanker::Sweep(sweep), AnyRanker::Paths(paths), _] => {
@@ -180,9 +184,9 @@ impl Lister {
         let relaxation = self.relaxation.as_ref().expect("the duals were just found");
         let (cheapest, control) = (&self.cheapest[..], &self.control);
         let mut job =
-            Job { graph, cheapest, relaxation, control, done: self.done(), leaves_masses: false };
-        job.leaves_masses =
-            self.rankers.iter().any(|any| with!(any, |ranker| ranker.wants_masses(&job)));
+            Job { graph, cheapest, relaxation, control, done: self.done(), has_fast_fallback: false };
+        job.has_fast_fallback =
+            self.rankers.iter().any(|any| with!(any, |ranker| ranker.is_fast_fallback(&job)));
         let (preferred, others) = self.rankers.split_at_mut(self.turn);
         let ties = || with!(&others[0], |ranker| ranker.ties());
         let takes_over = |any: &mut AnyRanker| with!(any, |ranker| ranker.takes_over(&job, ties));

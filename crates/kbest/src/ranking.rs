@@ -189,6 +189,12 @@ impl<'g> Ranking<'g> {
         matches!(&self.order, Order::ByWeight(lister) if lister.is_sweeping())
     }
 
+    /// Whether a search of paths stands in for the queue.
+    #[doc(hidden)]
+    pub fn has_paths(&self) -> bool {
+        matches!(&self.order, Order::ByWeight(lister) if lister.has_paths())
+    }
+
     /// What the sweep has done so far in a ranking by weight.
     #[doc(hidden)]
     pub fn sweep_counts(&self) -> SweepCounts {

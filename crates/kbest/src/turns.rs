@@ -10,6 +10,8 @@ use crate::kernel::Relaxation;
 
 /// The least work of the queue for one arborescence.
 const LEAST_QUEUED_WORK: f64 = 300.0;
+/// Where it takes more than this, cycles nest deep.
+const SLOW_PACE: f64 = 3000.0;
 
 /// The problem, and how far all rankers together have come.
 pub(crate) struct Job<'a> {
@@ -19,8 +21,8 @@ pub(crate) struct Job<'a> {
     pub(crate) relaxation: &'a Arc<Relaxation>,
     pub(crate) control: &'a Control,
     pub(crate) done: Done,
-    /// Whether some ranker [wants](TakesTurns::wants_masses) the masses of ties.
-    pub(crate) leaves_masses: bool,
+    /// Whether some ranker [is one](TakesTurns::is_fast_fallback).
+    pub(crate) has_fast_fallback: bool,
 }
 
 /// What a ranker has done, or what several have.
@@ -34,7 +36,7 @@ pub(crate) struct Done {
     /// can always go on, so its pace is what any other ranker has to beat.
     pub(crate) solved: u64,
     pub(crate) queued_work: u64,
-    /// Whether it has [left](Job::leaves_masses) a mass of ties to another.
+    /// Whether it has [left](Job::has_fast_fallback) a mass of ties to another.
     pub(crate) has_left_mass: bool,
 }
 
@@ -52,6 +54,10 @@ impl Done {
     /// The queue's work for one arborescence.
     pub(crate) fn pace(&self) -> f64 {
         (self.queued_work as f64 / self.solved.max(1) as f64).max(LEAST_QUEUED_WORK)
+    }
+
+    pub(crate) fn is_slow(&self) -> bool {
+        self.pace() > SLOW_PACE
     }
 }
 
@@ -83,8 +89,9 @@ pub(crate) trait TakesTurns {
         None
     }
 
-    /// Whether a mass of ties should be left to it. No ranker could take over from one that has begun on it.
-    fn wants_masses(&self, _job: &Job<'_>) -> bool {
+    /// Whether it can stand in for a slow queue. A preferred ranker then risks less work, and leaves it any
+    /// mass of ties, since none could take over from one that has begun on that.
+    fn is_fast_fallback(&self, _job: &Job<'_>) -> bool {
         false
     }
 

@@ -197,7 +197,7 @@ impl<'a, 'g> Request<'a, 'g> {
         let fits = |bytes_each| count <= self.options.control.memory_budget() / bytes_each;
         let ranking = &in_order.ranking.ranking;
         let is_swept = ranking.is_sweeping() && fits(MOST_BYTES_SWEPT);
-        let is_fast = is_swept || (ranking.sweep_counts().paths > 0 && fits(MOST_BYTES_FOR_A_PATH));
+        let is_fast = is_swept || (ranking.has_paths() && fits(MOST_BYTES_FOR_A_PATH));
         if is_swept && count <= MOST_SWEPT {
             return None;
         }

@@ -22,8 +22,6 @@ const WORK_BEFORE_TRYING: u64 = 4;
 const RETRY: u64 = 4;
 /// The bytes that building a diagram takes for each arc.
 const BYTES_PER_ARC: u64 = 600;
-/// Where the queue takes more work than this for each, cycles nest deep, and the sweep's cells of ties are slow too.
-const SLOW_PACE: f64 = 5000.0;
 /// How many it finds before the caller and the sweep get a turn.
 const AT_A_TIME: usize = 1024;
 /// It hands on no more ties than this.
@@ -72,7 +70,8 @@ fn is_repeat(search: &Search, (cost, repeats): &(i64, Repeats)) -> bool {
 
 impl TakesTurns for PathRanker {
     fn takes_over(&mut self, job: &Job<'_>, ties: impl FnOnce() -> Option<Ties>) -> bool {
-        let (relaxation, spent) = (job.relaxation, job.done.queued_work);
+        // Before it could list more, the queue would have to go through those that the sweep has listed.
+        let (relaxation, spent) = (job.relaxation, (job.done.pace() * job.done.listed as f64) as u64);
         let least = relaxation.work()
             + relaxation.kernel_work()
             + VERTEX_WORK * relaxation.graph.vertex_count() as u64;
@@ -96,9 +95,9 @@ impl TakesTurns for PathRanker {
         Some((search.cost, ties.map(|path| search.change_list(path)).collect()))
     }
 
-    fn wants_masses(&self, job: &Job<'_>) -> bool {
+    fn is_fast_fallback(&self, job: &Job<'_>) -> bool {
         self.search.is_some()
-            || (self.next_try == 0 && job.done.pace() > SLOW_PACE && self.may_be_narrow(job))
+            || (self.next_try == 0 && job.done.is_slow() && self.may_be_narrow(job))
     }
 
     fn work(&mut self, job: &Job<'_>) -> Result<Progress> {

@@ -10,8 +10,8 @@ use crate::Ranker;
 use crate::change::Change;
 use crate::turns::{Done, Job, Progress, TakesTurns, Ties};
 
-/// How many that are listed already it passes over before the caller gets a turn.
-const PASSED_AT_A_TIME: usize = 256;
+/// How many that are listed already it passes over before the caller and the other rankers get a turn.
+const PASSED_AT_A_TIME: usize = 16;
 
 self_cell::self_cell!(
     /// A search together with the arena that its links live in.

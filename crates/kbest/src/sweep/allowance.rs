@@ -19,6 +19,8 @@ const RETRY_FACTOR: u64 = 4;
 #[derive(Clone, Debug)]
 pub(crate) struct Allowance {
     work: u64,
+    /// The part of the work that is kept back for later tables.
+    withheld: u64,
     /// How many arborescences the ranking has, or is known to need soon.
     pub(super) planned: u64,
     budget: u64,
@@ -83,6 +85,7 @@ impl Allowance {
             takes_leaves_first: false,
             edges: [0; 2],
             work,
+            withheld: 0,
             planned,
             budget,
             is_guess: false,
@@ -99,7 +102,17 @@ impl Allowance {
 
     /// The work that is left.
     pub(super) fn work(&self) -> u64 {
+        self.credit().saturating_sub(self.withheld)
+    }
+
+    /// The same with what is withheld.
+    pub(super) fn credit(&self) -> u64 {
         self.work.saturating_sub(self.spent)
+    }
+
+    /// Withholds all but this much work.
+    pub(super) fn limit(&mut self, most: u64) {
+        self.withheld = self.work.saturating_sub(most);
     }
 
     /// The same memory, and this much work.

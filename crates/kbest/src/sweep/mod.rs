@@ -21,6 +21,7 @@ mod layer;
 mod level;
 mod merged;
 mod order;
+mod pacing;
 mod parallel_level;
 mod ranges;
 mod ranker;

@@ -3,6 +3,7 @@
 use arbdet_core::engine::arcs::weight_of;
 
 use super::allowance::Allowance;
+use super::pacing::Pacing;
 use super::reader::Reader;
 use super::repeats::Repeats;
 use super::scope::{Scope, Shared};
@@ -21,10 +22,12 @@ const LEAST_GROWTH: f64 = 1.1;
 const SIZE_POWER: f64 = 0.85;
 const SAVINGS_SPENT: f64 = 0.3;
 const MEMORY_FILLED: f64 = 0.85;
-/// The first table has no savings to draw on.
+/// The first table after a turn of the queue has no savings to draw on.
 const FIRST_GROWTH: f64 = 1.6;
 /// A range takes in at most this many more arcs, or half as many more as there were.
 const MORE_ARCS: usize = 24;
+/// A guess that has failed is narrowed to no fewer arcs than this.
+const LEAST_GUESSED_ARCS: usize = 2;
 /// With more ties than this at the start, and most of the listed among them, a tie class is likely.
 const MANY_TIES: u64 = 8;
 /// The last table aims this far past a count that is known to be wanted.
@@ -47,6 +50,11 @@ pub(super) struct Sweep {
     pub(super) has_left_mass: bool,
     /// The slack to try next; `None` if the counts so far do not tell.
     aim: Option<i64>,
+    /// The most arcs that a range with no aim takes in.
+    guessed_arcs: usize,
+    /// The work of the last table, once there has been one.
+    last_work: Option<u64>,
+    pacing: Pacing,
     /// How many arborescences the caller is known to want, or 0.
     expected: u64,
     /// How many more tries the next range gets.
@@ -61,7 +69,7 @@ pub(super) struct Sweep {
 }
 
 impl Sweep {
-    pub(super) fn new(relaxation: &Relaxation) -> Self {
+    pub(super) fn new(relaxation: &Relaxation, pacing: Pacing) -> Self {
         Self {
             reader: Reader::default(),
             swept: -1,
@@ -71,6 +79,9 @@ impl Sweep {
             failed_trial: None,
             has_left_mass: false,
             aim: None,
+            guessed_arcs: pacing.guessed_arcs,
+            last_work: None,
+            pacing,
             expected: 0,
             tries: 0,
             has_failed: false,
@@ -91,8 +102,8 @@ impl Sweep {
         self.expected = expected;
         // In a typical digraph the count is about exp(2√x), where x grows as the cost does.
         let power = 1.0 + (listed as f64).ln() / 2.0;
-        self.aim =
-            widened(cost, power, self.growth_to_expected(listed as f64).unwrap_or(FIRST_GROWTH));
+        let growth = if self.swept < 0 && !self.has_failed { self.pacing.first_growth } else { FIRST_GROWTH };
+        self.aim = widened(cost, power, self.growth_to_expected(listed as f64).unwrap_or(growth));
         (self.swept, self.may_repeat_at, self.repeats) = (cost - 1, cost, repeats);
         self.tries = u32::from(expected > listed);
     }
@@ -118,7 +129,7 @@ impl Sweep {
     pub(super) fn step(&mut self, job: &Job<'_>, allowance: &mut Allowance) -> Progress {
         if self.reader.turn(&self.repeats) {
             Progress::Working
-        } else if self.tie_class.take_if(|class| class.is_on_trial && job.leaves_masses).is_some() {
+        } else if self.tie_class.take_if(|class| class.is_on_trial && job.has_fast_fallback).is_some() {
             self.has_left_mass = true;
             Progress::GivesUp
         } else if self.tie_class.is_some() {
@@ -160,23 +171,39 @@ impl Sweep {
         let weight = weight_of(graph, kernel.fixed_arcs());
         let shared = Shared { changes: Vec::new(), weight };
         allowance.aim(self.swept, slack);
+        if let (None, Some(last)) = (self.aim, self.last_work) {
+            allowance.limit(last.saturating_mul(self.pacing.guessed_work));
+        }
         (allowance.is_guess, allowance.is_retry) = (self.aim.is_none(), self.has_failed);
         let scope = Scope::new((job.graph, job.cheapest), &kernel.graph, &kernel.vertices, shared);
         allowance.takes_leaves_first = self.takes_leaves_first;
         let table = Table::new(scope, allowance).ok();
         self.choose_order(allowance.edges, kernel.graph.arcs.len());
         let reached = allowance.slack;
+        if self.aim.is_none() {
+            self.adapt_guess(table.as_ref().filter(|_| reached == slack), job.done.listed);
+        }
         if table.as_ref().is_some_and(|table| table.rows.is_empty()) && reached < slack {
             self.swept = reached;
         } else if let Some(table) = table {
             let growth = if allowance.spent > 4 * setup { GROWTH } else { EARLY_GROWTH };
             self.aim = self.next_aim(&table, job, growth, allowance);
-            (self.swept, self.tries) = (reached, 2);
+            (self.swept, self.tries, self.last_work) = (reached, 2, Some(allowance.spent));
             allowance.counts.tables += 1;
             self.open(table, 0, allowance);
             return Progress::Working;
         }
         self.recover(job, slack, allowance)
+    }
+
+    /// Widens the next guess if this one gave a `whole` table with little in it, and narrows it if none.
+    fn adapt_guess(&mut self, whole: Option<&Table>, listed: u64) {
+        self.guessed_arcs = match whole {
+            _ if self.guessed_arcs == usize::MAX => usize::MAX,
+            Some(table) if table.count_up_to(table.costs.end - 1) < listed => self.guessed_arcs.saturating_mul(2),
+            Some(_) => self.guessed_arcs,
+            None => (self.guessed_arcs / 2).max(LEAST_GUESSED_ARCS),
+        };
     }
 
     /// Keeps to the order that wastes less. A diagram that was given up counts as keeping one edge for
@@ -209,7 +236,8 @@ impl Sweep {
     fn reach(&self, relaxation: &Relaxation) -> i64 {
         let mut costs = relaxation.duals.positive_costs();
         let within = costs.iter().filter(|&&cost| cost <= self.swept + 1).count();
-        match within + MORE_ARCS.max(within / 2) {
+        let most = if self.aim.is_none() { self.guessed_arcs } else { usize::MAX };
+        match within + MORE_ARCS.max(within / 2).min(most) {
             place if place < costs.len() => self.widest.min(*costs.select_nth_unstable(place).1),
             _ => self.widest,
         }
@@ -231,7 +259,7 @@ impl Sweep {
         // The next table is to fit in what will be allowed by then.
         let planned = Self::planned(count as u64, self.expected);
         let saved = SAVINGS_SPENT * job.done.pace() * (planned - job.done.listed) as f64;
-        let by_work = (allowance.work() as f64 + saved) / allowance.spent as f64;
+        let by_work = (allowance.credit() as f64 + saved) / allowance.spent as f64;
         let by_memory =
             MEMORY_FILLED * allowance.bytes_after(planned) as f64 / allowance.peak as f64;
         let most = by_work.min(by_memory).powf(SIZE_POWER.recip());

@@ -1,12 +1,13 @@
 //! The sweep as a ranker: when it takes its turn, and how much work it may spend.
 //!
 //! A table can fail after much work, so the sweep keeps account of what the queue alone would have
-//! done. It spends only what keeps the whole within [`OVERHEAD`] of that.
+//! done. It spends only what keeps the whole within [`OVERHEAD`] of that, and one advance.
 
 use arbdet_core::engine::rounding::Subtotal;
 use arbdet_core::{Extended, Result};
 
 use super::allowance::{Allowance, SweepCounts};
+use super::pacing::Pacing;
 use super::ranges::Sweep;
 use super::repeats::Repeats;
 use crate::change::Change;
@@ -15,6 +16,8 @@ use crate::{RankOptions, Ranker};
 
 /// The share of the queue's work that may go into tables before they have saved any.
 const OVERHEAD: f64 = 0.16;
+/// The share where the queue is slow and no search of paths can stand in: there a table gains a thousandfold.
+const SLOW_OVERHEAD: f64 = 0.6;
 /// The share of it that one table may take, however much has been saved.
 const MOST_FOR_A_TABLE: f64 = 0.5;
 /// The work of handing out one arborescence from a table.
@@ -27,8 +30,10 @@ const MOST_FOR_REPEATS: f64 = 0.2;
 const LEAST_TABLE_WORK: u64 = 60_000;
 /// What [`Ranker::Sweep`] may always spend on a table, beyond finding its kernel.
 const GRANTED_WORK: u64 = 2_000_000;
-/// After a failure, the sweep waits until this many times as many are listed.
-const RETRY: u64 = 3;
+/// Once the queue has done this share of the work of the least table, the default ranker advances that of so
+/// many. A first table that is short of credit fails, and leaves thousands to the queue.
+const WORK_BEFORE_ADVANCE: f64 = 0.25;
+const TABLES_ADVANCED: f64 = 16.0;
 
 pub(crate) struct SweepRanker {
     /// It starts only when it first takes a turn.
@@ -52,19 +57,34 @@ impl SweepRanker {
         Self { sweep: None, is_asked_for, memory, expected, spent: 0, next_try: 0, counts }
     }
 
+    fn pacing(&self) -> Pacing {
+        if self.is_asked_for { Pacing::NAMED } else { Pacing::CHOSEN }
+    }
+
     /// The work that it may spend now.
-    fn credit(&self, Job { relaxation, done, .. }: &Job<'_>) -> u64 {
+    fn credit(&self, job @ Job { relaxation, done, .. }: &Job<'_>) -> u64 {
         let alone = done.pace() * (done.listed - 1) as f64;
         let ahead = done.pace() * (Sweep::planned(done.listed, self.expected) - done.listed) as f64;
         let spent = done.queued_work as f64 + (self.spent + SWEPT_WORK * self.done().listed) as f64;
-        let saved = alone - spent + OVERHEAD * (alone + ahead);
-        let credit =
-            saved.min(MOST_FOR_A_TABLE * (alone + ahead)) + OVERHEAD * relaxation.work() as f64;
-        match self.is_asked_for {
-            true => credit.max(0.0) as u64 + GRANTED_WORK + 4 * relaxation.kernel_work(),
-            false => credit as u64,
+        let is_bold = !self.is_asked_for && !job.has_fast_fallback;
+        let overhead = if is_bold && done.is_slow() { SLOW_OVERHEAD } else { OVERHEAD };
+        let saved = alone - spent + overhead * (alone + ahead);
+        let most = MOST_FOR_A_TABLE.max(overhead) * (alone + ahead);
+        let credit = saved.min(most) + OVERHEAD * relaxation.work() as f64;
+        let least = least_work(job) as f64;
+        if self.is_asked_for {
+            credit.max(0.0) as u64 + GRANTED_WORK + 4 * relaxation.kernel_work()
+        } else if is_bold && alone + ahead >= WORK_BEFORE_ADVANCE * least {
+            (credit + TABLES_ADVANCED * least) as u64
+        } else {
+            credit as u64
         }
     }
+}
+
+/// The least work with which a table is tried.
+fn least_work(job: &Job<'_>) -> u64 {
+    2 * job.relaxation.kernel_work() + LEAST_TABLE_WORK
 }
 
 impl TakesTurns for SweepRanker {
@@ -73,7 +93,7 @@ impl TakesTurns for SweepRanker {
         if listed < self.next_try {
             return false;
         }
-        let can_pay = self.credit(job) >= 2 * setup() + LEAST_TABLE_WORK;
+        let can_pay = self.credit(job) >= least_work(job);
         let Some((cost, ties)) = can_pay.then(ties).flatten() else {
             self.next_try = listed + listed / 8;
             return false;
@@ -82,7 +102,8 @@ impl TakesTurns for SweepRanker {
         ties.into_iter().for_each(|changes| repeats.add(changes));
         let each = REPEAT_WORK.min(MOST_FOR_REPEATS * OVERHEAD * job.done.pace()) as u64;
         self.spent += setup() + each * repeats.count();
-        let sweep = self.sweep.get_or_insert_with(|| Box::new(Sweep::new(job.relaxation)));
+        let pacing = self.pacing();
+        let sweep = self.sweep.get_or_insert_with(|| Box::new(Sweep::new(job.relaxation, pacing)));
         sweep.take_over(job, self.expected, cost, repeats);
         true
     }
@@ -94,7 +115,7 @@ impl TakesTurns for SweepRanker {
         self.spent += allowance.spent;
         self.counts += allowance.counts;
         if matches!(progress, Progress::GivesUp) {
-            self.next_try = RETRY * job.done.listed;
+            self.next_try = self.pacing().retry * job.done.listed;
         }
         Ok(progress)
     }
