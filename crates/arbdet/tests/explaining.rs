@@ -327,3 +327,25 @@ fn every_shape_is_explained_or_refused() {
         assert!((0..n).all(|v| depth(v) <= n), "{}", shape.name);
     }
 }
+
+#[test]
+fn a_listing_without_shares_has_the_same_trees_and_no_warning() {
+    let graph = grid(4, 4, 3.0, &mut Random::new(11));
+    let list = |options: Options| {
+        let mut listed = Vec::new();
+        let sum = arbdet::top_each(&graph, &options, |ranked| {
+            listed.push(ranked);
+            std::ops::ControlFlow::Continue(())
+        });
+        (listed, sum.unwrap())
+    };
+    let (with, _) = list(Options::new().count(50));
+    let (without, sum) = list(Options::new().count(50).shares(false));
+    assert!(sum.warnings.is_empty() && sum.enclosure.is_none() && without.len() == 50);
+    for (with, without) in with.iter().zip(&without) {
+        assert!(with.share.is_some() && without.share.is_none());
+        assert_eq!(with.arborescence, without.arborescence);
+    }
+    let (proven, _) = list(Options::new().tolerance(0.9).shares(false));
+    assert!(proven[0].share.is_some());
+}

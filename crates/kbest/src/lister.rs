@@ -99,7 +99,9 @@ impl Lister {
     }
 
     pub(crate) fn has_paths(&self) -> bool {
-        self.rankers.iter().any(|any| matches!(any, AnyRanker::Paths(paths) if paths.done().solved > 0))
+        self.rankers
+            .iter()
+            .any(|any| matches!(any, AnyRanker::Paths(paths) if paths.done().solved > 0))
     }
 
     pub(crate) fn sweep_counts(&self) -> SweepCounts {
@@ -183,8 +185,14 @@ impl Lister {
         }
         let relaxation = self.relaxation.as_ref().expect("the duals were just found");
         let (cheapest, control) = (&self.cheapest[..], &self.control);
-        let mut job =
-            Job { graph, cheapest, relaxation, control, done: self.done(), has_fast_fallback: false };
+        let mut job = Job {
+            graph,
+            cheapest,
+            relaxation,
+            control,
+            done: self.done(),
+            has_fast_fallback: false,
+        };
         job.has_fast_fallback =
             self.rankers.iter().any(|any| with!(any, |ranker| ranker.is_fast_fallback(&job)));
         let (preferred, others) = self.rankers.split_at_mut(self.turn);

@@ -66,6 +66,7 @@ pub struct RankOptions {
     pub(crate) single_root_arc: bool,
     pub(crate) memory: u64,
     pub(crate) expected: u64,
+    pub(crate) most: u64,
     pub(crate) control: Control,
 }
 
@@ -86,6 +87,7 @@ impl RankOptions {
             single_root_arc: false,
             memory: Control::new().memory_budget(),
             expected: 0,
+            most: u64::MAX,
             control: Control::new(),
         }
     }
@@ -120,6 +122,15 @@ impl RankOptions {
     #[must_use]
     pub fn expecting(mut self, count: u64) -> Self {
         self.expected = count;
+        self
+    }
+
+    /// Says that no more than `count` will be taken, so that no table is built for the last few. Unlike
+    /// [`Self::expecting`] it plans nothing, and leaves the order of a ranking that begins with ties as it is.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn at_most(mut self, count: u64) -> Self {
+        self.most = count;
         self
     }
 

@@ -161,3 +161,19 @@ fn a_sweep_takes_few_bytes_and_plans_within_its_budget() {
         assert!(tight.most_bytes <= 6 << 20, "{} bytes", tight.most_bytes);
     }
 }
+
+#[test]
+fn the_default_sweeps_most_of_a_short_lazy_ranking() {
+    let mut random = Random::new(6);
+    for n in [8, 20, 60] {
+        let graph = random.band(n, n, weight(0));
+        let listed = list(&graph, &RankOptions::new(), 2000);
+        assert_same_weights(&listed, &list(&graph, &queue(), 2000));
+        assert!(listed.swept > 1200, "n = {n}: the sweep listed only {}", listed.swept);
+        assert_eq!(list(&graph, &RankOptions::new().at_most(100), 100).swept, 0);
+        let tied = random.band(n, n, weight(2));
+        let [short, lazy] =
+            [100, u64::MAX].map(|most| list(&tied, &RankOptions::new().at_most(most), 100).trees);
+        assert!(short == lazy);
+    }
+}

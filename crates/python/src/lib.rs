@@ -17,6 +17,7 @@ mod networks;
 mod number;
 mod pools;
 mod ranking;
+mod rows;
 mod rules;
 mod run;
 mod scores;
@@ -63,6 +64,8 @@ mod _native {
     use crate::pools::set_threads;
     #[pymodule_export]
     use crate::ranking::{Order, Ranking, best_alone, top};
+    #[pymodule_export]
+    use crate::rows::blank_rows;
     #[pymodule_export]
     use crate::rules::{
         Axis, Column, align, edge_attribute, list_columns, name_attribute, vertices,

@@ -62,6 +62,18 @@ impl Order {
 pub struct Top<'py> {
     trees: Trees,
     sum: Report<'py>,
+    /// Whether the shares are left until one is read.
+    defers_shares: bool,
+}
+
+/// Whether the elimination for the shares is slow beside a short listing, and sure to fit later.
+fn can_defer_shares(graph: &Graph, budget: u64) -> bool {
+    const LEAST_VERTICES: u64 = 200;
+    /// For each cell of a dense matrix of numbers with wide exponents, with room to spare.
+    const CELL_BYTES: u64 = 64;
+    let n = graph.digraph().vertex_count() as u64;
+    let is_plain = graph.scores.is_none() && !graph.single_root;
+    is_plain && n >= LEAST_VERTICES && n * n <= budget / CELL_BYTES
 }
 
 #[pyfunction]
@@ -75,7 +87,9 @@ pub fn top<'py>(
     // The engine counts the same bytes for every arborescence, so their changes get a part of the
     // budget to themselves.
     let (settings, for_changes) = settings.sparing_a_third();
+    let defers_shares = can_defer_shares(graph, settings.memory_budget());
     let mut sum = settings.run_with_options(py, false, |options| {
+        let options = options.shares(!defers_shares);
         let keep = |ranked: RankedRef<'_>| {
             trees.push(ranked.arborescence, ranked.share, ranked.changed.iter().copied());
             is_full = trees.bytes_of_changes() > for_changes;
@@ -94,7 +108,7 @@ pub fn top<'py>(
     }
     // The caller gets the terms, whose digits no cancellation in their sum touches.
     sum.warnings.retain(|warning| !matches!(warning, Warning::FewDigits(_)));
-    Ok(Top { trees, sum: report(py, &sum)? })
+    Ok(Top { trees, sum: report(py, &sum)?, defers_shares })
 }
 
 self_cell::self_cell!(

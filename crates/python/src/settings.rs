@@ -94,9 +94,13 @@ impl Settings {
         self.control.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    pub fn memory_budget(&self) -> u64 {
+        self.control().memory_budget()
+    }
+
     /// The same with two thirds of the memory budget, and the bytes that this leaves.
     pub fn sparing_a_third(&self) -> (Self, u64) {
-        let third = self.control().memory_budget() / 3;
+        let third = self.memory_budget() / 3;
         (self.holding(third), third)
     }
 

@@ -106,3 +106,17 @@ def test_the_best_of_a_batch_is_the_first_of_several(single_root):
     (one, total), (two, totals) = (arbdet.scores.best(s, k, **keywords) for k in (1, 2))
     assert np.allclose(total[:, 0], totals[:, 0], rtol=1e-14, atol=0)
     assert (one[50:150, 0] == two[50:150, 0]).all()
+
+
+@pytest.mark.parametrize("n", [199, 200])
+def test_shares_that_wait_until_they_are_read_are_those_of_the_total(n):
+    rng = np.random.default_rng(n)
+    arcs = rng.random((n + 1, n + 1)) * (rng.random((n + 1, n + 1)) < 0.03)
+    arcs[0, 1:], arcs[:, 0] = 50.0, 0.0
+    np.fill_diagonal(arcs, 0)
+    log_total = np.linalg.slogdet((np.diag(arcs.sum(0)) - arcs)[1:, 1:])[1]
+    trees = arbdet.top(arcs, 600, kind="arcs")
+    assert (type(trees[0]._table).__name__ == "_DeferredShares") == (n == 200)
+    for tree in trees[::100]:
+        log_weight = sum(np.log(arcs[u, v]) for u, v in tree.arcs)
+        assert float(tree.share) == pytest.approx(np.exp(log_weight - log_total), rel=1e-10)

@@ -111,6 +111,7 @@ pub struct Options {
     pub(crate) exact_integers: bool,
     pub(crate) prove: bool,
     pub(crate) bytes_kept_each: u64,
+    pub(crate) shares: bool,
     pub(crate) steps: Option<u64>,
     pub(crate) routes: Option<RouteEnds>,
     pub(crate) control: Control,
@@ -146,6 +147,7 @@ impl Options {
             exact_integers: true,
             prove: false,
             bytes_kept_each: 0,
+            shares: true,
             steps: None,
             routes: None,
             control: Control::new(),
@@ -236,6 +238,14 @@ impl Options {
     #[must_use]
     pub fn bytes_kept_each(self, bytes: u64) -> Self {
         Self { bytes_kept_each: bytes, ..self }
+    }
+
+    /// Whether [`top_each`](crate::top_each) gives shares, as it does by default. They take an elimination,
+    /// which on a large digraph costs more than thousands of arborescences. Without them the sum has no
+    /// proof. A tolerance needs them, and gets them anyway.
+    #[must_use]
+    pub fn shares(self, shares: bool) -> Self {
+        Self { shares, ..self }
     }
 
     /// Ends a search for routes after this many steps, and not after some seconds' work.

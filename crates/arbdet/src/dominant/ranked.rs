@@ -21,7 +21,8 @@ use crate::{Determinant, Method, Options, Status, Warning};
 pub struct Ranked {
     /// Its place, from 1.
     pub rank: u64,
-    /// Its |weight| over that of all arborescences; `None` with [`Warning::NoShares`].
+    /// Its |weight| over that of all arborescences; `None` with [`Warning::NoShares`], or if
+    /// [not asked for](Options::shares).
     pub share: Option<Extended>,
     /// Its signed weight and its arcs.
     pub arborescence: Arborescence,
@@ -33,7 +34,8 @@ pub struct Ranked {
 pub struct RankedRef<'a> {
     /// Its place, from 1.
     pub rank: u64,
-    /// Its |weight| over that of all arborescences; `None` with [`Warning::NoShares`].
+    /// Its |weight| over that of all arborescences; `None` with [`Warning::NoShares`], or if
+    /// [not asked for](Options::shares).
     pub share: Option<Extended>,
     /// Its signed weight and its arcs.
     pub arborescence: &'a Arborescence,
@@ -80,7 +82,7 @@ pub fn top(graph: &Digraph, k: u64) -> Result<Vec<Ranked>> {
 /// Gives `sink` the heaviest arborescences in order, up to the count or the tolerance of `options`,
 /// and returns their sum. It keeps none of them, so it needs no more memory than ranking does.
 ///
-/// It reads the count, the tolerance, the ranker, the bytes kept and the control. It costs one
+/// It reads the count, the tolerance, the ranker, the shares, the bytes kept and the control. It costs one
 /// elimination for the shares, and what a [`Ranking`](crate::Ranking) does.
 ///
 /// ```
@@ -115,7 +117,11 @@ pub(crate) fn each(
     let sum = list(analysis, options.rank_options(), proof, options, sink)?;
     let sum = match proof {
         Some(_) => sum,
-        None => Determinant { warnings: vec![Warning::NoShares], ..without_proof(sum, graph) },
+        None => {
+            let warnings =
+                if options.shares { vec![Warning::NoShares] } else { sum.warnings.clone() };
+            Determinant { warnings, ..without_proof(sum, graph) }
+        }
     };
     Ok(sum.annotated(graph))
 }
@@ -163,8 +169,8 @@ pub(crate) fn among(
     let proof = if ranking.has_scores() { None } else { proof_if_it_fits(analysis, options)? };
     let within_budget = ranking.clone().memory(options.control.memory_budget());
     let sum = list(analysis, within_budget, proof, options, sink)?;
-    let warnings =
-        Vec::from_iter((proof.is_none() && !ranking.has_scores()).then_some(Warning::NoShares));
+    let lacks_shares = options.shares && proof.is_none() && !ranking.has_scores();
+    let warnings = Vec::from_iter(lacks_shares.then_some(Warning::NoShares));
     Ok(Determinant { warnings, ..without_proof(sum, graph) })
 }
 
@@ -205,6 +211,9 @@ pub(crate) fn check_tolerance(analysis: &Analysis<'_>, options: &Options) -> Res
 
 /// A listing can do without its shares, unless it is to stop at a tolerance.
 fn proof_if_it_fits(analysis: &Analysis<'_>, options: &Options) -> Result<Option<Proof>> {
+    if !options.shares && options.tolerance.is_none() {
+        return Ok(None);
+    }
     match Proof::new(analysis) {
         Err(Error::OverMemoryBudget { .. }) if options.tolerance.is_none() => Ok(None),
         proof => proof.map(Some),
@@ -227,8 +236,8 @@ fn list(
         let arborescence = ranking.current(&mut changed).expect("one was just ranked");
         sink(RankedRef { rank, share, arborescence, changed: &changed }).is_continue()
     };
-    let mut ranking = Heaviest::new(analysis, ranking)?;
     let count = options.count.unwrap_or(u64::MAX);
+    let mut ranking = Heaviest::new(analysis, ranking.at_most(count))?;
     let run = ordered::list(&mut ranking, proof.unwrap_or_default(), count, options, each);
     let (last, mut sum) = (run.last(), run.result);
     sum.warnings.extend(analysis.orientation_warning(last.exhausted));

@@ -71,7 +71,8 @@ fn is_repeat(search: &Search, (cost, repeats): &(i64, Repeats)) -> bool {
 impl TakesTurns for PathRanker {
     fn takes_over(&mut self, job: &Job<'_>, ties: impl FnOnce() -> Option<Ties>) -> bool {
         // Before it could list more, the queue would have to go through those that the sweep has listed.
-        let (relaxation, spent) = (job.relaxation, (job.done.pace() * job.done.listed as f64) as u64);
+        let (relaxation, spent) =
+            (job.relaxation, (job.done.pace() * job.done.listed as f64) as u64);
         let least = relaxation.work()
             + relaxation.kernel_work()
             + VERTEX_WORK * relaxation.graph.vertex_count() as u64;

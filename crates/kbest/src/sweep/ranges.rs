@@ -102,7 +102,11 @@ impl Sweep {
         self.expected = expected;
         // In a typical digraph the count is about exp(2√x), where x grows as the cost does.
         let power = 1.0 + (listed as f64).ln() / 2.0;
-        let growth = if self.swept < 0 && !self.has_failed { self.pacing.first_growth } else { FIRST_GROWTH };
+        let growth = if self.swept < 0 && !self.has_failed {
+            self.pacing.first_growth
+        } else {
+            FIRST_GROWTH
+        };
         self.aim = widened(cost, power, self.growth_to_expected(listed as f64).unwrap_or(growth));
         (self.swept, self.may_repeat_at, self.repeats) = (cost - 1, cost, repeats);
         self.tries = u32::from(expected > listed);
@@ -129,7 +133,11 @@ impl Sweep {
     pub(super) fn step(&mut self, job: &Job<'_>, allowance: &mut Allowance) -> Progress {
         if self.reader.turn(&self.repeats) {
             Progress::Working
-        } else if self.tie_class.take_if(|class| class.is_on_trial && job.has_fast_fallback).is_some() {
+        } else if self
+            .tie_class
+            .take_if(|class| class.is_on_trial && job.has_fast_fallback)
+            .is_some()
+        {
             self.has_left_mass = true;
             Progress::GivesUp
         } else if self.tie_class.is_some() {
@@ -200,7 +208,9 @@ impl Sweep {
     fn adapt_guess(&mut self, whole: Option<&Table>, listed: u64) {
         self.guessed_arcs = match whole {
             _ if self.guessed_arcs == usize::MAX => usize::MAX,
-            Some(table) if table.count_up_to(table.costs.end - 1) < listed => self.guessed_arcs.saturating_mul(2),
+            Some(table) if table.count_up_to(table.costs.end - 1) < listed => {
+                self.guessed_arcs.saturating_mul(2)
+            }
             Some(_) => self.guessed_arcs,
             None => (self.guessed_arcs / 2).max(LEAST_GUESSED_ARCS),
         };

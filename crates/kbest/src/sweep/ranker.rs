@@ -34,6 +34,8 @@ const GRANTED_WORK: u64 = 2_000_000;
 /// many. A first table that is short of credit fails, and leaves thousands to the queue.
 const WORK_BEFORE_ADVANCE: f64 = 0.25;
 const TABLES_ADVANCED: f64 = 16.0;
+/// A first table usually takes about this many times the least work.
+const USUAL_FIRST_TABLE: f64 = 4.0;
 
 pub(crate) struct SweepRanker {
     /// It starts only when it first takes a turn.
@@ -43,6 +45,8 @@ pub(crate) struct SweepRanker {
     memory: u64,
     /// How many arborescences the caller is known to want, or 0.
     expected: u64,
+    /// How many it will take at the most.
+    most: u64,
     /// The work that has gone into tables, in the units of an [`Allowance`].
     spent: u64,
     /// It does not try again before this many are listed.
@@ -52,13 +56,21 @@ pub(crate) struct SweepRanker {
 
 impl SweepRanker {
     pub(crate) fn new(options: &RankOptions) -> Self {
-        let RankOptions { ranker, memory, expected, .. } = *options;
+        let RankOptions { ranker, memory, expected, most, .. } = *options;
         let (is_asked_for, counts) = (ranker == Ranker::Sweep, SweepCounts::default());
-        Self { sweep: None, is_asked_for, memory, expected, spent: 0, next_try: 0, counts }
+        Self { sweep: None, is_asked_for, memory, expected, most, spent: 0, next_try: 0, counts }
     }
 
     fn pacing(&self) -> Pacing {
         if self.is_asked_for { Pacing::NAMED } else { Pacing::CHOSEN }
+    }
+
+    /// Whether the queue would reach the end of the listing before a first table was built.
+    fn is_nearly_over(&self, job: &Job<'_>) -> bool {
+        let left = job.done.pace() * self.most.saturating_sub(job.done.listed) as f64;
+        self.sweep.is_none()
+            && !self.is_asked_for
+            && left < USUAL_FIRST_TABLE * least_work(job) as f64
     }
 
     /// The work that it may spend now.
@@ -100,6 +112,10 @@ impl TakesTurns for SweepRanker {
         };
         let mut repeats = Repeats::default();
         ties.into_iter().for_each(|changes| repeats.add(changes));
+        if repeats.count() <= 1 && self.is_nearly_over(job) {
+            self.next_try = 2 * listed;
+            return false;
+        }
         let each = REPEAT_WORK.min(MOST_FOR_REPEATS * OVERHEAD * job.done.pace()) as u64;
         self.spent += setup() + each * repeats.count();
         let pacing = self.pacing();

@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 import gc
-from collections import deque
 from collections.abc import Hashable
 from dataclasses import MISSING, Field, dataclass, fields
-from itertools import repeat
 from typing import Any, Protocol
 
+from . import _native
 from ._numbers import Extended
 
 Edge = tuple[Hashable, ...]
-_MANY = 10_000
+_MANY = 500
 
 
 class Table(Protocol):
@@ -81,16 +80,13 @@ for _field in fields(Arborescence):
 
 
 def rows_of(table: Table) -> list[Arborescence]:
-    """An arborescence for each row. No loop here runs any Python code."""
+    """An arborescence for each row."""
     # The collector would find nothing among them, and would take longer than making them.
     is_paused = len(table) > _MANY and gc.isenabled()
     try:
         if is_paused:
             gc.disable()
-        trees = list(map(object.__new__, repeat(Arborescence, len(table))))
+        return _native.blank_rows(Arborescence, table, len(table))
     finally:
         if is_paused:
             gc.enable()
-    deque(map(vars(_Row)["_table"].__set__, trees, repeat(table)), maxlen=0)
-    deque(map(vars(_Row)["_row"].__set__, trees, range(len(trees))), maxlen=0)
-    return trees

@@ -1,5 +1,5 @@
 from collections.abc import Callable, Sequence
-from typing import Any, TypeAlias, TypedDict
+from typing import Any, TypeAlias, TypedDict, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,6 +8,7 @@ from typing_extensions import Self
 # One extended-range number, and many: mantissas and powers of two.
 _Parts: TypeAlias = tuple[float, int]
 _Arrays: TypeAlias = tuple[NDArray[np.float64], NDArray[np.int64]]
+_Row = TypeVar("_Row")
 
 VERSION: str
 ORIENT: str
@@ -31,6 +32,7 @@ class Trees:
 class _Top(TypedDict):
     trees: Trees
     sum: _Report
+    defers_shares: bool
 
 class _Stack(TypedDict):
     signs: NDArray[np.float64]
@@ -253,6 +255,7 @@ def slogdet_of_stack(stack: NDArray[np.float64], settings: Settings) -> _Stack: 
 def minor(graph: Graph, rows: list[int], columns: list[int], settings: Settings) -> _Report: ...
 def band(diagonals: tuple[Any, ...]) -> _Report | None: ...
 def check_band(diagonals: Sequence[NDArray[np.float64]]) -> None: ...
+def blank_rows(of_class: type[_Row], table: object, count: int, /) -> list[_Row]: ...
 def top(graph: Graph, order: Order, settings: Settings) -> _Top: ...
 def best_alone(
     scores: NDArray[np.float64], root: int | None, sign: float, single_root: bool

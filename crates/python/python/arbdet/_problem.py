@@ -113,15 +113,13 @@ class Problem:
             forbidden=[arc for edge in forbidden for arc in self.edges.named(edge)],
         )
 
-    def trees(self, found: _native.Trees, first_rank: int) -> list[Arborescence]:
+    def trees(
+        self, found: _native.Trees, first_rank: int = 1, *, defers_shares: bool = False
+    ) -> list[Arborescence]:
         """Some of the listing, which begins with rank 1."""
         if first_rank == 1:
             self.first = found.first()
-        return rows_of(_Table(self, found, first_rank))
-
-    def draws(self, found: _native.Trees) -> list[Arborescence]:
-        self.first = found.first()
-        return rows_of(_Draws(self, found, 1))
+        return rows_of((_DeferredShares if defers_shares else _Table)(self, found, first_rank))
 
     @cached_property
     def total_weight(self) -> Extended:
@@ -183,8 +181,8 @@ class _Table:
         return None if share is None else Extended(*share)
 
 
-class _Draws(_Table):
-    """Draws that walks made have no shares until one is read, since those take an elimination."""
+class _DeferredShares(_Table):
+    """Trees that may have no shares until one is read, since those take an elimination."""
 
     def share(self, row: int) -> Extended | None:
         share, weight = super().share(row), self.weight(row)

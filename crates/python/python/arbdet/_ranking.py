@@ -51,6 +51,7 @@ def top(
     `score`, `require` and `forbid` are as in `arborescences`. Shares stay those of all
     arborescences. The list counts against `memory`, and is cut short with a warning if it must be.
     It holds the trees in arrays: a list of `arcs` is made, beyond that budget, when it is read.
+    On a large digraph, the elimination for the shares also waits until one is read.
     """
     if k is None and tol is None:
         raise TypeError("top needs k or tol")
@@ -67,7 +68,7 @@ def top(
     with nullcontext() if tol is None else problem.source.truncating(chosen):
         found = _native.top(problem.graph, order, chosen)
     determinant(found["sum"])
-    return problem.trees(found["trees"], 1)
+    return problem.trees(found["trees"], defers_shares=found["defers_shares"])
 
 
 def arborescences(
@@ -119,7 +120,7 @@ def sample(
         seed=seed_or_random(seed),
         bytes_kept_each=_BYTES_PER_TREE + _BYTES_PER_CHANGE * problem.graph.size,
     )
-    return problem.draws(found)
+    return problem.trees(found, defers_shares=True)
 
 
 def _rank(
