@@ -15,7 +15,7 @@
 //!
 //! | module | has | start with |
 //! | --- | --- | --- |
-//! | [`input`] | digraphs, networks, numbers and test matrices | [`Digraph::from_matrix`], [`Digraph::from_arcs`], [`Generator`] |
+//! | [`input`] | digraphs, networks, numbers and test matrices | [`Digraph::from_matrix`], [`Digraph::from_arcs`], [`Digraph::from_edges`], [`Generator`] |
 //! | [`determinants`] | determinants, minors and inverses | [`det`], [`det_with`], [`det_matrix`], [`det_band`] |
 //! | [`dominant`](mod@dominant) | the heaviest arborescences, routes, marginals and draws | [`top`], [`Ranking`], [`Ensemble`] |
 //! | [`kept`] | the dominant arborescences, or a whole digraph, at other weights | [`dominant()`], [`Dominant`], [`Scan`] |

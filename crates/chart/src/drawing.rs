@@ -2,11 +2,12 @@
 
 use std::fmt::Write;
 
-use arbdet::{Arborescence, Arc, Digraph, Extended};
+use arbdet::{Arborescence, Arc, Digraph, Edge, Extended};
 
 use crate::canvas::{COLOURS, Canvas, INK, MUTED, Point, px};
 use crate::layout::{self, Layout, MOST_ON_CIRCLE};
-use crate::map::{self, Map, Stroke};
+use crate::map::{Map, Stroke};
+use crate::pointing::{Pointing, lowest_first};
 use crate::text::{clipped, percent, printable, significant, width};
 
 const FAINT: &str = "#cfcfcf";
@@ -44,17 +45,18 @@ impl Tree {
 #[derive(Clone, Debug)]
 pub struct Drawing<'g> {
     graph: &'g Digraph,
-    flow: bool,
+    pointing: Pointing,
     labels: Vec<String>,
     /// The half-width and half-height of a vertex.
     half: Point,
     first: Option<Arborescence>,
     scores: Option<&'g [f64]>,
+    ranks_only: bool,
 }
 
 impl<'g> Drawing<'g> {
     /// With `flow`, arrows point the way that probability flows, against the arcs, and a state
-    /// with a root arc has a double ring in place of it.
+    /// with a root arc has a double ring in place of it. An undirected graph has neither arrowheads nor a root.
     pub fn new(graph: &'g Digraph, flow: bool) -> Self {
         let names = (0..graph.vertex_count())
             .map(|v| graph.label(v).into_owned())
@@ -62,7 +64,31 @@ impl<'g> Drawing<'g> {
         let labels: Vec<String> = names.map(|name| printable(&name)).collect();
         let widest =
             labels.iter().map(|label| 6.2 * width(&clipped(label, 16)) + 6.0).fold(13.0, f64::max);
-        Self { graph, flow, labels, half: (widest, 13.0), first: None, scores: None }
+        let pointing = Pointing::new(graph, flow);
+        Self {
+            graph,
+            pointing,
+            labels,
+            half: (widest, 13.0),
+            first: None,
+            scores: None,
+            ranks_only: false,
+        }
+    }
+
+    /// Says that the scores are no logarithms of weights, so that a caption gives their sum.
+    #[must_use]
+    pub fn ranks_only(self, ranks_only: bool) -> Self {
+        Self { ranks_only, ..self }
+    }
+
+    /// Leaves out the root, and gives the vertex that heads a tree a double ring.
+    #[must_use]
+    pub fn without_root(self, without_root: bool) -> Self {
+        match self.pointing {
+            Pointing::FromRoot if without_root => Self { pointing: Pointing::FromHead, ..self },
+            _ => self,
+        }
     }
 
     /// Highlights the arcs in which an arborescence differs from `first`. Large ones are then all laid
@@ -83,7 +109,7 @@ impl<'g> Drawing<'g> {
     }
 
     fn is_changed(&self, arc: &Arc) -> bool {
-        self.first.as_ref().is_some_and(|first| first.arcs()[arc.target].id != arc.id)
+        self.first.as_ref().is_some_and(|first| !self.pointing.has(self.graph, first, arc))
     }
 
     /// The colour of an arc, if the tree has it.
@@ -95,15 +121,24 @@ impl<'g> Drawing<'g> {
     }
 
     fn caption(&self, tree: &Tree) -> String {
+        let caption =
+            match self.scores.filter(|_| self.ranks_only).map(|own| tree.arborescence.score(own)) {
+                Some(score) if score.is_finite() => {
+                    format!("{}: score {}", tree.rank, significant(Extended::new(score), 6))
+                }
+                Some(overflow) => format!("{}: score {overflow}", tree.rank),
+                None => tree.caption(),
+            };
         match tree.arborescence.arcs().iter().filter(|arc| self.is_changed(arc)).count() {
-            0 => tree.caption(),
-            count => format!("{}; {count} changed (green)", tree.caption()),
+            0 => caption,
+            count => format!("{caption}; {count} changed (green)"),
         }
     }
 
     fn map(&self, tree: &Tree) -> Option<Map> {
         let around = self.first.as_ref().unwrap_or(&tree.arborescence);
-        (self.graph.vertex_count() > MOST_IN_ROWS).then(|| Map::new(around, !self.flow))
+        (self.graph.vertex_count() > MOST_IN_ROWS)
+            .then(|| Map::new(around, self.pointing.shows_root()))
     }
 
     /// A large arborescence. Where it differs from the first, the arcs that they share are faint.
@@ -124,24 +159,39 @@ impl<'g> Drawing<'g> {
                 },
                 false => Stroke { colour, width: bold, opacity: 1.0 },
             };
-            map.arrow(canvas, ends, stroke);
+            map.arrow(canvas, ends, stroke, self.pointing.has_heads());
         }
         let noted = changed.iter().filter_map(|arc| self.ends(arc)).flat_map(<[usize; 2]>::from);
         let noted: Vec<usize> = noted.take(40).chain(tree.path.iter().copied()).collect();
-        map.vertices(canvas, self.graph, !self.flow, &noted);
+        map.vertices(canvas, self.graph, self.pointing.shows_root(), &noted);
+    }
+
+    /// The arcs to draw. An edge has one: the tree's, if it has the edge.
+    fn arcs(&self, tree: &Tree) -> Vec<Arc> {
+        if !self.graph.is_undirected() {
+            return self.graph.arcs().collect();
+        }
+        let mut edges = self.graph.edges();
+        edges.sort_by_key(|edge| lowest_first(edge.ends));
+        let arc = |edge: &Edge| {
+            let in_tree = edge.ends.map(|end| tree.arborescence.arcs()[end]);
+            let is_its = |arc: &Arc| self.graph.position(arc.id) == Some(edge.position);
+            in_tree.into_iter().find(is_its).unwrap_or_else(|| self.graph.arc(edge.arc))
+        };
+        edges.iter().map(arc).collect()
     }
 
     /// The ends of an arc, in the direction that it is drawn; `None` if it is not.
     fn ends(&self, arc: &Arc) -> Option<(usize, usize)> {
-        map::ends(arc, self.graph.vertex_count(), self.flow)
+        self.pointing.ends(arc, self.graph.vertex_count())
     }
 
     fn is_sink(&self, tree: &Tree, vertex: usize) -> bool {
-        self.flow && tree.arborescence.arcs()[vertex].source.is_none()
+        self.pointing.marks_head() && tree.arborescence.arcs()[vertex].source.is_none()
     }
 
     fn vertices(&self) -> std::ops::Range<usize> {
-        0..self.labels.len() - usize::from(self.flow)
+        0..self.labels.len() - usize::from(!self.pointing.shows_root())
     }
 
     /// The Graphviz source of the whole digraph, with the arborescence in bold.
@@ -149,8 +199,10 @@ impl<'g> Drawing<'g> {
         let quoted = |text: &str| {
             format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;"))
         };
+        let (kind, link) =
+            if self.pointing.has_heads() { ("digraph", "->") } else { ("graph", "--") };
         let mut dot = format!(
-            "digraph arborescence {{\n  label={};\n  edge [color=\"{FAINT}\", fontcolor=\"#909090\"];\n",
+            "{kind} arborescence {{\n  label={};\n  edge [color=\"{FAINT}\", fontcolor=\"#909090\"];\n",
             quoted(&self.caption(tree))
         );
         let mut line = |text: String| writeln!(dot, "  {text};").expect("a string takes any text");
@@ -158,13 +210,13 @@ impl<'g> Drawing<'g> {
             let ring = if self.is_sink(tree, v) { ", peripheries=2" } else { "" };
             line(format!("v{v} [label={}{ring}]", quoted(&self.labels[v])));
         }
-        for arc in self.graph.arcs() {
+        for arc in self.arcs(tree) {
             let Some((from, to)) = self.ends(&arc) else { continue };
             let style = self.colour(tree, &arc).map_or(String::new(), |colour| {
                 format!(", color=\"{colour}\", fontcolor=\"{colour}\", penwidth=2.5")
             });
             line(format!(
-                "v{from} -> v{to} [label=\"{}\"{style}]",
+                "v{from} {link} v{to} [label=\"{}\"{style}]",
                 significant(self.number(&arc), 4)
             ));
         }
@@ -220,9 +272,9 @@ impl<'g> Drawing<'g> {
         if let Some(map) = self.map(tree) {
             Layout { places: Vec::new(), size: (map.side, map.side) }
         } else if self.is_small() {
-            layout::circle(self.graph.vertex_count(), !self.flow, self.half)
+            layout::circle(self.graph.vertex_count(), self.pointing.shows_root(), self.half)
         } else {
-            layout::tree(&tree.arborescence, !self.flow, self.half)
+            layout::tree(&tree.arborescence, self.pointing.shows_root(), self.half)
         }
     }
 
@@ -232,7 +284,7 @@ impl<'g> Drawing<'g> {
             [false, true].into_iter().filter(|&bold| bold || self.graph.arc_count() <= MOST_ARCS)
         {
             let (mut previous, mut repeats) = (None, 0.0);
-            for arc in self.graph.arcs() {
+            for arc in self.arcs(tree) {
                 let Some((from, to)) = self.ends(&arc) else { continue };
                 repeats = if previous.replace((from, to)) == Some((from, to)) {
                     repeats + 1.0
@@ -244,7 +296,8 @@ impl<'g> Drawing<'g> {
                     continue;
                 }
                 // Arcs bend to their left, so that opposite and parallel ones stay apart.
-                let bend = if bold && !self.is_small() { 0.0 } else { 20.0 + 22.0 * repeats };
+                let least = if self.pointing.has_heads() { 20.0 } else { 0.0 };
+                let bend = if bold && !self.is_small() { 0.0 } else { least + 22.0 * repeats };
                 let middle =
                     self.arrow(canvas, [layout.places[from], layout.places[to]], bend, colour);
                 weights.extend(
@@ -324,6 +377,7 @@ impl<'g> Drawing<'g> {
         };
         let ((start, _), (tip, back)) = (rim(from), rim(to));
         let (head, thickness) = if colour.is_some() { (10.0, 2.2) } else { (7.0, 0.8) };
+        let head = if self.pointing.has_heads() { head } else { 0.0 };
         let (base, paint) = (step(tip, back, head), colour.unwrap_or(FAINT));
         let text = |(x, y): Point| format!("{},{}", px(x), px(y));
         let path = format!("M{} Q{} {}", text(start), text(control), text(base));
@@ -343,10 +397,11 @@ impl<'g> Drawing<'g> {
             step(base, (back.1, -back.0), 0.42 * head),
             step(base, (-back.1, back.0), 0.42 * head),
         ];
-        canvas.shape(
-            "polygon",
-            &[("points", &corners.map(text).join(" ")), ("fill", &paint), ("opacity", &opacity)],
-        );
+        if head > 0.0 {
+            let points = corners.map(text).join(" ");
+            canvas
+                .shape("polygon", &[("points", &points), ("fill", &paint), ("opacity", &opacity)]);
+        }
         // Short of the middle, where the arcs of a circle cross.
         let t = if self.is_small() { 0.4 } else { 0.5 };
         let blend = |a: f64, b: f64, c: f64| {

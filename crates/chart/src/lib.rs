@@ -22,6 +22,7 @@ mod framing;
 mod layout;
 mod map;
 mod marginals;
+mod pointing;
 mod render;
 mod routes;
 mod study;

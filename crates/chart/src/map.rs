@@ -128,9 +128,29 @@ impl Map {
         least + 0.55 * (self.below[vertex] as f64).ln()
     }
 
-    /// An arrow between two vertices. It bends to its left, so that opposite ones stay apart.
-    pub(crate) fn arrow(&self, canvas: &mut Canvas, (from, to): (usize, usize), stroke: Stroke) {
+    /// An arrow between two vertices. It bends to its left, so that opposite ones stay apart. Without a
+    /// head it is a straight line.
+    pub(crate) fn arrow(
+        &self,
+        canvas: &mut Canvas,
+        (from, to): (usize, usize),
+        stroke: Stroke,
+        has_head: bool,
+    ) {
         let (a, b) = (self.places[from], self.places[to]);
+        if !has_head {
+            let path = format!("M{},{} L{},{}", px(a.0), px(a.1), px(b.0), px(b.1));
+            let (width, opacity) = (px(stroke.width), px(stroke.opacity));
+            return canvas.shape(
+                "path",
+                &[
+                    ("d", &path),
+                    ("stroke", &stroke.colour),
+                    ("stroke-width", &width),
+                    ("opacity", &opacity),
+                ],
+            );
+        }
         let control =
             (a.0.midpoint(b.0) + 0.08 * (b.1 - a.1), a.1.midpoint(b.1) - 0.08 * (b.0 - a.0));
         let short =
@@ -180,14 +200,5 @@ impl Map {
                 break;
             }
         }
-    }
-}
-
-/// The ends of an arc in the direction that it is drawn, with the root as number n. With `flow` it
-/// points against the arc, and a root arc is not drawn.
-pub(crate) fn ends(arc: &arbdet::Arc, n: usize, flow: bool) -> Option<(usize, usize)> {
-    match flow {
-        true => arc.source.map(|source| (arc.target, source)),
-        false => Some((arc.source.unwrap_or(n), arc.target)),
     }
 }

@@ -3,7 +3,8 @@
 use arbdet::{Digraph, Extended, Marginals, RankOptions, Ranking};
 
 use crate::canvas::{COLOURS, Canvas, MUTED};
-use crate::map::{Map, Stroke, ends};
+use crate::map::{Map, Stroke};
+use crate::pointing::Pointing;
 use crate::text::significant;
 
 /// Arcs with less than this share are not drawn, nor more than this many arcs.
@@ -13,25 +14,42 @@ const HEADING: f64 = 56.0;
 
 /// The digraph as SVG, with each arc as wide and as dark as its share is large. It is laid out
 /// around the arborescence of the likeliest arcs. With `flow`, arrows point against the arcs, as
-/// probability flows, and the root is left out.
+/// probability flows, and the root is left out. An undirected graph has a line for each edge.
 pub fn marginals_picture(graph: &Digraph, marginals: &Marginals, flow: bool) -> String {
     let n = graph.vertex_count();
-    let share = |arc: &arbdet::Arc| marginals.shares[arc.id.index()].to_f64_lossy();
+    let pointing = Pointing::new(graph, flow);
+    let mut shares = Vec::from_iter(marginals.shares.iter().map(|share| share.to_f64_lossy()));
+    let mut drawn = marginals.largest(MOST_ARCS);
+    if graph.is_undirected() {
+        let mut edges = marginals.of_edges(graph);
+        let mut by_position = vec![0.0; graph.position_count()];
+        edges.iter().for_each(|(edge, share)| by_position[edge.position] = share.to_f64_lossy());
+        shares = graph
+            .arcs()
+            .map(|arc| graph.position(arc.id).map_or(1.0, |at| by_position[at]))
+            .collect();
+        edges.sort_by_key(|&(_, share)| std::cmp::Reverse(share));
+        drawn = edges.iter().take(MOST_ARCS).map(|(edge, _)| edge.arc).collect();
+    }
+    let share = |arc: &arbdet::Arc| shares[arc.id.index()];
     let by_share = RankOptions::new().scores(graph.arcs().map(|arc| share(&arc)));
     let likeliest = Ranking::with_options(graph, &by_share).ok().and_then(|mut trees| trees.next());
     let Some(likeliest) = likeliest else { return Canvas::new((1.0, 1.0)).finish() };
-    let map = Map::new(&likeliest, !flow);
+    let map = Map::new(&likeliest, pointing.shows_root());
     let mut canvas = Canvas::new((map.side.max(620.0), map.side + HEADING));
     let effective = significant(marginals.effective_count().max(Extended::ONE), 3);
-    let title = format!("Shares of the arcs; in effect {effective} arborescences");
+    let title = match graph.is_undirected() {
+        true => format!("Shares of the edges; in effect {effective} spanning trees"),
+        false => format!("Shares of the arcs; in effect {effective} arborescences"),
+    };
     canvas.text((16.0, 24.0), 15.0, "start", &title, &[("font-weight", &"bold")]);
     let key = "Width and darkness show the share. Blue: the likeliest tree. Orange: its rivals, down to 0.5%.";
     canvas.text((16.0, 44.0), 12.0, "start", key, &[("fill", &MUTED)]);
     canvas.open("g", &[("transform", &format!("translate(0 {HEADING})"))]);
     let widest = if n > 100 { 2.0 } else { 4.5 };
-    for arc in marginals.largest(MOST_ARCS).into_iter().rev().map(|id| graph.arc(id)) {
-        let is_rival = likeliest.arcs()[arc.target].id != arc.id;
-        let Some(ends) = ends(&arc, n, flow).filter(|_| !is_rival || share(&arc) >= LEAST_SHARE)
+    for arc in drawn.into_iter().rev().map(|id| graph.arc(id)) {
+        let is_rival = !pointing.has(graph, &likeliest, &arc);
+        let Some(ends) = pointing.ends(&arc, n).filter(|_| !is_rival || share(&arc) >= LEAST_SHARE)
         else {
             continue;
         };
@@ -41,9 +59,9 @@ pub fn marginals_picture(graph: &Digraph, marginals: &Marginals, flow: bool) -> 
             width: 0.3 + widest * share(&arc),
             opacity: 0.08 + 0.92 * share(&arc),
         };
-        map.arrow(&mut canvas, ends, stroke);
+        map.arrow(&mut canvas, ends, stroke, pointing.has_heads());
     }
-    map.vertices(&mut canvas, graph, !flow, &[]);
+    map.vertices(&mut canvas, graph, pointing.shows_root(), &[]);
     canvas.close("g");
     canvas.finish()
 }

@@ -75,7 +75,10 @@ pub fn facts(result: &Determinant, graph: Option<&Digraph>) -> Facts {
         facts.add("arborescences", grouped(count) + &share);
     }
     if let Some(label) = unreachable(result, graph) {
-        facts.add("reason", format!("the root cannot reach vertex {label}"));
+        match graph.is_some_and(Digraph::is_undirected) {
+            true => facts.add("reason", "the graph is not connected"),
+            false => facts.add("reason", format!("the root cannot reach vertex {label}")),
+        }
         return facts;
     }
     if let Some(enclosure) =
@@ -137,7 +140,8 @@ pub fn suggest_grouping(captured: Option<Extended>, session: &mut Session) {
 pub fn conclude(result: &Determinant, graph: Option<&Digraph>, session: &mut Session) {
     warn(&result.warnings, session);
     let count = grouped(result.arborescences.unwrap_or(0));
-    if let Some(label) = unreachable(result, graph) {
+    // Of an undirected graph in several parts, reading it has warned.
+    if let Some(label) = unreachable(result, graph.filter(|graph| !graph.is_undirected())) {
         session.note(format!(
             "the root cannot reach vertex {label}, so the determinant is 0; if the matrix has lost tiny \
              column sums to rounding, give the weights with --as arcs or --as rates"

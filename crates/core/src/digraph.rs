@@ -211,7 +211,7 @@ impl Digraph {
     pub fn memory_usage(&self) -> usize {
         4 * (self.starts.len() + self.sources.len())
             + self.weights.bytes()
-            + self.positions.get().map_or(0, |own| size_of_val(&own.of_arcs[..]))
+            + self.positions.get().map_or(0, |own| own.bytes())
             + self.diagonal.as_ref().map_or(0, Numbers::bytes)
     }
 

@@ -5,6 +5,7 @@ pub mod arcs {
     pub use crate::arborescence::{arborescence, copy_arc, set_arc, set_weight, weight_of};
     pub use crate::components::{Components, longest_two_way_path};
     pub use crate::digraph::{arc_id, sources, span, weights};
+    pub use crate::edges::{edge_lines, with_edges};
     pub use crate::entries::MAX_SIZE;
     pub use crate::positions::{Listed, NO_POSITION, Positions, check_count, listed_as, positions};
     pub use crate::traced::{NO_ENTRY, Traced, traced};

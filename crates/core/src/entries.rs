@@ -119,14 +119,25 @@ impl Entries {
     /// Keeps only the entries whose `(i, j)` passes `keep`.
     pub fn retain(&mut self, keep: impl Fn(usize, usize) -> bool) {
         let is_kept: Vec<bool> = self.iter().map(|(i, j, _)| keep(i, j)).collect();
+        self.retain_places(&is_kept);
+    }
+
+    /// Keeps only the entries at the places where `is_kept` is true.
+    #[doc(hidden)]
+    pub fn retain_places(&mut self, is_kept: &[bool]) {
         fn sift<T>(items: &mut Vec<T>, is_kept: &[bool]) {
             let mut is_kept = is_kept.iter();
             items.retain(|_| is_kept.next() == Some(&true));
         }
-        sift(&mut self.rows, &is_kept);
-        sift(&mut self.columns, &is_kept);
-        sift(&mut self.numbers.values, &is_kept);
-        sift(&mut self.numbers.tags, &is_kept);
+        sift(&mut self.rows, is_kept);
+        sift(&mut self.columns, is_kept);
+        sift(&mut self.numbers.values, is_kept);
+        sift(&mut self.numbers.tags, is_kept);
+    }
+
+    /// Makes every number 1.
+    pub fn unweight(&mut self) {
+        self.numbers = Numbers::doubles(vec![1.0; self.len()]);
     }
 
     /// Swaps i and j.

@@ -131,7 +131,7 @@ pub enum Error {
     #[error("the matrix of a rate network is singular")]
     NoRootOrStep,
     /// A route among rates was asked for with no state to start from.
-    #[error("a route among rates needs a state to start from")]
+    #[error("a route among rates or edges needs a state to start from")]
     NoStart,
     /// No column or attribute has the name that was given for the weights.
     #[error("there is no weight called {name:?}; {}", describe_names(known))]

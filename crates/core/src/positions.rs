@@ -29,6 +29,8 @@ pub struct Positions {
     pub of_arcs: Vec<u32>,
     /// The lines whose weight is zero.
     pub absent: Vec<Listed>,
+    /// The ends of each line, if the lines are the edges of an undirected graph.
+    pub(crate) edge_ends: Option<Vec<[u32; 2]>>,
     /// Whether there was a list. If not, this is the order of the matrix, row by row.
     is_given: bool,
 }
@@ -36,7 +38,7 @@ pub struct Positions {
 impl Positions {
     /// Parallel arcs are matched in the order of the list. An arc that it lacks comes after it, unless its
     /// target `is_fixed`.
-    fn new(
+    pub(crate) fn new(
         graph: &Digraph,
         mut count: usize,
         list: impl Iterator<Item = Listed>,
@@ -61,7 +63,11 @@ impl Positions {
                 (of_arcs[arc], count) = (count as u32, count + 1);
             }
         }
-        Self { count, of_arcs, absent, is_given: true }
+        Self { count, of_arcs, absent, edge_ends: None, is_given: true }
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        size_of_val(&self.of_arcs[..]) + size_of_val(self.edge_ends.as_deref().unwrap_or_default())
     }
 
     /// Row by row. A root arc has the place of its diagonal entry, even where its weight is zero.

@@ -9,7 +9,7 @@
 
 use arbdet_core::engine::arcs::{arc_id, sources, span};
 use arbdet_core::engine::parallel::{section, task};
-use arbdet_core::{ArcId, Control, Digraph, Error, Extended, Result};
+use arbdet_core::{ArcId, Control, Digraph, Edge, Error, Extended, Result};
 use arbdet_eliminate as eliminate;
 use arbdet_eliminate::{Reducer, arc_escapes, front_escapes};
 use arbdet_kbest::engine::ClosedGaps;
@@ -77,6 +77,17 @@ impl Marginals {
         }
         arcs.sort_unstable_by_key(key);
         arcs.into_iter().map(arc_id).collect()
+    }
+
+    /// The [edges](Digraph::edges) of an undirected `graph`, each with its share. That is the sum of its two
+    /// arcs' shares, since no tree has both.
+    pub fn of_edges(&self, graph: &Digraph) -> Vec<(Edge, Extended)> {
+        let mut shares = vec![Extended::ZERO; graph.position_count()];
+        for edge in graph.arcs().filter_map(|arc| graph.edge(arc.id)) {
+            shares[edge.position] += self.shares[edge.arc.index()];
+        }
+        let with_share = |edge: Edge| (edge, shares[edge.position].min(Extended::ONE));
+        graph.edges().into_iter().map(with_share).collect()
     }
 }
 

@@ -17,6 +17,7 @@
 mod binary;
 mod error;
 mod limits;
+mod meaning;
 mod options;
 mod source;
 mod stream;
@@ -28,7 +29,7 @@ mod write;
 use std::io::Read;
 use std::path::Path;
 
-use arbdet_core::{Entries, Error};
+use arbdet_core::Entries;
 #[doc(inline)]
 pub use arbdet_rules as rules;
 #[doc(hidden)]
@@ -43,14 +44,19 @@ use crate::error::{Fault, Outcome};
 use crate::source::Source;
 use crate::text::Extras;
 use crate::warnings::Warnings;
-use arbdet_rules::{Name, engine};
+use arbdet_rules::Name;
 
 /// What a file holds.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Input {
-    /// The triples, transposed if that was asked for.
+    /// The triples, transposed if that was asked for or a table's corner says so. Of a table of edges, they are
+    /// one triangle.
     pub entries: Entries,
+    /// What they stand for: as the options said, unless they [follow the header](ReadOptions::follows_header).
+    pub meaning: Meaning,
+    /// What the file said of itself, and was taken at its word.
+    pub notes: Vec<String>,
     /// The guesses that the reader made, each with the option that settles it.
     pub warnings: Vec<String>,
     /// Each entry's name, if [`ReadOptions::extra`] asks for names and the file has any.
@@ -83,39 +89,21 @@ pub fn read(
     input(Box::new(reader), options).map_err(|fault| fault.named(name))
 }
 
-fn input(reader: stream::Reader<'_>, options: &ReadOptions) -> Outcome<Input> {
+fn input(reader: stream::Reader<'_>, given: &ReadOptions) -> Outcome<Input> {
     let (mut warnings, mut extras) = (Warnings::default(), Extras::default());
+    let options = &given.for_readers();
     let mut entries = match source::open(reader, options)? {
-        Source::Npy(reader) => binary::npy::read(reader, options, &mut warnings)?,
-        Source::Zip(reader) => binary::npz::read(reader, options, &mut warnings)?,
+        Source::Npy(reader) => binary::npy::read(reader, options, &mut extras, &mut warnings)?,
+        Source::Zip(reader) => binary::npz::read(reader, options, &mut extras, &mut warnings)?,
         Source::Text(lines) => text::read(lines, options, &mut extras, &mut warnings)?,
     };
-    if options.transpose {
-        entries.transpose();
-    }
-    let Extras { names, times } = extras;
-    let has_values = names.iter().flatten().all(|name| name.has_value);
-    if options.meaning == Meaning::Rates && !options.undirected && has_values {
-        check_orientation(&entries, options.transpose, &mut warnings)?;
-    }
+    let meaning = if extras.says_rates { Meaning::Rates } else { given.meaning };
+    let notes = meaning::settle(&mut entries, &mut extras, meaning, options, &mut warnings)?;
     if entries.iter().any(|(_, _, x)| x.is_subnormal()) {
         warnings.push("some numbers are under 2.2e-308, where a double keeps fewer digits".into());
     }
+    let Extras { names, times, .. } = extras;
     let names = names.iter().any(Option::is_some).then_some(names);
-    Ok(Input { entries, warnings: warnings.0, names, times: (!times.is_empty()).then_some(times) })
-}
-
-/// After `--transpose`, rates that are the wrong way round were right without it.
-fn check_orientation(rates: &Entries, transposed: bool, warnings: &mut Warnings) -> Outcome<()> {
-    const ADVICE: &str = "it is stored by rows; leave out --transpose";
-    match engine::check_orientation(rates.size(), rates.iter()) {
-        Err(Error::StoredByColumns) if transposed => {
-            return Err(Fault::new(format!("the diagonal of this rate table shows that {ADVICE}")));
-        }
-        Ok(Some(_)) if transposed => {
-            warnings.push(format!("the sums of this rate table suggest that {ADVICE}"))
-        }
-        outcome => warnings.remark(outcome?),
-    }
-    Ok(())
+    let times = (!times.is_empty()).then_some(times);
+    Ok(Input { entries, meaning, notes, warnings: warnings.0, names, times })
 }

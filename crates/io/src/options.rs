@@ -41,6 +41,19 @@ pub struct ReadOptions {
     pub(crate) undirected: bool,
     pub(crate) memory: Option<u64>,
     pub(crate) extra: Option<Extra>,
+    pub(crate) follows_header: bool,
+    pub(crate) unweighted: bool,
+    pub(crate) scored: bool,
+    /// Set for the readers, to which edges are arcs or scores.
+    pub(crate) has_edges: bool,
+}
+
+/// Which infinities stand for no arc.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Infinities {
+    Neither,
+    Negative,
+    Both,
 }
 
 impl Default for ReadOptions {
@@ -62,6 +75,10 @@ impl ReadOptions {
             undirected: false,
             memory: None,
             extra: None,
+            follows_header: false,
+            unweighted: false,
+            scored: false,
+            has_edges: false,
         }
     }
 
@@ -69,6 +86,26 @@ impl ReadOptions {
     #[must_use]
     pub fn meaning(self, meaning: Meaning) -> Self {
         Self { meaning, ..self }
+    }
+
+    /// Says that the meaning is only a default. A header that says rates then overrules it, and one that suggests
+    /// anything else draws a warning. [`Input::meaning`](crate::Input::meaning) has the outcome.
+    #[must_use]
+    pub fn follows_header(self, follows_header: bool) -> Self {
+        Self { follows_header, ..self }
+    }
+
+    /// Makes the number of each line 1, and that of each cell that is not zero.
+    #[must_use]
+    pub fn unweighted(self, unweighted: bool) -> Self {
+        Self { unweighted, ..self }
+    }
+
+    /// Reads the numbers of arcs or edges as [scores](arbdet_rules::Interpretation::scored) that only rank the
+    /// trees. Zero is then a score like any other, and either infinity is no arc.
+    #[must_use]
+    pub fn scored(self, scored: bool) -> Self {
+        Self { scored, ..self }
     }
 
     /// Sets the layout.
@@ -119,6 +156,36 @@ impl ReadOptions {
     #[must_use]
     pub fn extra(self, extra: impl Into<Option<Extra>>) -> Self {
         Self { extra: extra.into(), ..self }
+    }
+
+    /// The same as the readers of each format need it.
+    pub(crate) fn for_readers(&self) -> Self {
+        let has_edges = self.meaning == Meaning::Edges;
+        let meaning = match self.meaning {
+            Meaning::Arcs | Meaning::Edges if self.scored => Meaning::Scores,
+            Meaning::Edges => Meaning::Arcs,
+            meaning => meaning,
+        };
+        Self { meaning, has_edges, undirected: self.undirected || has_edges, ..self.clone() }
+    }
+
+    pub(crate) fn infinities(&self) -> Infinities {
+        match self.meaning {
+            Meaning::Scores if self.scored => Infinities::Both,
+            Meaning::Scores => Infinities::Negative,
+            _ => Infinities::Neither,
+        }
+    }
+
+    /// Whether a cell with this number stands for nothing.
+    #[inline]
+    pub(crate) fn is_absent(&self, x: f64) -> bool {
+        self.meaning.is_absent(x) || (self.scored && x == f64::INFINITY)
+    }
+
+    /// Whether a line may be just two labels.
+    pub(crate) fn takes_bare_arcs(&self) -> bool {
+        self.meaning == Meaning::Arcs || self.unweighted
     }
 
     pub(crate) fn takes_names(&self) -> bool {

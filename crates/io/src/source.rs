@@ -17,7 +17,7 @@ pub(crate) enum Source<'a> {
 
 /// Files that people mistake for text: where the signature stands, and what to do.
 const SIGNATURES: [(usize, &[u8], &str); 12] = [
-    (0, b"\xd0\xcf\x11\xe0", "an Excel spreadsheet; save it as CSV"),
+    (0, b"\xd0\xcf\x11\xe0", "an old Excel spreadsheet; save it as CSV"),
     (0, b"MATLAB 5.0 MAT", "a MATLAB file; export it with writematrix"),
     (0, b"MATLAB 7.3 MAT", "a MATLAB file; export it with writematrix"),
     (0, b"\x89HDF", "an HDF5 file; export the matrix as .npy"),

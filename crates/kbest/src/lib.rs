@@ -43,6 +43,7 @@ mod pairing;
 mod paths;
 mod queue;
 mod ranking;
+mod required_edges;
 mod scored;
 mod shown;
 mod sweep;

@@ -62,6 +62,8 @@ pub struct RankOptions {
     pub(crate) ranker: Ranker,
     pub(crate) required: Vec<ArcId>,
     pub(crate) forbidden: Vec<ArcId>,
+    pub(crate) required_edges: Vec<usize>,
+    pub(crate) forbidden_edges: Vec<usize>,
     pub(crate) scores: Option<Vec<f64>>,
     pub(crate) single_root_arc: bool,
     pub(crate) memory: u64,
@@ -82,6 +84,8 @@ impl RankOptions {
         Self {
             ranker: Ranker::default(),
             required: Vec::new(),
+            required_edges: Vec::new(),
+            forbidden_edges: Vec::new(),
             forbidden: Vec::new(),
             scores: None,
             single_root_arc: false,
@@ -152,6 +156,21 @@ impl RankOptions {
     #[must_use]
     pub fn forbid(mut self, arcs: impl IntoIterator<Item = ArcId>) -> Self {
         self.forbidden.extend(arcs);
+        self
+    }
+
+    /// Ranks only the spanning trees of an [undirected](Digraph::is_undirected) graph that have the edges at
+    /// these positions, in either direction. Looking at one of them then takes O(n) time.
+    #[must_use]
+    pub fn require_edges(mut self, positions: impl IntoIterator<Item = usize>) -> Self {
+        self.required_edges.extend(positions);
+        self
+    }
+
+    /// Ranks only those that have none of the edges at these positions.
+    #[must_use]
+    pub fn forbid_edges(mut self, positions: impl IntoIterator<Item = usize>) -> Self {
+        self.forbidden_edges.extend(positions);
         self
     }
 

@@ -10,6 +10,7 @@ use crate::RankOptions;
 use crate::costs::CostGraph;
 use crate::kernel::Cheapest;
 use crate::lister::Lister;
+use crate::required_edges::{Constrained, Contracted, constrain};
 use crate::scored::Scored;
 use crate::shown::Shown;
 use crate::sweep::SweepCounts;
@@ -17,6 +18,8 @@ use crate::sweep::SweepCounts;
 enum Order {
     ByWeight(Box<Lister>),
     ByScore(Box<Scored>),
+    /// The required edges of an undirected graph are contracted.
+    Contracted(Box<Contracted>),
     /// There is no arborescence at all.
     Empty,
     /// A hook has stopped a ranking by scores.
@@ -57,9 +60,15 @@ impl<'g> Ranking<'g> {
     /// an empty ranking.
     ///
     /// # Errors
-    /// If an arc is not this digraph's, or the scores are not one finite number for each arc.
+    /// If an arc or an edge is not this digraph's, or the scores are not one finite number for each arc.
     pub fn with_options(graph: &'g Digraph, options: &RankOptions) -> Result<Self> {
+        let has_edges = !(options.required_edges.is_empty() && options.forbidden_edges.is_empty());
         let order = match &options.scores {
+            _ if has_edges => match constrain(graph, options)? {
+                Constrained::Impossible => Order::Empty,
+                Constrained::Arcs(options) => return Self::with_options(graph, &options),
+                Constrained::Contracted(contracted) => Order::Contracted(contracted),
+            },
             Some(scores) => Order::ByScore(Box::new(Scored::new(graph, scores, options)?)),
             None => Cheapest::wanted(CostGraph::new(graph, options)?)
                 .map_or(Order::Empty, |solved| {
@@ -118,6 +127,10 @@ impl<'g> Ranking<'g> {
                 let shown = self.shown.get_or_insert_with(|| Shown::new(graph, scored.current()));
                 shown.replace(graph, scored.current());
             }
+            Order::Contracted(contracted) => {
+                let arcs = contracted.current()?;
+                self.shown.get_or_insert_with(|| Shown::new(graph, arcs)).replace(graph, arcs);
+            }
             Order::Empty | Order::Stopped => return None,
         }
         Some(self.shown.as_mut()?.finish(weight))
@@ -136,6 +149,7 @@ impl<'g> Ranking<'g> {
         match &self.order {
             Order::ByWeight(lister) => lister.memory_usage(),
             Order::ByScore(scored) => scored.memory_usage(),
+            Order::Contracted(contracted) => contracted.memory_usage(),
             Order::Empty | Order::Stopped => 0,
         }
     }
@@ -152,6 +166,7 @@ impl<'g> Ranking<'g> {
                 self.order = Order::Stopped;
                 None
             }),
+            Order::Contracted(contracted) => std::task::ready!(contracted.poll_weight()),
             Order::Empty | Order::Stopped => None,
         };
         Poll::Ready(self.weight)
@@ -179,6 +194,7 @@ impl<'g> Ranking<'g> {
     pub fn was_stopped(&self) -> bool {
         match &self.order {
             Order::ByWeight(lister) => lister.was_stopped(),
+            Order::Contracted(contracted) => contracted.ranking().was_stopped(),
             order => matches!(order, Order::Stopped),
         }
     }

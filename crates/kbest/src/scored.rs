@@ -42,6 +42,7 @@ impl Scored {
             .ranker(options.ranker)
             .memory(options.memory)
             .expecting(options.expected)
+            .at_most(options.most)
             .stopped_by(&options.control);
         Self::over(graph, Tiers::new(graph, scores, options)?, own)
     }

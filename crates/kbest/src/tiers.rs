@@ -64,15 +64,21 @@ struct Attempt {
     is_exact: bool,
 }
 
+/// Refuses scores that are not one finite number for each arc.
+pub(crate) fn check_scores(graph: &Digraph, scores: &[f64]) -> Result<()> {
+    let arcs = graph.arc_count();
+    if scores.len() != arcs {
+        return Err(Error::Invalid(format!("{} scores for {arcs} arcs", scores.len())));
+    }
+    match scores.iter().find(|score| !score.is_finite()) {
+        Some(score) => Err(Error::Invalid(format!("a score is {score}, and must be finite"))),
+        None => Ok(()),
+    }
+}
+
 impl Tiers {
     pub(crate) fn new(graph: &Digraph, scores: &[f64], options: &RankOptions) -> Result<Self> {
-        let arcs = graph.arc_count();
-        if scores.len() != arcs {
-            return Err(Error::Invalid(format!("{} scores for {arcs} arcs", scores.len())));
-        }
-        if let Some(score) = scores.iter().find(|score| !score.is_finite()) {
-            return Err(Error::Invalid(format!("a score is {score}, and must be finite")));
-        }
+        check_scores(graph, scores)?;
         let scores = match ClosedGaps::find(scores.iter().copied(), graph.vertex_count(), 0.0) {
             Some(closed) => scores.iter().map(|&score| closed.apply(score)).collect(),
             None => scores.to_vec(),

@@ -40,12 +40,20 @@ pub fn marginals<'py>(
     })?;
     let (n, count) = (digraph.vertex_count(), digraph.arc_count());
     let (mut sources, mut targets) = (Vec::with_capacity(count), Vec::with_capacity(count));
-    for v in 0..n {
-        sources.extend(digraph.arcs_into(v).map(|arc| arc.source.unwrap_or(n) as i32));
-        targets.resize(sources.len(), v as i32);
-    }
+    let shares = if digraph.is_undirected() {
+        let edges = found.of_edges(digraph);
+        (sources, targets) =
+            edges.iter().map(|(edge, _)| (edge.ends[0] as i32, edge.ends[1] as i32)).unzip();
+        arrays(py, edges.iter().map(|&(_, share)| share))
+    } else {
+        for v in 0..n {
+            sources.extend(digraph.arcs_into(v).map(|arc| arc.source.unwrap_or(n) as i32));
+            targets.resize(sources.len(), v as i32);
+        }
+        arrays(py, found.shares.iter().copied())
+    };
     Ok(Marginals {
-        shares: arrays(py, found.shares.iter().copied()),
+        shares,
         sources: sources.into_pyarray(py),
         targets: targets.into_pyarray(py),
         entropy: found.entropy,

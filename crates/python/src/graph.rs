@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use arbdet::io::rules::{self, Data, Interpreted, Root};
+use arbdet::io::rules::{self, Data, Interpreted, Remark, Root};
 use arbdet::{
     ArcId, Control, Digraph, Ensemble, Entries, Error, Generator, Network, Number, Warning,
 };
@@ -98,6 +98,7 @@ impl Interpretation {
             .root(root)
             .step(step.transpose()?)
             .undirected(undirected)
+            .scored(ranks_only)
             .needs_root(needs_root)
             .tracks_arcs(tracks_arcs);
         Ok(Self { rules, as_network, has_any_root: root == Root::Any, single_root, ranks_only })
@@ -256,6 +257,8 @@ impl Graph {
         })?;
         let mut found = found.map_err(|error| fault(&error, labels.as_deref()))?;
         if let Some(labels) = &labels {
+            let labelled = |remark: Remark| remark.labelled(|v| labels[v].clone());
+            found.remarks = found.remarks.into_iter().map(labelled).collect();
             found.built = found.built.with_labels(labels).map_err(raise)?;
         }
         Ok(Self::new(found, interpretation))
@@ -372,6 +375,16 @@ impl Graph {
             .filter(|arc| arc.source == source)
             .map(|arc| arc.id.index())
             .collect()
+    }
+
+    #[getter]
+    fn is_undirected(&self) -> bool {
+        self.digraph().is_undirected()
+    }
+
+    /// The place of an arc's edge in the caller's list, if the graph is undirected and it has one.
+    fn edge(&self, arc: usize) -> PyResult<Option<usize>> {
+        Ok(self.digraph().edge(self.arc_id(arc)?).map(|edge| edge.position))
     }
 
     #[getter]

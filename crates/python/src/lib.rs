@@ -68,7 +68,8 @@ mod _native {
     use crate::rows::blank_rows;
     #[pymodule_export]
     use crate::rules::{
-        Axis, Column, align, edge_attribute, list_columns, name_attribute, vertices,
+        Axis, Column, align, edge_attribute, holds_labels, is_stored_by_columns, list_columns,
+        name_attribute, names_a_list, other_columns, says_rates, totals_line, triangle, vertices,
     };
     #[pymodule_export]
     use crate::run::panic_in_engine;

@@ -26,6 +26,7 @@ pub struct Order {
 
 #[pymethods]
 impl Order {
+    /// The constraints are arcs, or in an undirected graph the positions of edges.
     #[new]
     #[pyo3(signature = (graph, *, ranker, sign, required, forbidden))]
     fn new(
@@ -41,9 +42,11 @@ impl Order {
         };
         let options = RankOptions::new()
             .ranker(self::ranker(ranker)?)
-            .single_root_arc(graph.has_any_root || graph.single_root)
-            .require(ids(required)?)
-            .forbid(ids(forbidden)?);
+            .single_root_arc(graph.has_any_root || graph.single_root);
+        let options = match graph.digraph().is_undirected() {
+            true => options.require_edges(required).forbid_edges(forbidden),
+            false => options.require(ids(required)?).forbid(ids(forbidden)?),
+        };
         Ok(Self { options, sign, is_plain })
     }
 }

@@ -4,21 +4,10 @@ use arbdet_core::{Error, Result};
 
 use super::meaning::Meaning;
 use super::remark::Remark;
-
-/// The surer names come first.
-const FROM: &str = "from source src row rows origin start initial tail parent reactant von i u";
-const TO: &str =
-    "to target dst dest destination col cols column end final head child product nach j v";
-const WEIGHT: &str =
-    "weight rate value val values entry data probability prob w x v k weights rates";
-/// These come before the others where the numbers are rates.
-const RATE: &str = "rate rates k probability prob";
-/// And these where they are scores.
-const SCORE: &str = "score scores logit logits logprob";
-/// Names of columns whose numbers are no weights.
-const IDENTIFIER: &str = "id key index idx label name type unnamed uid eid rowid";
-/// Names of the ends of a list that is a matrix.
-const MATRIX_INDEX: &str = "row rows i";
+use super::roles::{
+    FROM, MATRIX_INDEX, TO, WEIGHT, is_forward_rate, is_identifier, rank, says_rates, says_scores,
+    weight_rank,
+};
 
 /// A column that a list may have beside its ends and its numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,48 +37,6 @@ impl Extra {
     }
 }
 
-/// The lower-case words of a name such as `fromState` or `Rate (1/s)`.
-fn words(name: &str) -> Vec<String> {
-    let mut spaced = String::new();
-    for (c, before) in name.chars().zip(std::iter::once(' ').chain(name.chars())).take(200) {
-        spaced.extend((c.is_uppercase() && before.is_lowercase()).then_some(' '));
-        spaced.extend(c.to_lowercase());
-    }
-    spaced.split(|c: char| !c.is_alphanumeric()).map(String::from).collect()
-}
-
-/// How surely a name stands for a role: lower is surer, and a whole name beats a word in one.
-/// A letter counts only as a whole name: "i" is an index, and "Fe I" is not.
-fn rank(name: &str, role: &str) -> Option<(bool, usize)> {
-    let words = words(name);
-    let has =
-        |word: &str| words.iter().any(|own| own == word) && (words.len() == 1 || word.len() > 1);
-    role.split(' ').position(has).map(|place| (words.len() > 1, place))
-}
-
-/// Whether a name says that its column holds the first ends of arcs.
-pub fn names_sources(name: &str) -> bool {
-    name.len() > 1 && rank(name, FROM).is_some()
-}
-
-fn is_identifier(name: &str) -> bool {
-    let words = words(name);
-    [words.first(), words.last()]
-        .into_iter()
-        .flatten()
-        .any(|word| IDENTIFIER.split(' ').any(|id| id == word))
-}
-
-/// How surely a name stands for the numbers.
-fn weight_rank(name: &str, meaning: Meaning) -> Option<(bool, (bool, usize))> {
-    let own = match meaning {
-        Meaning::Rates => rank(name, RATE),
-        Meaning::Scores => rank(name, SCORE),
-        Meaning::Matrix | Meaning::Arcs => None,
-    };
-    own.map(|rank| (false, rank)).or(rank(name, WEIGHT).map(|rank| (true, rank)))
-}
-
 /// The only two names that differ just in a last 1 and 2, such as MATLAB's `EndNodes_1` and
 /// `EndNodes_2`. With a 0 or a 3 beside them they number the columns of a table.
 fn numbered_pair(names: &[&str]) -> Option<(usize, usize)> {
@@ -101,14 +48,30 @@ fn numbered_pair(names: &[&str]) -> Option<(usize, usize)> {
     })
 }
 
+/// The columns of the forward and the reverse rates, if each line is a reversible step.
+fn reversible(names: &[&str]) -> Option<(usize, usize)> {
+    let way = |is_forward| names.iter().position(|name| is_forward_rate(name) == Some(is_forward));
+    let reverse = way(false)?;
+    let plain = || (0..names.len()).find(|&k| k != reverse && says_rates(names[k]));
+    Some((way(true).or_else(plain)?, reverse))
+}
+
+/// [`ListColumns::implied`], for a header alone.
+pub fn implied_meaning(names: &[&str], weight: Option<&str>) -> Option<Meaning> {
+    let header = Vec::from_iter(names.iter().map(|&name| (name, true)));
+    ListColumns::implied(&header, weight)
+}
+
 /// The columns of the two ends, if the names are those of a list. `weight` is the column of the
 /// numbers, if the caller has named it.
 pub fn ends(names: &[&str], weight: Option<usize>) -> Option<(usize, usize)> {
     if names.len() > ListColumns::MOST {
         return None;
     }
-    let mut free: Vec<usize> =
-        (0..names.len()).filter(|&k| !names[k].is_empty() && Some(k) != weight).collect();
+    let both_ways = reversible(names).filter(|_| weight.is_none());
+    let (weight, reverse) = (weight.or(both_ways.map(|pair| pair.0)), both_ways.map(|pair| pair.1));
+    let is_free = |&k: &usize| !names[k].is_empty() && ![weight, reverse].contains(&Some(k));
+    let mut free: Vec<usize> = (0..names.len()).filter(is_free).collect();
     let pair = numbered_pair(names);
     let is_end = |k: usize| [FROM, TO].into_iter().any(|role| rank(names[k], role).is_some());
     if let Some((first, second)) =
@@ -207,6 +170,8 @@ pub struct ListColumns {
     pub to: usize,
     /// That of the numbers. Without one, each arc weighs 1.
     pub value: Option<usize>,
+    /// Among rates, that of the rates from `to` back to `from`, as under the header `from,to,kf,kr`.
+    pub reverse: Option<usize>,
     /// That of the times or the names, if [`Self::find_with`] found one.
     pub extra: Option<usize>,
     /// Whether the ends are called rows and columns, as those of a matrix are.
@@ -239,13 +204,53 @@ impl ListColumns {
         let mut others = header.to_vec();
         [from, to].into_iter().for_each(|end| others[end] = ("", false));
         let mut remarks = Vec::new();
-        let value = choose_weight(&others, meaning, weight, &mut remarks)?;
+        let both_ways = reversible(&Vec::from_iter(others.iter().map(|own| own.0)))
+            .filter(|_| meaning == Meaning::Rates && weight.is_none());
+        let (value, reverse) = match both_ways {
+            Some((forward, reverse)) => (Some(forward), Some(reverse)),
+            None => (choose_weight(&others, meaning, weight, &mut remarks)?, None),
+        };
         let letters: Vec<u8> = names.concat().into_bytes();
         let could_be_labels = names.len() == 3
             && letters.len() == 3
             && letters.windows(2).all(|pair| pair[0] + 1 == pair[1]);
         let names_a_matrix = rank(names[from], MATRIX_INDEX).is_some();
-        Ok(Some(Self { from, to, value, extra: None, names_a_matrix, could_be_labels, remarks }))
+        let extra = None;
+        Ok(Some(Self { from, to, value, reverse, extra, names_a_matrix, could_be_labels, remarks }))
+    }
+
+    /// What a header suggests that its list means, if it is a list's. Only [`Meaning::Rates`] is sure enough to
+    /// take the place of a default; of any other the user should be told.
+    ///
+    /// ```
+    /// use arbdet_rules::{ListColumns, Meaning};
+    ///
+    /// let header = [("from", false), ("to", false), ("Rate (1/s)", true)];
+    /// assert_eq!(ListColumns::implied(&header, None), Some(Meaning::Rates));
+    /// ```
+    pub fn implied(header: &[(&str, bool)], weight: Option<&str>) -> Option<Meaning> {
+        if Self::find(header, Meaning::Rates, weight)
+            .ok()
+            .flatten()
+            .is_some_and(|own| own.reverse.is_some())
+        {
+            return Some(Meaning::Rates);
+        }
+        let found = Self::find(header, Meaning::Arcs, weight).ok()??;
+        // After `i,j`, a `k` is only the next letter.
+        let is_letter = |name: &str| name.len() == 1 && header[found.from].0.len() == 1;
+        Some(match found.value.map(|k| header[k].0) {
+            Some(name) if says_rates(name) && !is_letter(name) => Meaning::Rates,
+            _ if found.names_a_matrix => Meaning::Matrix,
+            Some(name) if says_scores(name) => Meaning::Scores,
+            _ => Meaning::Arcs,
+        })
+    }
+
+    /// The columns, among this many, that none of its parts is read from.
+    pub fn others(&self, count: usize) -> Vec<usize> {
+        let read = [Some(self.from), Some(self.to), self.value, self.reverse, self.extra];
+        (0..count).filter(|&k| !read.contains(&Some(k))).collect()
     }
 
     /// As [`Self::find`], for a list that may have an `extra` column. A list with names needs no
@@ -307,6 +312,7 @@ impl ListColumns {
             from: skipped,
             to: skipped + 1,
             value: Some(skipped + 2),
+            reverse: None,
             extra: None,
             names_a_matrix: false,
             could_be_labels: false,

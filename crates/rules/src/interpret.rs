@@ -1,6 +1,8 @@
 //! From numbers and what they mean to a digraph or a network.
 
-use arbdet_core::engine::arcs::{Listed, NO_ENTRY, Traced, listed_as, traced};
+use arbdet_core::engine::arcs::{
+    Listed, NO_ENTRY, Traced, edge_lines, listed_as, traced, with_edges,
+};
 use arbdet_core::engine::matrix::{
     matrix_of_dense, matrix_of_entries, network_of_dense, network_of_entries,
 };
@@ -8,6 +10,7 @@ use arbdet_core::{Digraph, Entries, Error, Network, Number, Result};
 use faer::MatRef;
 use rustc_hash::FxHashMap;
 
+use super::edges::Triangle;
 use super::labels::find_label;
 use super::meaning::Meaning;
 use super::orientation;
@@ -29,7 +32,8 @@ pub enum Data<'a> {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Root {
-    /// A matrix has its own. For arcs it is the vertex labelled 0.
+    /// A matrix has its own. For arcs it is the vertex labelled 0. Among edges any vertex serves, and that
+    /// one or else the first is joined to the root.
     #[default]
     Implied,
     /// This vertex loses its in-arcs, and is joined to the root with weight 1.
@@ -58,6 +62,7 @@ pub struct Interpretation {
     root: Root,
     step: Option<Number>,
     undirected: bool,
+    scored: bool,
     needs_root: bool,
     tracks_arcs: bool,
 }
@@ -109,6 +114,7 @@ impl Interpretation {
             root: Root::Implied,
             step: None,
             undirected: false,
+            scored: false,
             needs_root: true,
             tracks_arcs: false,
         }
@@ -130,6 +136,16 @@ impl Interpretation {
     #[must_use]
     pub fn undirected(self, undirected: bool) -> Self {
         Self { undirected, ..self }
+    }
+
+    /// Takes the numbers on arcs or edges as scores, as [`Meaning::Scores`] does for arcs.
+    #[must_use]
+    pub fn scored(self, scored: bool) -> Self {
+        Self { scored, ..self }
+    }
+
+    fn has_scores(&self) -> bool {
+        self.scored || self.meaning == Meaning::Scores
     }
 
     /// Whether arcs or rates that are left with no root are refused, as they are by default. A minor
@@ -167,7 +183,8 @@ impl Interpretation {
                 let is_checked = matches!(data, Data::Read(_));
                 let rates = self.entries(data, &mut remarks)?;
                 if !is_checked {
-                    remarks.extend(orientation::check(rates.size(), rates.iter())?);
+                    let remark = orientation::check(rates.size(), rates.iter())?;
+                    remarks.extend(remark.map(|remark| remark.labelled(|v| rates.label(v).into())));
                 }
                 network_of_entries(rates)?
             }
@@ -186,6 +203,7 @@ impl Interpretation {
         }
         let mut remarks = Vec::new();
         let graph = match (self.meaning, data) {
+            (Meaning::Edges, data) => return self.edges(data),
             (Meaning::Arcs | Meaning::Scores, data) => {
                 return self.arcs(self.entries(data, &mut remarks)?, remarks);
             }
@@ -215,14 +233,14 @@ impl Interpretation {
 
     /// `graph`, which these rules made with this vertex as its `root`, with the
     /// [position](Digraph::position) of each arc among `lines`. Those are a row, a column, and whether their
-    /// number makes an arc. A matrix has the positions of its rows, and needs no list.
+    /// number makes an arc. A matrix and an undirected graph have their positions already.
     pub fn listed(
         &self,
         graph: Digraph,
         root: Option<usize>,
         lines: &[(usize, usize, bool)],
     ) -> Digraph {
-        if self.meaning == Meaning::Matrix {
+        if matches!(self.meaning, Meaning::Matrix | Meaning::Edges) {
             return graph;
         }
         let place = |v: usize| {
@@ -248,7 +266,7 @@ impl Interpretation {
     fn entries(&self, data: Data<'_>, remarks: &mut Vec<Remark>) -> Result<Entries> {
         let mut entries = match data {
             Data::Entries(entries) | Data::Read(entries) => entries,
-            Data::Dense(matrix) => present_entries(matrix, self.meaning)?,
+            Data::Dense(matrix) => present_entries(matrix, self.has_scores())?,
         };
         if self.undirected {
             remarks.extend(is_symmetric(&entries).then_some(Remark::AlreadySymmetric));
@@ -257,9 +275,51 @@ impl Interpretation {
         Ok(entries)
     }
 
+    /// An undirected graph. Each entry is an edge, but a square array has two cells for each.
+    fn edges(&self, data: Data<'_>) -> Result<Interpreted<Digraph>> {
+        let (mut entries, mut remarks) = match data {
+            Data::Entries(entries) | Data::Read(entries) => {
+                let remarks =
+                    Vec::from_iter(is_symmetric(&entries).then_some(Remark::EdgesListedTwice));
+                (entries, remarks)
+            }
+            Data::Dense(matrix) => {
+                let mut cells = present_entries(matrix, self.has_scores())?;
+                let triangle = Triangle::of(&cells)?;
+                cells.retain(|i, j| triangle.has(i, j));
+                (cells, triangle.remarks)
+            }
+        };
+        let joined = match self.root {
+            Root::JoinedTo(vertex) | Root::Vertex(vertex) => Some(vertex),
+            _ if !self.needs_root || entries.size() == 0 => None,
+            Root::Implied | Root::Any => Some(entries.vertex("0").unwrap_or(0)),
+        };
+        let lines = edge_lines(&entries, self.has_scores());
+        let loops = lines.iter().filter(|&&([i, j], is_present)| i == j && is_present).count();
+        remarks.extend((loops > 0).then_some(Remark::Loops(loops)));
+        entries.mirror();
+        let build = |entries: Entries| {
+            let graph = entries.into_arcs(None)?;
+            match joined {
+                Some(vertex) => graph.rooted_at(vertex),
+                None => Ok(graph),
+            }
+        };
+        let mut found =
+            self.build(entries, build, remarks)?.map(|graph| with_edges(graph, joined, &lines));
+        if let Some((joined, apart)) =
+            joined.and_then(|v| Some((v, found.built.unreachable_vertex()?)))
+        {
+            let [first, second] = [joined, apart].map(|v| found.built.label(v).into_owned());
+            found.remarks.push(Remark::Disconnected(first, second));
+        }
+        Ok(found)
+    }
+
     /// Arcs with their numbers as weights, or as scores beside weights of 1.
     fn arcs(&self, entries: Entries, mut remarks: Vec<Remark>) -> Result<Interpreted<Digraph>> {
-        let (n, are_scores) = (entries.size(), self.meaning == Meaning::Scores);
+        let (n, are_scores) = (entries.size(), self.has_scores());
         let count = |wanted: &dyn Fn(usize, usize) -> bool| {
             entries.iter().filter(|&(i, j, x)| (are_scores || x != 0.0) && wanted(i, j)).count()
         };
@@ -291,18 +351,29 @@ impl Interpretation {
                 Root::Implied | Root::Vertex(_) => Ok(graph),
             }
         };
-        if !are_scores && !self.tracks_arcs {
-            return Ok(Interpreted { root, ..Interpreted::new(build(entries)?, remarks) });
+        Ok(Interpreted { root, ..self.build(entries, build, remarks)? })
+    }
+
+    /// What `build` makes of the entries, with their scores and places if those are wanted.
+    fn build(
+        &self,
+        entries: Entries,
+        build: impl FnOnce(Entries) -> Result<Digraph>,
+        remarks: Vec<Remark>,
+    ) -> Result<Interpreted<Digraph>> {
+        if !self.has_scores() && !self.tracks_arcs {
+            return Ok(Interpreted::new(build(entries)?, remarks));
         }
         let Traced { graph: built, entries, scores, score_remainders } =
-            traced(entries, are_scores, build)?;
+            traced(entries, self.has_scores(), build)?;
         let wanted = if self.tracks_arcs { &entries[..] } else { &[] };
         let entries = wanted.iter().map(|&entry| (entry != NO_ENTRY).then_some(entry)).collect();
-        Ok(Interpreted { built, root, entries, scores, score_remainders, remarks })
+        Ok(Interpreted { built, root: None, entries, scores, score_remainders, remarks })
     }
 }
 
-fn present_entries(matrix: MatRef<'_, f64>, meaning: Meaning) -> Result<Entries> {
+fn present_entries(matrix: MatRef<'_, f64>, are_scores: bool) -> Result<Entries> {
+    let meaning = if are_scores { Meaning::Scores } else { Meaning::Arcs };
     let (rows, columns) = matrix.shape();
     if rows != columns {
         return Err(Error::NotSquare { rows, columns });

@@ -18,11 +18,13 @@ pub enum Meaning {
     Rates,
     /// An arc i → j, by the logarithm of its weight: 0 is a score like any other, and −∞ is no arc.
     Scores,
+    /// An edge between i and j, in an undirected graph whose spanning trees are wanted. Repeats are parallel.
+    Edges,
 }
 
 impl Meaning {
     /// Every meaning.
-    pub const ALL: &[Self] = &[Self::Matrix, Self::Arcs, Self::Rates, Self::Scores];
+    pub const ALL: &[Self] = &[Self::Matrix, Self::Arcs, Self::Rates, Self::Scores, Self::Edges];
 
     /// Its name on the command line and in Python, which [`FromStr`] reads.
     pub fn name(self) -> &'static str {
@@ -31,6 +33,7 @@ impl Meaning {
             Self::Arcs => "arcs",
             Self::Rates => "rates",
             Self::Scores => "scores",
+            Self::Edges => "edges",
         }
     }
 

@@ -2,6 +2,8 @@
 
 use arbdet_core::Error;
 
+use super::meaning::Meaning;
+
 /// How a front end spells the settings that settle a question, as its messages should name them.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -13,6 +15,8 @@ pub struct Spelling {
     undirected: &'static str,
     transpose: &'static str,
     table: &'static str,
+    /// What stands before the name of a meaning, and after it.
+    meaning: [&'static str; 2],
 }
 
 impl Spelling {
@@ -25,6 +29,7 @@ impl Spelling {
         undirected: "--undirected",
         transpose: "--transpose",
         table: "--format table",
+        meaning: ["--as ", ""],
     };
 
     /// The keywords of the Python package.
@@ -36,14 +41,22 @@ impl Spelling {
         undirected: "undirected=True",
         transpose: "its transpose",
         table: "its to_numpy()",
+        meaning: ["kind=\"", "\""],
     };
+
+    fn meaning(&self, meaning: Meaning) -> String {
+        self.meaning.join(meaning.name())
+    }
 
     /// What would mend a fault in the input, to follow its message. It may be empty.
     pub fn advice(&self, error: &Error) -> String {
         let Self { root, step, start, weight, transpose, .. } = self;
         match error {
             Error::StoredByColumns => format!("; give {transpose}"),
-            Error::NoRoot => format!("; give {root} to name it"),
+            Error::NoRoot => format!(
+                "; give {root} to name it, or {} for an undirected graph",
+                self.meaning(Meaning::Edges)
+            ),
             Error::NoRootOrStep => {
                 format!(
                     "; give {root} for the trees that drain into a state, or {step} for I + Λ·dt"
@@ -102,18 +115,61 @@ pub enum Remark {
     MaybeTotals(String),
     /// The column with this label holds no numbers, and was left out.
     NotesDropped(String),
+    /// A line of a list holds the sum of those above it, and was left out.
+    TotalsLineDropped,
+    /// No meaning was given, and the header says that the numbers are rates.
+    TakenAsRates,
+    /// No meaning was given, and the names suggest another than the default.
+    MaybeMeant {
+        /// The default, which was taken.
+        taken: Meaning,
+        /// What the names suggest.
+        suggested: Meaning,
+    },
+    /// The corner of a table says that it is stored by columns, and it was read so.
+    ReadByColumns,
+    /// The column with this name tells repeated pairs apart, and was not read.
+    RepeatsAdded(String),
+    /// The column with this name has several units, and was not read.
+    UnitsUnused(String),
+    /// By the diagonal of a table of rates, probability leaves the network.
+    LosesProbability {
+        /// The index and the label of the first state that loses any.
+        state: (usize, String),
+        /// Whether the diagonal fits the columns at least as well.
+        may_be_by_columns: bool,
+    },
+    /// The diagonal of a table of rates is not the total of the row with this index and label.
+    DiagonalUnused((usize, String)),
+    /// Each edge is listed in both directions, which makes two parallel edges of it.
+    EdgesListedTwice,
+    /// The rows of a table of edges sum to zero, as those of a Laplacian matrix do.
+    MaybeLaplacian,
+    /// No path joins the vertices with these labels, so an undirected graph has no spanning tree.
+    Disconnected(String, String),
 }
 
 impl Remark {
     /// Whether the input may well have been meant otherwise. A library warns of only these.
     pub fn is_guess(&self) -> bool {
         match self {
-            Self::Loops(_) | Self::RowsReordered => false,
+            Self::Loops(_) | Self::RowsReordered | Self::TakenAsRates | Self::ReadByColumns => {
+                false
+            }
             Self::Unweighted(others) => !others.is_empty(),
             Self::WeightChosen { others, .. } => !others.is_empty(),
             Self::LabelsDiffer { is_guess, .. } => *is_guess,
             _ => true,
         }
+    }
+
+    /// The same, with any state that it holds as an index named by `label`.
+    #[must_use]
+    pub fn labelled(mut self, label: impl Fn(usize) -> String) -> Self {
+        if let Self::LosesProbability { state, .. } | Self::DiagonalUnused(state) = &mut self {
+            state.1 = label(state.0);
+        }
+        self
     }
 
     /// The message.
@@ -178,6 +234,46 @@ impl Remark {
             Self::NotesDropped(label) => {
                 format!("the column {label:?} holds no numbers, and was left out")
             }
+            Self::TotalsLineDropped => "a line that holds the total was left out".into(),
+            Self::TakenAsRates => format!(
+                "the header says that the numbers are rates, and they were read so; {} or {} overrules it",
+                spelling.meaning(Meaning::Matrix),
+                spelling.meaning(Meaning::Arcs)
+            ),
+            Self::MaybeMeant { taken, suggested } => format!(
+                "the names suggest {}, but the numbers were read as with {}; give either to say which is meant",
+                spelling.meaning(*suggested),
+                spelling.meaning(*taken)
+            ),
+            Self::ReadByColumns => {
+                "the corner says that each column holds what leaves one vertex, and the table was read so".into()
+            }
+            Self::RepeatsAdded(name) => format!(
+                "the column {name:?} tells repeated pairs apart, but was not read, so their numbers add up; \
+                 if it marks separate cases, keep the lines of one"
+            ),
+            Self::UnitsUnused(name) => {
+                format!("the column {name:?} has more than one unit, but the numbers were not converted")
+            }
+            Self::LosesProbability { state: (_, label), may_be_by_columns } => format!(
+                "by the diagonal, state {label} loses probability to no listed state, and that loss was left out; \
+                 to keep it, add a sink: one more state, which each row enters at the rate that it lacks{}",
+                if *may_be_by_columns { format!("; if the table is stored by columns, give {transpose}") } else { String::new() }
+            ),
+            Self::DiagonalUnused((_, label)) => format!(
+                "the diagonal of state {label} is not minus the sum of its row's rates, and was not read"
+            ),
+            Self::EdgesListedTwice => {
+                "every edge is listed in both directions, and was read as two parallel edges; list each once".into()
+            }
+            Self::MaybeLaplacian => {
+                "the rows sum to zero, as a Laplacian's do, but the cells were read as the weights of edges; \
+                 if it is one, change their signs"
+                    .into()
+            }
+            Self::Disconnected(first, second) => format!(
+                "the graph is in several parts, so it has no spanning tree: {first} and {second} are not connected"
+            ),
         }
     }
 }

@@ -38,6 +38,26 @@ impl Totals {
         [rows, columns].iter().filter_map(|labels| labels.last()).any(|label| reads_as_total(label))
     }
 
+    /// Whether a line of a list with these `ends`, or this `label` beside them, is a row of totals and no arc.
+    pub fn is_line(label: &str, ends: [&str; 2]) -> bool {
+        let is_named = |text: &str| !text.is_empty() && reads_as_total(text);
+        is_named(label) || (ends.into_iter().all(reads_as_total) && ends.contains(&""))
+    }
+
+    /// The remark for such a line, whose number is `total`. The `numbers` are those above it.
+    ///
+    /// # Errors
+    /// If it is not their sum.
+    pub fn check_line(total: f64, numbers: impl Iterator<Item = f64>) -> Result<Remark> {
+        let (sum, size) = numbers.fold((0.0, 0.0), |(sum, size), x| (sum + x, size + x.abs()));
+        match (sum - total).abs() <= TOLERANCE * size {
+            true => Ok(Remark::TotalsLineDropped),
+            false => Err(Error::Invalid(format!(
+                "a line with no ends reads as a total, but {total} is not the sum of those above; remove it"
+            ))),
+        }
+    }
+
     /// Looks at a table with these labels. `cells` gives its `(row, column, value)`, and is called
     /// only if a label reads as a total.
     ///

@@ -54,7 +54,9 @@ pub enum Command {
     )]
     Det(Det),
     /// The heaviest arborescences, in order
-    #[command(after_help = "Example:\n  arbdet top examples/paper.csv -k 16 --draw trees")]
+    #[command(
+        after_help = "Examples:\n  arbdet top examples/paper.csv -k 16 --draw trees\n  arbdet top examples/towns.csv --as edges --score min -k 3"
+    )]
     Top(Top),
     /// The heaviest routes to a vertex, or from one state to another
     #[command(
@@ -186,6 +188,13 @@ pub struct Det {
     pub source: WeighedSource,
 }
 
+/// Which sum of scores comes first.
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+pub enum Best {
+    Min,
+    Max,
+}
+
 #[derive(Debug, Args)]
 pub struct Top {
     /// The matrix, or - for standard input
@@ -199,6 +208,15 @@ pub struct Top {
     /// Refuse a tolerance that needs more arborescences than this
     #[arg(long, value_name = "N", default_value = "1e7", value_parser = count, requires = "tol")]
     pub max_arborescences: u64,
+    /// Rank by the sum of the numbers, under any root unless --root is given; an infinity is no arc
+    #[arg(long, value_name = "BEST", conflicts_with_all = ["tol", "orient", "dt"])]
+    pub score: Option<Best>,
+    /// List only the trees that have this arc or edge; may be repeated
+    #[arg(long, value_name = "A,B", conflicts_with = "tol")]
+    pub require: Vec<String>,
+    /// List only the trees that lack it; may be repeated
+    #[arg(long, value_name = "A,B", conflicts_with = "tol")]
+    pub forbid: Vec<String>,
     /// The algorithm that ranks them
     #[arg(long, default_value = Ranker::default().name(), value_parser = ranker())]
     pub ranker: Ranker,

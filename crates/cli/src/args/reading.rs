@@ -15,6 +15,8 @@ pub enum As {
     Rates,
     /// As arcs, by the logarithm of the weight: 0 is a score, and -inf no arc
     Scores,
+    /// An edge of an undirected graph, whose spanning trees are wanted
+    Edges,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
@@ -42,7 +44,7 @@ pub enum Decimal {
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Reading")]
 pub struct Reading {
-    /// What a line `i j x`, or cell (i, j), stands for [default: matrix; rates for a network]
+    /// What a line `i j x`, or cell (i, j), stands for [default: matrix; rates for a network, or if the header says so]
     #[arg(long = "as", value_name = "MEANING")]
     pub meaning: Option<As>,
     /// The layout of the file [default: detected]
@@ -54,6 +56,12 @@ pub struct Reading {
     /// The column of a list that holds the number [default: by its name]
     #[arg(long, value_name = "NAME")]
     pub weight: Option<String>,
+    /// Take every weight as 1
+    #[arg(long, conflicts_with = "weight")]
+    pub unweighted: bool,
+    /// The sheet of an .xlsx workbook [default: the first]
+    #[arg(long, value_name = "NAME")]
+    pub sheet: Option<String>,
     /// Make each listed arc stand for both directions
     #[arg(long)]
     pub undirected: bool,

@@ -17,7 +17,7 @@ pub fn run(args: &Forecast, session: &mut Session) -> Outcome {
     input.warn_if_unoriented(session);
     let forecast = input.ensemble()?.forecast(args.tol, &session.control)?;
     summary::warn(forecast.is_rough.then_some(Warning::RoughForecast).as_slice(), session);
-    if let Some(vertex) = graph.unreachable_vertex() {
+    if let Some(vertex) = graph.unreachable_vertex().filter(|_| !graph.is_undirected()) {
         session.note(format!(
             "the root cannot reach vertex {}, so there is no arborescence",
             graph.label(vertex)

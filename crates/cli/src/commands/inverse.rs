@@ -7,7 +7,7 @@ use arbdet_chart::{Tree, significant};
 use serde::Serialize;
 use serde_json::json;
 
-use crate::args::Inverse;
+use crate::args::{As, Inverse};
 use crate::failure::{Failure, Outcome};
 use crate::json::{Destination, Wide};
 use crate::listing::{Arrows, Listing};
@@ -26,6 +26,11 @@ struct Keys<'a, R> {
 pub fn run(args: &Inverse, session: &mut Session) -> Outcome {
     if args.explain.explain.is_some() && args.entry.is_none() {
         return Err(Failure::usage("--explain needs --entry I,J"));
+    }
+    if args.source.reading.meaning == Some(As::Edges) {
+        return Err(Failure::usage(
+            "the Laplacian of a graph is singular; --as arcs --undirected --root V grounds it at V",
+        ));
     }
     let graph = input::rooted_digraph(&args.file, &args.source, session)?;
     match &args.entry {

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use arbdet::{Accuracy, Extended, Marginals};
+use arbdet::{Accuracy, ArcId, Extended, Marginals};
 use arbdet_chart::{marginals_picture, percent, significant};
 use serde::Serialize;
 
@@ -41,7 +41,7 @@ pub fn run(args: &args::Marginals, session: &mut Session) -> Outcome {
     files::check_chart(args.draw.as_ref(), "--draw")?;
     files::check([&args.draw], std::slice::from_ref(&args.file), session.json)?;
     let input = input::weighed(&args.file, &args.source, session)?;
-    let (graph, flow) = (&input.graph, input.is_rates);
+    let (graph, flow) = (&input.graph, input.is_rates());
     let found = input.ensemble()?.marginals(&session.control)?;
     summary::warn_of_input(&input.graph, session);
     if found.accuracy == Accuracy::Absolute {
@@ -57,21 +57,45 @@ pub fn run(args: &args::Marginals, session: &mut Session) -> Outcome {
     }
     let n = graph.vertex_count();
     let names: Vec<String> = labels(graph).into_iter().chain([graph.root_label()]).collect();
+    let count = args.k.unwrap_or(if session.json { u64::MAX } else { SHOWN }) as usize;
+    let keys = |id: ArcId, [from, to]: [usize; 2], share| {
+        let (weight, score) = input::numbers_of(&graph.arc(id), input.scores.as_deref());
+        ArcKeys { from: &names[from], to: &names[to], weight, score, share: Wide(share) }
+    };
+    if graph.is_undirected() {
+        let mut edges = found.of_edges(graph);
+        edges.sort_by_key(|&(_, share)| std::cmp::Reverse(share));
+        let listed =
+            edges.iter().take(count).map(|&(edge, share)| keys(edge.arc, edge.ends, share));
+        return print(listed, edges.len(), &found, &input, session);
+    }
     // The root arc of a state that trees drain into is no transition.
     let hides_root_arcs = flow && args.source.source.dt.is_none();
-    let count = args.k.unwrap_or(if session.json { u64::MAX } else { SHOWN }) as usize;
     let ids = found.largest(count.saturating_add(1));
     let arcs =
         ids.iter().map(|&id| graph.arc(id)).filter(|arc| arc.source.is_some() || !hides_root_arcs);
     let arcs = arcs.take(count).map(|arc| {
-        let (source, target) = (&names[arc.source.unwrap_or(n)], &names[arc.target]);
-        let (from, to) = if flow { (target, source) } else { (source, target) };
-        let (weight, score) = input::numbers_of(&arc, input.scores.as_deref());
-        ArcKeys { from, to, weight, score, share: Wide(found.shares[arc.id.index()]) }
+        let (source, target) = (arc.source.unwrap_or(n), arc.target);
+        keys(
+            arc.id,
+            if flow { [target, source] } else { [source, target] },
+            found.shares[arc.id.index()],
+        )
     });
+    print(arcs, graph.arc_count() - usize::from(hides_root_arcs), &found, &input, session)
+}
+
+/// Prints the listed arcs or edges, out of `all`.
+fn print<'a>(
+    arcs: impl Iterator<Item = ArcKeys<'a>> + Clone,
+    all: usize,
+    found: &Marginals,
+    input: &Weighed,
+    session: &mut Session,
+) -> Outcome {
     if session.json {
         let keys = Keys {
-            n,
+            n: input.graph.vertex_count(),
             entropy: found.entropy,
             effective_count: Wide(found.effective_count()),
             ln_total: found.log_total,
@@ -80,8 +104,7 @@ pub fn run(args: &args::Marginals, session: &mut Session) -> Outcome {
         };
         return session.print_json_lines(&keys, Lines::OneForEachItem);
     }
-    let all = graph.arc_count() - usize::from(hides_root_arcs);
-    Ok(report(arcs, all, &found, &input, session.out())?)
+    Ok(report(arcs, all, found, input, session.out())?)
 }
 
 /// The listed arcs out of `all`, and the entropy, for a person.
@@ -94,7 +117,7 @@ fn report<'a>(
 ) -> io::Result<()> {
     let number = if input.scores.is_some() {
         "score"
-    } else if input.is_rates {
+    } else if input.is_rates() {
         "rate"
     } else {
         "weight"
@@ -108,7 +131,8 @@ fn report<'a>(
     writeln!(out)?;
     let mut facts = Facts::default();
     if rows.len() <= all {
-        facts.add("arcs", format!("{} of {}; -k lists more", rows.len() - 1, grouped(all as u64)));
+        let name = if input.graph.is_undirected() { "edges" } else { "arcs" };
+        facts.add(name, format!("{} of {}; -k lists more", rows.len() - 1, grouped(all as u64)));
     }
     facts.add("entropy", format!("{} nats", significant(Extended::new(found.entropy), 6)));
     facts.add("in effect", format!("{} arborescences", significant(found.effective_count(), 4)));

@@ -2,13 +2,13 @@
 
 use std::io::Write;
 
-use arbdet::io::rules::Spelling;
+use arbdet::io::rules::{Meaning, Spelling};
 use arbdet::{Options, Route, RouteEnds, RouteList, Status};
 use arbdet_chart::{percent, routes_picture, significant};
 use serde::Serialize;
 
 use crate::failure::{BUDGET_ENDED, Failure, INTERRUPTED, Outcome};
-use crate::input::Weighed;
+use crate::input::{Purpose, Weighed};
 use crate::json::{Lines, List, Wide};
 use crate::report::{at_most, labels, table};
 use crate::session::Session;
@@ -34,22 +34,26 @@ struct RouteKeys<'a> {
     proven: bool,
 }
 
+/// Whether routes are those of a walk. The path between two vertices in a spanning tree is one.
+fn is_flow(input: &Weighed) -> bool {
+    matches!(input.meaning, Meaning::Rates | Meaning::Edges)
+}
+
 fn ends(args: &args::Routes, input: &Weighed) -> Outcome<RouteEnds> {
     let to = input::vertex(&input.graph, &args.to, "--to")?;
     // The root has no row, and naming it is the same as naming no start.
     let from =
-        args.from.as_ref().filter(|&from| input.is_rates || *from != input.graph.root_label());
+        args.from.as_ref().filter(|&from| is_flow(input) || *from != input.graph.root_label());
     let from = from.map(|from| input::vertex(&input.graph, from, "--from")).transpose()?;
-    RouteEnds::new(from, to, input.is_rates)
+    RouteEnds::new(from, to, is_flow(input))
         .map_err(|error| Failure::usage(format!("{error}{}", Spelling::FLAGS.advice(&error))))
 }
 
 pub fn run(args: &args::Routes, session: &mut Session) -> Outcome {
     files::check_chart(args.draw.as_ref(), "--draw")?;
     files::check([&args.draw], std::slice::from_ref(&args.file), session.json)?;
-    let is_rates = args.source.source.reading.meaning == Some(args::As::Rates);
-    let needs_root = args.from.is_none() && !is_rates;
-    let input = input::weighed_with(&args.file, &args.source, needs_root, session)?;
+    let purpose = if args.from.is_some() { Purpose::Minor } else { Purpose::Routes };
+    let input = input::weighed_with(&args.file, &args.source, purpose, session)?;
     let graph = &input.graph;
     let options = Options::new().count(args.k).tolerance(args.tol).steps(args.max_steps);
     let found = input
@@ -57,11 +61,11 @@ pub fn run(args: &args::Routes, session: &mut Session) -> Outcome {
         .top_routes(ends(args, &input)?, &options.control(session.control.clone()))?;
     summary::warn_of_input(&input.graph, session);
     if let Some(path) = &args.draw {
-        files::write_text(path, &routes_picture(graph, &found.routes, !input.is_rates))?;
+        files::write_text(path, &routes_picture(graph, &found.routes, !is_flow(&input)))?;
     }
     let (names, root) = (labels(graph), graph.root_label());
     let path = |route: &Route| -> Vec<&str> {
-        let start = (!input.is_rates).then_some(root.as_str());
+        let start = (!is_flow(&input)).then_some(root.as_str());
         start.into_iter().chain(route.path.iter().map(|&v| names[v].as_str())).collect()
     };
     if session.json {

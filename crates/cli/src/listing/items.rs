@@ -33,6 +33,8 @@ struct Item<'a, A> {
     #[serde(skip_serializing_if = "Option::is_none")]
     score: Option<f64>,
     share: Option<Wide>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    root: Option<&'a str>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     path: Vec<&'a str>,
     arcs: A,
@@ -59,9 +61,11 @@ impl Wording for JsonItems<'_> {
         let Tree { rank, share, arborescence, .. } = tree;
         let item = Item {
             rank: *rank,
-            weight: Some(Wide(arborescence.weight())).filter(|weight| !weight.0.is_zero()),
+            weight: Some(Wide(arborescence.weight()))
+                .filter(|weight| !weight.0.is_zero() && !self.listing.ranks_only),
             score: self.listing.scores.map(|scores| arborescence.score(scores)),
             share: share.map(Wide),
+            root: self.listing.head(tree),
             path: self.listing.path(tree),
             arcs: List(arborescence.arcs().iter().filter_map(|arc| self.arc(arc))),
         };

@@ -41,8 +41,11 @@ impl<'a> TextLines<'a> {
         let first = first.map(|first| &first.arborescence);
         if first.is_none() {
             let number = if self.listing.scores.is_some() { "score" } else { "weight" };
-            let arrows =
-                if self.listing.arrows == Arrows::WithFlow { "transitions" } else { "arcs" };
+            let arrows = match self.listing.arrows {
+                _ if self.listing.graph.is_undirected() => "edges",
+                Arrows::WithFlow => "transitions",
+                Arrows::AlongArcs | Arrows::FromHead => "arcs",
+            };
             writeln!(out, "{:<7} {number:<20} {:<12} {arrows}", "rank", "share")?;
         }
         let number = match self.listing.scores.map(|scores| tree.arborescence.score(scores)) {
@@ -57,16 +60,17 @@ impl<'a> TextLines<'a> {
             tree.share.map_or("-".into(), percent)
         )?;
         let arcs = tree.arborescence.arcs();
-        let pairs =
-            first.filter(|_| arcs.len() > MOST_IN_FULL).map(|first| arcs.iter().zip(first.arcs()));
-        let changes: Option<Vec<_>> =
-            pairs.map(|pairs| pairs.filter(|(new, old)| new.id != old.id).collect());
+        let changes = first
+            .filter(|_| arcs.len() > MOST_IN_FULL)
+            .map(|first| self.changes(arcs, first.arcs()));
         match changes.filter(|changes| 3 * changes.len() <= arcs.len()) {
             Some(changes) => self.write_changes(&changes, out)?,
-            None => self
-                .listing
-                .arrows(tree)
-                .try_for_each(|Arrow { from, to, .. }| write!(out, " {from}→{to}"))?,
+            None => {
+                let mark = self.mark();
+                self.listing
+                    .arrows(tree)
+                    .try_for_each(|Arrow { from, to, .. }| write!(out, " {from}{mark}{to}"))?;
+            }
         }
         writeln!(out)?;
         if !tree.path.is_empty() {
@@ -75,11 +79,32 @@ impl<'a> TextLines<'a> {
         Ok(())
     }
 
+    fn mark(&self) -> char {
+        if self.listing.graph.is_undirected() { '–' } else { '→' }
+    }
+
+    /// Each of the `new` arcs that is not among the `old`, with the one that it replaces. An edge that is only
+    /// directed the other way is no change.
+    fn changes<'t>(&self, new: &'t [Arc], old: &'t [Arc]) -> Vec<(&'t Arc, &'t Arc)> {
+        let graph = self.listing.graph;
+        let pairs = new.iter().zip(old).filter(|(new, old)| new.id != old.id);
+        if !graph.is_undirected() {
+            return pairs.collect();
+        }
+        let lacks = |tree: &[Arc], arc: &Arc| {
+            arc.source.is_none_or(|other_end| {
+                graph.position(tree[other_end].id) != graph.position(arc.id)
+            })
+        };
+        let gained = pairs.clone().map(|pair| pair.0).filter(|arc| lacks(old, arc));
+        gained.zip(pairs.map(|pair| pair.1).filter(|arc| lacks(new, arc))).collect()
+    }
+
     fn write_changes(&self, changes: &[(&Arc, &Arc)], out: &mut impl Write) -> io::Result<()> {
         let text = |arc| {
             self.listing
                 .arrow(arc)
-                .map_or("none".into(), |arrow| format!("{}→{}", arrow.from, arrow.to))
+                .map_or("none".into(), |arrow| format!("{}{}{}", arrow.from, self.mark(), arrow.to))
         };
         write!(out, " as the first")?;
         changes.iter().enumerate().try_for_each(|(at, &(new, old))| {

@@ -32,6 +32,8 @@ const LARGE: usize = 200;
 #[derive(Clone, Copy, PartialEq)]
 pub enum Arrows {
     AlongArcs,
+    /// The same, from the vertex that heads the tree, whose root arc is left out.
+    FromHead,
     /// With the flow of probability, which is against the arcs. The root's arcs are left out.
     WithFlow,
 }
@@ -43,6 +45,8 @@ pub struct Listing<'a> {
     labels: Vec<String>,
     folder: Option<&'a Path>,
     scores: Option<&'a [f64]>,
+    /// Whether the scores only rank the trees, which then have no weights.
+    ranks_only: bool,
 }
 
 #[derive(Serialize)]
@@ -84,7 +88,7 @@ impl<'a> Listing<'a> {
         folder.map_or(Ok(()), files::make_folder)?;
         let ready = |label: String| if session.json { label } else { printable(&label) };
         let labels = labels(graph).into_iter().chain([graph.root_label()]).map(ready).collect();
-        Ok(Self { graph, arrows, labels, folder, scores: None })
+        Ok(Self { graph, arrows, labels, folder, scores: None, ranks_only: false })
     }
 
     /// Shows these scores, if there are any, in place of the digraph's weights.
@@ -92,12 +96,27 @@ impl<'a> Listing<'a> {
         Self { scores, ..self }
     }
 
+    /// Says that the scores are no logarithms of weights.
+    pub fn ranks_only(self, ranks_only: bool) -> Self {
+        Self { ranks_only, ..self }
+    }
+
+    /// The vertex that heads a tree whose root arc is not shown, unless any could.
+    fn head(&self, tree: &Tree) -> Option<&str> {
+        let arcs = (self.arrows == Arrows::FromHead && !self.graph.is_undirected())
+            .then(|| tree.arborescence.arcs())?;
+        arcs.iter().find(|arc| arc.source.is_none()).map(|arc| self.labels[arc.target].as_str())
+    }
+
     fn arrow(&self, arc: &Arc) -> Option<Arrow<'_>> {
         let (from, to) = match self.arrows {
+            _ if self.graph.is_undirected() => self.graph.edge(arc.id)?.ends.into(),
+            Arrows::FromHead => (arc.source?, arc.target),
             Arrows::AlongArcs => (arc.source.unwrap_or(self.graph.vertex_count()), arc.target),
             Arrows::WithFlow => (arc.target, arc.source?),
         };
         let (weight, score) = input::numbers_of(arc, self.scores);
+        let weight = weight.filter(|_| !self.ranks_only);
         Some(Arrow { from: &self.labels[from], to: &self.labels[to], weight, score })
     }
 
@@ -181,6 +200,8 @@ impl<'a> Listing<'a> {
         let Some(folder) = self.folder.filter(|_| count > 0) else { return Ok(()) };
         let drawing = Drawing::new(self.graph, self.arrows == Arrows::WithFlow)
             .scored(self.scores)
+            .ranks_only(self.ranks_only)
+            .without_root(self.arrows == Arrows::FromHead)
             .compared_with(&trees[0].arborescence);
         for tree in trees {
             let name = folder.join(format!("arborescence-{:03}", tree.rank));

@@ -22,6 +22,17 @@ pub(super) enum Cell {
     Unsigned(u64),
 }
 
+impl From<Cell> for Number {
+    #[inline]
+    fn from(cell: Cell) -> Self {
+        match cell {
+            Cell::Float(x) => x.into(),
+            Cell::Signed(integer) => integer.into(),
+            Cell::Unsigned(integer) => integer.into(),
+        }
+    }
+}
+
 impl<'a> Array<'a> {
     pub(super) fn open(reader: Reader<'a>) -> Outcome<Self> {
         let (start, reader) = peek(reader)?;
@@ -47,13 +58,13 @@ impl<'a> Array<'a> {
         self.header.order() == Order::Fortran
     }
 
+    pub(super) fn has_booleans(&self) -> bool {
+        self.kind.type_char() == TypeChar::Bool
+    }
+
     #[inline]
     pub(super) fn next_number(&mut self) -> Outcome<Number> {
-        Ok(match self.next_cell()? {
-            Cell::Float(x) => x.into(),
-            Cell::Signed(integer) => integer.into(),
-            Cell::Unsigned(integer) => integer.into(),
-        })
+        self.next_cell().map(Number::from)
     }
 
     #[inline]
@@ -136,6 +147,7 @@ fn half(bits: u64) -> f64 {
     let (exponent, fraction) = ((bits >> 10 & 31) as i32, (bits & 1023) as f64);
     let size = match exponent {
         0 => fraction * 2_f64.powi(-24),
+        31 if fraction == 0.0 => f64::INFINITY,
         31 => f64::NAN,
         _ => (1024.0 + fraction) * 2_f64.powi(exponent - 25),
     };

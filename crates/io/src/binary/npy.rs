@@ -14,13 +14,14 @@ use crate::error::{Fault, Outcome};
 use crate::limits::{budget, check_size};
 use crate::options::{Format, ReadOptions};
 use crate::stream::Reader;
-use crate::text::{self, lines::Lines};
+use crate::text::{self, Extras, lines::Lines};
 use crate::warnings::Warnings;
 use arbdet_rules::{Meaning, engine};
 
 pub(crate) fn read(
     reader: Reader<'_>,
     options: &ReadOptions,
+    extras: &mut Extras,
     warnings: &mut Warnings,
 ) -> Outcome<Entries> {
     options.refuse_weight("an array")?;
@@ -44,6 +45,7 @@ pub(crate) fn read(
     };
     check_size(0, array.len(), options)?;
     if is_list {
+        extras.is_list = true;
         return as_list(array, options, warnings);
     }
     let mut entries = Entries::new(height);
@@ -54,7 +56,7 @@ pub(crate) fn read(
         if i != j {
             options.check_rate(&x, || ((i + 1).to_string(), (j + 1).to_string()))?;
         }
-        if !options.meaning.is_absent(x.to_f64()) {
+        if !options.is_absent(x.to_f64()) {
             entries.push(i, j, x)?;
         }
     }
@@ -74,7 +76,10 @@ pub(crate) fn read(
 /// The network in a file that is a square array of doubles, with no entries in between. It is `None`
 /// for any other file, and whenever [`read`](crate::read) would have a warning or an error.
 pub fn read_plain_rates(path: &Path, options: &ReadOptions) -> Option<Network> {
-    let is_plain = options.format.is_none() && options.weight.is_none() && !options.undirected;
+    let is_plain = options.format.is_none()
+        && options.weight.is_none()
+        && !options.undirected
+        && !options.unweighted;
     // What is taken from a pipe could not be read again.
     let bytes = path.metadata().ok().filter(|file| is_plain && file.is_file())?.len();
     let array = Array::open(Box::new(File::open(path).ok()?)).ok()?;
@@ -115,7 +120,7 @@ fn as_list(
         let _ = match cells[if by_columns { column * height + row } else { 3 * row + column }] {
             Cell::Signed(integer) => write!(text, "{integer}{end}"),
             Cell::Unsigned(integer) => write!(text, "{integer}{end}"),
-            Cell::Float(x) if column == 2 && (x.is_finite() || x < 0.0) => {
+            Cell::Float(x) if column == 2 && !x.is_nan() => {
                 write!(text, "{x:e}{end}")
             }
             Cell::Float(x) if x.is_finite() => write!(text, "{x}{end}"),
@@ -126,7 +131,7 @@ fn as_list(
     drop(cells);
     let options = if height == 3 { options.clone() } else { options.clone().format(None) };
     let lines = Lines::new(Box::new(Cursor::new(text)), budget(&options));
-    let entries = text::read(lines, &options, &mut text::Extras::default(), warnings)?;
+    let entries = text::read(lines, &options, &mut Extras::default(), warnings)?;
     if !has_floats {
         return Ok(entries);
     }

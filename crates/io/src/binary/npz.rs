@@ -3,14 +3,16 @@
 use std::io::{Cursor, Read};
 
 use arbdet_core::{Entries, Number};
+use arbdet_rules::Meaning;
 use zip::ZipArchive;
 
-use super::array::Array;
+use super::array::{Array, Cell};
 use super::npy;
 use crate::error::{Fault, Outcome, quoted};
 use crate::limits::{budget, check_size};
 use crate::options::ReadOptions;
 use crate::stream::Reader;
+use crate::text::Extras;
 use crate::warnings::Warnings;
 
 struct Archive<'a> {
@@ -31,6 +33,7 @@ fn damaged(what: &str) -> Fault {
 pub(crate) fn read(
     reader: Reader<'_>,
     options: &ReadOptions,
+    extras: &mut Extras,
     warnings: &mut Warnings,
 ) -> Outcome<Entries> {
     // The archive's index stands at its end.
@@ -48,7 +51,7 @@ pub(crate) fn read(
     let names: Vec<String> = names.collect::<Option<_>>().ok_or_else(not_an_array)?;
     let mut archive = Archive { zip, options };
     match &names[..] {
-        [only] => npy::read(Box::new(Cursor::new(archive.bytes(only)?)), options, warnings),
+        [only] => npy::read(Box::new(Cursor::new(archive.bytes(only)?)), options, extras, warnings),
         _ if names.iter().any(|name| name == "format") => archive.sparse(),
         _ => Err(Fault::new(format!(
             "expected one array or a sparse matrix, but the archive has {}",
@@ -101,10 +104,7 @@ impl Archive<'_> {
     /// The row and the column of each value of `data`, in the order in which they are stored.
     fn places(&mut self, format: &str, data: &Array<'_>) -> Outcome<Vec<(i64, i64)>> {
         let shape: Vec<i64> = data.shape().iter().map(|&length| length as i64).collect();
-        if shape.len() > 1 && data.is_by_columns() {
-            return Err(damaged("its values are in Fortran order"));
-        }
-        Ok(match (format, &shape[..]) {
+        let places = match (format, &shape[..]) {
             ("csr", [_]) => self.compressed()?,
             ("csc", [_]) => self.compressed()?.into_iter().map(|(j, i)| (i, j)).collect(),
             ("coo", [_]) if self.zip.index_for_name("coords.npy").is_some() => {
@@ -134,7 +134,18 @@ impl Archive<'_> {
                     quoted(format)
                 )));
             }
-        })
+        };
+        if !data.is_by_columns() || places.len() as u64 != data.len() {
+            return Ok(places);
+        }
+        // In Fortran's order the first index runs fastest.
+        let in_rows = |stored: i64| {
+            let next = |(place, rest): (i64, i64), length: &i64| {
+                (place * length + rest % length, rest / length)
+            };
+            shape.iter().fold((0, stored), next).0 as usize
+        };
+        Ok((0..places.len() as i64).map(|stored| places[in_rows(stored)]).collect())
     }
 
     fn sparse(&mut self) -> Outcome<Entries> {
@@ -154,21 +165,52 @@ impl Archive<'_> {
         if places.len() as u64 != data.len() {
             return Err(damaged("it has not as many indices as values"));
         }
-        let mut entries = Entries::new(n as usize);
+        let mut cells = Vec::with_capacity(places.len());
         for (i, j) in places {
-            let x: Number = data.next_number()?;
-            let is_inside = (0..n).contains(&i) && (0..n).contains(&j);
+            let cell = data.next_cell()?;
             // A diagonal is stored at full length, with padding where it leaves the matrix.
-            if !is_inside && format != "dia" {
-                return Err(damaged(&format!("the index ({i}, {j}) is out of range")));
+            match (0..n).contains(&i) && (0..n).contains(&j) {
+                true => cells.push((i as u32, j as u32, cell)),
+                false if format == "dia" => {}
+                false => return Err(damaged(&format!("the index ({i}, {j}) is out of range"))),
             }
-            if is_inside && i != j {
+        }
+        // A matrix adds its repeated entries itself, with no rounding, and those of arcs are parallel.
+        let adds_later = matches!(self.options.meaning, Meaning::Matrix | Meaning::Arcs)
+            && !self.options.has_edges;
+        if data.has_booleans() || !adds_later {
+            add_repeats(&mut cells, data.has_booleans());
+        }
+        let mut entries = Entries::new(n as usize);
+        for (i, j, x) in
+            cells.into_iter().map(|(i, j, cell)| (i as usize, j as usize, Number::from(cell)))
+        {
+            if i != j {
                 self.options.check_rate(&x, || ((i + 1).to_string(), (j + 1).to_string()))?;
             }
-            if is_inside && x.to_f64() != 0.0 && !self.options.meaning.is_absent(x.to_f64()) {
-                entries.push(i as usize, j as usize, x)?;
+            if x.to_f64() != 0.0 && !self.options.is_absent(x.to_f64()) {
+                entries.push(i, j, x)?;
             }
         }
         Ok(entries)
     }
+}
+
+/// Adds up the values that are stored for one place, as scipy does. True and true make true.
+fn add_repeats(cells: &mut Vec<(u32, u32, Cell)>, are_booleans: bool) {
+    cells.sort_by_key(|&(i, j, _)| (i, j));
+    cells.dedup_by(|(i, j, repeat), (row, column, sum)| {
+        if (i, j) != (row, column) {
+            return false;
+        }
+        *sum = match (*sum, *repeat) {
+            (Cell::Unsigned(a), Cell::Unsigned(b)) if are_booleans => Cell::Unsigned(a | b),
+            (Cell::Unsigned(a), Cell::Unsigned(b)) if a.checked_add(b).is_some() => {
+                Cell::Unsigned(a + b)
+            }
+            (Cell::Signed(a), Cell::Signed(b)) if a.checked_add(b).is_some() => Cell::Signed(a + b),
+            (a, b) => Cell::Float(Number::from(a).to_f64() + Number::from(b).to_f64()),
+        };
+        true
+    });
 }

@@ -3,8 +3,7 @@
 use arbdet_core::{Number, ParseNumberError};
 
 use crate::error::{Fault, Outcome, quoted};
-use crate::options::DecimalMark;
-use arbdet_rules::Meaning;
+use crate::options::{DecimalMark, Infinities};
 use arbdet_rules::Name;
 
 /// Whether a cell is meant as a number, though perhaps not a valid one.
@@ -21,11 +20,31 @@ pub(crate) fn is_finite(text: &str) -> bool {
     is_numeric(text) && text.contains(char::is_numeric)
 }
 
-/// −∞, if the text spells it and the numbers are scores.
-pub(crate) fn minus_infinity(text: &str, meaning: Meaning) -> Option<Number> {
-    let word = text.strip_prefix(['-', '−']).filter(|_| meaning == Meaning::Scores)?;
+/// −∞, if the text spells an infinity that stands for no arc.
+pub(crate) fn no_arc(text: &str, infinities: Infinities) -> Option<Number> {
+    let word = match infinities {
+        Infinities::Neither => None,
+        Infinities::Negative => text.strip_prefix(['-', '−']),
+        Infinities::Both => text.strip_prefix(['-', '−', '+']).or(Some(text)),
+    }?;
     let is_infinite = ["inf", "infinity", "∞"].iter().any(|name| word.eq_ignore_ascii_case(name));
     is_infinite.then(|| f64::NEG_INFINITY.into())
+}
+
+/// Whether a text starts with what a spreadsheet shows for a failed formula, in any language, such as `#DIV/0!`.
+pub(crate) fn starts_with_error(text: &str) -> bool {
+    let cell = text.split([',', ';', '\t', ' ', '|']).next().unwrap_or(text);
+    let Some(name) = cell.strip_prefix('#') else { return cell.starts_with("Err:5") };
+    let is_shouted = |word: &str| {
+        word.chars().count() > 2 && word.chars().all(|c| c.is_uppercase() || "/0¡¿_".contains(c))
+    };
+    // A column that is too narrow shows only hashes.
+    let is_hidden = name.len() > 1
+        && name.bytes().all(|byte| byte == b'#')
+        && text[cell.len()..].starts_with([',', ';']);
+    ["N/A", "NV", "N/D", "N/B"].contains(&name)
+        || name.strip_suffix(['!', '?']).is_some_and(is_shouted)
+        || is_hidden
 }
 
 /// The text with a decimal point, a leading sign and no grouping; `None` if its marks do not fit.
@@ -74,7 +93,7 @@ fn evidence(text: &str) -> Option<DecimalMark> {
 pub(crate) struct Cells {
     mark: Option<DecimalMark>,
     semicolons: bool,
-    meaning: Meaning,
+    infinities: Infinities,
     /// A cell such as `1,234` whose mark was guessed from the separator.
     pub(crate) guessed: Option<String>,
 }
@@ -83,14 +102,14 @@ impl Cells {
     pub(crate) fn new<'a>(
         mark: Option<DecimalMark>,
         semicolons: bool,
-        meaning: Meaning,
+        infinities: Infinities,
         sample: impl Iterator<Item = &'a str>,
     ) -> Self {
         Self {
             mark: mark
                 .or_else(|| sample.filter(|text| text.contains(['.', ','])).find_map(evidence)),
             semicolons,
-            meaning,
+            infinities,
             guessed: None,
         }
     }
@@ -105,7 +124,7 @@ impl Cells {
     }
 
     fn spelled(&mut self, text: &str) -> Outcome<Number> {
-        if let Some(no_arc) = minus_infinity(text, self.meaning) {
+        if let Some(no_arc) = no_arc(text, self.infinities) {
             return Ok(no_arc);
         }
         if self.mark.is_none() && text.contains(['.', ',']) && is_finite(text) {

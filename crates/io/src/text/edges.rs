@@ -2,21 +2,20 @@
 
 use arbdet_core::engine::arcs::MAX_SIZE;
 use arbdet_core::{Entries, Number};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::Extras;
-use super::cells::entry;
-use super::cells::{Cells, is_numeric};
+use super::arrows::{around_arrow, split_numbers};
+use super::cells::{Cells, entry, is_numeric};
 use super::lines::{Line, Lines, is_space};
 use super::list::LabelTable;
-use crate::error::{Fault, Outcome, quoted};
+use super::other_columns::OtherColumns;
+use crate::error::{Fault, Outcome};
 use crate::limits::{check_size_with_labels, label_bytes};
 use crate::options::ReadOptions;
 use crate::warnings::Warnings;
 use arbdet_rules::engine::choose_weight;
-use arbdet_rules::{Extra, Meaning, Name, Remark};
-
-const ARROWS: [&str; 5] = ["-->", "->", "=>", "→", "⟶"];
+use arbdet_rules::{Extra, Meaning, Remark};
 
 #[derive(Clone, Copy)]
 pub(super) enum Style {
@@ -25,12 +24,14 @@ pub(super) enum Style {
 }
 
 /// One line. Until the whole list is known, an arrow's `to` still has any number after it.
-struct Edge {
-    line: u64,
-    from: String,
-    to: String,
+pub(super) struct Edge {
+    pub(super) line: u64,
+    pub(super) from: String,
+    pub(super) to: String,
+    /// Whether its arrow points both ways.
+    pub(super) is_reversible: bool,
     /// Each with the place of its name.
-    attributes: Vec<(usize, String)>,
+    pub(super) attributes: Vec<(usize, String)>,
 }
 
 fn unquote(text: &str) -> &str {
@@ -42,7 +43,7 @@ fn unquote(text: &str) -> &str {
 }
 
 /// The parts of `text` between separators that stand outside quotes and brackets.
-fn split_outside(text: &str, is_separator: impl Fn(char) -> bool) -> Vec<&str> {
+pub(super) fn split_outside(text: &str, is_separator: impl Fn(char) -> bool) -> Vec<&str> {
     let (mut parts, mut start) = (Vec::new(), 0);
     let mut depth = 0_usize;
     let mut quote = None;
@@ -68,35 +69,6 @@ fn split_outside(text: &str, is_separator: impl Fn(char) -> bool) -> Vec<&str> {
         .map(|part| part.trim_matches(is_space))
         .filter(|part| !part.is_empty())
         .collect()
-}
-
-/// What stands before the one arrow of a line, and after it.
-fn around_arrow(text: &str) -> Option<(&str, &str)> {
-    let (left, right) = ARROWS.iter().find_map(|arrow| text.split_once(arrow))?;
-    let right = right.trim_matches(is_space).trim_end_matches(';');
-    let fields = |text| split_outside(text, |c| ",;\t".contains(c)).len();
-    let is_one_way = !left.ends_with('<') && !ARROWS.iter().any(|arrow| right.contains(arrow));
-    // A decimal comma may make one more field.
-    let is_alone = fields(left) == 1
-        && (fields(right) == 1 || (fields(right) <= 3 && split_number(right).is_some()));
-    (is_one_way && is_alone).then_some((left, right))
-}
-
-/// A label and the number after it.
-fn split_number(text: &str) -> Option<(&str, &str)> {
-    split_value(text, false)
-}
-
-/// A label and the number after it, or the name if that `may_be_name`.
-fn split_value(text: &str, may_be_name: bool) -> Option<(&str, &str)> {
-    let by = |marks: &'static str| {
-        let (label, number) = text.rsplit_once(|c| marks.contains(c))?;
-        let label = label.trim_end_matches(|c| is_space(c) || ",;:=".contains(c));
-        let is_one_label = split_outside(label, |c| ",;\t".contains(c)).len() == 1;
-        (is_one_label && (is_numeric(number) || (may_be_name && Name::alone(number).is_some())))
-            .then_some((label, number))
-    };
-    by(" \t;:=").or_else(|| by(","))
 }
 
 /// The two labels of a line, and the text between its braces.
@@ -128,9 +100,11 @@ impl Style {
     }
 
     fn parse(self, line: &Line, names: &mut FxHashMap<String, usize>) -> Option<Edge> {
-        let ([from, to], attributes) = match self {
-            Self::Arrows => around_arrow(&line.text).map(|(from, to)| ([from, to], ""))?,
-            Self::Attributes => around_braces(&line.text)?,
+        let (([from, to], is_reversible), attributes) = match self {
+            Self::Arrows => (around_arrow(&line.text)?, ""),
+            Self::Attributes => {
+                around_braces(&line.text).map(|(ends, own)| ((ends, false), own))?
+            }
         };
         let attribute = |item: &str| {
             let [name, value] = <[&str; 2]>::try_from(split_outside(item, |c| c == ':')).ok()?;
@@ -145,35 +119,21 @@ impl Style {
             .into_iter()
             .map(attribute)
             .collect::<Option<_>>()?;
-        Some(Edge { line: line.number, from: unquote(from).into(), to: to.into(), attributes })
+        Some(Edge {
+            line: line.number,
+            from: unquote(from).into(),
+            to: to.into(),
+            is_reversible,
+            attributes,
+        })
     }
 
     fn example(self) -> &'static str {
         match self {
-            Self::Arrows => "a -> b 2, with one line for each direction",
+            Self::Arrows => "a -> b 2, or a <-> b 2 3 for both directions",
             Self::Attributes => "a b {'weight': 2}",
         }
     }
-}
-
-/// Moves the number after each arrow's target to its one attribute, if the list has numbers. In a
-/// list without them, a target such as `State 2` is also some line's source.
-fn split_numbers(edges: &mut [Edge], takes_names: bool) -> Outcome<bool> {
-    let sources: FxHashSet<String> = edges.iter().map(|edge| edge.from.clone()).collect();
-    let has_number = |edge: &Edge| split_value(&edge.to, takes_names).is_some();
-    if !edges.iter().any(has_number)
-        || edges.iter().any(|edge| has_number(edge) && sources.contains(&edge.to))
-    {
-        return Ok(false);
-    }
-    for edge in edges {
-        let (label, number) = split_value(&edge.to, takes_names).ok_or_else(|| {
-            Fault::at(edge.line, format!("expected a number after {}", quoted(&edge.to)))
-        })?;
-        edge.attributes.push((0, number.into()));
-        edge.to = label.into();
-    }
-    Ok(true)
 }
 
 pub(super) fn read(
@@ -184,7 +144,7 @@ pub(super) fn read(
     warnings: &mut Warnings,
 ) -> Outcome<Entries> {
     if options.meaning == Meaning::Matrix {
-        return Err(Fault::new("this is a list of arcs; give --as arcs or --as rates"));
+        return Err(Fault::new("this is a list of arcs; give --as arcs, --as rates or --as edges"));
     }
     let mut edges: Vec<Edge> = Vec::new();
     let mut names = FxHashMap::default();
@@ -215,17 +175,24 @@ pub(super) fn read(
     let columns = match style {
         Style::Arrows => {
             options.refuse_weight("a list with arrows")?;
-            let weight = split_numbers(&mut edges, options.takes_names())?.then_some(0);
-            warnings.remark(weight.is_none().then_some(Remark::Unweighted(Vec::new())));
+            let weight = split_numbers(&mut edges, options, warnings)?.then_some(0);
+            warnings.remark(
+                (weight.is_none() && !options.unweighted).then_some(Remark::Unweighted(Vec::new())),
+            );
             (weight, None)
         }
+        Style::Attributes if options.unweighted => (None, None),
         Style::Attributes => attribute_columns(&edges, &names, options, warnings)?,
     };
     lines.warn_of_encoding(
         edges.iter().any(|edge| !(edge.from.is_ascii() && edge.to.is_ascii())),
         warnings,
     );
-    entries(&edges, columns, options, extras, warnings)
+    let unread = names.iter().filter(|&(_, &k)| ![columns.0, columns.1].contains(&Some(k)));
+    let mut unread = Vec::from_iter(unread.map(|(name, &k)| (k, name.as_str())));
+    unread.sort_unstable();
+    extras.is_list = true;
+    entries(&edges, columns, OtherColumns::new(unread.into_iter()), options, extras, warnings)
 }
 
 /// The attributes that hold the numbers, and the times or the names.
@@ -254,6 +221,7 @@ fn attribute_columns(
 fn entries(
     edges: &[Edge],
     (weight, extra): (Option<usize>, Option<usize>),
+    mut others: OtherColumns,
     options: &ReadOptions,
     extras: &mut Extras,
     warnings: &mut Warnings,
@@ -262,12 +230,12 @@ fn entries(
         edge.attributes.iter().find(|&&(place, _)| Some(place) == wanted).map(|(_, text)| &**text)
     }
     let values = edges.iter().filter_map(|edge| attribute(edge, weight));
-    let mut cells = Cells::new(options.decimal, false, options.meaning, values.take(200));
+    let mut cells = Cells::new(options.decimal, false, options.infinities(), values.take(200));
     let mut labels = LabelTable::default();
     let mut entries = Entries::new(MAX_SIZE);
     for edge in edges {
         let mut add = || {
-            let (from, to) = (edge.from.as_str(), unquote(&edge.to));
+            let (from, to) = (unquote(&edge.from), unquote(&edge.to));
             let (value, beside) = (attribute(edge, weight), attribute(edge, extra));
             let x = if options.takes_names() {
                 let (x, name) = entry(value, beside, &mut cells)?;
@@ -285,7 +253,11 @@ fn entries(
                 options.check_rate(&x, || (from.into(), to.into()))?;
             }
             let (i, j) = (labels.place(from)?, labels.place(to)?);
-            if x.to_f64() == f64::NEG_INFINITY { Ok(()) } else { Ok(entries.push(i, j, x)?) }
+            if x.to_f64() == f64::NEG_INFINITY {
+                return Ok(());
+            }
+            others.add(|place| attribute(edge, Some(place)).unwrap_or(""));
+            Ok(entries.push(i, j, x)?)
         };
         add().map_err(|fault: Fault| fault.on(edge.line))?;
     }
@@ -296,5 +268,6 @@ fn entries(
         warnings
             .push(format!("line {} has no weight; it and any others like it weigh 1", edge.line));
     }
+    others.check(&entries, &extras.times, options.meaning, warnings)?;
     labels.name(entries, warnings)
 }

@@ -56,6 +56,13 @@ impl Row {
         self.ends.push(self.text.len());
     }
 
+    /// Moves the field at `index` to the front.
+    pub(crate) fn move_to_front(&mut self, index: usize) {
+        let old = std::mem::replace(self, Self { line: self.line, ..Self::default() });
+        let others = (0..old.ends.len().max(index)).filter(|&k| k != index);
+        std::iter::once(index).chain(others).for_each(|k| self.push(old.get(k)));
+    }
+
     /// Drops the first `count` fields if they are all empty.
     pub(crate) fn skip_margin(&mut self, count: usize) {
         if count > 0 && self.ends.get(count - 1) == Some(&0) {
@@ -110,7 +117,10 @@ impl Separator {
             Self::Byte(b';')
         } else if inner('|') && !inner(',') {
             Self::Byte(b'|')
-        } else if sample.iter().any(|line| line.trim_start().starts_with("[,1]")) {
+        } else if sample
+            .iter()
+            .any(|line| ["[,1]", "[1,] "].iter().any(|label| line.trim_start().starts_with(label)))
+        {
             Self::Space
         } else if lines.iter().any(|line| line.contains(','))
             && !lines.iter().all(|line| decimal_commas(line))

@@ -67,11 +67,15 @@ pub(super) fn list_columns(
     }
     let found =
         ListColumns::find_with(&columns, options.meaning, options.weight.as_deref(), options.extra);
+    let found = match found {
+        Err(_) if options.unweighted => Ok(ListColumns::find_ends(&names)),
+        found => found,
+    };
     let says_undirected =
         |k: &usize| sample.iter().all(|row| row.get(*k).eq_ignore_ascii_case("undirected"));
     if let Some(k) = (0..names.len()).find(says_undirected).filter(|_| !options.undirected) {
         warnings.push(format!(
-            "the column {:?} says that the arcs are undirected; if so, give --undirected",
+            "the column {:?} says that the arcs are undirected; if so, give --as edges for spanning trees, or --undirected",
             names[k]
         ));
     }

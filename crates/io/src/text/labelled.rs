@@ -19,7 +19,7 @@ use arbdet_rules::engine::is_blank;
 use arbdet_rules::engine::names_sources;
 use arbdet_rules::engine::reads_as_total;
 use arbdet_rules::engine::{counts_up, identity};
-use arbdet_rules::{Alignment, Axis, Meaning, Remark, Totals, Vertices};
+use arbdet_rules::{Alignment, Axis, Meaning, Remark, Totals, Vertices, is_stored_by_columns};
 
 /// The header of a labelled table.
 pub(super) struct Heading {
@@ -30,6 +30,7 @@ pub(super) struct Heading {
     /// The labels of the columns of words.
     notes: Vec<String>,
     width: usize,
+    corner: String,
 }
 
 impl Heading {
@@ -76,25 +77,30 @@ impl Heading {
         let names = || columns.iter().map(|(_, name)| name.as_str());
         let shares_a_label = names().any(|name| labels.contains(&identity(name)));
         let is_marked = has_corner && (corner.is_empty() || corner.contains(['\\', '/']));
+        let names_an_end = names_sources(corner) || is_stored_by_columns(corner).is_some();
         let rows_are_numbered = counts_up(body.iter().map(|row| row.get(0)));
         let rows_are_words = !body.iter().any(|row| is_finite(row.get(0)));
         // Three fields may be a list's, and so may three after a column of row numbers.
         let may_be_a_list = match width {
-            2 | 3 => {
-                !is_marked && (!has_corner || (!names_sources(corner) && names().any(is_finite)))
-            }
+            2 | 3 => !is_marked && (!has_corner || (!names_an_end && names().any(is_finite))),
             4 => rows_are_numbered && (body.len() > 4 || !notes.is_empty()),
             _ => false,
         };
         let is_pivot = meaning != Meaning::Matrix
-            && (is_marked || (names_sources(corner) && width > 3 && rows_are_words))
+            && (is_marked || (names_an_end && width > 3 && rows_are_words))
             && notes.is_empty()
             && !names_a_list(header, width);
         // A long table may show none of its columns' labels in its first rows.
         let is_labelled = (shares_a_label && (notes.is_empty() || !names_a_list(header, width)))
             || is_pivot
             || (is_marked && !is_whole && width > 4 && rows_are_words);
-        (is_labelled && !may_be_a_list).then_some(Self { rows: 1, columns, notes, width })
+        (is_labelled && !may_be_a_list).then(|| Self {
+            rows: 1,
+            columns,
+            notes,
+            width,
+            corner: corner.into(),
+        })
     }
 }
 
@@ -146,6 +152,7 @@ pub(super) fn read(
     warnings: &mut Warnings,
 ) -> Outcome<Entries> {
     rows.sample.drain(..heading.rows);
+    rows.extras.corner.clone_from(&heading.corner);
     let Body { mut entries, labels: mut down, lines } = body(rows, &heading, options)?;
     let mut across: Vec<String> = heading.columns.into_iter().map(|(_, name)| name).collect();
     warnings.remark(heading.notes.into_iter().map(Remark::NotesDropped));

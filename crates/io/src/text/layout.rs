@@ -7,7 +7,7 @@ use super::fields::Row;
 use super::labelled::Heading;
 use super::lines::Lines;
 use super::rows::Rows;
-use super::{header, labelled, list, named, preamble, table};
+use super::{first_rows, header, labelled, list, named, preamble, table};
 use crate::error::{Fault, Outcome};
 use crate::options::{Format, ReadOptions};
 use crate::warnings::Warnings;
@@ -24,18 +24,16 @@ pub(crate) fn read(
     if rows.sample.is_empty() {
         return Err(Fault::new("the file is empty: it has no numbers"));
     }
-    let is_factor = |row: &&Row| {
-        row.iter()
-            .collect::<String>()
-            .strip_suffix('*')
-            .is_some_and(|factor| is_finite(factor.trim()))
-    };
-    if let Some(row) = rows.sample.iter().take(4).find(is_factor) {
-        return Err(Fault::at(
-            row.line,
-            "a common factor stands before rounded entries; print them with format long g",
-        ));
+    first_rows::refuse_factor(&rows)?;
+    first_rows::check_first_cell(&rows, warnings)?;
+    if options.format != Some(Format::List) {
+        first_rows::find_last_labels(&mut rows);
     }
+    let follows_header = options.follows_header && options.allows_list();
+    let suggested = follows_header.then(|| first_rows::suggested_meaning(&rows, options)).flatten();
+    rows.extras.says_rates = suggested == Some(Meaning::Rates);
+    let as_rates = rows.extras.says_rates.then(|| options.clone().meaning(Meaning::Rates));
+    let options = as_rates.as_ref().unwrap_or(options);
     let entries = match named::read(&mut rows, options, warnings)? {
         Some(entries) => entries,
         None => match Heading::detect(&mut rows, options) {
@@ -45,6 +43,10 @@ pub(crate) fn read(
             _ => list_or_square_table(&mut rows, options, warnings)?,
         },
     };
+    if let Some(suggested) = suggested.filter(|&own| own != options.meaning && rows.extras.is_list)
+    {
+        warnings.remark([Remark::MaybeMeant { taken: options.meaning, suggested }]);
+    }
     *extras = std::mem::take(&mut rows.extras);
     rows.finish((0..entries.size()).any(|v| !entries.label(v).is_ascii()), warnings);
     Ok(entries)
@@ -170,7 +172,7 @@ fn unnamed_columns(
     let has_corner = rows.sample[0].get(0).is_empty();
     let usual = ListColumns::usual(0);
     Ok(match width {
-        2 if options.meaning == Meaning::Arcs
+        2 if options.takes_bare_arcs()
             && (is_forced || height(rows) != 2 || has_words(rows, 1))
             && ends_fit(rows, &usual) =>
         {

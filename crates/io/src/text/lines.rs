@@ -5,6 +5,7 @@ use std::io::Read;
 
 use memchr::{memchr, memchr_iter, memrchr2};
 
+use super::cells::starts_with_error;
 use crate::error::{Fault, Outcome};
 use crate::limits::{BYTES_PER_CHARACTER, FILLER_BYTES, LINE_BYTES, check_bytes};
 use crate::stream::Reader;
@@ -23,11 +24,8 @@ impl Line {
     /// What follows the mark, if the line is a comment.
     pub(crate) fn comment(&self) -> Option<&str> {
         let text = self.text.trim_start_matches(is_space);
-        // A spreadsheet's error value, such as "#N/A", is a bad cell and no comment.
-        let error = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"]
-            .iter()
-            .any(|error| text.starts_with(error));
-        text.strip_prefix(['#', '%', '!']).or_else(|| text.strip_prefix("//")).filter(|_| !error)
+        let rest = text.strip_prefix(['#', '%', '!']).or_else(|| text.strip_prefix("//"));
+        rest.filter(|_| !starts_with_error(text))
     }
 }
 

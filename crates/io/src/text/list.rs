@@ -7,13 +7,15 @@ use rustc_hash::FxHashMap;
 use super::Extras;
 use super::cells::{Cells, entry, is_finite};
 use super::fields::Row;
+use super::header::names_a_list;
+use super::other_columns::OtherColumns;
 use super::rows::Rows;
 use crate::error::{Fault, Outcome, quoted};
 use crate::limits::{check_size, check_size_with_labels, label_bytes};
 use crate::options::{Format, ReadOptions};
 use crate::warnings::Warnings;
-use arbdet_rules::engine::{first_index, integer};
-use arbdet_rules::{Extra, ListColumns, Meaning, Vertices};
+use arbdet_rules::engine::{first_index, integer, is_blank};
+use arbdet_rules::{Extra, ListColumns, Meaning, Remark, Totals, Vertices};
 
 /// Labels, numbered as they first appear.
 #[derive(Default)]
@@ -111,6 +113,9 @@ struct List<'a> {
     ends: Ends,
     entries: Entries,
     extras: Extras,
+    others: OtherColumns,
+    /// Whether the first column numbers or labels the lines, under no name.
+    has_row_labels: bool,
     /// The bytes of the labels and the names so far, and as they were when they were last checked.
     text_bytes: u64,
     checked_bytes: u64,
@@ -127,7 +132,29 @@ impl List<'_> {
         let (from, to) = (row.get(self.columns.from), row.get(self.columns.to));
         let i = self.ends.index(from, row.line, &mut self.text_bytes, self.options)?;
         let j = self.ends.index(to, row.line, &mut self.text_bytes, self.options)?;
-        let [value, extra] = [self.columns.value, self.columns.extra].map(|at| Some(row.get(at?)));
+        self.add_entry(row, (i, j), self.columns.value, (from, to), cells)?;
+        match self.columns.reverse {
+            // A formula would give even a zero a symbol.
+            Some(at) if is_blank(row.get(at)) && self.options.takes_names() => Ok(()),
+            Some(at) => self.add_entry(row, (j, i), Some(at), (to, from), cells),
+            None => Ok(()),
+        }
+    }
+
+    /// Adds the entry (i, j), whose number is in the field `value`.
+    #[inline]
+    fn add_entry(
+        &mut self,
+        row: &Row,
+        (i, j): (usize, usize),
+        value: Option<usize>,
+        (from, to): (&str, &str),
+        cells: &mut Cells,
+    ) -> Outcome<()> {
+        let is_one_way = |cell: &str| value == self.columns.reverse && is_blank(cell);
+        let value =
+            value.map(|at| row.get(at)).map(|cell| if is_one_way(cell) { "0" } else { cell });
+        let extra = self.columns.extra.map(|at| row.get(at));
         let x = if self.options.takes_names() {
             let (x, name) = entry(value, extra, cells)?;
             self.text_bytes += label_bytes(extra.or(value).unwrap_or(""));
@@ -151,7 +178,30 @@ impl List<'_> {
         if x.to_f64() == f64::NEG_INFINITY {
             return Ok(());
         }
+        self.text_bytes += self.others.add(|field| row.get(field));
         Ok(self.entries.push(i, j, x)?)
+    }
+
+    /// The remark for a row that is no entry, but the total of those above it.
+    #[inline]
+    fn total(&self, row: &Row, cells: &mut Cells) -> Outcome<Option<Remark>> {
+        // Where spaces separate the fields, the empty ones are missing.
+        let is_short = row.width() == 2 && self.widths.0 > 2;
+        let ends = match is_short {
+            true => [row.get(0), ""],
+            false => [self.columns.from, self.columns.to].map(|end| row.get(end)),
+        };
+        let label = if self.has_row_labels { row.get(0) } else { "" };
+        let may_be = ends.contains(&"") || label.starts_with(char::is_alphabetic);
+        if !(may_be && Totals::is_line(label, ends)) {
+            return Ok(None);
+        }
+        let Some(field) = self.columns.value.map(|value| if is_short { 1 } else { value }) else {
+            return Ok(Some(Remark::TotalsLineDropped));
+        };
+        let forward = self.entries.iter().step_by(1 + usize::from(self.columns.reverse.is_some()));
+        let total = cells.number(row.get(field))?.to_f64();
+        Ok(Some(Totals::check_line(total, forward.map(|(.., x)| x))?))
     }
 
     /// What a [doubtful](may_be_no_entry) first line is, now that the rest is known, if no entry.
@@ -212,12 +262,12 @@ pub(super) fn read(
     options: &ReadOptions,
     warnings: &mut Warnings,
 ) -> Outcome<Entries> {
-    if columns.value.or(columns.extra).is_none() && options.meaning != Meaning::Arcs {
+    if columns.value.or(columns.extra).is_none() && !options.takes_bare_arcs() {
         let line = header.unwrap_or(&rows.sample[0]).line;
         let hint = if width > 2 { "; --weight NAME names it" } else { "" };
         return Err(Fault::at(line, format!("expected a third column, with the values{hint}")));
     }
-    warnings.remark(columns.remarks.iter().cloned());
+    warnings.remark(columns.remarks.iter().filter(|_| !options.unweighted).cloned());
     let has_an_index =
         |row: &Row| is_finite(row.get(columns.from)) || is_finite(row.get(columns.to));
     let is_numbered = options.meaning == Meaning::Matrix && rows.sample.iter().any(has_an_index);
@@ -227,12 +277,22 @@ pub(super) fn read(
     };
     let least = columns.from.max(columns.to).max(columns.value.or(columns.extra).unwrap_or(0)) + 1;
     let widths = (least, width.max(header.map_or(0, Row::width)).max(least));
+    let names = header
+        .or(rows.comment.as_ref().filter(|own| own.width() == width && names_a_list(own, width)));
+    // R leaves out the name of its row labels.
+    let unnamed = usize::from(
+        names.is_some_and(|own| own.width() < width) && columns.from.min(columns.to) > 0,
+    );
+    let name = |k: usize| names.zip(k.checked_sub(unnamed)).map_or("", |(names, k)| names.get(k));
+    let others = columns.others(widths.1);
     let mut list = List {
+        has_row_labels: others.contains(&0) && name(0).is_empty(),
+        others: OtherColumns::new(others.into_iter().map(|k| (k, name(k)))),
         columns,
         widths,
         ends,
         entries: Entries::new(MAX_SIZE),
-        extras: Extras::default(),
+        extras: std::mem::take(&mut rows.extras),
         text_bytes: 0,
         checked_bytes: 0,
         options,
@@ -246,12 +306,19 @@ pub(super) fn read(
         && rows.sample.len() > 1
         && may_be_no_entry(&rows.sample[0]);
     let held = is_doubtful.then(|| rows.sample.pop_front()).flatten();
-    let mut row = Row::default();
+    let (mut row, mut has_total) = (Row::default(), false);
     while rows.next_into(&mut row)? {
         // Files that were joined end to end repeat their header.
-        if !header.is_some_and(|header| header.get(0) == row.get(0) && header.iter().eq(row.iter()))
+        if header.is_some_and(|header| header.get(0) == row.get(0) && header.iter().eq(row.iter()))
         {
-            list.add(&row, &mut rows.cells).map_err(|fault| fault.on(row.line))?;
+            continue;
+        }
+        match list.total(&row, &mut rows.cells).map_err(|fault| fault.on(row.line))? {
+            Some(remark) if !has_total => {
+                warnings.remark([remark]);
+                has_total = true;
+            }
+            _ => list.add(&row, &mut rows.cells).map_err(|fault| fault.on(row.line))?,
         }
     }
     if let Some(first) = held {
@@ -263,6 +330,12 @@ pub(super) fn read(
             None => list.add(&first, &mut rows.cells).map_err(|fault| fault.on(first.line))?,
         }
     }
-    rows.extras = std::mem::take(&mut list.extras);
+    std::mem::take(&mut list.others).check(
+        &list.entries,
+        &list.extras.times,
+        options.meaning,
+        warnings,
+    )?;
+    rows.extras = Extras { is_list: true, ..std::mem::take(&mut list.extras) };
     list.finish(header.is_some(), warnings)
 }

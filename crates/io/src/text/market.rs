@@ -6,7 +6,7 @@ use arbdet_core::{Entries, Number};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::cells::{minus_infinity, not_a_number};
+use super::cells::{no_arc, not_a_number};
 use super::lines::{Line, Lines, decode, is_space, too_much_filler};
 use crate::error::{Fault, Outcome, quoted};
 use crate::limits::{FILLER_BYTES, check_size};
@@ -182,8 +182,8 @@ struct LineRun {
 
 impl Body<'_> {
     fn number(&self, word: &str) -> Outcome<Number> {
-        let no_arc = minus_infinity(word, self.options.meaning);
-        no_arc.map_or_else(|| word.parse().map_err(|error| not_a_number(word, error)), Ok)
+        no_arc(word, self.options.infinities())
+            .map_or_else(|| word.parse().map_err(|error| not_a_number(word, error)), Ok)
     }
 
     #[inline(always)]

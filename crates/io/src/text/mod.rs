@@ -1,8 +1,10 @@
 //! Text files: from lines to fields to rows, and from rows to a list or a table.
 
+mod arrows;
 mod cells;
 mod edges;
 mod fields;
+mod first_rows;
 mod foreign;
 mod header;
 mod labelled;
@@ -11,6 +13,7 @@ pub(crate) mod lines;
 mod list;
 mod market;
 mod named;
+mod other_columns;
 mod pasted;
 mod preamble;
 mod rows;
@@ -24,11 +27,17 @@ use crate::options::ReadOptions;
 use crate::warnings::Warnings;
 use arbdet_rules::Name;
 
-/// What each entry has beside its number. Either list is empty, or as long as the entries.
+/// What a file has beside its entries. Either list is empty, or as long as those.
 #[derive(Default)]
 pub(crate) struct Extras {
     pub(crate) names: Vec<Option<Name>>,
     pub(crate) times: Vec<f64>,
+    /// Whether each entry is a line of its own, and no cell of a table.
+    pub(crate) is_list: bool,
+    /// The text where a table's header meets its labels.
+    pub(crate) corner: String,
+    /// Whether a header has made the numbers rates, in place of the default.
+    pub(crate) says_rates: bool,
 }
 
 pub(crate) fn read(

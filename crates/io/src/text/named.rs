@@ -84,7 +84,7 @@ fn under_header(
     let width = body.iter().map(Row::width).max().unwrap_or(0);
     let has_names = |columns: &ListColumns| {
         let in_place = |value| body.iter().any(|row| is_name(row.get(value)));
-        columns.extra.is_some() || columns.value.is_some_and(in_place)
+        columns.extra.is_some() || columns.value.into_iter().chain(columns.reverse).any(in_place)
     };
     match header::list_columns(&header, &body, width, options, warnings)?.filter(has_names) {
         Some(columns) => {
@@ -173,6 +173,7 @@ impl Margins {
         let is_marked = first.width() == size
             || corner.is_empty()
             || corner.contains(['\\', '/'])
+            || corner.eq_ignore_ascii_case("to")
             || ["state", "states", "from", "source"].contains(&&*corner.to_lowercase());
         let width = width.max(first.width());
         let margins = match body.len() {
@@ -206,6 +207,9 @@ impl Margins {
         warnings: &mut Warnings,
     ) -> Outcome<Entries> {
         let header = self.has_header.then(|| rows.sample.pop_front()).flatten();
+        if let Some(header) = header.as_ref().filter(|header| header.width() > self.size) {
+            rows.extras.corner = header.get(0).into();
+        }
         let across: Option<Vec<String>> = header.map(|row| {
             row.iter().skip(row.width().saturating_sub(self.size)).map(String::from).collect()
         });

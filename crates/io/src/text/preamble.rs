@@ -7,7 +7,6 @@ use super::rows::Rows;
 use crate::error::{Fault, Outcome, quoted};
 use crate::options::ReadOptions;
 use crate::warnings::Warnings;
-use arbdet_rules::Meaning;
 use arbdet_rules::engine::integer;
 
 fn numbers(row: &Row) -> usize {
@@ -151,7 +150,7 @@ pub(super) fn skip(
         rows: first_rows,
         width,
         value_column: (0..width).rev().take(32).find(is_mostly_numeric),
-        bare_arcs: width == 2 && options.meaning == Meaning::Arcs,
+        bare_arcs: width == 2 && options.takes_bare_arcs(),
     };
     let (first, named) = sample.first_data_and_header()?;
     sample.check_skipped(first, named, warnings)?;

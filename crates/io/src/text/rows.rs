@@ -22,6 +22,8 @@ pub(crate) struct Rows<'a> {
     splitter: FieldSplitter,
     /// Empty columns at the left of every row.
     margin: usize,
+    /// The field that holds a table's labels, if it is not the first. It is moved there.
+    label_field: Option<usize>,
     /// The rows that were read ahead, and whether they are all there is.
     pub(crate) sample: VecDeque<Row>,
     pub(crate) is_whole: bool,
@@ -99,10 +101,11 @@ impl<'a> Rows<'a> {
             line: Line::default(),
             splitter: FieldSplitter::new(separator),
             margin: 0,
+            label_field: None,
             sample: VecDeque::new(),
             is_whole: false,
             comment: None,
-            cells: Cells::new(None, false, options.meaning, std::iter::empty()),
+            cells: Cells::new(None, false, options.infinities(), std::iter::empty()),
             extras: Extras::default(),
             doubtful: None,
             named: options.meaning != Meaning::Matrix,
@@ -123,10 +126,16 @@ impl<'a> Rows<'a> {
         rows.cells = Cells::new(
             options.decimal,
             separator == Separator::Byte(b';'),
-            options.meaning,
+            options.infinities(),
             numeric_rows.flat_map(Row::iter),
         );
         Ok(rows)
+    }
+
+    /// Puts this field first in the row of the sample at `first`, and in all after it.
+    pub(crate) fn move_labels(&mut self, field: usize, first: usize) {
+        self.label_field = Some(field);
+        self.sample.iter_mut().skip(first).for_each(|row| row.move_to_front(field));
     }
 
     /// Lengthens the sample to `count` rows, if there are so many.
@@ -172,6 +181,7 @@ impl<'a> Rows<'a> {
             }
             self.splitter.split(&self.line, row);
             row.skip_margin(self.margin);
+            self.label_field.inspect(|&field| row.move_to_front(field));
             return Ok(true);
         }
         Ok(false)

@@ -111,6 +111,9 @@ pub(super) fn read(
     }
     let n = width - left;
     let header = if top == 1 { Some(first_row) } else { header };
+    if let Some(header) = header.as_ref().filter(|header| header.width() == n + 1) {
+        rows.extras.corner = header.get(0).into();
+    }
     let across: Option<Vec<String>> = header
         .filter(|header| (n..=n + 1).contains(&header.width()))
         .map(|header| header.iter().skip(header.width() - n).map(String::from).collect());

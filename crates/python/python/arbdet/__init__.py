@@ -8,13 +8,15 @@
 [6.0, 6.0, 4.0]
 
 Every function takes a numpy array of any layout and real dtype, nested lists, a scipy sparse
-matrix, a networkx graph, or a pandas DataFrame that is a table or a list of edges. These keywords
-say what the input means:
+matrix, a networkx graph, or a frame of pandas, polars or pyarrow that is a table or a list of
+edges. These keywords say what the input means:
 
 kind
     ``"matrix"`` (the default for arrays and tables), ``"arcs"`` (the default for graphs and lists
-    of edges: cell ``(i, j)`` is the weight of the arc i → j), ``"rates"`` (from state i to j) or
-    ``"scores"`` (as arcs, by the logarithm of the weight, with ``-inf`` for no arc).
+    of edges: cell ``(i, j)`` is the weight of the arc i → j), ``"rates"`` (from state i to j; the
+    default for a list whose header says so), ``"scores"`` (as arcs, by the logarithm of the weight,
+    with ``-inf`` for no arc) or ``"edges"`` (the spanning trees of an undirected graph; the default
+    for one that is given no ``root``).
 root
     For arcs, the vertex that is the root, by default 0. Otherwise a vertex to join to the root
     with weight 1.

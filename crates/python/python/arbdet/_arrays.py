@@ -14,8 +14,21 @@ _CONSECUTIVE = 2**53
 """A double holds every integer up to this."""
 
 
+def _has_masks(a: Any) -> bool:
+    if not isinstance(a, list | tuple):
+        return isinstance(a, np.ma.MaskedArray)
+    return not set(map(type, a)) <= {float, int} and any(map(_has_masks, a))
+
+
+def with_masks(a: Any) -> Any:
+    """A list that holds masked arrays as one, since numpy would drop their masks."""
+    if isinstance(a, list | tuple) and _has_masks(a):
+        return np.ma.stack([np.ma.asarray(with_masks(member)) for member in a])
+    return a
+
+
 def real_array(a: Any, dimensions: int) -> NDArray[Any]:
-    if np.ma.is_masked(a):
+    if type(a) is not np.ndarray and np.ma.is_masked(with_masks(a)):
         raise ValueError("the array has masked entries")
     array = np.asarray(a)
     if array.dtype.kind not in "biufO":
@@ -25,14 +38,14 @@ def real_array(a: Any, dimensions: int) -> NDArray[Any]:
             f"expected an array of {dimensions} dimensions, not of shape {array.shape}"
         )
     if not isinstance(a, np.ndarray) and array.dtype.kind == "f":
-        return _unrounded(a, array)
+        return unrounded(a, array)
     return array
 
 
-def _unrounded(given: Any, array: NDArray[Any]) -> NDArray[Any]:
+def unrounded(given: Any, array: NDArray[Any]) -> NDArray[Any]:
     """numpy makes floats of all numbers if some are, or if integers have no type in common."""
-    is_large = np.isfinite(array) & (np.abs(array) >= float(_CONSECUTIVE))
-    if not is_large.any():
+    is_large = np.abs(array) >= np.float64(_CONSECUTIVE)
+    if not (is_large.any() and (is_large := is_large & np.isfinite(array)).any()):
         return array
     objects = np.array(given.astype(object) if hasattr(given, "astype") else given, dtype=object)
     is_kept = (

@@ -13,7 +13,7 @@ from ._numbers import floats, logarithms
 from ._routes import Routes, listed
 from ._settings import count, settings
 from ._triples import USUAL_WEIGHT, Weight
-from ._warnings import warn
+from ._warnings import InputWarning, warn
 
 _RATE = 80
 """The bytes for an effective rate on its way into an array."""
@@ -62,7 +62,17 @@ def fates(
     """
     budget = settings(memory=memory)
     source = network(rates, budget, weight, undirected)
-    sets = [] if targets is None else [source.vertices.find_all(target) for target in targets]
+    states = source.vertices
+    if (
+        isinstance(targets, str)
+        and len(targets) > 1
+        and not states.has(targets)
+        and all(map(states.has, targets))
+    ):
+        warn([f"there is no state {targets!r}, so each of its letters is a target"], InputWarning)
+    elif isinstance(targets, str):
+        targets = [targets]
+    sets = [] if targets is None else [states.find_all(own) for own in states.several(targets)]
     if targets is not None and not sets:
         raise ValueError("there is no target")
     found = _native.fates(source.graph, sets, budget)

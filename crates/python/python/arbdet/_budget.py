@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
@@ -30,6 +31,7 @@ def conversion(a: Any, kind: str | None, *, scored: bool, undirected: bool, copi
     It is `copied` if a root or a time step makes a second digraph of the first.
     """
     scored = scored or kind == "scores"
+    undirected = undirected or kind == "edges"
     listed = (_ENTRY + _SCORE * scored) * (1 + undirected) + _ARC * copied
     if is_graph(a):
         edges: int = a.number_of_edges() * (1 if a.is_directed() else 2)
@@ -37,11 +39,12 @@ def conversion(a: Any, kind: str | None, *, scored: bool, undirected: bool, copi
     if is_sparse(a):
         return int(a.nnz) * (_TRIPLE + listed) + int(a.shape[0]) * _ENTRY
     if _frames.is_frame(a):
-        is_list = a.shape[1] < a.shape[0] / 2
-        return len(a) * (_OBJECT + listed) if is_list else int(a.size) * (_TRIPLE + listed)
+        cells = math.prod(a.shape)
+        is_list = 2 * cells < len(a) ** 2
+        return len(a) * (_OBJECT + listed) if is_list else cells * (_TRIPLE + listed)
     if not isinstance(a, np.ndarray):
         return len(a) ** 2 * (_TRIPLE + listed) if hasattr(a, "__len__") else 0
-    if scored or a.dtype.kind == "O" or a.itemsize > 8:
+    if scored or kind == "edges" or a.dtype.kind == "O" or a.itemsize > 8:
         return a.size * ((_TRIPLE if a.dtype.kind != "O" and a.itemsize <= 8 else _OBJECT) + listed)
     each = listed if kind == "arcs" or undirected else _ARC * (1 + copied)
     return copy_bytes(a, np.float64) + int(np.count_nonzero(a)) * each

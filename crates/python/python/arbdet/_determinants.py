@@ -139,7 +139,7 @@ def minor(
     For ascending indices, the ordinary minor is this times (−1)**(sum(rows) + sum(cols)).
     """
     chosen = settings(method, k, tol, ranker, max_arborescences, memory)
-    source = digraph(a, chosen, **reading, _needs_root=False)
+    source = digraph(a, chosen, **reading, _needs_root=False, _root_matters=True)
     found = _native.minor(source.graph, source.places(rows), source.places(cols), chosen)
     return determinant(found, source.labels)
 

@@ -84,6 +84,9 @@ class Dominant:
             raise ValueError("this Dominant was stored by a later release of arbdet")
         self._kept = _native.Dominant.from_stored(state["kept"], settings(memory=math.inf))
         self._arcs = Arcs(**state["arcs"])
+        # One that was stored without a kind was read with no regard to its header.
+        if self._arcs.reading.get("kind") is None:
+            self._arcs.reading["kind"] = "matrix" if self._arcs.root is None else "arcs"
 
     @property
     def tol(self) -> float | None:
@@ -244,12 +247,16 @@ class _Table:
         labels, keys = self._arcs.labels, self._arcs.keys
         parents = (self._arcs.root if u is None else labels[u] for u in self._kept.parents(row))
         edges: list[Edge] = list(zip(parents, labels, strict=True))
+        if self._arcs.reading["kind"] == "edges":
+            edges = [edge for edge in edges if edge[0] is not None]
         places = self._kept.tree(row)
         if keys and len(places) == len(edges) and max(places, default=0) < len(keys):
             return [(*edge, keys[place]) for edge, place in zip(edges, places, strict=True)]
         return edges
 
     def root(self, row: int) -> Hashable | None:
+        if self._arcs.reading["kind"] == "edges":
+            return self._arcs.labels[self._kept.parents(row).index(None)]
         return self._arcs.root
 
     def weight(self, row: int) -> Extended | None:
@@ -294,7 +301,7 @@ def dominant(
     with source.truncating(chosen):
         kept = _native.Dominant(source.graph, listed, chosen)
     warn(kept.warnings)
-    found = Dominant(kept, Arcs.of(source, kept, dict(reading)))
+    found = Dominant(kept, Arcs.of(source, kept, {**reading, "kind": source.kind}))
     if k is not None and tol is not None:
         # It warns if the budget has ended the ranking first.
         found.evaluate(kept.weights(), kept.has_scores)

@@ -9,7 +9,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _frames, _native
+from . import _frames, _lists, _native
 from ._arrays import real_array
 from ._charts import Charted
 from ._inputs import Source, Vertices, network, renumbered_network
@@ -115,11 +115,23 @@ def _with_times(
     """The rates and their states, if this is a list of edges with a time column."""
     if not _frames.is_frame(rates):
         return None
-    columns = _frames.list_columns(rates, "rates", weight, "times")
+    frame = _frames.frame_of(rates)
+    columns = _lists.list_columns(frame, "rates", weight, "times")
     if columns is None or columns["extra"] is None:
         return None
-    times = np.ascontiguousarray(rates.iloc[:, columns["extra"]], np.float64)
-    edges = _frames.of_list(rates, columns, "rates", weight)
+    frame = _lists.without_total(frame, columns)
+    listed = frame.column(columns["extra"])
+    if len(listed) and not _frames.holds_numbers(listed):
+        raise ValueError(
+            f"the column {frame.across[columns['extra']]!r} must hold plain numbers, in the unit "
+            "of the rates; for timedeltas in seconds, take their total_seconds()"
+        )
+    times = (
+        _frames.as_numbers(listed, np.nan)
+        .astype(float)
+        .repeat(1 + (columns["reverse"] is not None))
+    )
+    edges = _lists.of_list(frame, columns, weight)
     if len(edges.values) < len(times):
         raise ValueError("with a time column, weight must give a number for every edge")
     vertices = Vertices(edges.labels, has_positions=False)

@@ -6,12 +6,14 @@ import numbers
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
+from itertools import compress
 from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
-from . import _budget, _frames, _native
-from ._inputs import Vertices, read
+from . import _budget, _frames, _lists, _native, _tables
+from ._inputs import Vertices, one_triangle, read
 from ._numbers import Determinant, Extended, determinant
 from ._settings import count, settings
 from ._triples import (
@@ -97,50 +99,62 @@ def _of_graph(a: Any, kind: str, weight: Weight) -> tuple[Triples, list[_Cell]]:
     return of_graph(a, kind, code), cells
 
 
-def _of_list(a: Any, columns: Any, kind: str, weight: Weight) -> tuple[Triples, list[_Cell]]:
+def _of_list(frame: _frames.Frame, columns: Any, weight: Weight) -> tuple[Triples, list[_Cell]]:
     def column(key: str) -> list[Any]:
-        return [None] * len(a) if columns[key] is None else a.iloc[:, columns[key]].tolist()
+        return (
+            [None] * len(frame.down)
+            if columns[key] is None
+            else frame.column(columns[key]).tolist()
+        )
 
-    ends_alone = columns.copy()
-    ends_alone["value"] = None
-    edges = _frames.of_list(a, ends_alone, kind, None)
+    edges = _lists.edges_of(frame, columns)
     values = column("value")
     if callable(weight):
-        values = list(map(weight, column("source"), column("target"), a.to_dict("records")))
+        values = list(map(weight, column("source"), column("target"), frame.rows()))
     elif columns["value"] is None and columns["extra"] is None:
-        values = [1] * len(a)
-    edges.values = np.arange(1, len(a) + 1)
+        values = [1] * len(values)
+    cells = list(map(_cell, values, column("extra")))
+    edges.values += 1
     if callable(weight):
         edges = edges.only(np.array([value is not None for value in values], bool))
-    return edges, list(map(_cell, values, column("extra")))
+    if columns["reverse"] is not None:
+        back = np.where(
+            _frames.missing(frame.column(columns["reverse"])), 0, edges.values + len(cells)
+        )
+        edges = _lists.both_ways(edges, edges.values, back)
+        edges, cells = edges.only(edges.values > 0), cells + list(map(_cell, column("reverse")))
+    return edges, cells
 
 
-def _of_names(a: Any, kind: str) -> tuple[Triples, list[_Cell]]:
+def _of_names(
+    array: NDArray[Any], frame: _frames.Frame | None, kind: str
+) -> tuple[Triples, list[_Cell]]:
     """An array or a table with some names among its cells."""
-    array = np.array(a, dtype=object)
     codes = np.arange(1, array.size + 1).reshape(array.shape)
     cells = [_cell(cell) for cell in array.flat]
-    if not _frames.is_frame(a):
+    if frame is None:
         square(array.shape)
         return of_array(codes, zeros=False), cells
-    codes[a.isna().to_numpy() & (kind != "matrix")] = 0
-    return _frames.of_table(type(a)(codes, a.index, a.columns), kind).triples(zeros=False), cells
+    codes[_frames.missing(array) & (kind != "matrix")] = 0
+    return _tables.of_table(replace(frame, block=lambda: codes), kind).triples(zeros=False), cells
 
 
 def _read(a: Any, kind: str | None, weight: Weight) -> tuple[str, Triples, list[_Cell]]:
     """The input's kind, its triples, and the cell of each."""
-    columns = (
-        _frames.list_columns(a, kind or "arcs", weight, "names") if _frames.is_frame(a) else None
-    )
+    frame = _frames.frame_of(a) if _frames.is_frame(a) else None
+    columns = None if frame is None else _lists.list_columns(frame, kind, weight, "names")
     if is_graph(a):
         kind = kind or "arcs"
         coded, cells = _of_graph(a, kind, weight)
-    elif columns is not None:
-        kind = kind or ("matrix" if columns["names_a_matrix"] else "arcs")
-        coded, cells = _of_list(a, columns, kind, weight)
-    elif not is_sparse(a) and np.asarray(a).dtype.kind in "OU":
+    elif frame is not None and columns is not None:
+        kind = columns["kind"]
+        coded, cells = _of_list(_lists.without_total(frame, columns), columns, weight)
+    elif (
+        not is_sparse(a)
+        and np.asarray(given := a if frame is None else frame.cells()).dtype.kind in "OU"
+    ):
         kind = kind or "matrix"
-        coded, cells = _of_names(a, kind)
+        coded, cells = _of_names(np.array(given, dtype=object), frame, kind)
     else:
         kind, data = read(a, kind, weight, False)
         if not isinstance(data, Triples):
@@ -184,8 +198,13 @@ def formula(
     if budget.has_budget:
         budget.hold_input(_budget.symbols(a))
     kind, triples, cells = _read(a, "rates" if state is not None else kind, weight)
+    if kind == "edges" and triples.has_positions:
+        values = np.array([own if isinstance(own, float) else 1.0 for own, _ in cells])
+        is_edge = values != 0
+        is_edge[is_edge] = one_triangle(replace(triples, values=values).only(is_edge), weight)
+        triples, cells = triples.only(is_edge), list(compress(cells, is_edge))
     vertices = Vertices(triples.labels, triples.has_positions)
-    minor = [[vertices.find(vertex) for vertex in some] for some in (rows, cols)]
+    minor = [[vertices.find(vertex) for vertex in vertices.several(some)] for some in (rows, cols)]
     root = root if state is None else state
     if kind == "rates" and root is None and not minor[0]:
         raise ValueError("for rates, give state, or rows and cols")

@@ -1,26 +1,27 @@
-"""pandas objects, known by their attributes so that pandas is never imported."""
+"""Frames of pandas, polars and pyarrow as numpy's arrays. None of those libraries is imported."""
 
 from __future__ import annotations
 
 import numbers
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
-from ._arrays import real_array
-from ._triples import Triples, Weight, given_name, of_array
-from ._warnings import InputWarning, warn
+from ._arrays import real_array, unrounded
 
-if TYPE_CHECKING:
-    from ._native import _ListColumns
+_SAMPLE = 200
+"""So many cells show what a column holds."""
 
 
 def is_frame(a: Any) -> bool:
-    return hasattr(type(a), "iloc") and hasattr(a, "columns")
+    """Whether it has named columns, or is a Series with the ends of its edges in its index."""
+    if hasattr(type(a), "iloc"):
+        return bool(a.ndim == 2 or a.index.nlevels > 1)
+    return hasattr(type(a), "get_column") or hasattr(type(a), "column_names")
 
 
 def is_series(a: Any) -> bool:
@@ -32,121 +33,162 @@ def is_unlabelled(axis: Any) -> bool:
     return getattr(axis, "step", 0) == 1 and axis.start == 0 and axis.name is None
 
 
-def _texts(labels: Any) -> list[str]:
-    return [str(label) for label in labels]
+def texts(labels: Any) -> list[str]:
+    return list(map(str, labels))
 
 
-def _holds_numbers(column: Any) -> bool:
-    if column.dtype.kind in "biuf":
-        return True
-    return any(isinstance(x, numbers.Number) for x in column.dropna().iloc[:200])
+def is_missing(cell: Any) -> bool:
+    return cell is None or type(cell).__name__ in ("NAType", "NaTType") or bool(cell != cell)
 
 
-def _holds_indices(column: Any) -> bool:
-    return all(isinstance(x, numbers.Real) and x >= 0 and x % 1 == 0 for x in column)  # type: ignore[operator]
+def missing(cells: NDArray[Any]) -> NDArray[np.bool_]:
+    if cells.dtype.kind == "O":
+        return np.array(list(map(is_missing, cells.flat)), bool).reshape(cells.shape)
+    return np.asarray(cells != cells)
 
 
-def list_columns(
-    frame: Any, kind: str, weight: Weight, extra: Literal["times", "names"] | None = None
-) -> _ListColumns | None:
-    """Where a list of edges has its ends, its numbers and any `extra`; None for a table."""
-    names = _texts(frame.columns)
-    if len(names) > _native.MOST_LIST_COLUMNS or set(names) & set(_texts(frame.index[:1000])):
-        return None
-    columns = [frame.iloc[:, place] for place in range(len(names))]
-    is_square = len(frame) == len(names)
-    described = [
-        _native.Column(name, _holds_numbers(column), is_square and _holds_indices(column))
-        for name, column in zip(names, columns, strict=True)
-    ]
-    reads_weights = not (weight is None or callable(weight))
-    return _native.list_columns(
-        described, kind, given_name(weight), reads_weights, is_square, extra
+def holds_numbers(column: NDArray[Any]) -> bool:
+    if column.dtype.kind != "O":
+        return column.dtype.kind in "biuf"
+    filled = (x for x in column if type(x) is str or not is_missing(x))
+    return any(
+        type(x) is not str and isinstance(x, numbers.Number)
+        for x, _ in zip(filled, range(_SAMPLE), strict=False)
     )
 
 
-def of_list(frame: Any, columns: _ListColumns, kind: str, weight: Weight) -> Triples:
-    warn(columns["warnings"], InputWarning)
-    ends = frame.iloc[:, [columns["source"], columns["target"]]]
-    if ends.isna().to_numpy().any():
-        raise ValueError(f"the edge at {ends.isna().any(axis=1).idxmax()!r} lacks an end")
-    pairs = list(zip(ends.iloc[:, 0].tolist(), ends.iloc[:, 1].tolist(), strict=True))
-    values: Any = np.ones(len(pairs), np.int64)
-    if callable(weight):
-        values = [
-            weight(*pair, row) for pair, row in zip(pairs, frame.to_dict("records"), strict=True)
-        ]
-        pairs = [pair for pair, value in zip(pairs, values, strict=True) if value is not None]
-        values = [value for value in values if value is not None]
-    elif columns["value"] is not None:
-        values = frame.iloc[:, columns["value"]].to_numpy()
-    known: dict[Hashable, int] = {}
-    given = np.array(
-        [known.setdefault(end, len(known)) for pair in pairs for end in pair], np.int64
-    )
-    found = _native.vertices(_texts(known), kind)
-    warn(found["warnings"], InputWarning)
-    labels: list[Any] = list(range(found["first"], found["first"] + found["count"]))
-    for label, place in reversed(list(zip(known, found["places"], strict=True))):
-        labels[place] = label
-    places = np.array(found["places"], np.int64)[given]
-    rows, targets = np.ascontiguousarray(places[::2]), np.ascontiguousarray(places[1::2])
-    return Triples(labels, rows, targets, real_array(values, 1), has_positions=False)
+def as_numbers(cells: NDArray[Any], empty: float) -> NDArray[Any]:
+    """The cells with none rounded, and with `empty` for those that are missing."""
+    if cells.dtype.kind == "O":
+        return real_array(
+            np.where(missing(cells), empty, cells).tolist() or np.zeros(cells.shape), cells.ndim
+        )
+    is_filled = cells.dtype.kind == "f" and empty == empty
+    return real_array(np.where(cells != cells, empty, cells) if is_filled else cells, cells.ndim)
 
 
 @dataclass
-class Table:
-    """A frame's cells, with the vertex of each column. Row i is vertex i."""
+class Frame:
+    """Labelled rows and columns. Labels that a library made up are a range."""
 
-    labels: list[Hashable]
-    cells: NDArray[Any]
-    is_missing: NDArray[np.bool_]
-    columns: NDArray[np.int64]
+    down: Sequence[Hashable]
+    across: Sequence[Hashable]
+    column: Callable[[int], NDArray[Any]]
+    block: Callable[[], NDArray[Any] | None] = lambda: None
+    """All the cells at once, if they are plain numbers."""
+    axes: tuple[str, str] = ("", "")
+    """The names of the rows and of the columns."""
 
-    def square(self) -> NDArray[Any]:
-        """With the columns in the order of the rows, and zeros where there is no cell."""
-        n = len(self.labels)
-        if self.cells.shape == (n, n) and (self.columns == np.arange(n)).all():
-            return self.cells
-        square = np.zeros((n, n), self.cells.dtype)
-        square[: len(self.cells), self.columns] = self.cells
-        return square
+    def only(self, places: Sequence[int]) -> Frame:
+        """With just these columns."""
+        across = [self.across[place] for place in places]
+        return Frame(self.down, across, lambda k: self.column(places[k]), axes=self.axes)
 
-    def triples(self, *, zeros: bool) -> Triples:
-        found = of_array(self.cells, zeros=zeros)
-        found = found.only(~self.is_missing[found.rows, found.columns])
-        return replace(found, labels=self.labels, columns=self.columns[found.columns])
+    def cells(self) -> NDArray[Any]:
+        """Its numbers, or else objects."""
+        block = self.block()
+        if block is None:
+            columns = [self.column(k) for k in range(len(self.across))]
+            dtypes = {column.dtype for column in columns}
+            block = np.empty(
+                (len(self.down), len(columns)), dtypes.pop() if len(dtypes) == 1 else object
+            )
+            for k, column in enumerate(columns):
+                block[:, k] = column
+        return block
+
+    def rows(self) -> list[dict[Hashable, Any]]:
+        columns = [self.column(k).tolist() for k in range(len(self.across))]
+        return [dict(zip(self.across, row, strict=True)) for row in zip(*columns, strict=True)]
 
 
-def of_table(frame: Any, kind: str) -> Table:
-    """The frame aligned by its labels. Among arcs or rates, a missing value is no arc."""
-    down = _texts(frame.index)
-    words = [
-        place
-        for place, dtype in enumerate(frame.dtypes)
-        if dtype.kind not in "biuf" and not _holds_numbers(frame.iloc[:, place])
-    ]
-    notes = [place for place in words if str(frame.columns[place]) not in down]
-    dropped = _texts(frame.columns[notes])
-    if notes:
-        frame = frame.iloc[:, [place for place in range(frame.shape[1]) if place not in notes]]
-    is_missing = frame.isna().to_numpy()
-    is_filled = kind != "matrix" and is_missing.any()
-    cells = real_array(frame.mask(is_missing, 0) if is_filled else frame, 2)
-    found = _native.align(
-        _native.Axis(down, is_unlabelled(frame.index)),
-        _native.Axis(_texts(frame.columns), is_unlabelled(frame.columns)),
-        kind,
-        lambda: np.nan_to_num(np.ascontiguousarray(cells, np.float64)),
-        dropped,
-    )
-    warn(found["warnings"], InputWarning)
-    height, columns = found["height"], found["columns"]
-    labels = list(frame.columns if found["labelled_by_columns"] else frame.index)[:height]
-    labels += [
-        label for label, place in zip(frame.columns, columns, strict=False) if place >= height
-    ]
-    kept = np.s_[:height, : len(columns)]
-    if not found["is_labelled"]:
-        labels = list(range(height))
-    return Table(labels, cells[kept], is_missing[kept], np.array(columns, np.int64))
+def _plain(column: Any) -> NDArray[Any]:
+    """One of pandas' arrays, with None in its empty cells unless it is numpy's own."""
+    if isinstance(column, np.ndarray):
+        return column
+    array = np.asarray(column)
+    if array.dtype.kind in "biuO" or not (array.dtype.kind in "mM" or column.isna().any()):
+        return array
+    return np.where(column.isna(), None, np.asarray(column.astype(object)))  # type: ignore[call-overload,no-any-return]
+
+
+def _with_ends_in_columns(a: Any) -> Any:
+    """A frame in which groupby or set_index has put the ends of edges in the index."""
+    if a.ndim == 1:
+        a = a.to_frame("weight" if a.name is None else a.name)
+    if a.columns.nlevels > 1 and a.index.nlevels != a.columns.nlevels:
+        is_pivot = a.index.nlevels == 1 and a.columns.droplevel(-1).nunique() == 1
+        if is_pivot:
+            a = a.droplevel(list(range(a.columns.nlevels - 1)), axis=1)
+        elif a.index.nlevels > 1:
+            a = a.set_axis([" ".join(texts(names)) for names in a.columns], axis=1)
+    names = a.index.names
+    if len(names) == 1 and names[0] is None:
+        return a
+    if a.shape[1] > _native.MOST_LIST_COLUMNS or not set(a.columns).isdisjoint(a.index[:_SAMPLE]):
+        return a
+    own = texts(a.columns)
+    if _native.names_a_list(own, None) and (len(own) > 2 or len(names) == 1):
+        return a
+    if _native.names_a_list(["" if name is None else str(name) for name in names] + own, None):
+        return a.reset_index(allow_duplicates=True)
+    if len(names) == 2 and a.columns.nlevels == 1:
+        return a.rename_axis(["from", "to"]).reset_index(allow_duplicates=True)
+    return a
+
+
+def _of_pandas(a: Any) -> Frame:
+    if a.ndim == 1 or a.index.nlevels > 1 or a.columns.nlevels > 1 or a.index.name is not None:
+        a = _with_ends_in_columns(a)
+
+    def block() -> NDArray[Any] | None:
+        cells = a.to_numpy()
+        if cells.dtype.kind == "f":
+            return unrounded(a, cells)
+        return cells if cells.dtype.kind in "biu" else None
+
+    # The public way to a column builds a Series, which takes longer than a small determinant.
+    array = getattr(a, "_get_column_array", None) or (lambda k: a.iloc[:, k].array)
+    axes = a.index, a.columns
+    down, across = (range(len(axis)) if is_unlabelled(axis) else axis.tolist() for axis in axes)
+    rows, columns = ("" if axis.name is None else str(axis.name) for axis in axes)
+    return Frame(down, across, lambda k: _plain(array(k)), block, (rows, columns))
+
+
+def _of_arrow(a: Any) -> Frame:
+    is_polars = hasattr(type(a), "get_column")
+    names = list(a.columns if is_polars else a.column_names)
+
+    def column(k: int) -> NDArray[Any]:
+        own = a.get_column(names[k]) if is_polars else a.column(k)
+        array = np.asarray(own)
+        if array.dtype.kind in "biuf":
+            return array
+        return np.fromiter(own.to_list() if is_polars else own.to_pylist(), object, len(own))
+
+    is_made_up = names == [f"column_{k}" for k in range(len(names))]
+    return Frame(range(len(a)), range(len(names)) if is_made_up else names, column)
+
+
+def _with_row_labels(frame: Frame) -> Frame:
+    """A table whose first or last column holds its labels, with those in their place."""
+    if (
+        not isinstance(frame.down, range)
+        or isinstance(frame.across, range)
+        or len(frame.across) < 2
+    ):
+        return frame
+    names = texts(frame.across)
+    for place in (0, len(names) - 1):
+        column = frame.column(place)
+        if column.dtype.kind == "f" or set(names).isdisjoint(texts(column[:_SAMPLE].tolist())):
+            continue
+        others = [k for k in range(len(names)) if k != place]
+        labels = column.tolist()
+        if _native.holds_labels(names[place], texts(labels), [names[k] for k in others]):
+            return replace(frame.only(others), down=labels, axes=(names[place], frame.axes[1]))
+    return frame
+
+
+def frame_of(a: Any) -> Frame:
+    return _with_row_labels(_of_pandas(a) if hasattr(type(a), "iloc") else _of_arrow(a))

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import numbers
-import operator
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -13,7 +11,7 @@ from typing import Any, Literal, TypedDict
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _budget, _frames
+from . import _budget, _frames, _lists, _native, _tables
 from ._arrays import exact, fits_doubles, real_array, text
 from ._generated import Generated
 from ._native import Graph, Interpretation, Settings
@@ -21,6 +19,7 @@ from ._triples import (
     USUAL_WEIGHT,
     Triples,
     Weight,
+    given_name,
     is_graph,
     is_sparse,
     of_array,
@@ -28,6 +27,7 @@ from ._triples import (
     of_sparse,
     square,
 )
+from ._vertices import Vertices as Vertices
 from ._warnings import InputWarning, warn
 
 _DOUBLE = np.dtype(np.float64)
@@ -52,66 +52,11 @@ class Weighing(Reading, total=False):
     orient: bool
 
 
-class Vertices:
-    """What the caller calls the vertices of an input."""
-
-    def __init__(self, labels: Sequence[Hashable], has_positions: bool = True) -> None:
-        self.labels = labels
-        self.has_positions = has_positions
-
-    @cached_property
-    def _known(self) -> dict[Hashable, int]:
-        return {label: place for place, label in enumerate(self.labels)}
-
-    def texts(self) -> list[str] | None:
-        """Distinct labels for messages, unless they are just the indices."""
-        if isinstance(self.labels, range):
-            return None
-        texts = [str(label) for label in self.labels]
-        if len(set(texts)) < len(texts):
-            texts = [f"{label!r}" for label in self.labels]
-        if len(set(texts)) < len(texts):
-            texts = [f"{label} (number {place})" for place, label in enumerate(texts)]
-        return texts
-
-    def has(self, vertex: Any) -> bool:
-        """Whether this is a vertex's label."""
-        if isinstance(self.labels, range):
-            return isinstance(vertex, numbers.Integral) and 0 <= int(vertex) < len(self.labels)
-        try:
-            return vertex in self._known
-        except TypeError:
-            return False
-
-    def find(self, vertex: Any) -> int:
-        """The vertex with this label, or in a table the one at this position if none has it."""
-        if isinstance(self.labels, range) and self.has(vertex):
-            return int(vertex)
-        if self.has(vertex):
-            return self._known[vertex]
-        is_position = self.has_positions and hasattr(vertex, "__index__")
-        if not (is_position and 0 <= operator.index(vertex) < len(self.labels)):
-            raise ValueError(f"there is no vertex {vertex!r} among these {len(self.labels)}")
-        place = operator.index(vertex)
-        if not isinstance(self.labels, range) and any(str(x).isdigit() for x in self.labels):
-            said = f"no vertex has the label {place}, so it was taken as a position"
-            warn([f"{said}: that of {self.labels[place]!r}"], InputWarning)
-        return place
-
-    def find_all(self, vertices: Any) -> list[int]:
-        """Some vertices, or a single one, or in a table those where a mask is true."""
-        if self.has(vertices) or isinstance(vertices, str) or not isinstance(vertices, Iterable):
-            return [self.find(vertices)]
-        given = list(vertices)
-        is_mask = bool(given) and all(isinstance(x, bool | np.bool_) for x in given)
-        if is_mask and self.has_positions and len(given) == len(self.labels):
-            return [place for place, is_in in enumerate(given) if is_in]
-        return [self.find(vertex) for vertex in given]
-
-
 class Source:
     """A native digraph or network, with the caller's names for its vertices."""
 
+    kind = "matrix"
+    """What its numbers were taken for."""
     keys: list[Hashable] | None = None
     """Each edge's key, if it is the arcs of a multigraph."""
     orientation: str | None = None
@@ -148,7 +93,7 @@ class Source:
     def places(self, vertices: Iterable[Any]) -> list[int]:
         """The indices of vertices, none of which may be the root."""
         found = []
-        for vertex in vertices:
+        for vertex in self.vertices.several(vertices):
             place = self.place(vertex)
             if place is None:
                 raise ValueError(f"there is no vertex {vertex!r} but the root, which has no row")
@@ -182,22 +127,26 @@ def read(a: Any, kind: str | None, weight: Weight, scored: bool) -> tuple[str, _
     if is_graph(a):
         return kind or "arcs", of_graph(a, kind or "arcs", weight)
     if is_sparse(a):
-        return kind or "matrix", of_sparse(a)
+        # A matrix adds its repeated entries with no rounding, and those of arcs are parallel.
+        adds_repeats = scored or kind in ("rates", "edges")
+        return kind or "matrix", of_sparse(a, adds_repeats=adds_repeats)
     if isinstance(a, Generated):
         return kind or "matrix", Triples(range(a.n), *a._graph.triples())
     if _frames.is_frame(a):
-        columns = _frames.list_columns(a, kind or "arcs", weight)
+        frame = _frames.frame_of(a)
+        columns = _lists.list_columns(frame, kind, weight)
         if columns is not None:
-            kind = kind or ("matrix" if columns["names_a_matrix"] else "arcs")
-            return kind, _frames.of_list(a, columns, kind, weight)
+            return columns["kind"], _lists.of_list(
+                _lists.without_total(frame, columns), columns, weight
+            )
         kind = kind or "matrix"
-        table = _frames.of_table(a, kind)
-        if kind in ("arcs", "scores") or not fits_doubles(table.cells):
+        table = _tables.of_table(frame, kind)
+        if kind in ("arcs", "scores", "edges") or not fits_doubles(table.cells):
             return kind, table.triples(zeros=scored)
         return kind, (table.square(), table.labels)
     kind, array = kind or "matrix", real_array(a, 2)
     labels = range(square(array.shape))
-    if scored or not fits_doubles(array):
+    if scored or kind == "edges" or not fits_doubles(array):
         return kind, of_array(array, zeros=scored)
     return kind, (array, labels)
 
@@ -219,11 +168,41 @@ def _lines(data: _Data, kind: str) -> Triples:
         data = replace(of_array(data[0], zeros=False), labels=data[1])
     if not data.has_positions:
         return data
-    data = data.only((data.rows != data.columns) & is_arc(data.values, kind == "scores"))
+    return _by_rows(data.only((data.rows != data.columns) & is_arc(data.values, kind == "scores")))
+
+
+def _by_rows(data: Triples) -> Triples:
     order = np.lexsort((data.columns, data.rows))
     return replace(
         data, rows=data.rows[order], columns=data.columns[order], values=data.values[order]
     )
+
+
+def one_triangle(cells: Triples, weight: Weight) -> NDArray[np.bool_]:
+    """Which cells of a table are its edges, each once."""
+    values = np.ones(len(cells.rows)) if weight is None else cells.values.astype(float)
+    ends, labels = (cells.rows, cells.columns), Vertices(cells.labels).texts()
+    is_upper, warnings = _native.triangle(len(cells.labels), ends, values, labels)
+    warn(warnings, InputWarning)
+    return cells.rows < cells.columns if is_upper else cells.rows > cells.columns
+
+
+def _edges_of_table(cells: Triples, weight: Weight) -> Triples:
+    edges = cells.only(one_triangle(cells, weight))
+    if weight is None:
+        edges.values = np.ones(len(edges.rows), np.int64)
+    return _by_rows(edges)
+
+
+def _usual_kind(a: Any, weight: Weight, *, takes_edges: bool, scored: bool) -> str | None:
+    """The kind of a graph or of scores, when none is given."""
+    if not is_graph(a):
+        return "arcs" if scored else None
+    if not a.is_directed():
+        return "edges" if takes_edges else "arcs"
+    if (name := given_name(weight)) and not scored:
+        warn(_native.says_rates(name) or [], InputWarning)
+    return "arcs"
 
 
 def is_arc(values: NDArray[Any], are_scores: bool) -> NDArray[np.bool_]:
@@ -243,6 +222,7 @@ def build(
     orient: bool = False,
     *,
     _needs_root: bool = True,
+    _root_matters: bool = False,
     _as_network: bool = False,
     _any_root: bool = False,
     _scored: bool = False,
@@ -252,9 +232,18 @@ def build(
 
     Its digraph counts against `budget` from now on.
     """
-    if isinstance(a, Generated) and kind in (None, "matrix") and dt is None and not undirected:
+    is_matrix = kind in (None, "matrix") and dt is None and not (undirected or _scored)
+    if isinstance(a, Generated) and is_matrix:
         place = None if root is None else Vertices(range(a.n)).find(root)
         return _finished(Source(a._graph.rooted(place, bool(single_root))), budget, orient)
+    root_matters = bool(single_root or orient)
+    if kind is None:
+        takes_edges = root is None and not (root_matters or _root_matters)
+        kind = _usual_kind(a, weight, takes_edges=takes_edges, scored=_scored)
+    elif kind == "edges" and root_matters:
+        raise ValueError(
+            'kind="edges" has no root and no direction, and takes neither single_root nor orient'
+        )
     if budget.has_budget:
         copied = root is not None or dt is not None or _any_root
         budget.check_input(
@@ -272,9 +261,12 @@ def build(
     lines = _lines(data, kind) if _listed and kind != "matrix" else None
     if isinstance(data, Triples) and (_scored or kind == "scores"):
         data = _with_scores(data, place, _scored)
+    if isinstance(data, Triples) and kind == "edges" and data.has_positions:
+        data = _edges_of_table(data, weight)
+        lines = lines and data
     keys = data.keys if isinstance(data, Triples) else None
     interpretation = Interpretation(
-        "scores" if _scored else kind,
+        kind,
         root=place,
         any_root=_any_root and kind == "arcs",
         dt=dt if dt is None or isinstance(dt, float) else text(dt),
@@ -286,7 +278,7 @@ def build(
         ranks_only=_scored,
     )
     source = Source(_graph(data, vertices, interpretation), vertices)
-    source.keys = keys
+    source.kind, source.keys = kind, keys
     if lines is not None:
         source.listing = lines, interpretation
     return _finished(source, budget, orient)

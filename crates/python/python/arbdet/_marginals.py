@@ -28,6 +28,7 @@ class Marginals(Mapping[Ends, Extended]):
 
     Parallel arcs are taken together, and a matrix's root is None. The arrays have one entry for
     each single arc, and make no Python object for it. For rates, arcs follow the probability.
+    An undirected graph has one share for each edge, which either order of its ends gives.
     """
 
     entropy: float
@@ -46,6 +47,7 @@ class Marginals(Mapping[Ends, Extended]):
     svg: str | None = field(repr=False)
     """The picture, if one was asked for."""
     _shares: Arrays = field(repr=False)
+    _is_undirected: bool = field(default=False, repr=False)
 
     @property
     def shares(self) -> NDArray[np.float64]:
@@ -72,11 +74,16 @@ class Marginals(Mapping[Ends, Extended]):
     def _by_ends(self) -> dict[Ends, Extended]:
         found: dict[Ends, Extended] = {}
         for ends, share in self._items(slice(None)):
+            if self._is_undirected and ends[::-1] in found:
+                ends = ends[::-1]
             found[ends] = found[ends] + share if ends in found else share
         return found
 
     def __getitem__(self, ends: Ends) -> Extended:
-        return self._by_ends[ends]
+        is_reversed = (
+            self._is_undirected and isinstance(ends, tuple) and ends[::-1] in self._by_ends
+        )
+        return self._by_ends[ends[::-1] if is_reversed else ends]
 
     def __iter__(self) -> Iterator[Ends]:
         return iter(self._by_ends)
@@ -98,7 +105,7 @@ def marginals(
     """
     budget = settings(memory=memory)
     source = ensemble(a, budget, **reading)
-    flow = reading.get("kind") == "rates"
+    flow = source.kind == "rates"
     found = _native.marginals(source.graph, budget, flow=flow, draw=draw)
     warn(found["warnings"])
     sources, targets, shares = found["sources"], found["targets"], found["shares"]
@@ -116,4 +123,5 @@ def marginals(
         sources if flow else targets,
         found["svg"],
         shares,
+        source.kind == "edges",
     )

@@ -104,8 +104,10 @@ class _ListColumns(TypedDict):
     source: int
     target: int
     value: int | None
+    reverse: int | None
     extra: int | None
-    names_a_matrix: bool
+    others: list[int]
+    kind: str
     warnings: list[str]
 
 class _Vertices(TypedDict):
@@ -178,6 +180,7 @@ class Graph:
     bytes: int
     root: int | None
     has_any_root: bool
+    is_undirected: bool
     has_scores: bool
     warnings: list[str]
     @staticmethod
@@ -204,6 +207,7 @@ class Graph:
     def ends(self, arc: int) -> tuple[int, int]: ...
     def arcs_between(self, source: int | None, target: int) -> list[int]: ...
     def scores(self, arcs: NDArray[np.uint32]) -> list[float]: ...
+    def edge(self, arc: int) -> int | None: ...
     def entry(self, arc: int) -> int | None: ...
 
 class Order:
@@ -235,12 +239,28 @@ def panic_in_engine(brief: bool) -> None: ...
 def edge_attribute(names: list[tuple[str, bool]], kind: str, weight: str | None) -> list[str]: ...
 def list_columns(
     columns: list[Column],
-    kind: str,
+    kind: str | None,
     weight: str | None,
     reads_weights: bool,
     is_square: bool,
     extra: str | None,
 ) -> _ListColumns | None: ...
+def names_a_list(names: list[str], weight: str | None) -> bool: ...
+def says_rates(weight: str) -> list[str] | None: ...
+def other_columns(
+    columns: list[tuple[str, list[int]]], pairs: list[int], kind: str
+) -> list[str]: ...
+def totals_line(
+    label: str, ends: list[str], numbers: Callable[[], list[float]]
+) -> list[str] | None: ...
+def holds_labels(name: str, cells: list[str], others: list[str]) -> bool: ...
+def is_stored_by_columns(rows: str, columns: str) -> bool: ...
+def triangle(
+    size: int,
+    ends: tuple[NDArray[np.int64], NDArray[np.int64]],
+    values: NDArray[np.float64],
+    labels: list[str] | None,
+) -> tuple[bool, list[str]]: ...
 def name_attribute(attributes: list[str]) -> int | None: ...
 def vertices(labels: list[str], kind: str) -> _Vertices: ...
 def align(

@@ -11,14 +11,24 @@ from numpy.typing import NDArray
 
 from . import _native
 from ._evolution import Trajectory as Trajectory  # Pickled trajectories name this module.
-from ._inputs import Reading, digraph, network
+from ._inputs import Reading, Source, digraph, network
 from ._numbers import Extended, floats, fraction, logarithms, warn_of_misfits
 from ._settings import settings
-from ._triples import USUAL_WEIGHT, Weight
+from ._triples import USUAL_WEIGHT, Weight, is_graph
 from ._warnings import warn
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
+
+
+def _invertible(a: Any, budget: _native.Settings, reading: Reading) -> Source:
+    if reading.get("kind") == "edges":
+        raise ValueError('the Laplacian of a graph is singular; kind="arcs" with root= grounds it')
+    return (
+        digraph(a, budget, **reading, _root_matters=True)
+        if reading or is_graph(a)
+        else digraph(a, budget)
+    )
 
 
 def inverse(
@@ -30,7 +40,7 @@ def inverse(
     singular matrix raises numpy.linalg.LinAlgError.
     """
     budget = settings(memory=memory)
-    graph = digraph(a, budget, **reading).graph
+    graph = _invertible(a, budget, reading).graph
     found = _native.inverse(graph, budget)
     warn(found["warnings"])
     warn_of_misfits(found["misfits"], "inverse_entry gives them")
@@ -42,7 +52,7 @@ def inverse_entry(
 ) -> Extended:
     """One entry of the inverse, however tiny it is."""
     budget = settings(memory=memory)
-    source = digraph(a, budget, **reading)
+    source = _invertible(a, budget, reading)
     row, column = source.places([i, j])
     found = _native.inverse_entry(source.graph, row, column, budget)
     warn(found["warnings"])

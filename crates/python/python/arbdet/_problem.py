@@ -53,6 +53,11 @@ class Edges(dict[int, Edge]):
         arcs = [] if target is None else self.source.graph.arcs_between(source, target)
         return [arc for arc in arcs if len(edge) == 2 or self[arc][2:] == edge[2:]]
 
+    def positions(self, edge: Edge) -> list[int]:
+        """Those of the edges that it names in an undirected graph."""
+        arcs = self.named(edge) + self.named((edge[1], edge[0], *edge[2:]))
+        return list({own for own in map(self.source.graph.edge, arcs) if own is not None})
+
 
 def total(scores: list[float]) -> float:
     """The sum, rounded once."""
@@ -79,14 +84,13 @@ class Problem:
     ) -> None:
         if score not in (None, "max", "min"):
             raise ValueError(f'score must be "max" or "min", not {score!r}')
-        if score is not None and reading.get("kind") not in (None, "arcs"):
-            raise ValueError('scores belong to arcs: leave out kind, or give kind="arcs"')
-        if score is not None:
-            reading = {**reading, "kind": "arcs"}
+        if score is not None and reading.get("kind") not in (None, "arcs", "edges"):
+            raise ValueError('scores belong to arcs or edges: give kind="arcs" or kind="edges"')
         scored = score is not None
         source = build(a, budget, **reading, _any_root=any_root, _scored=scored)
         self.source, self.graph, self.budget = source, source.graph, budget
         self.edges = Edges(source)
+        self.has_head = self.graph.has_any_root or self.graph.is_undirected
         self._is_undirected = bool(reading.get("undirected")) or (
             is_graph(a) and not a.is_directed()
         )
@@ -95,9 +99,10 @@ class Problem:
     def order(
         self, require: Iterable[Edge], forbid: Iterable[Edge], ranker: str | None
     ) -> _native.Order:
+        named = self.edges.positions if self.graph.is_undirected else self.edges.named
         required = []
         for edge in map(tuple, require):
-            arcs = self.edges.named(edge)
+            arcs = named(edge)
             if len(arcs) != 1:
                 why = "names several arcs" if arcs else "is no arc that an arborescence could have"
                 raise ValueError(f"{edge!r} {why}")
@@ -110,7 +115,7 @@ class Problem:
             ranker=ranker,
             sign=self._sign,
             required=required,
-            forbidden=[arc for edge in forbidden for arc in self.edges.named(edge)],
+            forbidden=[arc for edge in forbidden for arc in named(edge)],
         )
 
     def trees(
@@ -146,8 +151,8 @@ class _Table:
         return edges
 
     def _head(self, edges: list[Edge]) -> int | None:
-        """Under any root, the vertex that heads the tree."""
-        if self._problem.graph.has_any_root and edges:
+        """Under any root or among edges, the vertex that heads the tree."""
+        if self._problem.has_head and edges:
             return next(vertex for vertex, edge in enumerate(edges) if edge[0] is None)
         return None
 
@@ -161,7 +166,7 @@ class _Table:
         return edges
 
     def root(self, row: int) -> Hashable | None:
-        edges = self._edges(row) if self._problem.graph.has_any_root else []
+        edges = self._edges(row) if self._problem.has_head else []
         head = self._head(edges)
         return self._problem.edges.root if head is None else edges[head][1]
 

@@ -89,6 +89,7 @@ def arborescences(
 
     Arcs are ranked under `root`, or without it under any root. Each tree has every edge of
     `require`, in that direction, and no edge of `forbid`: if the input is undirected, in neither.
+    Among edges, each spanning tree is listed once, and a required edge may run either way.
     """
     if score in _SIGNS and require is forbid is _NO_EDGES and (ranker, memory) == (None, None):
         scores = _square_of_floats(a)

@@ -17,6 +17,9 @@ if TYPE_CHECKING:
 
     from ._native import _Routes
 
+_WALKS = ("rates", "edges")
+"""The kinds whose routes are walks with their loops erased."""
+
 
 @dataclass(frozen=True)
 class Route:
@@ -97,14 +100,16 @@ def routes(
     Without `source`, routes start at the root, and shares are of the determinant. With it they are
     of entry (source, target) of the inverse. Among rates, routes follow the probability from
     `source`: shares are of the trees that drain into `target`, or with `dt` of one step's flow.
+    Among edges, they are the paths between the two in a spanning tree.
 
     Where no few routes dominate, the search ends with a warning after some seconds' work, or after
     `max_steps`. Up to ten good routes follow then, whose `is_proven` is False. With `draw`, the
     result has a picture.
     """
-    flow = reading.get("kind") == "rates"
     chosen = settings(k=k, tol=tol, memory=memory)
-    built = ensemble(a, chosen, **reading, _needs_root=source is None and not flow)
+    from_root = source is None and reading.get("kind") not in _WALKS
+    built = ensemble(a, chosen, **reading, _needs_root=from_root, _root_matters=from_root)
+    flow = built.kind in _WALKS
     found = _native.routes(
         built.graph,
         chosen,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numbers
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -73,16 +73,19 @@ def of_array(array: NDArray[Any], *, zeros: bool) -> Triples:
     return Triples(range(len(array)), rows, columns, array[kept])
 
 
-def of_sparse(a: Any) -> Triples:
-    """A stored zero is no arc, whatever the numbers mean."""
+def of_sparse(a: Any, *, adds_repeats: bool) -> Triples:
+    """A stored zero is no arc, whatever the numbers mean. Booleans always add as scipy has it."""
     labels, stored = range(square(a.shape)), a.tocoo()
+    if (adds_repeats or stored.dtype.kind == "b") and not getattr(a, "has_canonical_format", False):
+        stored = stored.tocsr().tocoo()
     rows, columns = stored.row.astype(np.int64), stored.col.astype(np.int64)
     found = Triples(labels, rows, columns, real_array(stored.data, 1))
     return found if found.values.all() else found.only(found.values != 0)
 
 
 def of_graph(a: Any, kind: str, weight: Weight) -> Triples:
-    graph = a if a.is_directed() else a.to_directed(as_view=True)
+    is_mirrored = not a.is_directed() and kind != "edges"
+    graph = a.to_directed(as_view=True) if is_mirrored else a
     is_multigraph = graph.is_multigraph()
     edges = list(graph.edges(data=True, keys=True) if is_multigraph else graph.edges(data=True))
     if callable(weight):
@@ -91,7 +94,11 @@ def of_graph(a: Any, kind: str, weight: Weight) -> Triples:
         values = [value for _, value in weighed if value is not None]
     else:
         if weight is not None and edges:
-            check_attribute([edge[-1] for edge in edges], kind, weight)
+            attributes = [edge[-1] for edge in edges]
+            others = check_attribute(attributes, kind, weight)
+            if others and kind == "rates":
+                cells = {name: [own.get(name) for own in attributes] for name in others}
+                check_others(cells, (edge[:2] for edge in edges), kind)
         values = [edge[-1].get(weight, 1) for edge in edges]
     places = {name: place for place, name in enumerate(graph)}
     rows, columns = (np.array([places[edge[end]] for edge in edges], np.int64) for end in (0, 1))
@@ -102,11 +109,12 @@ def of_graph(a: Any, kind: str, weight: Weight) -> Triples:
         real_array(values, 1),
         keys=[edge[2] for edge in edges] if is_multigraph else None,
         has_positions=False,
-        is_undirected=not a.is_directed(),
+        is_undirected=is_mirrored,
     )
 
 
-def check_attribute(attributes: list[dict[Any, Any]], kind: str, weight: str) -> None:
+def check_attribute(attributes: list[dict[Any, Any]], kind: str, weight: str) -> list[Any]:
+    """Warn if another attribute may hold the weights, and give the names of all the others."""
     examples: dict[Any, Any] = {}
     for own in attributes:
         examples.update(own)
@@ -115,3 +123,18 @@ def check_attribute(attributes: list[dict[Any, Any]], kind: str, weight: str) ->
         for name, value in examples.items()
     ]
     warn(_native.edge_attribute(names, kind, given_name(weight)), InputWarning)
+    return [name for name in examples if name != weight]
+
+
+def _codes(cells: Iterable[Any]) -> list[int]:
+    """Equal numbers for equal cells, and 0 for an empty one."""
+    known = dict.fromkeys(["", "None", "nan", "<NA>", "NaT"], 0)
+    return [known.setdefault(text, len(known)) for text in map(str, cells)]
+
+
+def check_others(others: Mapping[Any, list[Any]], pairs: Iterable[Any], kind: str) -> None:
+    """Warn or refuse if a column or an attribute that is not read changes what the edges mean."""
+    known: dict[Any, int] = {}
+    lines = [known.setdefault(pair, len(known)) for pair in pairs]
+    columns = [(str(name), _codes(cells)) for name, cells in others.items()]
+    warn(_native.other_columns(columns, lines, kind), InputWarning)

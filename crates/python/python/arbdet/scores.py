@@ -28,6 +28,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
+from ._arrays import with_masks
 from ._budget import in_rows
 from ._native import Question
 from ._settings import count, seed_or_random, settings
@@ -70,6 +71,7 @@ def _ask(
     memory: float | None = None,
 ) -> tuple[_Answer, tuple[int, ...]]:
     """The flat answer, and the shape of the scores."""
+    s = with_masks(s)
     cells = np.asarray(s)
     if cells.dtype.kind not in "biuf":
         raise TypeError(f"scores must be real numbers, not {cells.dtype}")

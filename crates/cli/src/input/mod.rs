@@ -1,72 +1,26 @@
 //! From a file and its flags to a digraph or a network.
 
-use std::borrow::Cow;
+mod file;
+mod vertices;
+mod workbook;
+
 use std::path::Path;
 
-use arbdet::io::rules::{Data, Extra, Interpretation, Interpreted, Root, Spelling, find_label};
-use arbdet::io::{self, DecimalMark, Input, Meaning, ReadOptions};
+use arbdet::io::rules::{Data, Extra, Interpretation, Interpreted, Root, Spelling};
+use arbdet::io::{self, Input, Meaning, ReadOptions};
 use arbdet::{
     Arc, Digraph, Ensemble, Entries, Error, Interpolation, Network, Orientation, Symbolic,
     VaryingRates, Warning,
 };
+pub use file::name;
+use file::{meaning, read, read_options};
+use vertices::labelled;
+pub use vertices::{set, vertex, vertices};
 
-use crate::args::{As, Decimal, Format, Formula, Reading, Source, WeighedSource};
+use crate::args::{As, Formula, Reading, Source, WeighedSource};
 use crate::failure::{Failure, Outcome};
 use crate::session::Session;
 use crate::summary;
-use crate::values::list;
-
-pub fn name(path: &Path) -> String {
-    if path == Path::new("-") { "standard input".into() } else { path.display().to_string() }
-}
-
-fn meaning(meaning: As) -> Meaning {
-    match meaning {
-        As::Matrix => Meaning::Matrix,
-        As::Arcs => Meaning::Arcs,
-        As::Rates => Meaning::Rates,
-        As::Scores => Meaning::Scores,
-    }
-}
-
-fn read_options(reading: &Reading, meaning: Meaning, session: &Session) -> ReadOptions {
-    let format = reading.format.map(|format| match format {
-        Format::Mtx => io::Format::MatrixMarket,
-        Format::List => io::Format::List,
-        Format::Table => io::Format::Table,
-        Format::Npy => io::Format::Npy,
-    });
-    let decimal = reading.decimal.map(|mark| match mark {
-        Decimal::Point => DecimalMark::Point,
-        Decimal::Comma => DecimalMark::Comma,
-    });
-    let mut options = ReadOptions::new()
-        .meaning(meaning)
-        .format(format)
-        .decimal(decimal)
-        .transpose(reading.transpose)
-        .undirected(reading.undirected);
-    if session.has_budget {
-        options = options.memory(session.control.memory_budget());
-    }
-    if let Some(encoding) = &reading.encoding {
-        options = options.encoding(encoding);
-    }
-    if let Some(weight) = &reading.weight {
-        options = options.weight(weight);
-    }
-    options
-}
-
-fn read(path: &Path, options: ReadOptions, session: &mut Session) -> Outcome<Input> {
-    let input = if path == Path::new("-") {
-        io::read(std::io::stdin(), &name(path), &options)
-    } else {
-        io::read_path(path, &options)
-    }?;
-    input.warnings.iter().for_each(|warning| session.warn(format!("{}: {warning}", name(path))));
-    Ok(input)
-}
 
 /// What the entries become under `interpret`, with its remarks and its faults told by label.
 fn interpreted<T>(
@@ -107,9 +61,12 @@ fn network_of(
 
 pub fn network(path: &Path, reading: &Reading, session: &mut Session) -> Outcome<Network> {
     let options = rate_options(reading, session)?;
-    match (path != Path::new("-")).then(|| io::read_plain_rates(path, &options)).flatten() {
+    match (path != Path::new("-") && reading.sheet.is_none())
+        .then(|| io::read_plain_rates(path, &options))
+        .flatten()
+    {
         Some(network) => session.hold(network.digraph().memory_usage()).map(|()| network),
-        None => network_of(path, read(path, options, session)?.entries, reading, session),
+        None => network_of(path, read(path, reading, options, session)?.entries, reading, session),
     }
 }
 
@@ -126,7 +83,7 @@ pub fn rates(
     session: &mut Session,
 ) -> Outcome<Rates> {
     let Input { entries, times, .. } =
-        read(path, rate_options(reading, session)?.extra(Extra::Times), session)?;
+        read(path, reading, rate_options(reading, session)?.extra(Extra::Times), session)?;
     let Some(times) = times else {
         return network_of(path, entries, reading, session).map(Rates::Constant);
     };
@@ -144,25 +101,27 @@ pub fn rates(
 pub fn symbolic(args: &Formula, session: &mut Session) -> Outcome<Symbolic> {
     let usual = if args.state.is_some() { Meaning::Rates } else { Meaning::Matrix };
     let meaning = args.reading.meaning.map_or(usual, meaning);
+    let options = read_options(&args.reading, meaning, session)
+        .follows_header(args.reading.meaning.is_none() && args.state.is_none())
+        .extra(Extra::Names);
+    if meaning == Meaning::Scores {
+        return Err(Failure::usage("a formula is in weights, and not in scores"));
+    }
+    let Input { entries, names, meaning, .. } = read(&args.file, &args.reading, options, session)?;
     let wanted = args
         .state
         .as_ref()
         .map(|state| (state, "--state"))
         .or(args.root.as_ref().map(|root| (root, "--root")));
     match meaning {
-        Meaning::Scores => {
-            return Err(Failure::usage("a formula is in weights, and not in scores"));
-        }
         Meaning::Rates if wanted.is_none() && args.rows.is_none() => {
             return Err(Failure::usage("for rates, give --state, or --rows and --cols"));
         }
-        Meaning::Matrix | Meaning::Arcs if args.state.is_some() => {
+        Meaning::Matrix | Meaning::Arcs | Meaning::Edges if args.state.is_some() => {
             return Err(Failure::usage("--state is for rates; for a matrix or arcs give --root"));
         }
         _ => {}
     }
-    let options = read_options(&args.reading, meaning, session).extra(Extra::Names);
-    let Input { entries, names, .. } = read(&args.file, options, session)?;
     let interpretation = Interpretation::new(meaning)
         .root(root(wanted, &entries)?)
         .undirected(args.reading.undirected)
@@ -171,20 +130,32 @@ pub fn symbolic(args: &Formula, session: &mut Session) -> Outcome<Symbolic> {
     Ok(interpreted(&args.file, entries, build, session)?.built)
 }
 
+/// What a digraph is read for, which decides its root and its default meaning.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Purpose {
+    Trees,
+    /// A ranking by sums of scores, under any root.
+    Scores,
+    /// A minor makes its own roots, and so does a route from a given vertex.
+    Minor,
+    /// Routes from the root, unless they are among rates or edges.
+    Routes,
+}
+
 /// The digraph for a determinant, which needs root arcs.
 pub fn rooted_digraph(path: &Path, source: &Source, session: &mut Session) -> Outcome<Digraph> {
-    plain_digraph(path, source, true, session)
+    plain_digraph(path, source, Purpose::Trees, session)
 }
 
 /// The digraph for a minor, which makes its own root arcs.
 pub fn digraph(path: &Path, source: &Source, session: &mut Session) -> Outcome<Digraph> {
-    plain_digraph(path, source, false, session)
+    plain_digraph(path, source, Purpose::Minor, session)
 }
 
 fn plain_digraph(
     path: &Path,
     source: &Source,
-    needs_root: bool,
+    purpose: Purpose,
     session: &mut Session,
 ) -> Outcome<Digraph> {
     if source.reading.meaning == Some(As::Scores) {
@@ -192,7 +163,7 @@ fn plain_digraph(
             "--as scores serves det without --shard, top, routes, marginals, sample, curve and forecast",
         ));
     }
-    Ok(digraph_with(path, source, needs_root, session)?.built)
+    Ok(digraph_with(path, source, purpose, session)?.0.built)
 }
 
 /// A digraph, with the way that its arborescences are weighed.
@@ -200,13 +171,17 @@ pub struct Weighed {
     pub graph: Digraph,
     pub scores: Option<Vec<f64>>,
     score_remainders: Option<Vec<f64>>,
-    pub is_rates: bool,
-    single_root: bool,
+    pub meaning: Meaning,
+    pub single_root: bool,
     /// What `--orient` did.
     pub orientation: Option<Orientation>,
 }
 
 impl Weighed {
+    pub fn is_rates(&self) -> bool {
+        self.meaning == Meaning::Rates
+    }
+
     /// Does `work` on the ensemble. If a tolerance is refused, it says whether orienting would help.
     pub fn truncating<T>(
         &self,
@@ -242,17 +217,22 @@ pub fn numbers_of(arc: &Arc, scores: Option<&[f64]>) -> (Option<f64>, Option<f64
 }
 
 pub fn weighed(path: &Path, source: &WeighedSource, session: &mut Session) -> Outcome<Weighed> {
-    weighed_with(path, source, true, session)
+    weighed_with(path, source, Purpose::Trees, session)
 }
 
 pub fn weighed_with(
     path: &Path,
     source: &WeighedSource,
-    needs_root: bool,
+    purpose: Purpose,
     session: &mut Session,
 ) -> Outcome<Weighed> {
-    let Interpreted { built, scores, score_remainders, .. } =
-        digraph_with(path, &source.source, needs_root, session)?;
+    if source.source.reading.meaning == Some(As::Edges) && (source.single_root || source.orient) {
+        return Err(Failure::usage(
+            "spanning trees have no root and no direction: leave out --single-root and --orient",
+        ));
+    }
+    let (Interpreted { built, scores, score_remainders, .. }, meaning) =
+        digraph_with(path, &source.source, purpose, session)?;
     let oriented = source.orient.then(|| arbdet::orient(&built, &session.control));
     if let Some(found) = &oriented {
         let done = match found {
@@ -266,13 +246,12 @@ pub fn weighed_with(
     }
     let (graph, orientation) =
         oriented.flatten().map_or((built, None), |(graph, change)| (graph, Some(change)));
-    let is_rates = source.source.reading.meaning == Some(As::Rates);
     Ok(Weighed {
         graph,
         orientation,
         scores,
         score_remainders,
-        is_rates,
+        meaning,
         single_root: source.single_root,
     })
 }
@@ -280,24 +259,45 @@ pub fn weighed_with(
 fn digraph_with(
     path: &Path,
     source: &Source,
-    needs_root: bool,
+    purpose: Purpose,
     session: &mut Session,
-) -> Outcome<Interpreted<Digraph>> {
-    let meaning = source.reading.meaning.map_or(Meaning::Matrix, meaning);
-    if source.dt.is_some() && meaning != Meaning::Rates {
-        return Err(Failure::usage("--dt needs --as rates"));
+) -> Outcome<(Interpreted<Digraph>, Meaning)> {
+    let (reading, scored) = (&source.reading, purpose == Purpose::Scores);
+    let usual = if scored { Meaning::Arcs } else { Meaning::Matrix };
+    let given = reading.meaning.map_or(usual, meaning);
+    if scored && matches!(given, Meaning::Matrix | Meaning::Rates) {
+        return Err(Failure::usage("--score ranks arcs or edges: give --as arcs or --as edges"));
     }
-    let entries = read(path, read_options(&source.reading, meaning, session), session)?.entries;
+    let check_step = |meaning| match source.dt.is_some() && meaning != Meaning::Rates {
+        true => Err(Failure::usage("--dt needs --as rates")),
+        false => Ok(()),
+    };
+    reading.meaning.map_or(Ok(()), |_| check_step(given))?;
+    let options = read_options(reading, given, session)
+        .scored(scored)
+        .follows_header(reading.meaning.is_none() && !scored);
+    let Input { entries, meaning, .. } = read(path, reading, options, session)?;
+    check_step(meaning)?;
+    let root = match root(source.root.as_ref().map(|label| (label, "--root")), &entries)? {
+        Root::Implied if scored && meaning != Meaning::Scores => Root::Any,
+        root => root,
+    };
+    let needs_root = match purpose {
+        Purpose::Trees | Purpose::Scores => true,
+        Purpose::Minor => false,
+        Purpose::Routes => !matches!(meaning, Meaning::Rates | Meaning::Edges),
+    };
     let interpretation = Interpretation::new(meaning)
-        .root(root(source.root.as_ref().map(|label| (label, "--root")), &entries)?)
+        .root(root)
         .step(source.dt.clone())
-        .undirected(source.reading.undirected)
+        .undirected(reading.undirected)
+        .scored(scored)
         .needs_root(needs_root);
     let found =
         interpreted(path, entries, |entries| interpretation.digraph(Data::Read(entries)), session)?;
     let scores =
         found.scores.iter().chain(&found.score_remainders).map(|own| size_of_val(&own[..]));
-    session.hold(found.built.memory_usage() + scores.sum::<usize>()).map(|()| found)
+    session.hold(found.built.memory_usage() + scores.sum::<usize>()).map(|()| (found, meaning))
 }
 
 /// The root for a label, with the flag that gave it.
@@ -305,39 +305,4 @@ fn root(wanted: Option<(&String, &str)>, entries: &Entries) -> Outcome<Root> {
     wanted.map_or(Ok(Root::Implied), |(label, flag)| {
         labelled(label, flag, entries.size(), |v| entries.label(v)).map(Root::JoinedTo)
     })
-}
-
-/// The one of `count` vertices with the label that a flag gives.
-fn labelled<'a>(
-    wanted: &str,
-    flag: &str,
-    count: usize,
-    label: impl Fn(usize) -> Cow<'a, str>,
-) -> Outcome<usize> {
-    const SHOWN: usize = 6;
-    find_label(wanted, count, &label).ok_or_else(|| {
-        let mut known: Vec<Cow<'_, str>> = (0..count.min(SHOWN)).map(&label).collect();
-        known.extend((count > SHOWN + 1).then(|| "…".into()));
-        known.extend((count > SHOWN).then(|| label(count - 1)));
-        Failure::refusal(format!(
-            "{flag}: unknown state or vertex {wanted:?}; the labels are {}",
-            known.join(", ")
-        ))
-    })
-}
-
-/// The vertex or state that a flag names.
-pub fn vertex(graph: &Digraph, label: &str, flag: &str) -> Outcome<usize> {
-    graph
-        .vertex(label)
-        .map_or_else(|| labelled(label, flag, graph.vertex_count(), |v| graph.label(v)), Ok)
-}
-
-pub fn vertices(graph: &Digraph, labels: &str, flag: &str) -> Outcome<Vec<usize>> {
-    list(labels).iter().map(|label| vertex(graph, label, flag)).collect()
-}
-
-/// The states of a flag that takes a set. A label with a comma in it needs no quotes by itself.
-pub fn set(graph: &Digraph, labels: &str, flag: &str) -> Outcome<Vec<usize>> {
-    graph.vertex(labels).map_or_else(|| vertices(graph, labels, flag), |only| Ok(vec![only]))
 }
