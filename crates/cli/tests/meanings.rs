@@ -15,7 +15,13 @@ fn spanning_trees_by_weight_and_by_score() {
     assert_eq!(folder.json("det towns.csv --as edges --unweighted")["exact"], "21");
     let scores = |flags: &str| {
         let listed = folder.json(&format!("top towns.csv --as edges --score min {flags}"));
-        Vec::from_iter(listed["arborescences"].as_array().unwrap().iter().map(|tree| tree["score"].as_f64().unwrap()))
+        Vec::from_iter(
+            listed["arborescences"]
+                .as_array()
+                .unwrap()
+                .iter()
+                .map(|tree| tree["score"].as_f64().unwrap()),
+        )
     };
     assert_eq!(scores("-k 3"), [17.0, 19.0, 20.0]);
     assert_eq!(scores("-k 1 --require Oak,Cedar --forbid Birch,Ash"), [23.0]);
@@ -48,8 +54,12 @@ fn a_header_makes_rates_in_every_command() {
     let folder = Folder::new();
     folder.write("r.csv", "from,to,rate\na,b,1\na,c,2\nb,a,30\nb,c,4\nc,a,5\nc,b,60\n");
     for command in ["det", "top", "marginals", "sample", "formula"] {
-        let [implied, said] = ["", " --as rates"].map(|flag| folder.run(&format!("{command} r.csv --root a{flag}"), 0));
-        assert!(implied.0 == said.0 && implied.1.contains("header says") && !said.1.contains("header"), "{command}");
+        let [implied, said] = ["", " --as rates"]
+            .map(|flag| folder.run(&format!("{command} r.csv --root a{flag}"), 0));
+        assert!(
+            implied.0 == said.0 && implied.1.contains("header says") && !said.1.contains("header"),
+            "{command}"
+        );
     }
     assert_near(&folder.json("det r.csv --root a")["det"], 1970.0);
     assert_near(&folder.json("det r.csv --root a --as arcs")["det"], 126.0);
@@ -58,20 +68,37 @@ fn a_header_makes_rates_in_every_command() {
 /// A workbook with these sheets, each of which is given as the XML of its rows.
 fn write_workbook(folder: &Folder, sheets: &[(&str, &str)]) {
     const SCHEMA: &str = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
-    let mut archive = zip::ZipWriter::new(std::fs::File::create(folder.0.path().join("book.xlsx")).unwrap());
+    let mut archive =
+        zip::ZipWriter::new(std::fs::File::create(folder.0.path().join("book.xlsx")).unwrap());
     let mut add = |name: &str, text: String| {
         archive.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
         archive.write_all(text.as_bytes()).unwrap();
     };
-    let each = |item: &dyn Fn(usize, &str) -> String| String::from_iter(sheets.iter().enumerate().map(|(k, own)| item(k, own.0)));
-    let link = |id: &str, kind: &str, to: &str| format!(r#"<Relationship Id="{id}" Type="{SCHEMA}/{kind}" Target="{to}"/>"#);
-    add("_rels/.rels", format!("<Relationships>{}</Relationships>", link("b", "officeDocument", "xl/workbook.xml")));
+    let each = |item: &dyn Fn(usize, &str) -> String| {
+        String::from_iter(sheets.iter().enumerate().map(|(k, own)| item(k, own.0)))
+    };
+    let link = |id: &str, kind: &str, to: &str| {
+        format!(r#"<Relationship Id="{id}" Type="{SCHEMA}/{kind}" Target="{to}"/>"#)
+    };
+    add(
+        "_rels/.rels",
+        format!(
+            "<Relationships>{}</Relationships>",
+            link("b", "officeDocument", "xl/workbook.xml")
+        ),
+    );
     let names = each(&|k, name| format!(r#"<sheet name="{name}" sheetId="{k}" r:id="s{k}"/>"#));
-    add("xl/workbook.xml", format!(r#"<workbook xmlns:r="{SCHEMA}"><sheets>{names}</sheets></workbook>"#));
+    add(
+        "xl/workbook.xml",
+        format!(r#"<workbook xmlns:r="{SCHEMA}"><sheets>{names}</sheets></workbook>"#),
+    );
     let links = each(&|k, _| link(&format!("s{k}"), "worksheet", &format!("worksheets/{k}.xml")));
     add("xl/_rels/workbook.xml.rels", format!("<Relationships>{links}</Relationships>"));
     for (k, (_, rows)) in sheets.iter().enumerate() {
-        add(&format!("xl/worksheets/{k}.xml"), format!("<worksheet><sheetData>{rows}</sheetData></worksheet>"));
+        add(
+            &format!("xl/worksheets/{k}.xml"),
+            format!("<worksheet><sheetData>{rows}</sheetData></worksheet>"),
+        );
     }
     archive.finish().unwrap();
 }
@@ -83,9 +110,15 @@ fn sheets_of_a_workbook() {
         <row r="4"><c r="B4"><v>1</v></c><c r="C4"><v>4</v></c></row>"#;
     let failed = matrix.replace(r#"<c r="C4"><v>4</v>"#, r#"<c r="C4" t="e"><v>#DIV/0!</v>"#);
     let unsaved = matrix.replace("<v>-1</v>", "");
-    write_workbook(&folder, &[("Empty", ""), ("Good", matrix), ("Failed", &failed), ("Unsaved", &unsaved)]);
+    write_workbook(
+        &folder,
+        &[("Empty", ""), ("Good", matrix), ("Failed", &failed), ("Unsaved", &unsaved)],
+    );
     let (report, warning) = folder.run("det book.xlsx", 0);
-    assert!(report.contains("determinant  11") && warning.contains(r#""Good" was read"#), "{report}{warning}");
+    assert!(
+        report.contains("determinant  11") && warning.contains(r#""Good" was read"#),
+        "{report}{warning}"
+    );
     assert!(folder.run("det book.xlsx --sheet failed", 1).1.contains("line 4"));
     assert!(folder.run("det book.xlsx --sheet Unsaved", 1).1.contains("C3"));
     assert!(folder.run("det book.xlsx --sheet Other", 1).1.contains("Empty, Good"));

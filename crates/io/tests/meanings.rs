@@ -34,7 +34,10 @@ fn the_same_two_rates_in_many_forms() {
     ] {
         let (found, warnings) = shown(file, &rates());
         assert_eq!(found, "a→b=1 b→a=3", "{file}");
-        assert!(warnings.contains(warning) && warnings.is_empty() == warning.is_empty(), "{warnings} for {file}");
+        assert!(
+            warnings.contains(warning) && warnings.is_empty() == warning.is_empty(),
+            "{warnings} for {file}"
+        );
     }
     let turned = shown("to\\from,a,b\na,0,3\nb,1,0\n", &rates().transpose(true));
     assert_eq!(turned.0, "a→b=1 b→a=3");
@@ -58,7 +61,10 @@ fn what_would_be_a_wrong_number_is_refused() {
         ("0,1\n2,0\n", Meaning::Edges, "(1, 2) and (2, 1) differ"),
     ] {
         let message = refusal(file, meaning);
-        assert!(message.contains(cause) && !message.starts_with("accepted"), "{message} for {file}");
+        assert!(
+            message.contains(cause) && !message.starts_with("accepted"),
+            "{message} for {file}"
+        );
     }
 }
 
@@ -89,28 +95,42 @@ fn only_a_default_meaning_follows_the_header() {
     ] {
         let file = format!("{header}\n1,2,1\n2,1,3\n3,1,2\n1,3,2\n");
         let found = read(file.as_bytes(), "f", &ReadOptions::new().follows_header(true)).unwrap();
-        assert_eq!((found.meaning, found.notes.len()), (meaning, usize::from(meaning == Meaning::Rates)), "{header}");
+        assert_eq!(
+            (found.meaning, found.notes.len()),
+            (meaning, usize::from(meaning == Meaning::Rates)),
+            "{header}"
+        );
         assert_eq!(!found.warnings.is_empty(), warns, "{header}");
-        assert_eq!(read(file.as_bytes(), "f", &ReadOptions::new()).unwrap().meaning, Meaning::Matrix);
+        assert_eq!(
+            read(file.as_bytes(), "f", &ReadOptions::new()).unwrap().meaning,
+            Meaning::Matrix
+        );
     }
 }
 
 #[test]
 fn a_table_has_each_edge_twice_and_a_list_once() {
     let edges = ReadOptions::new().meaning(Meaning::Edges);
-    for file in [",a,b,c\na,0,2,0\nb,2,0,5\nc,0,5,0\n", ",a,b,c\na,,2,\nb,,,5\nc,,,\n", "a -- b 2\nb -- c 5\n"] {
+    for file in [
+        ",a,b,c\na,0,2,0\nb,2,0,5\nc,0,5,0\n",
+        ",a,b,c\na,,2,\nb,,,5\nc,,,\n",
+        "a -- b 2\nb -- c 5\n",
+    ] {
         assert_eq!(shown(file, &edges).0, "a→b=2 b→c=5", "{file}");
         assert_eq!(shown(file, &edges.clone().unweighted(true)).0, "a→b=1 b→c=1", "{file}");
     }
     assert_eq!(shown("a b 2\nb a 2\n", &edges).0, "a→b=2 b→a=2");
-    let distances = read(&b",a,b,c\na,0,0,inf\nb,0,0,5\nc,inf,5,0\n"[..], "f", &edges.scored(true)).unwrap();
+    let distances =
+        read(&b",a,b,c\na,0,0,inf\nb,0,0,5\nc,inf,5,0\n"[..], "f", &edges.scored(true)).unwrap();
     assert_eq!(Vec::from_iter(distances.entries.iter()), [(0, 1, 0.0), (1, 2, 5.0)]);
 }
 
 fn npz(members: &[(&str, Vec<u8>)]) -> Vec<u8> {
     let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
     for (name, bytes) in members {
-        archive.start_file(format!("{name}.npy"), zip::write::SimpleFileOptions::default()).unwrap();
+        archive
+            .start_file(format!("{name}.npy"), zip::write::SimpleFileOptions::default())
+            .unwrap();
         archive.write_all(bytes).unwrap();
     }
     archive.finish().unwrap().into_inner()
@@ -118,17 +138,38 @@ fn npz(members: &[(&str, Vec<u8>)]) -> Vec<u8> {
 
 #[test]
 fn arrays_as_numpy_and_scipy_store_them() {
-    let integers = |all: &[i64]| npy("<i8", false, &format!("{},", all.len()), all.iter().flat_map(|x| x.to_le_bytes()));
+    let integers = |all: &[i64]| {
+        npy("<i8", false, &format!("{},", all.len()), all.iter().flat_map(|x| x.to_le_bytes()))
+    };
     let sparse = |format: &str, members: &[(&str, Vec<u8>)]| {
-        let usual = [("format", npy("|S3", false, "", format.bytes())), ("shape", integers(&[2, 2]))];
+        let usual =
+            [("format", npy("|S3", false, "", format.bytes())), ("shape", integers(&[2, 2]))];
         npz(&[&usual[..], members].concat())
     };
-    let diagonals = npy("<f8", true, "2, 2", [f64::NAN, 3.0, 1.0, f64::NAN].iter().flat_map(|x| x.to_le_bytes()));
+    let diagonals = npy(
+        "<f8",
+        true,
+        "2, 2",
+        [f64::NAN, 3.0, 1.0, f64::NAN].iter().flat_map(|x| x.to_le_bytes()),
+    );
     let dia = sparse("dia", &[("offsets", integers(&[1, -1])), ("data", diagonals)]);
     assert_eq!(shown(dia, &rates()).0, "1→2=1 2→1=3");
-    let repeated = |data| sparse("coo", &[("row", integers(&[0, 1, 0])), ("col", integers(&[1, 0, 1])), ("data", data)]);
+    let repeated = |data| {
+        sparse(
+            "coo",
+            &[("row", integers(&[0, 1, 0])), ("col", integers(&[1, 0, 1])), ("data", data)],
+        )
+    };
     assert_eq!(shown(repeated(integers(&[2, 3, -1])), &rates()).0, "1→2=1 2→1=3");
-    assert_eq!(shown(repeated(npy("|b1", false, "3,", [1, 1, 1])), &ReadOptions::new()).0, "1→2=1 2→1=1");
-    let halves = npy("<f2", false, "2, 2", [0xfc00_u16, 0x3c00, 0xfc00, 0xfc00].iter().flat_map(|x| x.to_le_bytes()));
+    assert_eq!(
+        shown(repeated(npy("|b1", false, "3,", [1, 1, 1])), &ReadOptions::new()).0,
+        "1→2=1 2→1=1"
+    );
+    let halves = npy(
+        "<f2",
+        false,
+        "2, 2",
+        [0xfc00_u16, 0x3c00, 0xfc00, 0xfc00].iter().flat_map(|x| x.to_le_bytes()),
+    );
     assert_eq!(shown(halves, &ReadOptions::new().meaning(Meaning::Scores)).0, "1→2=1");
 }

@@ -170,10 +170,7 @@ fn the_default_sweeps_most_of_a_short_lazy_ranking() {
         let listed = list(&graph, &RankOptions::new(), 2000);
         assert_same_weights(&listed, &list(&graph, &queue(), 2000));
         assert!(listed.swept > 1200, "n = {n}: the sweep listed only {}", listed.swept);
-        assert!(
-            n > 20 || list(&graph, &RankOptions::new().at_most(100), 100).swept == 0,
-            "n = {n}"
-        );
+        assert!(n > 20 || list(&graph, &RankOptions::new().at_most(60), 60).swept == 0, "n = {n}");
         let tied = random.band(n, n, weight(2));
         let [short, lazy] =
             [100, u64::MAX].map(|most| list(&tied, &RankOptions::new().at_most(most), 100).trees);

@@ -92,6 +92,7 @@ pub fn ends(names: &[&str], weight: Option<usize>) -> Option<(usize, usize)> {
     if free.len() > usize::from(from.is_none()) + usize::from(to.is_none()) {
         free.retain(|&k| !is_identifier(names[k]));
     }
+    free.retain(|&k| rank(names[k], "time times").is_none());
     match (from, to, weight, &free[..]) {
         (Some(from), Some(to), ..) => Some((from, to)),
         (Some(from), None, Some(_), &[to]) | (None, Some(to), Some(_), &[from]) => Some((from, to)),

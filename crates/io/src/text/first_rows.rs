@@ -9,7 +9,7 @@ use super::rows::Rows;
 use crate::error::{Fault, Outcome, quoted};
 use crate::options::ReadOptions;
 use crate::warnings::Warnings;
-use arbdet_rules::engine::implied_meaning;
+use arbdet_rules::engine::{implied_meaning, is_blank};
 use arbdet_rules::{ListColumns, Meaning, holds_labels};
 
 /// A header stands under no more titles than this.
@@ -33,37 +33,39 @@ pub(super) fn refuse_factor(rows: &Rows<'_>) -> Outcome<()> {
 }
 
 /// Refuses a first cell that is a failed number, whose row would otherwise pass for a header. MATLAB's users put
-/// NaN in the corner of a table with numbers for labels, so that draws only a warning if the labels agree.
-pub(super) fn check_first_cell(rows: &Rows<'_>, warnings: &mut Warnings) -> Outcome<()> {
+/// NaN in the corner of a table with numbers for labels, so that draws only a warning if the labels are usable.
+pub(super) fn check_first_cell(
+    rows: &Rows<'_>,
+    meaning: Meaning,
+    warnings: &mut Warnings,
+) -> Outcome<()> {
     let Some(at) = rows.sample.iter().position(|row| row.iter().any(is_finite)) else {
         return Ok(());
     };
     let (row, cell) = (&rows.sample[at], rows.sample[at].get(0));
+    let refusal = || Err(not_a_number(cell, ParseNumberError::Malformed).on(row.line));
+    if starts_with_error(cell) {
+        return refusal();
+    }
     let down = || rows.sample.iter().skip(at + 1).map(|row| row.get(0));
-    let is_error = starts_with_error(cell);
+    let passes_for_header = !is_finite(cell)
+        && row.width() > 1
+        && row.iter().skip(1).all(is_finite)
+        && row.iter().skip(1).zip(down()).all(|(across, down)| across == down)
+        && down().next().is_some();
+    if !passes_for_header {
+        return Ok(());
+    }
     let is_missing = ["nan", "-nan", "na", "n/a", "null", "none", "missing", "inf", "-inf"]
         .contains(&&*cell.to_lowercase());
-    let is_among_numbers = row.iter().skip(1).chain(down()).all(is_numeric);
-    let is_label = || rows.sample.iter().any(|row| row.get(1) == cell);
-    let could_be_header = row.width() > 1
-        && row.iter().skip(1).zip(down()).all(|(across, down)| across == down)
-        && row.iter().collect::<FxHashSet<_>>().len() == row.width();
-    if is_missing && is_among_numbers && could_be_header && !is_label() {
+    let are_distinct = row.iter().collect::<FxHashSet<_>>().len() == row.width();
+    if !are_distinct && meaning == Meaning::Matrix {
+        return refusal();
+    } else if is_missing && are_distinct {
         warnings.push(format!(
             "{} in line {} was read as the corner of a table, and the numbers beside and under it as labels",
             quoted(cell),
             row.line
-        ));
-    } else if is_error {
-        return Err(not_a_number(cell, ParseNumberError::Malformed).on(row.line));
-    } else if is_missing
-        && is_among_numbers
-        && row.iter().skip(1).zip(down()).all(|(a, b)| a == b)
-        && !is_label()
-    {
-        return Err(Fault::at(
-            row.line,
-            format!("expected a finite number, but found {}", quoted(cell)),
         ));
     }
     Ok(())
@@ -83,11 +85,11 @@ pub(super) fn find_last_labels(rows: &mut Rows<'_>) {
                 &others,
             )
         };
-        let starts_with_numbers =
-            body.iter().all(|row| row.get(0).is_empty() || is_numeric(row.get(0)));
+        let are_numbers =
+            |row: &Row| row.iter().take(last).all(|cell| is_blank(cell) || is_numeric(cell));
         (last..=last + 1).contains(&header.width())
             && !is_numeric(header.get(last))
-            && starts_with_numbers
+            && body.iter().all(are_numbers)
             && holds(last)
             && !holds(0)
     };

@@ -25,7 +25,7 @@ pub(crate) fn read(
         return Err(Fault::new("the file is empty: it has no numbers"));
     }
     first_rows::refuse_factor(&rows)?;
-    first_rows::check_first_cell(&rows, warnings)?;
+    first_rows::check_first_cell(&rows, options.meaning, warnings)?;
     if options.format != Some(Format::List) {
         first_rows::find_last_labels(&mut rows);
     }
