@@ -16,7 +16,7 @@
 //! | module | has | start with |
 //! | --- | --- | --- |
 //! | [`input`] | digraphs, networks, numbers and test matrices | [`Digraph::from_matrix`], [`Digraph::from_arcs`], [`Digraph::from_edges`], [`Generator`] |
-//! | [`determinants`] | determinants, minors and inverses | [`det`], [`det_with`], [`det_matrix`], [`det_band`] |
+//! | [`determinants`] | determinants, minors, inverses and solves | [`det`], [`det_matrix`], [`det_sparse`], [`det_band`], [`det_complex`], [`solve`] |
 //! | [`dominant`](mod@dominant) | the heaviest arborescences, routes, marginals and draws | [`top`], [`Ranking`], [`Ensemble`] |
 //! | [`kept`] | the dominant arborescences, or a whole digraph, at other weights | [`dominant()`], [`Dominant`], [`Scan`] |
 //! | [`accuracy`] | the error of a truncated sum against k | [`curve`], [`forecast`] |
@@ -41,7 +41,7 @@ pub mod kept;
 /// Continuous-time Markov chains, given as a [`Network`] of rates.
 pub mod markov {
     pub use arbdet_markov::{
-        Branchings, Cluster, Coefficients, EffectiveRates, Evolution, Fates, Interpolation,
+        Flux, Fluxes, Promise, RateStack, Times, course, course_with, equilibria, equilibrium_of_logs, fluxes, Branchings, Cluster, Coefficients, EffectiveRates, Evolution, Fates, Interpolation,
         Propagator, Schedule, Trajectory, VaryingRates, closed_classes, coefficients,
         draining_into, effective_rates, equilibrium, evolve, evolve_with, fates, passage_times,
     };

@@ -67,9 +67,26 @@ impl OwnedBand {
         Ok(band)
     }
 
+    /// The matrix of `n` rows with these `(row, column, value)`, none of which is outside the `half_width`.
+    ///
+    /// # Errors
+    /// As [`Self::of_arcs`].
+    pub fn of_triplets(
+        (n, half_width): (usize, usize),
+        triplets: impl Iterator<Item = (usize, usize, f64)>,
+        control: &Control,
+    ) -> Result<Self> {
+        let mut band = Self::of_size(n, half_width.max(1), true, control)?;
+        triplets.for_each(|(i, j, x)| *band.at(i, j) = x);
+        Ok(band)
+    }
+
     fn zeros(graph: &Digraph, entries: bool, control: &Control) -> Result<Self> {
-        let ((below, above), n) = (half_widths(graph), graph.vertex_count());
-        let half_width = below.max(above).max(1);
+        let (below, above) = half_widths(graph);
+        Self::of_size(graph.vertex_count(), below.max(above).max(1), entries, control)
+    }
+
+    fn of_size(n: usize, half_width: usize, entries: bool, control: &Control) -> Result<Self> {
         if half_width > MAX_HALF_WIDTH {
             return Err(Error::BandTooWide { half_width, limit: MAX_HALF_WIDTH });
         }

@@ -11,6 +11,7 @@ mod report;
 mod session;
 mod signals;
 mod summary;
+mod tables;
 mod values;
 
 use std::process::ExitCode;

@@ -92,14 +92,19 @@ pub fn facts(result: &Determinant, graph: Option<&Digraph>) -> Facts {
                 format!("at most {} (proven)", at_most(Extended::new(error)))
             }
             (Some(_), _) => "unknown: the range holds 0".into(),
-            (_, Some(error)) if error < 1.0 => {
-                format!("about {} (estimated)", significant(Extended::new(error), 1))
-            }
-            (_, Some(_)) => "unknown: no digit can be trusted".into(),
+            (_, Some(error)) => estimated(error),
             _ => return facts,
         };
     facts.add("relative error", error);
     facts
+}
+
+/// An estimate of a relative error, in words.
+pub fn estimated(error: f64) -> String {
+    match error < 1.0 {
+        true => format!("about {} (estimated)", significant(Extended::new(error), 1)),
+        false => "unknown: no digit can be trusted".into(),
+    }
 }
 
 pub fn warn(warnings: &[Warning], session: &mut Session) {

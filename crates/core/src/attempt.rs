@@ -49,6 +49,12 @@ worded! {
         MatchedBandLu = "matched-band-lu",
         /// Dense LU of an array as it is given.
         ArrayLu = "array-lu",
+        /// Cholesky's factorisation of a symmetric array.
+        Cholesky = "cholesky",
+        /// LU of the blocks of a sparse matrix as it is given.
+        CompressedLu = "compressed-lu",
+        /// The error of LU, measured in doubled precision and taken off.
+        Correction = "correction",
         /// Multifrontal LU with threshold pivoting.
         FrontalLu = "frontal-lu",
         /// The same with a matching on the diagonal.
@@ -89,6 +95,8 @@ worded! {
         OutOfRange = "a number would leave the range of a double",
         /// The matrix may be singular.
         NoPivot = "some column has no usable pivot",
+        /// The matrix is not symmetric and positive definite.
+        NotDefinite = "the matrix is not positive definite",
         /// No bound under 1 could be proven.
         IllConditioned = "the matrix is singular or too ill-conditioned for a proof in doubles",
     }

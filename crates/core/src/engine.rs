@@ -47,7 +47,7 @@ pub mod parallel {
 pub mod rounding {
     pub use crate::extended::{exp_of_sum, extend, multiply_add, power_of_two};
     pub use crate::matrix::{entry_error, subnormal_error, weight_error};
-    pub use crate::number::{round_ratio, sum_as_written};
+    pub use crate::number::{looks_rounded, round_ratio, sum_as_written};
     pub use crate::real::Real;
     pub use crate::rounding::{LogError, ROUNDOFF};
     pub use crate::sum::{Subtotal, Sum, exact_sum, two_sum};

@@ -247,6 +247,12 @@ pub fn sum_as_written(terms: &[Number]) -> Option<f64> {
     Number::sum(terms.iter(), false).map(|sum| sum.value)
 }
 
+/// Whether a double has so many digits that it is probably the rounded result of a computation.
+#[inline]
+pub fn looks_rounded(x: f64) -> bool {
+    Number::from(x).looks_rounded()
+}
+
 pub(crate) fn in_range(value: f64) -> bool {
     value.is_finite() && value != 0.0
 }

@@ -1,11 +1,12 @@
-//! faer's matrix product and triangular solves for doubles, and the threads that they may use.
+//! faer's matrix product and triangular solves, and the threads that they may use.
 //!
 //! They are generic in faer, so each crate that called them would compile them again. These are not.
 
 use arbdet_core::engine::parallel::{divided, threads};
 use faer::linalg::matmul::matmul;
 use faer::linalg::triangular_solve as solve;
-use faer::{Accum, MatMut, MatRef, Par};
+use faer::traits::ComplexField;
+use faer::{Accum, MatMut, MatRef, Par, c64};
 
 const LEAST_SHARED: usize = 1 << 22;
 
@@ -35,6 +36,19 @@ pub fn product(
     matmul(sums, how, left, right, factor, par);
 }
 
+/// The same for complex entries.
+#[inline(never)]
+pub(crate) fn complex_product(
+    sums: MatMut<'_, c64>,
+    how: Accum,
+    left: MatRef<'_, c64>,
+    right: MatRef<'_, c64>,
+    factor: c64,
+    par: Par,
+) {
+    matmul(sums, how, left, right, factor, par);
+}
+
 /// The part of a square matrix that a solve reads. A unit one has ones on its diagonal.
 #[derive(Clone, Copy, Debug)]
 #[allow(missing_docs, reason = "the names say it")]
@@ -49,6 +63,16 @@ impl Triangular {
     /// Overwrites `sides` with the solutions for this part of `matrix`.
     #[inline(never)]
     pub fn solve(self, matrix: MatRef<'_, f64>, sides: MatMut<'_, f64>, par: Par) {
+        self.solve_any(matrix, sides, par);
+    }
+
+    /// The same for complex entries.
+    #[inline(never)]
+    pub(crate) fn solve_complex(self, matrix: MatRef<'_, c64>, sides: MatMut<'_, c64>, par: Par) {
+        self.solve_any(matrix, sides, par);
+    }
+
+    fn solve_any<T: ComplexField>(self, matrix: MatRef<'_, T>, sides: MatMut<'_, T>, par: Par) {
         match self {
             Self::Lower => solve::solve_lower_triangular_in_place(matrix, sides, par),
             Self::UnitLower => solve::solve_unit_lower_triangular_in_place(matrix, sides, par),

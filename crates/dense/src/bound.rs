@@ -119,14 +119,13 @@ impl<T: Scalar> ForwardBound<T> {
             let (mut solutions, mut size) = (own.solutions, own.size);
             for (&upper, (known, largest)) in column.iter().zip(&self.pivots) {
                 solutions = std::array::from_fn(|k| solutions[k] - upper * known[k]);
-                size += upper.magnitude() * largest;
+                size += upper.size() * largest;
             }
             let (additions, updates) = (own.additions + additions, own.updates + updates);
             *own = ColumnBound { solutions, size, additions, updates };
             if j < count {
                 let largest = largest_multiplier(tableau, j);
-                let (size, inverse) =
-                    (size + column[j].magnitude() * largest, column[j].reciprocal());
+                let (size, inverse) = (size + column[j].size() * largest, column[j].reciprocal());
                 let start = random_row(2 * ((seed as u64) << 20 | j as u64) + 1);
                 let right =
                     std::array::from_fn(|k| (solutions[k] + T::from(size * start[k])) * inverse);
@@ -161,7 +160,7 @@ fn largest_multiplier<T: Scalar>(tableau: &Tableau<T>, k: usize) -> f64 {
     let greater = |a: f64, b: f64| if a > b { a } else { b };
     let mut largest = [1.0; LANES];
     for chunk in numbers[k * stride + k + 1..][..length].as_chunks::<LANES>().0 {
-        largest = std::array::from_fn(|lane| greater(chunk[lane].magnitude(), largest[lane]));
+        largest = std::array::from_fn(|lane| greater(chunk[lane].size(), largest[lane]));
     }
     let halves: [f64; 4] = std::array::from_fn(|lane| greater(largest[lane], largest[lane + 4]));
     greater(greater(halves[0], halves[2]), greater(halves[1], halves[3]))

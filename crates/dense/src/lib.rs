@@ -22,6 +22,7 @@
 
 mod blas;
 mod bound;
+mod cholesky;
 mod elimination;
 mod random;
 mod rule;
@@ -31,8 +32,9 @@ mod update;
 
 pub use blas::{Triangular, parallelism, product, shared};
 pub use bound::{ColumnBound, ErrorSum, ForwardBound, error_of_pivot};
+pub use cholesky::{CHOLESKY_BLOCK, cholesky};
 pub use elimination::Elimination;
 pub use random::{RandomRow, mean_square, random_row};
 pub use rule::{ColumnSum, LargeEnough, Modulo, Rule};
-pub use scalar::{Polar, Scalar};
+pub use scalar::{Parts, Polar, Scalar};
 pub use tableau::{LANES, Tableau};

@@ -41,8 +41,7 @@ impl<T: Scalar> Rule<T> for LargeEnough {
         let last = PLACE - candidates as i64;
         for chunk in column.iter() {
             for lane in 0..LANES {
-                let key =
-                    (chunk[lane].magnitude().to_bits() as i64 & (i64::MAX - PLACE)) | places[lane];
+                let key = (chunk[lane].size().to_bits() as i64 & (i64::MAX - PLACE)) | places[lane];
                 best[lane] = best[lane].max(if places[lane] > last { key } else { 0 });
                 largest[lane] = largest[lane].max(key);
                 places[lane] -= LANES as i64;

@@ -19,6 +19,7 @@ mod error;
 mod limits;
 mod meaning;
 mod options;
+mod sides;
 mod source;
 mod stream;
 mod text;
@@ -37,6 +38,7 @@ pub use binary::npy::read_plain_rates;
 pub use error::ReadError;
 pub use options::{DecimalMark, Format, ReadOptions};
 pub use rules::Meaning;
+pub use sides::{Sides, read_sides};
 pub use whole_file::write_whole;
 pub use write::{write_arcs, write_csv, write_market, write_npy, write_npz, write_triplets};
 
@@ -63,6 +65,8 @@ pub struct Input {
     pub names: Option<Vec<Option<Name>>>,
     /// Each entry's time, if it asks for times and the file has a column of them.
     pub times: Option<Vec<f64>>,
+    /// Each entry's imaginary part, if [`ReadOptions::complex`] allows them and the file has them.
+    pub imaginary: Option<Vec<f64>>,
 }
 
 /// Reads a file.
@@ -102,8 +106,8 @@ fn input(reader: stream::Reader<'_>, given: &ReadOptions) -> Outcome<Input> {
     if entries.iter().any(|(_, _, x)| x.is_subnormal()) {
         warnings.push("some numbers are under 2.2e-308, where a double keeps fewer digits".into());
     }
-    let Extras { names, times, .. } = extras;
+    let Extras { names, times, imaginary, .. } = extras;
     let names = names.iter().any(Option::is_some).then_some(names);
     let times = (!times.is_empty()).then_some(times);
-    Ok(Input { entries, meaning, notes, warnings: warnings.0, names, times })
+    Ok(Input { entries, meaning, notes, warnings: warnings.0, names, times, imaginary })
 }

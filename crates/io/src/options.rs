@@ -44,6 +44,7 @@ pub struct ReadOptions {
     pub(crate) follows_header: bool,
     pub(crate) unweighted: bool,
     pub(crate) scored: bool,
+    pub(crate) complex: bool,
     /// Set for the readers, to which edges are arcs or scores.
     pub(crate) has_edges: bool,
 }
@@ -78,6 +79,7 @@ impl ReadOptions {
             follows_header: false,
             unweighted: false,
             scored: false,
+            complex: false,
             has_edges: false,
         }
     }
@@ -106,6 +108,13 @@ impl ReadOptions {
     #[must_use]
     pub fn scored(self, scored: bool) -> Self {
         Self { scored, ..self }
+    }
+
+    /// Takes a complex matrix in a Matrix Market or numpy file, and gives its [imaginary](crate::Input::imaginary)
+    /// parts. Otherwise it is refused.
+    #[must_use]
+    pub fn complex(self, complex: bool) -> Self {
+        Self { complex, ..self }
     }
 
     /// Sets the layout.
@@ -194,6 +203,16 @@ impl ReadOptions {
 
     pub(crate) fn allows_list(&self) -> bool {
         matches!(self.format, None | Some(Format::List))
+    }
+
+    /// Refuses complex entries, unless they are wanted.
+    pub(crate) fn allow_complex(&self) -> Outcome<()> {
+        match self.complex && self.meaning == Meaning::Matrix && !self.unweighted {
+            true => Ok(()),
+            false => Err(Fault::new(
+                "expected real numbers, but this matrix is complex; only its whole determinant can be had",
+            )),
+        }
     }
 
     /// Refuses the name of a column for a `layout` that has no such names.

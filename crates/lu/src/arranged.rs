@@ -5,6 +5,7 @@ use arbdet_core::engine::matrix::{column, permutation_sign};
 use arbdet_core::{Digraph, Extended, Result};
 use arbdet_dense::{Tableau, random_row};
 
+use crate::columns::ByColumns;
 use crate::matching::Matching;
 use crate::scaling::Scaling;
 
@@ -29,6 +30,17 @@ pub(crate) struct Arranged<'g> {
     /// Whether the diagonal is a matching, whose entries make good pivots.
     pub(crate) is_matched: bool,
     coupling: Coupling,
+}
+
+impl ByColumns<f64> for Arranged<'_> {
+    fn size(&self) -> usize {
+        self.columns.len()
+    }
+
+    #[inline]
+    fn visit_column(&self, place: usize, visit: impl FnMut(usize, f64)) {
+        self.column(place, visit);
+    }
 }
 
 impl<'g> Arranged<'g> {

@@ -2,11 +2,13 @@
 
 use arbdet_core::engine::attempt::{Estimate, OUT_OF_RANGE, Reason, Tried};
 use arbdet_core::engine::rounding::{ROUNDOFF, power_of_two};
-use arbdet_core::{Control, Extended};
-use arbdet_dense::{LANES, Tableau};
+use arbdet_core::{Control, Extended, Result};
+use arbdet_dense::{LANES, Scalar, Tableau};
 use faer::MatRef;
 use pulp::{Arch, Simd, WithSimd};
 
+use crate::correction::{self, Found};
+use crate::definite;
 use crate::dense::DenseLu;
 
 /// Up to this size, a bound on the inverse that ignores signs is still close.
@@ -28,30 +30,49 @@ impl ArrayLu {
     ///
     /// # Errors
     /// If `control` cancels or its memory budget is too small.
-    pub fn det(&mut self, matrix: MatRef<'_, f64>, control: &Control) -> Tried<Estimate> {
+    pub fn det(&mut self, matrix: MatRef<'_, f64>, control: &Control) -> Tried<Found<f64>> {
         let n = matrix.nrows();
         control.check_memory("LU", DenseLu::bytes(n))?;
-        // The transpose has the same determinant.
-        let by_columns = if matrix.col_stride() == 1 { matrix.transpose() } else { matrix };
-        self.lu.factors.reset(n, n);
-        match by_columns.try_as_col_major() {
-            Some(contiguous) => (0..n).for_each(|j| {
-                self.lu.factors.column_mut(j).copy_from_slice(contiguous.col(j).as_slice());
-            }),
-            None => self.lu.factors.view_mut().copy_from(by_columns),
-        }
+        copy(matrix, &mut self.lu.factors);
         let shift = scale_unlike_rows(&mut self.lu.factors);
         self.lu.factor(control)?;
         if !self.lu.is_regular() {
             return Err(Reason::NoPivot.into());
         }
-        // Multiplying the pivots adds one rounding for each.
-        let error = (self.lu.quick_error() + n as f64) * ROUNDOFF;
-        let found = || Estimate { value: self.lu.det().times_power_of_two(shift), error };
-        error.is_finite().then(found).ok_or(OUT_OF_RANGE)
+        let units =
+            Some(self.lu.quick_error()).filter(|units| units.is_finite()).ok_or(OUT_OF_RANGE)?;
+        Ok(Found::new(self.lu.polar_det(), units, n).times(correction::power_of_two(shift)))
     }
 
-    /// The same for up to eight matrices of `n` rows, one after another, each on a vector lane. `n`
+    /// What [`Self::det`] has just `found` for this matrix, with its error taken off in doubled precision.
+    ///
+    /// # Errors
+    /// As [`Self::det`].
+    pub fn corrected(
+        &mut self,
+        found: Found<f64>,
+        matrix: MatRef<'_, f64>,
+        control: &Control,
+    ) -> Result<Found<f64>> {
+        control.check_memory("LU", 3.0 * DenseLu::bytes(matrix.nrows()))?;
+        let mut scaled = Tableau::default();
+        copy(matrix, &mut scaled);
+        scale_unlike_rows(&mut scaled);
+        self.lu.find_pivot_rows();
+        self.lu.corrected(found, &scaled, control)
+    }
+
+    /// As [`Self::det`] in half the time, if the matrix is symmetric and positive definite. It is `None` at once
+    /// for most that are not symmetric.
+    pub fn definite_det(
+        &mut self,
+        matrix: MatRef<'_, f64>,
+        control: &Control,
+    ) -> Option<Tried<Found<f64>>> {
+        definite::may_be(matrix).then(|| definite::det(matrix, &mut self.lu.factors, control))
+    }
+
+    /// As [`Self::det`] for up to eight matrices of `n` rows, one after another, each on a vector lane. `n`
     /// is from 1 to [`MOST_ON_LANES`].
     pub fn dets(&mut self, matrices: &[f64], n: usize) -> [Option<Estimate>; LANES] {
         // Each row carries one more entry, for the bound.
@@ -70,6 +91,23 @@ impl ArrayLu {
                 .is_finite()
                 .then(|| Estimate { value: pivots.product::<Extended>() * signs[lane], error })
         })
+    }
+}
+
+/// Copies a square matrix or its transpose, which has the same determinant.
+pub(crate) fn copy<T: Scalar>(matrix: MatRef<'_, T>, tableau: &mut Tableau<T>) {
+    let (n, by_columns) =
+        (matrix.nrows(), if matrix.col_stride() == 1 { matrix.transpose() } else { matrix });
+    tableau.reset(n, n);
+    for j in 0..n {
+        match by_columns.col(j).try_as_col_major() {
+            Some(column) => tableau.column_mut(j).copy_from_slice(column.as_slice()),
+            None => tableau
+                .column_mut(j)
+                .iter_mut()
+                .zip(by_columns.col(j).iter())
+                .for_each(|(x, own)| *x = *own),
+        }
     }
 }
 

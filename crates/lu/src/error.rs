@@ -10,8 +10,9 @@
 //!
 //! Source: Higham (2002), *Accuracy and Stability of Numerical Algorithms*, chapter 9.
 
-use arbdet_core::engine::rounding::{ROUNDOFF, two_sum};
+use arbdet_core::engine::rounding::ROUNDOFF;
 use arbdet_core::engine::split_mix;
+use arbdet_dense::{ErrorSum, RandomRow, Scalar, mean_square, random_row};
 use faer::{Mat, MatRef};
 
 /// The estimated relative error above which a result for `n` rows is worth more work: a closer
@@ -27,7 +28,7 @@ pub fn poor_error(n: usize) -> f64 {
 pub(crate) const UNDERFLOW: f64 = 1e-290;
 /// Rounding errors in a long sum can share a sign, as they do among equal entries. Each run of
 /// this many terms is counted as one more unit of roundoff.
-const TERMS_PER_UNIT: f64 = 32.0;
+pub(crate) const TERMS_PER_UNIT: f64 = 32.0;
 /// With no more terms than this in an entry, the usual figure covers any roundings.
 pub(crate) const FEW_TERMS: usize = 4;
 /// The random vectors that measure the rows of an inverse. With eight, the chance that a row comes
@@ -56,29 +57,50 @@ impl ColumnError {
 
 /// An entry of E = L·U − A, as it is summed in doubled precision.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Residual {
-    high: f64,
-    low: f64,
+pub(crate) struct Residual<T = f64> {
+    high: T,
+    low: T,
 }
 
-impl Residual {
+impl<T: Scalar> Residual<T> {
     /// Starts from this entry of A.
-    pub(crate) fn of(entry: f64) -> Self {
-        Self { high: -entry, low: 0.0 }
+    pub(crate) fn of(entry: T) -> Self {
+        Self { high: -entry, low: T::default() }
     }
 
     #[inline(always)]
-    pub(crate) fn add_product(&mut self, l: f64, u: f64) {
-        let product = l * u;
-        let (high, rounding) = two_sum(self.high, product);
-        *self = Self { high, low: self.low + (rounding + l.mul_add(u, -product)) };
+    pub(crate) fn add_product(&mut self, l: T, u: T) {
+        (self.high, self.low) = T::add_product_to((self.high, self.low), l, u);
     }
 
     /// In units of roundoff.
     #[inline(always)]
-    pub(crate) fn units(self) -> f64 {
-        (self.high + self.low) / ROUNDOFF
+    pub(crate) fn units(self) -> T {
+        (self.high + self.low) * ROUNDOFF.recip()
     }
+}
+
+/// The estimate from the lengths of each pivot's column of U, and of its row of X·diag(lengths of L's rows): see
+/// `quick_error.rs`. Each also has how many independent roundings its entries pass through, and how many at most.
+pub(crate) fn units_by_lengths(pivots: impl Iterator<Item = ([f64; 2], [f64; 2])>) -> f64 {
+    let mut sum = ErrorSum::default();
+    for ([length, sensitivity], [terms, updates]) in pivots {
+        let mut error = ColumnError::default();
+        error.add(sensitivity, length, terms);
+        sum += ErrorSum::term(error.units(), sensitivity * length, updates);
+    }
+    sum.units()
+}
+
+/// About the length of each row of X·diag(`sizes`), where `solve` multiplies by X.
+pub(crate) fn row_lengths<T: Scalar>(
+    sizes: &[f64],
+    solve: impl FnOnce(&mut [RandomRow<T>]),
+) -> Vec<f64> {
+    let start = |(&size, row): (&f64, u64)| random_row(row).map(|x| T::from(size * x));
+    let mut solutions = Vec::from_iter(sizes.iter().zip(0..).map(start));
+    solve(&mut solutions);
+    solutions.iter().map(|row| mean_square(row).sqrt()).collect()
 }
 
 /// `count` right-hand sides whose row i is `sizes[i]` times numbers of mean 0 and variance 1. They are

@@ -6,6 +6,7 @@ use faer::MatMut;
 
 use crate::arranged::Arranged;
 use crate::dense::DenseLu;
+use crate::kept_fronts::KeptFronts;
 use crate::poor_error;
 use crate::radius::second_order_error;
 use crate::rook;
@@ -44,6 +45,47 @@ pub(crate) enum Factors {
     Sparse(Box<SparseLu>),
 }
 
+/// Factors for solves.
+pub(crate) enum Kept {
+    /// Entry by entry, as solves in extended range need them.
+    Entries(Factors),
+    Fronts(Box<KeptFronts>),
+}
+
+impl Kept {
+    /// The place of the row that gave each pivot.
+    pub(crate) fn pivot_rows(&self) -> &[u32] {
+        match self {
+            Self::Entries(factors) => factors.pivot_rows(),
+            Self::Fronts(fronts) => &fronts.pivot_rows,
+        }
+    }
+
+    /// The place of the column that gave pivot `k`.
+    pub(crate) fn pivot_column(&self, k: usize) -> usize {
+        match self {
+            Self::Entries(factors) => factors.pivot_column(k),
+            Self::Fronts(fronts) => fronts.pivot_columns[k] as usize,
+        }
+    }
+
+    /// Overwrites `b` with (LU)⁻¹·b. Both are in the order of the pivots.
+    pub(crate) fn solve(&self, b: MatMut<'_, f64>) {
+        match self {
+            Self::Entries(factors) => factors.solve(b),
+            Self::Fronts(fronts) => fronts.solve(b),
+        }
+    }
+
+    /// |L||U|·y.
+    pub(crate) fn magnitudes_times(&self, y: &[f64]) -> Vec<f64> {
+        match self {
+            Self::Entries(factors) => factors.magnitudes_times(y),
+            Self::Fronts(fronts) => fronts.magnitudes_times(y),
+        }
+    }
+}
+
 /// What outlasts a factorisation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Keep {
@@ -56,7 +98,7 @@ pub enum Keep {
 /// A factorisation.
 pub struct Lu<'g> {
     pub(crate) det: Estimate,
-    pub(crate) kept: Option<(Arranged<'g>, Factors)>,
+    pub(crate) kept: Option<(Arranged<'g>, Kept)>,
 }
 
 impl Answer for Lu<'_> {
@@ -74,6 +116,20 @@ impl<'g> Lu<'g> {
         self.det
     }
 
+    /// With its factors in the form that its solves need.
+    pub(crate) fn ready_to_solve(self, control: &Control) -> Result<Self> {
+        /// While the factors go from their fronts into columns, for each byte of them.
+        const TO_CONVERT: f64 = 4.5;
+        let kept = match self.kept {
+            Some((matrix, Kept::Fronts(fronts))) if matrix.scaling.is_wide() => {
+                control.check_memory("LU", TO_CONVERT * fronts.bytes())?;
+                Some((matrix, Kept::Entries(Factors::Sparse(Box::new(fronts.by_columns())))))
+            }
+            kept => kept,
+        };
+        Ok(Self { kept, ..self })
+    }
+
     pub(crate) fn keeping(self, keep: Keep) -> Self {
         Self { kept: self.kept.filter(|_| keep == Keep::Factors), ..self }
     }
@@ -89,7 +145,7 @@ impl<'g> Lu<'g> {
                 Err(error) => return Err(error),
             }
         }
-        Ok(Self { det, kept: Some((matrix, factors)) })
+        Ok(Self { det, kept: Some((matrix, Kept::Entries(factors))) })
     }
 
     /// By rook pivoting. Where that is too slow the matrix is dense, and partial pivoting is tried on
@@ -103,7 +159,10 @@ impl<'g> Lu<'g> {
             }
             Err(error) => return Err(error),
         };
-        Ok(Self { det: factors.det(&matrix, control)?, kept: Some((matrix, factors)) })
+        Ok(Self {
+            det: factors.det(&matrix, control)?,
+            kept: Some((matrix, Kept::Entries(factors))),
+        })
     }
 }
 
@@ -197,7 +256,7 @@ impl Factors {
     pub(crate) fn pivot(&self, k: usize) -> f64 {
         match self {
             Self::Dense(lu) => lu.factors.column(k)[k],
-            Self::Sparse(lu) => lu.pivot(k),
+            Self::Sparse(lu) => lu.pivots[k],
         }
     }
 
@@ -207,7 +266,7 @@ impl Factors {
             Self::Dense(lu) => {
                 (k + 1..lu.factors.rows()).for_each(|i| visit(i, lu.factors.column(k)[i]))
             }
-            Self::Sparse(lu) => lu.lower_column(k).for_each(|(i, entry)| visit(i, entry)),
+            Self::Sparse(lu) => lu.lower.column(k).for_each(|(i, entry)| visit(i, entry)),
         }
     }
 
@@ -215,7 +274,7 @@ impl Factors {
     pub(crate) fn upper_column(&self, k: usize, mut visit: impl FnMut(usize, f64)) {
         match self {
             Self::Dense(lu) => (0..k).for_each(|i| visit(i, lu.factors.column(k)[i])),
-            Self::Sparse(lu) => lu.upper_column(k).for_each(|(i, entry)| visit(i, entry)),
+            Self::Sparse(lu) => lu.upper.column(k).for_each(|(i, entry)| visit(i, entry)),
         }
     }
 

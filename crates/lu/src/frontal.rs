@@ -4,16 +4,16 @@ use arbdet_core::engine::attempt::{Estimate, OUT_OF_RANGE, Reason, Tried};
 use arbdet_core::engine::matrix::{column, permutation_sign, with_entries_changed};
 use arbdet_core::engine::rounding::{ROUNDOFF, entry_error};
 use arbdet_core::{Control, Digraph};
-use arbdet_order::{Grouped, Plan};
+use arbdet_order::Plan;
 
 use crate::arranged::Arranged;
-use crate::factored::Factors;
-use crate::fronts::{self, FrontFactors, PlacedEntry};
-use crate::sparse::{SparseLu, Triangle};
+use crate::factored::Kept;
+use crate::fronts::{self, PlacedEntry};
+use crate::kept_fronts::KeptFronts;
 use crate::{Keep, Lu, Matching, Scaling};
 
-/// The bytes for an entry of the factors, while it goes from its front into a [`SparseLu`].
-const BYTES_PER_KEPT_ENTRY: f64 = 36.0;
+/// The bytes for an entry of the factors, with room for the inverse on a few fronts.
+const BYTES_PER_KEPT_ENTRY: f64 = 16.0;
 
 pub(crate) fn as_given<'g>(
     graph: &'g Digraph,
@@ -23,8 +23,8 @@ pub(crate) fn as_given<'g>(
 ) -> Tried<Lu<'g>> {
     let n = graph.vertex_count();
     if keep == Keep::Factors && plan.components.is_some() {
-        // Fronts leave out the entries between components, which a solve needs.
-        return Err(Reason::SeveralBlocks.into());
+        // Those fronts leave out the entries between components, which a solve needs.
+        return as_given(graph, &Plan::undivided(graph, control)?, keep, control);
     }
     let kept_bytes = if keep == Keep::Factors { BYTES_PER_KEPT_ENTRY * plan.fill() } else { 0.0 };
     let entry_bytes = (2 * size_of::<PlacedEntry<f64>>() * (graph.arc_count() + n)) as f64;
@@ -45,7 +45,7 @@ pub(crate) fn as_given<'g>(
     let kept = (keep == Keep::Factors).then(|| {
         (
             Arranged::at_places(graph, scaling, &plan.places),
-            Factors::Sparse(Box::new(by_columns(&found.kept, n))),
+            Kept::Fronts(Box::new(KeptFronts::new(found.kept, plan))),
         )
     });
     Ok(Lu { det, kept })
@@ -83,37 +83,4 @@ pub(crate) fn matched<'g>(
     let kept = kept.map(|(matrix, factors)| (matrix.before(graph, &new_row, scaling), factors));
     let value = scaling.undo(det.value) * permutation_sign(new_row);
     Ok(Lu { det: Estimate { value, ..det }, kept })
-}
-
-/// The factors in the form that every query takes.
-fn by_columns(fronts: &[FrontFactors<f64>], n: usize) -> SparseLu {
-    let pivots_of = |side: fn(&FrontFactors<f64>) -> &[u32]| {
-        let places =
-            Vec::from_iter(fronts.iter().flat_map(|front| &side(front)[..front.pivots]).copied());
-        let mut pivot_at = vec![0; n];
-        places.iter().zip(0..).for_each(|(&place, k)| pivot_at[place as usize] = k);
-        (places, pivot_at)
-    };
-    let (pivot_rows, pivot_in_row) = pivots_of(|front| &front.rows);
-    let (pivot_columns, pivot_in_column) = pivots_of(|front| &front.columns);
-    let (mut lower, mut upper, mut pivots) = (Triangle::new(), Triangle::new(), Vec::new());
-    for (front, k) in fronts.iter().flat_map(|front| (0..front.pivots).map(move |k| (front, k))) {
-        let mut entries = front.rows.iter().zip(front.column(k)).skip(k);
-        pivots.extend(entries.next().map(|(_, &pivot)| pivot));
-        entries.for_each(|(&row, &x)| lower.push(pivot_in_row[row as usize], x));
-        lower.end_column();
-    }
-    let (pivot_in_row, pivot_in_column) = (&pivot_in_row, &pivot_in_column);
-    let columns = fronts.iter().flat_map(|front| (0..front.columns.len()).map(move |j| (front, j)));
-    let above = columns.flat_map(|(front, j)| {
-        let column = pivot_in_column[front.columns[j] as usize] as usize;
-        let entries = front.rows.iter().zip(front.column(j)).take(j.min(front.pivots));
-        entries.map(move |(&row, &x)| (column, (pivot_in_row[row as usize], x)))
-    });
-    let above = Grouped::new(n, above);
-    for k in 0..n {
-        above.of(k).iter().for_each(|&(row, x)| upper.push(row, x));
-        upper.end_column();
-    }
-    SparseLu { lower, upper, pivots, pivot_rows, pivot_columns }
 }

@@ -44,7 +44,7 @@ pub(crate) struct FrontFactors<T> {
     /// The places of its rows and of its columns, those of the pivots first.
     pub(crate) rows: Vec<u32>,
     pub(crate) columns: Vec<u32>,
-    entries: Vec<T>,
+    pub(crate) entries: Vec<T>,
 }
 
 impl<T> FrontFactors<T> {
@@ -205,7 +205,8 @@ impl<'a, T: Scalar> Factorer<'a, T> {
         self.elimination.row_exchanges().for_each(|(a, b)| rows.swap(a, b));
         self.elimination.column_exchanges().iter().for_each(|&(a, b)| columns.swap(a, b));
         let part = |j| &self.tableau.column(j)[..if j < pivots { rows.len() } else { pivots }];
-        let entries = (0..columns.len()).flat_map(part).copied().collect();
+        let mut entries = Vec::with_capacity(pivots * (2 * rows.len() - pivots));
+        (0..columns.len()).for_each(|j| entries.extend_from_slice(part(j)));
         let left =
             (pivots..rows.len() - front.boundary.len()).map(|at| (rows[at], columns[at])).collect();
         self.kept.push((index, FrontFactors { pivots, rows, columns, entries }));

@@ -25,16 +25,24 @@
 //! # Ok::<(), arbdet_core::Error>(())
 //! ```
 //!
-//! Beside that, [`ArrayLu`] takes an array with no digraph, [`Problem::proven`] has a proof in place of
+//! Beside that, [`ArrayLu`], [`ComplexLu`] and [`SparseMatrix`] need no digraph, [`Problem::proven`] has a proof in place of
 //! an estimate, and [`faer_lu`] is the reference for comparisons.
 
 mod arranged;
 mod array;
+mod blocks;
+mod columns;
+mod complex;
+mod compressed;
+mod correction;
+mod definite;
 mod dense;
+mod direct;
 mod error;
 mod factored;
 mod frontal;
 mod fronts;
+mod kept_fronts;
 mod matching;
 mod proof;
 mod quick_error;
@@ -49,6 +57,10 @@ mod steps;
 mod wide;
 
 pub use array::{ArrayLu, MOST_ON_LANES};
+pub use complex::ComplexLu;
+pub use compressed::SparseMatrix;
+pub use correction::Found;
+pub use direct::Demand;
 pub use error::poor_error;
 pub use factored::{Keep, Lu};
 pub use matching::{Matched, Matching};

@@ -27,16 +27,27 @@ pub(crate) fn second_order_error(
     solve: impl Fn(MatMut<'_, f64>),
     negligible: f64,
 ) -> Option<f64> {
+    let image = |trial: &[f64]| {
+        let mut solutions = random_vectors(&magnitudes_times(trial), VECTORS);
+        solve(solutions.as_mut());
+        (0..n).map(|i| estimated_length(solutions.as_ref(), i)).collect()
+    };
+    squared_radius(n, image, negligible)
+}
+
+/// The same, where `times` gives about |X|·G·v.
+pub(crate) fn squared_radius(
+    n: usize,
+    times: impl Fn(&[f64]) -> Vec<f64>,
+    negligible: f64,
+) -> Option<f64> {
     let mut trial = vec![1.0; n];
     let mut error = None;
     for round in 0..ROUNDS {
-        let mut solutions = random_vectors(&magnitudes_times(&trial), VECTORS);
-        solve(solutions.as_mut());
-        if !solutions.is_all_finite() {
+        let image = times(&trial);
+        if !image.iter().all(|x| x.is_finite()) {
             break;
         }
-        let image =
-            Vec::from_iter((0..trial.len()).map(|i| estimated_length(solutions.as_ref(), i)));
         let radius = image.iter().zip(&trial).map(|(to, from)| to / from).fold(0.0, f64::max);
         let least = (ROUNDOFF * radius).powi(2).min(error.unwrap_or(f64::INFINITY));
         error = Some(least);

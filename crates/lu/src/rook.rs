@@ -12,7 +12,8 @@ use arbdet_core::{Control, Result};
 use rustc_hash::FxHashMap;
 
 use crate::arranged::Arranged;
-use crate::sparse::{SparseLu, Triangle, column_order, pattern};
+use crate::columns::Columns;
+use crate::sparse::{SparseLu, column_order, pattern};
 
 /// The search moves on to an entry of the pivot's row that is this many times as large.
 const LARGER: f64 = 2.0;
@@ -77,7 +78,7 @@ pub(crate) fn factor(matrix: &Arranged<'_>, control: &Control) -> Result<Option<
     check_memory(matrix.graph.arc_count() + n)?;
     let order = column_order(pattern(matrix).as_ref(), control)?;
     let mut left = Remaining::new(matrix);
-    let (mut lower, mut upper) = (Triangle::new(), Triangle::new());
+    let (mut lower, mut upper) = (Columns::new(), Columns::new());
     let (mut pivots, mut pivot_rows, mut pivot_columns) = (Vec::new(), Vec::new(), Vec::new());
     // The entries of U that each column has so far, by their pivots.
     let mut above: Vec<Vec<(u32, f64)>> = vec![Vec::new(); n];

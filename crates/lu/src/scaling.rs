@@ -3,6 +3,7 @@
 use arbdet_core::engine::matrix::column;
 use arbdet_core::engine::rounding::power_of_two;
 use arbdet_core::{Digraph, Error, Extended, Result};
+use arbdet_dense::Scalar;
 
 /// Rows whose largest entries lie within this many octaves of each other are left unscaled, so
 /// that an ordinary matrix gets the pivots that any LU would choose.
@@ -18,8 +19,15 @@ pub struct Scaling {
 
 /// The power of two of a non-zero double: the lowest normal one for a subnormal, 1024 for infinity.
 #[inline]
-fn exponent(x: f64) -> i64 {
+pub(crate) fn octaves(x: f64) -> i64 {
     ((x.to_bits() >> 52) & 0x7ff).max(1) as i64 - 1023
+}
+
+/// `entry`·2^`shift`.
+#[inline]
+pub(crate) fn scaled<T: Scalar>(entry: T, shift: i64) -> T {
+    let shift = shift.clamp(-2000, 2000);
+    entry * power_of_two(shift / 2) * power_of_two(shift - shift / 2)
 }
 
 impl Scaling {
@@ -33,7 +41,7 @@ impl Scaling {
         Self::with_rows_within(EQUAL_ROWS, graph)
     }
 
-    fn with_rows_within(octaves: i64, graph: &Digraph) -> Result<Self> {
+    fn with_rows_within(span: i64, graph: &Digraph) -> Result<Self> {
         const EMPTY: i64 = 1 << 20;
         let n = graph.vertex_count();
         let mut rows = vec![EMPTY; n];
@@ -41,8 +49,8 @@ impl Scaling {
         for j in 0..n {
             let mut largest = -EMPTY;
             column(graph, j, |i, x| {
-                rows[i] = rows[i].min(-exponent(x));
-                largest = largest.max(exponent(x));
+                rows[i] = rows[i].min(-octaves(x));
+                largest = largest.max(octaves(x));
             });
             if largest > 1023 {
                 return Err(Error::Overflow { column: j });
@@ -50,12 +58,12 @@ impl Scaling {
             columns[j] = -largest;
         }
         let shifts = || rows.iter().copied().filter(|&shift| shift != EMPTY);
-        if shifts().max().unwrap_or(0) - shifts().min().unwrap_or(0) <= octaves {
+        if shifts().max().unwrap_or(0) - shifts().min().unwrap_or(0) <= span {
             rows.fill(0);
         } else {
             for (j, shift) in columns.iter_mut().enumerate() {
                 *shift = EMPTY;
-                column(graph, j, |i, x| *shift = (*shift).min(-exponent(x) - rows[i]));
+                column(graph, j, |i, x| *shift = (*shift).min(-octaves(x) - rows[i]));
             }
         }
         rows.iter_mut().chain(&mut columns).filter(|s| **s == EMPTY).for_each(|s| *s = 0);
@@ -65,8 +73,7 @@ impl Scaling {
     /// Entry (i, j), scaled.
     #[inline]
     pub fn apply(&self, i: usize, j: usize, entry: f64) -> f64 {
-        let shift = (self.rows[i] + self.columns[j]).clamp(-2000, 2000);
-        entry * power_of_two(shift / 2) * power_of_two(shift - shift / 2)
+        scaled(entry, self.rows[i] + self.columns[j])
     }
 
     /// Whether some entry underflows once it is scaled, and so loses digits or vanishes.
@@ -76,6 +83,14 @@ impl Scaling {
             column(graph, j, |i, x| loses |= !self.apply(i, j, x).is_normal());
         }
         loses
+    }
+
+    /// Whether the columns' scales span so many powers of two that an unknown which underflows in the scaled system
+    /// could matter in the true one. Solves are then in extended range.
+    pub(crate) fn is_wide(&self) -> bool {
+        const MOST_SPAN_IN_DOUBLES: i64 = 300;
+        let scales = || self.columns.iter().copied();
+        scales().max().unwrap_or(0) - scales().min().unwrap_or(0) > MOST_SPAN_IN_DOUBLES
     }
 
     /// The determinant of the matrix from that of the scaled one.

@@ -1,24 +1,21 @@
 //! Solving with the factors, with an estimate of the error.
 
 use arbdet_core::engine::attempt::{Answer, Estimate};
-use arbdet_core::engine::matrix::column;
 use arbdet_core::engine::rounding::ROUNDOFF;
 use arbdet_core::{Control, Error, Extended, Result};
+use arbdet_order::Grouped;
 use faer::Mat;
 use rayon::prelude::*;
 
 use crate::arranged::Arranged;
 use crate::error::{UNDERFLOW, VECTORS, estimated_length, random_vectors};
-use crate::factored::{Factors, Lu};
+use crate::factored::{Factors, Kept, Lu};
 use crate::wide;
 
 /// A solution is rounded in the factorisation, and again in each of two triangular solves.
 const ROUNDINGS: f64 = 3.0;
 /// The columns that are solved for at a time.
 const PANEL: usize = 256;
-/// If the columns' scales span more powers of two than this, an unknown that underflows in the
-/// scaled system could matter in the true one. Solves are then in extended range.
-const MOST_SPAN_IN_DOUBLES: i64 = 300;
 
 /// Some rows of the solutions for some right-hand sides.
 #[derive(Clone, Debug)]
@@ -38,7 +35,7 @@ impl Answer for Solution {
 }
 
 /// A right-hand side, as `(row, value)` for its entries that are not zero.
-type Side = Vec<(usize, f64)>;
+pub type Side = Vec<(usize, f64)>;
 
 impl Lu<'_> {
     /// These `rows` of the solution of A·x = b, for each b of `sides`. A side has `(row, value)` for its
@@ -53,41 +50,37 @@ impl Lu<'_> {
         Ok(Solution { entries, error, det: self.det })
     }
 
-    /// For each entry (i, j) of the matrix that is not zero, `(i, j, x)` with entry (j, i) of the inverse:
-    /// the derivative of ln|det| by that entry. For sparse factors it takes about the work of factoring.
-    /// `None` if a pivot is zero, or if the scaled inverse overflows.
+    /// The entries of the inverse in the `wanted` rows and columns. Those on the transposed pattern of the matrix
+    /// are the derivatives of ln|det|, and take about twice the work of factoring. So does the diagonal, unless the
+    /// pivots came from elsewhere. Any other takes a solve for its column.
+    ///
+    /// The error is relative to the largest entries once the matrix is scaled, which that of the determinant covers.
+    /// There are no entries if a pivot is zero, or if the scaled inverse overflows.
     ///
     /// # Errors
     /// As [`Self::solve`].
     pub fn selected_inverse(
         &self,
+        wanted: &[(usize, usize)],
         control: &Control,
-    ) -> Result<Option<Vec<(usize, usize, Extended)>>> {
-        let Some(solver @ LuSolver { matrix, factors, .. }) = &self.solver()? else {
-            return Ok(None);
+    ) -> Result<Solution> {
+        let failed = Solution { entries: Vec::new(), error: f64::INFINITY, det: self.det };
+        let Some(solver) = self.solver()? else { return Ok(failed) };
+        control.check_memory("the selected inverse", 48.0 * wanted.len() as f64)?;
+        let pivots = |&(i, j): &(usize, usize)| {
+            (solver.pivot_in_column[i] as u32, solver.pivot_in_row[j] as u32)
         };
-        let (mut found, mut is_finite) = (Vec::new(), true);
-        let mut pick = |k: usize, by_pivot_row: &dyn Fn(usize) -> f64| {
-            let j = matrix.columns[factors.pivot_column(k)] as usize;
-            column(matrix.graph, j, |i, _| {
-                let x = by_pivot_row(solver.pivot_in_row[i]);
-                is_finite &= x.is_finite();
-                let shift = matrix.scaling.rows[i] + matrix.scaling.columns[j];
-                found.extend(is_finite.then(|| (i, j, Extended::from_parts(x, shift))));
-            });
-        };
-        match factors {
-            Factors::Sparse(lu) => {
-                lu.differentiate(control, |k, own| pick(k, &|row| own[row].0))?
-            }
-            Factors::Dense(lu) => {
-                control.check_memory("solving with LU", 8.0 * (matrix.size() as f64).powi(2))?;
-                let mut inverse = Mat::identity(matrix.size(), matrix.size());
-                lu.solve(inverse.as_mut());
-                (0..matrix.size()).for_each(|k| pick(k, &|row| inverse[(k, row)]));
-            }
+        let scaled = solver.selected(&Vec::from_iter(wanted.iter().map(pivots)), control)?;
+        if !scaled.iter().all(|x| x.is_finite()) {
+            return Ok(failed);
         }
-        Ok(is_finite.then_some(found))
+        let scaling = &solver.matrix.scaling;
+        let unscaled = |(&(i, j), x)| Extended::from_parts(x, scaling.columns[i] + scaling.rows[j]);
+        Ok(Solution {
+            entries: wanted.iter().zip(scaled).map(unscaled).collect(),
+            error: self.det.error,
+            ..failed
+        })
     }
 
     /// `None` if a pivot is zero.
@@ -103,15 +96,16 @@ impl Lu<'_> {
 /// Translates between the digraph's indices and the order of the pivots.
 struct LuSolver<'a> {
     matrix: &'a Arranged<'a>,
-    factors: &'a Factors,
+    factors: &'a Kept,
     /// The number of the pivot in each of the digraph's rows, and in each of its columns.
     pivot_in_row: Vec<usize>,
     pivot_in_column: Vec<usize>,
-    is_wide: bool,
+    /// The factors, if solves are in extended range.
+    wide: Option<&'a Factors>,
 }
 
 impl<'a> LuSolver<'a> {
-    fn new(matrix: &'a Arranged<'a>, factors: &'a Factors) -> Self {
+    fn new(matrix: &'a Arranged<'a>, factors: &'a Kept) -> Self {
         let mut pivot_at_place = vec![0; matrix.size()];
         let mut pivot_in_column = vec![0; matrix.size()];
         for (k, &place) in factors.pivot_rows().iter().enumerate() {
@@ -120,10 +114,50 @@ impl<'a> LuSolver<'a> {
         }
         let pivot_in_row =
             matrix.row_places.iter().map(|&at| pivot_at_place[at as usize]).collect();
-        let scales = || matrix.scaling.columns.iter().copied();
-        let is_wide =
-            scales().max().unwrap_or(0) - scales().min().unwrap_or(0) > MOST_SPAN_IN_DOUBLES;
-        Self { matrix, factors, pivot_in_row, pivot_in_column, is_wide }
+        let wide = match factors {
+            Kept::Entries(factors) if matrix.scaling.is_wide() => Some(factors),
+            _ => None,
+        };
+        Self { matrix, factors, pivot_in_row, pivot_in_column, wide }
+    }
+
+    /// Entries of the inverse of LU.
+    fn selected(&self, wanted: &[(u32, u32)], control: &Control) -> Result<Vec<f64>> {
+        let n = self.matrix.size();
+        let mut found = match self.factors {
+            Kept::Fronts(fronts) => fronts.selected_inverse(wanted, control)?,
+            Kept::Entries(Factors::Dense(_)) => vec![None; wanted.len()],
+            Kept::Entries(Factors::Sparse(lu)) => {
+                let in_row =
+                    Grouped::new(n, wanted.iter().map(|&(row, _)| row as usize).zip(0_u32..));
+                let (mut found, mut filled_in) = (vec![None; wanted.len()], vec![usize::MAX; n]);
+                lu.differentiate(control, |k, derivatives| {
+                    let filled = lu.lower.column(k).chain(lu.upper.column(k)).map(|(i, _)| i);
+                    filled.chain([k]).for_each(|i| filled_in[i] = k);
+                    for &at in in_row.of(k) {
+                        let i = wanted[at as usize].1 as usize;
+                        found[at as usize] = (filled_in[i] == k).then_some(derivatives[i].0);
+                    }
+                })?;
+                found
+            }
+        };
+        let lacking = (0..wanted.len()).filter(|&at| found[at].is_none());
+        let lacking = Grouped::new(n, lacking.map(|at| (wanted[at].1 as usize, at)));
+        let columns = Vec::from_iter((0..n).filter(|&k| !lacking.of(k).is_empty()));
+        for (panel, done) in columns.chunks(PANEL).zip((0..).step_by(PANEL)) {
+            control.report("solving", done, Some(columns.len() as u64))?;
+            control.check_memory("solving with LU", 8.0 * (n * panel.len()) as f64)?;
+            let mut x = Mat::from_fn(n, panel.len(), |i, c| f64::from(i == panel[c]));
+            self.factors.solve(x.as_mut());
+            for (c, &k) in panel.iter().enumerate() {
+                lacking
+                    .of(k)
+                    .iter()
+                    .for_each(|&at| found[at] = Some(x[(wanted[at].0 as usize, c)]));
+            }
+        }
+        Ok(found.into_iter().flatten().collect())
     }
 
     /// Unknown `i` of the unscaled system, but for the scaling of its right-hand side.
@@ -146,10 +180,10 @@ impl<'a> LuSolver<'a> {
                 move |i: usize, x| Extended::from_parts(x, self.matrix.scaling.rows[i] - octaves);
             side.iter().map(move |&(i, x)| (self.pivot_in_row[i], c, entry(i, x)))
         }));
-        if self.is_wide {
+        if let Some(factors) = self.wide {
             let mut entries = vec![Extended::ZERO; n * sides.len()];
             scaled.into_iter().for_each(|(k, c, x)| entries[c * n + k] = x);
-            entries.par_chunks_mut(n).for_each(|column| wide::solve(self.factors, column));
+            entries.par_chunks_mut(n).for_each(|column| wide::solve(factors, column));
             return Some(entries);
         }
         let mut x = Mat::zeros(n, sides.len());
@@ -194,9 +228,9 @@ impl<'a> LuSolver<'a> {
     /// u·|L||U|·|x| with random signs gives errors of the right size, for all columns at once.
     /// `None` if they overflow.
     fn error(&self, rows: &[usize], mut sizes: Vec<Extended>) -> Option<f64> {
-        let errors_for = |sizes: &[Extended]| match self.is_wide {
-            true => Some(wide::errors(self.factors, sizes)),
-            false => self.errors_in_doubles(sizes),
+        let errors_for = |sizes: &[Extended]| match self.wide {
+            Some(factors) => Some(wide::errors(factors, sizes)),
+            None => self.errors_in_doubles(sizes),
         };
         // An unknown that cancelled to zero may be as large as its error, hence a second round.
         let first_errors = errors_for(&sizes)?;

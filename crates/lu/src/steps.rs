@@ -10,6 +10,7 @@ use arbdet_order::Plan;
 use crate::arranged::{Arranged, Coupling};
 use crate::factored::suits_sparse_lu;
 use crate::matching::{self, Matched};
+use crate::solve::Side;
 use crate::{Keep, Lu, Solution, frontal, poor_error};
 
 /// Up to this size, fronts save less than they cost.
@@ -48,6 +49,29 @@ impl<'a> Problem<'a> {
         self.best(plan, Keep::Factors, |lu| lu.solve(&units, rows, self.control))
     }
 
+    /// The solutions for these right-hand sides, as from [`Lu::solve`]. Only their own error decides what is needed.
+    ///
+    /// # Errors
+    /// As [`Self::factor`].
+    pub fn solve(&self, plan: &Plan, sides: &[Side]) -> Result<Solution> {
+        struct Alone(Solution);
+        impl Answer for Alone {
+            fn error(&self) -> f64 {
+                self.0.error.min(self.0.error())
+            }
+        }
+        let rows = Vec::from_iter(0..self.graph.vertex_count());
+        Ok(self.best(plan, Keep::Factors, |lu| lu.solve(sides, &rows, self.control).map(Alone))?.0)
+    }
+
+    /// As [`Lu::selected_inverse`].
+    ///
+    /// # Errors
+    /// As [`Self::factor`].
+    pub fn selected_inverse(&self, plan: &Plan, wanted: &[(usize, usize)]) -> Result<Solution> {
+        self.factor(plan, Keep::Factors)?.selected_inverse(wanted, self.control)
+    }
+
     /// The entries of largest product, one from each row and column.
     ///
     /// # Errors
@@ -82,8 +106,9 @@ impl<'a> Problem<'a> {
         let most_matched_work = plan.work() * if is_shuffled { 1.0 } else { 3.0 };
         let mut best: Option<T> = None;
         for &step in steps.iter().chain(&[Step::PivotedLu, Step::MatchedPivotedLu]) {
-            let mut tried =
-                self.take(step, plan, keep, most_matched_work).and_then(|lu| Ok(query(lu)?));
+            let mut tried = self
+                .take(step, plan, keep, most_matched_work)
+                .and_then(|lu| Ok(query(lu.ready_to_solve(self.control)?)?));
             if best.is_some() || step != Step::PivotedLu {
                 tried = tried.map_err(NoAnswer::optional);
             }

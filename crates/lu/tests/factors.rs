@@ -136,7 +136,10 @@ fn kept_factors_solve_any_system_and_give_the_selected_inverse() {
         }
 
         // Each column of the matrix, times its row of the inverse, is 1.
-        let (selected, mut sums) = (lu.selected_inverse(CONTROL).unwrap().unwrap(), vec![0.0; n]);
+        let wanted = Vec::from_iter(entries.iter().map(|&(i, j, _)| (j, i)));
+        let (found, mut sums) =
+            (lu.selected_inverse(&wanted, CONTROL).unwrap().entries, vec![0.0; n]);
+        let selected = Vec::from_iter(wanted.iter().zip(found).map(|(&(j, i), x)| (i, j, x)));
         let matrix = graph.to_matrix();
         selected.iter().for_each(|&(i, j, x)| sums[j] += (x * matrix[(i, j)]).to_f64_lossy());
         assert!(selected.len() == entries.len() && sums.iter().all(|sum| (sum - 1.0).abs() < 1e-7));

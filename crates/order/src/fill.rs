@@ -26,12 +26,20 @@ pub fn fill_reducing_order(
 ) -> Result<(Vec<u32>, Vec<Front>)> {
     // The pattern, its triangle, and faer's scratch space.
     control.reserving("ordering", (40 * graph.arc_count() + 200 * graph.vertex_count()) as f64)?;
-    let (pattern, n) = (Adjacency::of(graph, components), graph.vertex_count());
-    if let Some(regions) = components.is_none().then(|| dissect(&pattern)).flatten() {
-        return order_regions(&pattern, &regions, control);
+    order_pattern(&Adjacency::of(graph, components), components, control)
+}
+
+pub(super) fn order_pattern(
+    pattern: &Adjacency,
+    components: Option<&Components>,
+    control: &Control,
+) -> Result<(Vec<u32>, Vec<Front>)> {
+    let n = pattern.size();
+    if let Some(regions) = components.is_none().then(|| dissect(pattern)).flatten() {
+        return order_regions(pattern, &regions, control);
     }
     let all: Vec<u32> = (0..n as u32).collect();
-    let Ordered { mut vertices, mut fronts } = order_region(&pattern, &all, 0, &all, control)?;
+    let Ordered { mut vertices, mut fronts } = order_region(pattern, &all, 0, &all, control)?;
     if let Some(components) = components {
         fronts.sort_by_key(|front| components.containing(vertices[front.pivots.start] as usize));
         let old: Vec<usize> = fronts.iter().flat_map(|front| front.pivots.clone()).collect();

@@ -20,5 +20,6 @@ mod schedule;
 
 pub use aside::{aside, failed};
 pub use fill::fill_reducing_order;
+pub use minimum_degree::PlainOrder;
 pub use plan::{Front, Plan};
 pub use schedule::{FrontWorker, Grouped, add_runs, front_of_places, runs, up_the_tree};

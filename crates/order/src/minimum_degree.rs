@@ -83,6 +83,55 @@ pub(super) fn order_region(
     Ok(Ordered { vertices: order.into_iter().map(|number| vertices[number]).collect(), fronts })
 }
 
+/// The order, its inverse, and the counts of a factorisation in that order.
+fn minimum_degree(
+    upper: &Upper,
+    hub_degree: f64,
+) -> Result<(Vec<usize>, Vec<usize>, amd::FlopCount)> {
+    let n = upper.starts.len() - 1;
+    let (mut order, mut inverse) = (vec![0; n], vec![0; n]);
+    let mut memory =
+        MemBuffer::try_new(amd::order_scratch::<usize>(n, upper.rows.len())).map_err(failed)?;
+    let control = amd::Control { dense: hub_degree / (n as f64).sqrt(), ..Default::default() };
+    let counts =
+        amd::order(&mut order, &mut inverse, upper.as_ref(), control, MemStack::new(&mut memory));
+    Ok((order, inverse, counts.map_err(failed)?))
+}
+
+/// An order of elimination with no fronts, for a matrix whose factors stay very sparse.
+#[derive(Clone, Debug)]
+pub struct PlainOrder {
+    /// The column at each place.
+    pub columns: Vec<u32>,
+    /// The multiplications of LU with pivots on the diagonal.
+    pub work: f64,
+    /// The entries of its factors.
+    pub fill: f64,
+}
+
+impl PlainOrder {
+    /// For a matrix whose column j has the `rows` from `starts[j]` on, which are distinct. It cannot be stopped.
+    ///
+    /// # Errors
+    /// If there is no memory for it.
+    pub fn of_columns(starts: &[usize], rows: &[u32]) -> Result<Self> {
+        let pattern = Adjacency::of_columns(starts, rows);
+        let all = Vec::from_iter(0..pattern.size() as u32);
+        let mut upper =
+            Upper { starts: vec![0], rows: Vec::with_capacity(pattern.entries() / 2 + all.len()) };
+        for &v in &all {
+            upper.push(pattern.neighbours(v).iter().take_while(|&&u| u < v).map(|&u| u as usize));
+        }
+        let (order, _, counts) = minimum_degree(&upper, hub_degree(&pattern, &all))?;
+        let columns = order.into_iter().map(|j| j as u32).collect();
+        Ok(Self {
+            columns,
+            work: counts.n_mult_subs_lu,
+            fill: 2.0 * counts.n_div + all.len() as f64,
+        })
+    }
+}
+
 /// The order of a region's own columns, and its fronts. `outward` has the later vertex and the column
 /// of each entry that leaves the region.
 fn order_and_fronts(
@@ -92,19 +141,7 @@ fn order_and_fronts(
     hub_degree: f64,
 ) -> Result<(Vec<usize>, Vec<Front>)> {
     let own = upper.starts.len() - 1;
-    let (mut order, mut inverse) = (vec![0; own], vec![0; own]);
-    let mut memory =
-        MemBuffer::try_new(amd::order_scratch::<usize>(own, upper.rows.len())).map_err(failed)?;
-    amd::order(
-        &mut order,
-        &mut inverse,
-        upper.as_ref(),
-        amd::Control { dense: hub_degree / (own as f64).sqrt(), ..Default::default() },
-        MemStack::new(&mut memory),
-    )
-    .map_err(failed)?;
-    drop(memory);
-
+    let (mut order, mut inverse, _) = minimum_degree(&upper, hub_degree)?;
     outward.sort_unstable();
     let mut later = Vec::new();
     for arcs in outward.chunk_by(|a, b| a.0 == b.0) {

@@ -22,16 +22,32 @@ impl Adjacency {
                 sources(graph)[span(graph, v)].chunk_by(|a, b| a == b).map(|same| same[0]);
             inward.push(distinct.filter(|&u| is_inner(u as usize)));
         }
-        if inward.is_symmetric() {
-            return inward;
+        inward.symmetrised()
+    }
+
+    /// That of a matrix by columns, whose rows are distinct but in any order.
+    pub(super) fn of_columns(starts: &[usize], rows: &[u32]) -> Self {
+        let mut columns = Self::with_room(starts.len() - 1, rows.len());
+        for (ends, j) in starts.windows(2).zip(0..) {
+            columns.push(rows[ends[0]..ends[1]].iter().copied().filter(|&i| i != j));
         }
-        let (outward, mut both) = (inward.transposed(), Self::with_room(n, 2 * inward.entries()));
-        let mut merged = Vec::new();
-        for v in 0..n as u32 {
-            merged.extend(inward.neighbours(v).iter().chain(outward.neighbours(v)));
-            merged.sort_unstable();
-            merged.dedup();
-            both.push(merged.drain(..));
+        // Transposing sorts each list.
+        columns.transposed().symmetrised()
+    }
+
+    fn symmetrised(self) -> Self {
+        if self.is_symmetric() {
+            return self;
+        }
+        let (other, mut both) =
+            (self.transposed(), Self::with_room(self.size(), 2 * self.entries()));
+        for v in 0..self.size() as u32 {
+            let (mut first, mut second) = (self.neighbours(v), other.neighbours(v));
+            while let ([a, ..], [b, ..]) = (first, second) {
+                both.neighbours.push(*a.min(b));
+                (first, second) = (&first[usize::from(a <= b)..], &second[usize::from(b <= a)..]);
+            }
+            both.push(first.iter().chain(second).copied());
         }
         both
     }

@@ -6,7 +6,9 @@ use std::sync::Arc;
 use arbdet_core::engine::arcs::{Components, longest_two_way_path, sources};
 use arbdet_core::{Control, Digraph, Result};
 
+use crate::fill::order_pattern;
 use crate::fill_reducing_order;
+use crate::pattern::Adjacency;
 
 /// Up to this many vertices, finding an order takes longer than it saves.
 const MOST_UNORDERED: usize = 40;
@@ -81,6 +83,25 @@ impl Plan {
         let components = (components.count() > 1).then(|| Arc::new(components));
         let (places, fronts) = fill_reducing_order(graph, components.as_deref(), control)?;
         Ok(Self { places: places.into(), fronts: fronts.into(), components })
+    }
+
+    /// Orders them with no regard to components, so that the factors serve solves.
+    ///
+    /// # Errors
+    /// As [`Self::new`].
+    pub fn undivided(graph: &Digraph, control: &Control) -> Result<Self> {
+        let (places, fronts) = fill_reducing_order(graph, None, control)?;
+        Ok(Self { places: places.into(), fronts: fronts.into(), components: None })
+    }
+
+    /// The same for a matrix whose column j has the `rows` from `starts[j]` on, which are distinct.
+    ///
+    /// # Errors
+    /// As [`Self::new`].
+    pub fn of_columns(starts: &[usize], rows: &[u32], control: &Control) -> Result<Self> {
+        control.reserving("ordering", (40 * rows.len() + 200 * starts.len()) as f64)?;
+        let (places, fronts) = order_pattern(&Adjacency::of_columns(starts, rows), None, control)?;
+        Ok(Self { places: places.into(), fronts: fronts.into(), components: None })
     }
 
     /// Whether an arc is eliminated as itself. One from another component acts as a root arc.

@@ -3,7 +3,7 @@
 use arbdet::faer::MatRef;
 use arbdet::io::rules::{Remark, Spelling};
 use arbdet::{Determinant, Extended, Warning};
-use numpy::{IntoPyArray, PyArray1};
+use numpy::{Element, IntoPyArray, PyArray1};
 use numpy::{PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::intern;
 use pyo3::prelude::*;
@@ -72,7 +72,7 @@ pub fn report<'py>(py: Python<'py>, result: &Determinant) -> PyResult<Report<'py
 }
 
 /// The matrix of an array that is contiguous in either order.
-pub fn matrix_of<'a>(array: &'a PyReadonlyArray2<'_, f64>) -> PyResult<MatRef<'a, f64>> {
+pub fn matrix_of<'a, T: Element>(array: &'a PyReadonlyArray2<'_, T>) -> PyResult<MatRef<'a, T>> {
     let (cells, [height, width]) = (array.as_slice()?, [0, 1].map(|axis| array.shape()[axis]));
     Ok(match array.is_c_contiguous() {
         true => MatRef::from_row_major_slice(cells, height, width),

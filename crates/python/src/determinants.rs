@@ -55,15 +55,18 @@ pub fn det_of_array<'py>(
 }
 
 /// The sign and the logarithm, and the warnings if there are any.
-type SignedLog = ((f64, f64), Option<Vec<String>>);
+pub type SignedLog = ((f64, f64), Option<Vec<String>>);
+
+pub fn signed_log(Determinant { value, warnings, .. }: &Determinant) -> SignedLog {
+    ((value.sign().into(), value.ln_abs()), (!warnings.is_empty()).then(|| texts(warnings)))
+}
 
 #[pyfunction]
 pub fn slogdet_of_array(
     array: PyReadonlyArray2<'_, f64>,
     settings: &Settings,
 ) -> PyResult<SignedLog> {
-    let Determinant { value, warnings, .. } = of_array(&array, settings)?;
-    Ok(((value.sign().into(), value.ln_abs()), (!warnings.is_empty()).then(|| texts(&warnings))))
+    Ok(signed_log(&of_array(&array, settings)?))
 }
 
 #[derive(IntoPyObject)]
@@ -110,7 +113,11 @@ fn band_of<'a>(diagonals: &'a [PyReadonlyArray1<'_, f64>]) -> PyResult<Band<'a>>
         [lowest, lower, main, upper, highest] => {
             Band::pentadiagonal(lowest, lower, main, upper, highest)
         }
-        _ => return Err(PyValueError::new_err("expected three or five diagonals")),
+        _ if slices.len() % 2 == 1 => {
+            let (lower, rest) = slices.split_at(slices.len() / 2);
+            Band::from_diagonals(&Vec::from_iter(lower.iter().rev().copied()), rest[0], &rest[1..])
+        }
+        _ => return Err(PyValueError::new_err("expected as many diagonals on either side")),
     }
     .map_err(raise)
 }
@@ -141,7 +148,11 @@ pub fn band<'py>(
             Err(Error::Cancelled) => Ok(None),
             outcome => outcome.map(Some),
         };
-    let tried = if band.size() <= BRIEF_BAND { py.detach(|| guarded(try_here))? } else { None };
+    let tried = if band.size() * band.half_width().div_ceil(2).pow(2) <= BRIEF_BAND {
+        py.detach(|| guarded(try_here))?
+    } else {
+        None
+    };
     let in_a_pool = || run(py, false, Control::new(), |control| arbdet::det_band(&band, &control));
     report(py, &tried.map_or_else(in_a_pool, Ok)?).map(Some)
 }

@@ -4,6 +4,7 @@
 //! `python/arbdet`. Arguments come as small classes, and results go as dicts with named keys, which
 //! `_native.pyi` lists. Extended-range numbers cross as mantissas and powers of two.
 
+mod algebra;
 mod arrival;
 mod convert;
 mod curves;
@@ -35,6 +36,10 @@ mod _native {
         Ok(())
     }
 
+    #[pymodule_export]
+    use crate::algebra::{
+        complex_det, complex_sparse_det, complex_stack, selected_inverse, slogdet_of_sparse, solve,
+    };
     #[pymodule_export]
     use crate::arrival::{arrival_routes, closed_classes, effective_rates, fates, passage_times};
     #[pymodule_export]

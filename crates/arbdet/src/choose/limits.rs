@@ -17,13 +17,16 @@ use crate::Options;
 use crate::determinants::warning::FEW_DIGITS;
 
 /// A signed matrix of up to this size is always exact.
-const ALWAYS_EXACT: usize = 10;
+pub(super) const ALWAYS_EXACT: usize = 10;
 /// So is one whose determinant takes up to this long.
 const CHEAP_SECONDS: f64 = 0.01;
 /// The time for all the cofactors of such a matrix, or for a determinant that is an integer.
 const WORTHWHILE_SECONDS: f64 = 0.05;
 /// The time for exact arithmetic in place of poor results of LU, in one call.
 const RESCUE_SECONDS: f64 = 3.0;
+/// A caller of doubles spends on it only this long, and this long for each multiplication of LU: about thirty times
+/// what LU takes.
+const RESCUE_IN_DOUBLES: (f64, f64) = (0.03, 2e-9);
 /// The time for it where a proof is asked for, and there is no other.
 const PROOF_SECONDS: f64 = 60.0;
 /// No dense matrix with more rows than these is exact for being cheap, or for being of integers.
@@ -60,7 +63,7 @@ pub(super) fn array_suits_lu(matrix: MatRef<'_, f64>, options: &Options) -> bool
 
 /// The estimated error up to which LU of an array is accepted. For a large matrix that figure is far too
 /// high. A closer one takes three times as long, and a caller of doubles never sees it.
-pub(super) fn most_array_error(n: usize, options: &Options) -> f64 {
+pub(crate) fn most_array_error(n: usize, options: &Options) -> f64 {
     if !options.exact_integers && n > MOST_DENSE_CHEAP { FEW_DIGITS } else { poor_error(n) }
 }
 
@@ -92,11 +95,19 @@ fn exact_fits(analysis: &Analysis<'_>, seconds: f64, least_bits: f64) -> Result<
 }
 
 /// The time that one call has left for exact arithmetic in place of poor results of LU.
-pub(crate) struct Rescue(Cell<f64>);
+pub(crate) struct Rescue {
+    left: Cell<f64>,
+    is_in_doubles: bool,
+}
 
 impl Rescue {
     pub(crate) fn new() -> Self {
-        Self(Cell::new(RESCUE_SECONDS))
+        Self { left: Cell::new(RESCUE_SECONDS), is_in_doubles: false }
+    }
+
+    /// For a call with these options.
+    pub(crate) fn within(options: &Options) -> Self {
+        Self { is_in_doubles: !options.exact_integers && !options.prove, ..Self::new() }
     }
 
     /// Whether a result with this estimated error is to be replaced by that many exact
@@ -107,10 +118,17 @@ impl Rescue {
         error: f64,
         determinants: usize,
     ) -> Result<bool> {
-        let each = self.0.get() / determinants as f64;
-        let takes = error > poor_error(analysis.size()) && exact_fits(analysis, each, 0.0)?;
+        if error <= poor_error(analysis.size()) {
+            return Ok(false);
+        }
+        let mut seconds = self.left.get();
+        if self.is_in_doubles {
+            seconds =
+                seconds.min(RESCUE_IN_DOUBLES.0 + RESCUE_IN_DOUBLES.1 * analysis.plan()?.work());
+        }
+        let takes = exact_fits(analysis, seconds / determinants as f64, 0.0)?;
         if takes {
-            self.0.set(self.0.get() - analysis.exact_seconds()? * determinants as f64);
+            self.left.set(self.left.get() - analysis.exact_seconds()? * determinants as f64);
         }
         Ok(takes)
     }
@@ -126,11 +144,13 @@ impl Rescue {
 
 /// Whether band storage holds the matrix with little waste.
 pub(crate) fn is_banded(graph: &Digraph) -> bool {
-    let n = graph.vertex_count();
     let (below, above) = half_widths(graph);
-    let half_width = below.max(above);
+    suits_band(graph.vertex_count(), below.max(above), graph.arc_count())
+}
+
+/// The same for a matrix of `n` rows with so many `entries`.
+pub(super) fn suits_band(n: usize, half_width: usize, entries: usize) -> bool {
     let is_narrow = half_width <= 2 && n > 2 * half_width;
-    let is_full =
-        half_width <= MAX_HALF_WIDTH && n >= 8 * half_width && graph.arc_count() >= n * half_width;
+    let is_full = half_width <= MAX_HALF_WIDTH && n >= 8 * half_width && entries >= n * half_width;
     is_narrow || is_full
 }

@@ -30,8 +30,8 @@ pub(crate) struct MMatrixForm {
     /// The digraph of M, or of its transpose.
     pub(crate) graph: Digraph,
     pub(crate) transposed: bool,
-    row_signs: Vec<f64>,
-    column_signs: Vec<f64>,
+    pub(crate) row_signs: Vec<f64>,
+    pub(crate) column_signs: Vec<f64>,
 }
 
 impl MMatrixForm {

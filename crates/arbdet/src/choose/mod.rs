@@ -1,12 +1,13 @@
 //! The choice of method for a whole determinant. `docs/choosing.md` has it in words.
 //!
 //! [`automatic`] is the whole choice for a digraph. Each *step* answers, or declines with a reason, and
-//! is noted in the record that the result carries. An array, a band and a minor each have a few steps of
-//! their own, in [`shortcuts`], and come here when those decline. [`limits`] has the sizes and times at
+//! is noted in the record that the result carries. An array, a band, a minor and a sparse matrix each have a few steps of
+//! their own, in [`shortcuts`] and [`compressed`], and come here when those decline. [`limits`] has the sizes and times at
 //! which the choice turns.
 
 pub(crate) mod analysis;
 mod blocks;
+pub(crate) mod compressed;
 mod exactness;
 mod last_bits;
 pub(crate) mod limits;
@@ -72,7 +73,7 @@ fn automatic(
 
 /// The determinant by the method of `options`, which must not be a truncated sum.
 pub(crate) fn determinant(analysis: &Analysis<'_>, options: &Options) -> Result<Determinant> {
-    let (rescue, sign) = (&Rescue::new(), || analysis.sign());
+    let (rescue, sign) = (&Rescue::within(options), || analysis.sign());
     let whole = |found: Result<Determinant>| exactness::kept_whole(found?, analysis, options);
     let found = match options.method {
         method if analysis.weights.is_some() => {

@@ -5,7 +5,7 @@ use arbdet_core::engine::attempt::{Estimate, NoAnswer, Record, Tried};
 use arbdet_core::engine::matrix::has_whole_weights;
 use arbdet_core::{Control, Digraph, Error, Extended, Reason, Result, Step};
 use arbdet_forest::Minor;
-use arbdet_lu::{ArrayLu, poor_error};
+use arbdet_lu::{ArrayLu, Found, poor_error};
 use faer::MatRef;
 
 use super::analysis::{Analysis, common_sign};
@@ -16,21 +16,37 @@ use crate::{Determinant, Method, Options};
 /// The bytes that each entry of a band takes while its digraph is built.
 const BYTES_PER_ENTRY: u64 = 36;
 
-/// Dense LU in place, if the array's digraph would only come to that, and if it is accurate enough.
+/// Cholesky or LU in place, if the array's digraph would only come to LU, and if that is accurate enough. For a
+/// caller of doubles, a correction in doubled precision takes the place of exact arithmetic.
 pub(crate) fn array(
     matrix: MatRef<'_, f64>,
     options: &Options,
     lu: &mut ArrayLu,
     record: &Record,
 ) -> Result<Option<Determinant>> {
-    let n = matrix.nrows();
-    let tried = match matrix.ncols() == n && limits::array_suits_lu(matrix, options) {
-        true => lu.det(matrix, &options.control).map_err(NoAnswer::optional),
-        false => Err(Reason::MayHaveStructure.into()),
-    };
-    let found = record.note(Step::ArrayLu, tried)?;
-    let found = found.filter(|found| found.error <= limits::most_array_error(n, options));
-    Ok(found.map(|found| Determinant::of_estimate(n, Method::Lu, found).with_attempts(record)))
+    let (n, control) = (matrix.nrows(), &options.control);
+    if matrix.ncols() != n || !limits::array_suits_lu(matrix, options) {
+        return record.note(Step::ArrayLu, Err(Reason::MayHaveStructure.into()));
+    }
+    let suffices = |found: &Found<f64>| found.error <= limits::most_array_error(n, options);
+    let answer =
+        |found: Found<f64>| Determinant::of_found(n, Method::Lu, found).with_attempts(record);
+    if let Some(tried) = lu.definite_det(matrix, control)
+        && let Some(found) =
+            record.note(Step::Cholesky, tried.map_err(NoAnswer::optional))?.filter(suffices)
+    {
+        return Ok(Some(answer(found)));
+    }
+    let mut found =
+        record.note(Step::ArrayLu, lu.det(matrix, control).map_err(NoAnswer::optional))?;
+    if let Some(poor) = found
+        .filter(|found| !suffices(found) && !options.exact_integers && n > limits::ALWAYS_EXACT)
+    {
+        let tried =
+            lu.corrected(poor, matrix, control).map_err(|error| NoAnswer::from(error).optional());
+        found = record.note(Step::Correction, tried)?;
+    }
+    Ok(found.filter(suffices).map(answer))
 }
 
 /// Whether what a vector lane `found` for a member of a stack is as good as [`array`] would give.

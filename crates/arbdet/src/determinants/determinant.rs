@@ -5,6 +5,7 @@ use arbdet_core::engine::rounding::{LogError, ROUNDOFF};
 use arbdet_core::{Attempt, Digraph, Extended};
 use arbdet_enumerate::Total;
 use arbdet_exact::Exact;
+use arbdet_lu::Found;
 
 use crate::Method;
 use crate::determinants::warning::{FEW_DIGITS, NO_DIGIT, Warning};
@@ -141,6 +142,15 @@ impl Determinant {
 
     pub(crate) fn of_estimate(n: usize, method: Method, found: Estimate) -> Self {
         Self::new(n, method, found.value).estimated(found.error)
+    }
+
+    /// It warns if the last bits of the entries decide a value that was corrected.
+    pub(crate) fn of_found(n: usize, method: Method, found: Found<f64>) -> Self {
+        let mut result = Self::of_estimate(n, method, found.into());
+        if result.warnings.is_empty() && found.last_bits > FEW_DIGITS {
+            result.warnings.push(Warning::FewDigits(found.last_bits));
+        }
+        result
     }
 
     /// With the attempts in `record`, which are taken out of it.

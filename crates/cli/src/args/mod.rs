@@ -8,7 +8,7 @@ mod reading;
 use std::path::PathBuf;
 
 pub use accuracy::{Curve, Forecast, Output, Study};
-use arbdet::{Family, Method, Ranker};
+use arbdet::{Family, Method, Ranker, Select};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 pub use explaining::{Marginals, Routes, Sample};
 pub use networks::{Arrival, Coefficients, Equilibrium, Evolve, Fates, Formula, Passage, Reduce};
@@ -88,6 +88,9 @@ pub enum Command {
     /// The inverse, or one entry with its pathways
     #[command(after_help = "Example:\n  arbdet inverse examples/paper.csv --entry 3,2 --explain 4")]
     Inverse(Inverse),
+    /// The solution of A·x = b, for one right-hand side or several
+    #[command(after_help = "Example:\n  arbdet solve examples/paper.csv examples/sides.csv")]
+    Solve(Solve),
     /// The equilibrium probabilities of a rate network
     #[command(
         after_help = "Example:\n  arbdet equilibrium examples/hydrogen.csv --as rates --explain 2"
@@ -260,10 +263,34 @@ pub struct Inverse {
     /// Only this entry
     #[arg(long, value_name = "I,J")]
     pub entry: Option<String>,
+    /// Only the diagonal, or the entries on the transposed pattern of the matrix
+    #[arg(long, conflicts_with = "entry", value_parser = named(Select::ALL, Select::name))]
+    pub select: Option<Select>,
     #[command(flatten)]
     pub explain: Explain,
     #[command(flatten)]
+    pub csv: Csv,
+    #[command(flatten)]
     pub source: Source,
+}
+
+#[derive(Debug, Args)]
+pub struct Solve {
+    /// The matrix, or - for standard input
+    pub file: PathBuf,
+    /// The right-hand sides, one in each column, perhaps after a column of labels
+    pub sides: PathBuf,
+    #[command(flatten)]
+    pub csv: Csv,
+    #[command(flatten)]
+    pub source: Source,
+}
+
+#[derive(Debug, Args)]
+pub struct Csv {
+    /// Write the table as CSV with every digit, to this file or - for standard output
+    #[arg(long, value_name = "FILE")]
+    pub csv: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]

@@ -8,6 +8,7 @@ use serde_json::json;
 
 use crate::args::{Det, Minor};
 use crate::failure::{Failure, Outcome};
+use crate::input::Purpose;
 use crate::json::Wide;
 use crate::report::seconds;
 use crate::session::Session;
@@ -15,7 +16,12 @@ use crate::{input, summary};
 
 pub fn det(args: &Det, session: &mut Session) -> Outcome {
     let options = super::options(args.choice.method, &args.choice.stop, session)?.prove(args.prove);
-    let input = input::weighed(&args.file, &args.source, session)?;
+    let purpose = if is_plain_lu(args) { Purpose::Determinant } else { Purpose::Trees };
+    let read = input::read_source(&args.file, &args.source.source, purpose, session)?;
+    if let Some(imaginary) = &read.imaginary {
+        return super::complex::det(&read.entries, imaginary, args.choice.verbose, session);
+    }
+    let input = input::weighed_of(&args.file, read, &args.source, purpose, session)?;
     let (graph, ensemble) = (&input.graph, input.ensemble()?);
     let options = options.control(session.control.clone());
     if args.choice.compare && !ensemble.is_plain() {
@@ -32,6 +38,18 @@ pub fn det(args: &Det, session: &mut Session) -> Outcome {
         (extra, args.choice.verbose),
         session,
     )
+}
+
+/// Whether the flags ask for nothing that a complex matrix lacks.
+fn is_plain_lu(Det { choice, prove, source, .. }: &Det) -> bool {
+    let is_whole = matches!(choice.method, Method::Auto | Method::Lu)
+        && choice.stop.k.is_none()
+        && choice.stop.tol.is_none();
+    let is_changed = source.single_root
+        || source.orient
+        || source.source.root.is_some()
+        || source.source.reading.undirected;
+    is_whole && !(is_changed || *prove || choice.compare)
 }
 
 /// A line that a report has beside the usual.
@@ -61,7 +79,7 @@ pub fn minor(args: &Minor, session: &mut Session) -> Outcome {
     )
 }
 
-fn attempt_keys(attempt: &Attempt) -> serde_json::Value {
+pub fn attempt_keys(attempt: &Attempt) -> serde_json::Value {
     let mut keys = json!({ "step": attempt.step.name(), "times": attempt.times });
     match attempt.outcome {
         arbdet::Outcome::Answered(error) => keys["error"] = error.into(),

@@ -2,17 +2,18 @@
 
 use std::io::Write;
 
-use arbdet::{Digraph, Extended};
+use arbdet::{Digraph, Extended, Select};
 use arbdet_chart::{Tree, significant};
 use serde::Serialize;
 use serde_json::json;
 
-use crate::args::{As, Inverse};
+use crate::args::Inverse;
 use crate::failure::{Failure, Outcome};
 use crate::json::{Destination, Wide};
 use crate::listing::{Arrows, Listing};
-use crate::report::{Facts, digits, labels, table};
+use crate::report::{Facts, digits, labels};
 use crate::session::Session;
+use crate::tables::{Cell, Table};
 use crate::{input, json, summary};
 
 #[derive(Serialize)]
@@ -27,21 +28,46 @@ pub fn run(args: &Inverse, session: &mut Session) -> Outcome {
     if args.explain.explain.is_some() && args.entry.is_none() {
         return Err(Failure::usage("--explain needs --entry I,J"));
     }
-    if args.source.reading.meaning == Some(As::Edges) {
-        return Err(Failure::usage(
-            "the Laplacian of a graph is singular; --as arcs --undirected --root V grounds it at V",
-        ));
-    }
-    let graph = input::rooted_digraph(&args.file, &args.source, session)?;
-    match &args.entry {
-        Some(entry) => one_entry(args, entry, &graph, session),
-        None => whole(&graph, session),
+    args.csv.check(std::slice::from_ref(&args.file), session)?;
+    let graph = input::invertible(&args.file, &args.source, session)?;
+    match (&args.entry, args.select) {
+        (Some(_), _) if args.csv.csv.is_some() => {
+            Err(Failure::usage("one --entry makes no table for --csv"))
+        }
+        (Some(entry), _) => one_entry(args, entry, &graph, session),
+        (None, Some(select)) => selected(args, select, &graph, session),
+        (None, None) => whole(args, &graph, session),
     }
 }
 
-fn whole(graph: &Digraph, session: &mut Session) -> Outcome {
+fn selected(args: &Inverse, select: Select, graph: &Digraph, session: &mut Session) -> Outcome {
+    let (found, labels) =
+        (arbdet::selected_inverse(graph, select, &session.control)?, labels(graph));
+    summary::warn(&found.warnings, session);
+    let entries =
+        found.places.iter().zip(&found.values).map(|(&(i, j), &x)| (&labels[i], &labels[j], x));
+    let shown = digits(found.estimated_error).min(12);
+    let cells = entries.clone().map(|(i, j, x)| {
+        vec![Cell::Label(i.clone()), Cell::Label(j.clone()), Cell::Number(x, shown)]
+    });
+    Table::new(["row", "column", "value"], cells).show(&args.csv, session)?;
+    if session.json {
+        let entries = json::List(
+            entries
+                .map(|(row, column, x)| json!({ "row": row, "column": column, "value": Wide(x) })),
+        );
+        session.print_json(&json!({ "n": labels.len(), "estimated_error": found.estimated_error, "entries": entries }))?;
+    }
+    Ok(())
+}
+
+fn whole(args: &Inverse, graph: &Digraph, session: &mut Session) -> Outcome {
     let (inverse, labels) = (arbdet::inverse(graph, &session.control)?, labels(graph));
     summary::warn(&inverse.warnings, session);
+    let shown = digits(inverse.estimated_error).min(10);
+    let cells = labels.iter().zip(&inverse.rows).map(|(label, row)| Cell::row(label, row, shown));
+    Table::new(std::iter::once("").chain(labels.iter().map(String::as_str)), cells)
+        .show(&args.csv, session)?;
     if session.json {
         return session.print_json(&Keys {
             n: labels.len(),
@@ -50,16 +76,6 @@ fn whole(graph: &Digraph, session: &mut Session) -> Outcome {
             inverse: json::rows(&inverse.rows),
         });
     }
-    let shown = digits(inverse.estimated_error).min(10);
-    let mut rows = vec![std::iter::once(String::new()).chain(labels.iter().cloned()).collect()];
-    for (label, row) in labels.into_iter().zip(&inverse.rows) {
-        rows.push(
-            std::iter::once(label)
-                .chain(row.iter().map(|&entry| significant(entry, shown)))
-                .collect(),
-        );
-    }
-    table(session.out(), &rows)?;
     if let Some(error) =
         inverse.estimated_error.map(|error| significant(Extended::new(error.min(1.0)), 1))
     {

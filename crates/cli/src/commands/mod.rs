@@ -2,6 +2,7 @@
 
 mod arrival;
 mod coefficients;
+mod complex;
 mod curve;
 mod det;
 mod equilibrium;
@@ -15,6 +16,7 @@ mod reduce;
 mod routes;
 mod sample;
 mod shard;
+mod solve;
 mod study;
 mod top;
 
@@ -42,6 +44,7 @@ pub fn run(command: Command, session: &mut Session) -> Outcome {
         Command::Forecast(args) => forecast::run(&args, session),
         Command::Study(args) => study::run(&args, session),
         Command::Inverse(args) => inverse::run(&args, session),
+        Command::Solve(args) => solve::run(&args, session),
         Command::Equilibrium(args) => equilibrium::run(&args, session),
         Command::Evolve(args) => evolve::run(&args, session),
         Command::Passage(args) => arrival::passage(&args, session),

@@ -90,3 +90,10 @@ pub(super) fn read(
     input.warnings.iter().for_each(|warning| session.warn(format!("{}: {warning}", name(path))));
     Ok(input)
 }
+
+pub fn sides(path: &Path, reading: &Reading, session: &mut Session) -> Outcome<io::Sides> {
+    let options = read_options(reading, Meaning::Matrix, session).format(None);
+    let sides = io::read_sides(open(path, None, session)?, &name(path), &options)?;
+    sides.warnings.iter().for_each(|warning| session.warn(format!("{}: {warning}", name(path))));
+    Ok(sides)
+}

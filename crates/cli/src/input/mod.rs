@@ -2,25 +2,23 @@
 
 mod file;
 mod vertices;
+mod weighed;
 mod workbook;
 
 use std::path::Path;
 
 use arbdet::io::rules::{Data, Extra, Interpretation, Interpreted, Root, Spelling};
 use arbdet::io::{self, Input, Meaning, ReadOptions};
-use arbdet::{
-    Arc, Digraph, Ensemble, Entries, Error, Interpolation, Network, Orientation, Symbolic,
-    VaryingRates, Warning,
-};
-pub use file::name;
+use arbdet::{Digraph, Entries, Interpolation, Network, Symbolic, VaryingRates};
 use file::{meaning, read, read_options};
+pub use file::{name, sides};
 use vertices::labelled;
-pub use vertices::{set, vertex, vertices};
+pub use vertices::{each_vertex, set, vertex, vertices};
+pub use weighed::{Weighed, numbers_of};
 
 use crate::args::{As, Formula, Reading, Source, WeighedSource};
 use crate::failure::{Failure, Outcome};
 use crate::session::Session;
-use crate::summary;
 
 /// What the entries become under `interpret`, with its remarks and its faults told by label.
 fn interpreted<T>(
@@ -134,6 +132,8 @@ pub fn symbolic(args: &Formula, session: &mut Session) -> Outcome<Symbolic> {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Purpose {
     Trees,
+    /// A whole determinant, which may be complex.
+    Determinant,
     /// A ranking by sums of scores, under any root.
     Scores,
     /// A minor makes its own roots, and so does a route from a given vertex.
@@ -145,6 +145,16 @@ pub enum Purpose {
 /// The digraph for a determinant, which needs root arcs.
 pub fn rooted_digraph(path: &Path, source: &Source, session: &mut Session) -> Outcome<Digraph> {
     plain_digraph(path, source, Purpose::Trees, session)
+}
+
+/// The same for an inverse or a solve.
+pub fn invertible(path: &Path, source: &Source, session: &mut Session) -> Outcome<Digraph> {
+    if source.reading.meaning == Some(As::Edges) {
+        return Err(Failure::usage(
+            "the Laplacian of a graph is singular; --as arcs --undirected --root V grounds it at V",
+        ));
+    }
+    rooted_digraph(path, source, session)
 }
 
 /// The digraph for a minor, which makes its own root arcs.
@@ -163,57 +173,8 @@ fn plain_digraph(
             "--as scores serves det without --shard, top, routes, marginals, sample, curve and forecast",
         ));
     }
-    Ok(digraph_with(path, source, purpose, session)?.0.built)
-}
-
-/// A digraph, with the way that its arborescences are weighed.
-pub struct Weighed {
-    pub graph: Digraph,
-    pub scores: Option<Vec<f64>>,
-    score_remainders: Option<Vec<f64>>,
-    pub meaning: Meaning,
-    pub single_root: bool,
-    /// What `--orient` did.
-    pub orientation: Option<Orientation>,
-}
-
-impl Weighed {
-    pub fn is_rates(&self) -> bool {
-        self.meaning == Meaning::Rates
-    }
-
-    /// Does `work` on the ensemble. If a tolerance is refused, it says whether orienting would help.
-    pub fn truncating<T>(
-        &self,
-        session: &mut Session,
-        work: impl FnOnce(Ensemble<'_>) -> arbdet::Result<T>,
-    ) -> arbdet::Result<T> {
-        let found = work(self.ensemble()?);
-        if let Err(Error::ToleranceTooCostly { .. } | Error::ToleranceTooTight(_)) = found {
-            self.warn_if_unoriented(session);
-        }
-        found
-    }
-
-    pub fn warn_if_unoriented(&self, session: &mut Session) {
-        let is_plain = self.scores.is_none() && !self.single_root;
-        let warning = is_plain.then(|| Warning::for_truncating(&self.graph, &session.control));
-        summary::warn(warning.flatten().as_slice(), session);
-    }
-
-    pub fn ensemble(&self) -> arbdet::Result<Ensemble<'_>> {
-        let all = Ensemble::new(&self.graph).single_root(self.single_root);
-        let all = self.scores.as_deref().map_or(Ok(all), |scores| all.scores(scores))?;
-        self.score_remainders.as_deref().map_or(Ok(all), |rests| all.score_remainders(rests))
-    }
-}
-
-/// An arc's weight, unless no double holds it, and its score if there are scores.
-pub fn numbers_of(arc: &Arc, scores: Option<&[f64]>) -> (Option<f64>, Option<f64>) {
-    match scores.map(|scores| scores[arc.id.index()]) {
-        Some(score) => (Some(score.exp()).filter(|weight| weight.is_normal()), Some(score)),
-        None => (Some(arc.weight), None),
-    }
+    let input = read_source(path, source, purpose, session)?;
+    Ok(digraph_of(path, input, source, purpose, session)?.built)
 }
 
 pub fn weighed(path: &Path, source: &WeighedSource, session: &mut Session) -> Outcome<Weighed> {
@@ -226,13 +187,25 @@ pub fn weighed_with(
     purpose: Purpose,
     session: &mut Session,
 ) -> Outcome<Weighed> {
-    if source.source.reading.meaning == Some(As::Edges) && (source.single_root || source.orient) {
+    let input = read_source(path, &source.source, purpose, session)?;
+    weighed_of(path, input, source, purpose, session)
+}
+
+pub fn weighed_of(
+    path: &Path,
+    input: Input,
+    source: &WeighedSource,
+    purpose: Purpose,
+    session: &mut Session,
+) -> Outcome<Weighed> {
+    if input.meaning == Meaning::Edges && (source.single_root || source.orient) {
         return Err(Failure::usage(
             "spanning trees have no root and no direction: leave out --single-root and --orient",
         ));
     }
-    let (Interpreted { built, scores, score_remainders, .. }, meaning) =
-        digraph_with(path, &source.source, purpose, session)?;
+    let meaning = input.meaning;
+    let Interpreted { built, scores, score_remainders, .. } =
+        digraph_of(path, input, &source.source, purpose, session)?;
     let oriented = source.orient.then(|| arbdet::orient(&built, &session.control));
     if let Some(found) = &oriented {
         let done = match found {
@@ -256,12 +229,12 @@ pub fn weighed_with(
     })
 }
 
-fn digraph_with(
+pub fn read_source(
     path: &Path,
     source: &Source,
     purpose: Purpose,
     session: &mut Session,
-) -> Outcome<(Interpreted<Digraph>, Meaning)> {
+) -> Outcome<Input> {
     let (reading, scored) = (&source.reading, purpose == Purpose::Scores);
     let usual = if scored { Meaning::Arcs } else { Meaning::Matrix };
     let given = reading.meaning.map_or(usual, meaning);
@@ -275,29 +248,40 @@ fn digraph_with(
     reading.meaning.map_or(Ok(()), |_| check_step(given))?;
     let options = read_options(reading, given, session)
         .scored(scored)
+        .complex(purpose == Purpose::Determinant)
         .follows_header(reading.meaning.is_none() && !scored);
-    let Input { entries, meaning, .. } = read(path, reading, options, session)?;
-    check_step(meaning)?;
+    let input = read(path, reading, options, session)?;
+    check_step(input.meaning).map(|()| input)
+}
+
+fn digraph_of(
+    path: &Path,
+    Input { entries, meaning, .. }: Input,
+    source: &Source,
+    purpose: Purpose,
+    session: &mut Session,
+) -> Outcome<Interpreted<Digraph>> {
+    let scored = purpose == Purpose::Scores;
     let root = match root(source.root.as_ref().map(|label| (label, "--root")), &entries)? {
         Root::Implied if scored && meaning != Meaning::Scores => Root::Any,
         root => root,
     };
     let needs_root = match purpose {
-        Purpose::Trees | Purpose::Scores => true,
+        Purpose::Trees | Purpose::Determinant | Purpose::Scores => true,
         Purpose::Minor => false,
         Purpose::Routes => !matches!(meaning, Meaning::Rates | Meaning::Edges),
     };
     let interpretation = Interpretation::new(meaning)
         .root(root)
         .step(source.dt.clone())
-        .undirected(reading.undirected)
+        .undirected(source.reading.undirected)
         .scored(scored)
         .needs_root(needs_root);
     let found =
         interpreted(path, entries, |entries| interpretation.digraph(Data::Read(entries)), session)?;
     let scores =
         found.scores.iter().chain(&found.score_remainders).map(|own| size_of_val(&own[..]));
-    session.hold(found.built.memory_usage() + scores.sum::<usize>()).map(|()| (found, meaning))
+    session.hold(found.built.memory_usage() + scores.sum::<usize>()).map(|()| found)
 }
 
 /// The root for a label, with the flag that gave it.

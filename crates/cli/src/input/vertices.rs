@@ -1,6 +1,7 @@
 //! The vertices that flags name.
 
 use std::borrow::Cow;
+use std::collections::HashMap;
 
 use arbdet::Digraph;
 use arbdet::io::rules::find_label;
@@ -41,4 +42,13 @@ pub fn vertices(graph: &Digraph, labels: &str, flag: &str) -> Outcome<Vec<usize>
 /// The states of a flag that takes a set. A label with a comma in it needs no quotes by itself.
 pub fn set(graph: &Digraph, labels: &str, flag: &str) -> Outcome<Vec<usize>> {
     graph.vertex(labels).map_or_else(|| vertices(graph, labels, flag), |only| Ok(vec![only]))
+}
+
+/// The vertex of each of many labels, in time linear in their number.
+pub fn each_vertex(graph: &Digraph, labels: &[String], source: &str) -> Outcome<Vec<usize>> {
+    let known: HashMap<_, _> = (0..graph.vertex_count()).map(|v| (graph.label(v), v)).collect();
+    let find = |label: &String| {
+        known.get(label.as_str()).map_or_else(|| vertex(graph, label, source), |&v| Ok(v))
+    };
+    labels.iter().map(find).collect()
 }

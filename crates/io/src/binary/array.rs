@@ -62,6 +62,33 @@ impl<'a> Array<'a> {
         self.kind.type_char() == TypeChar::Bool
     }
 
+    pub(super) fn is_complex(&self) -> bool {
+        self.kind.type_char() == TypeChar::Complex
+    }
+
+    /// The real and the imaginary part of the next element of a complex array.
+    pub(super) fn next_complex(&mut self) -> Outcome<[f64; 2]> {
+        let mut part = || match self.kind.size_field() {
+            8 => Ok(f32::from_bits(self.next_bits(4)? as u32).into()),
+            16 => Ok(f64::from_bits(self.next_bits(8)?)),
+            _ => Err(Fault::new(format!(
+                "expected complex numbers of up to 128 bits, but the type is {}",
+                self.kind
+            ))),
+        };
+        Ok([part()?, part()?])
+    }
+
+    #[inline]
+    fn next_bits(&mut self, size: usize) -> Outcome<u64> {
+        let mut bytes = [0; 8];
+        self.reader.read_exact(&mut bytes[..size])?;
+        if self.kind.endianness() == Endianness::Big {
+            bytes[..size].reverse();
+        }
+        Ok(u64::from_le_bytes(bytes))
+    }
+
     #[inline]
     pub(super) fn next_number(&mut self) -> Outcome<Number> {
         self.next_cell().map(Number::from)
@@ -70,7 +97,6 @@ impl<'a> Array<'a> {
     #[inline]
     pub(super) fn next_cell(&mut self) -> Outcome<Cell> {
         let size = self.kind.size_field() as usize;
-        let mut bytes = [0; 8];
         match (self.kind.type_char(), size) {
             (TypeChar::Float, 2 | 4 | 8)
             | (TypeChar::Int | TypeChar::Uint | TypeChar::Bool, 1 | 2 | 4 | 8) => {}
@@ -84,11 +110,7 @@ impl<'a> Array<'a> {
                 )));
             }
         }
-        self.reader.read_exact(&mut bytes[..size])?;
-        if self.kind.endianness() == Endianness::Big {
-            bytes[..size].reverse();
-        }
-        let bits = u64::from_le_bytes(bytes);
+        let bits = self.next_bits(size)?;
         let unused = 64 - 8 * size;
         Ok(match (self.kind.type_char(), size) {
             (TypeChar::Float, 8) => Cell::Float(f64::from_bits(bits)),

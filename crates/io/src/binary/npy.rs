@@ -44,14 +44,24 @@ pub(crate) fn read(
         }
     };
     check_size(0, array.len(), options)?;
-    if is_list {
+    let is_by_columns = array.is_by_columns();
+    let place =
+        |k: usize| if is_by_columns { (k % height, k / height) } else { (k / width, k % width) };
+    if array.is_complex() && !is_list {
+        let entries = complex_entries(
+            &mut array,
+            height,
+            (0..height * width).map(|k| Some(place(k))),
+            options,
+            extras,
+        )?;
+        return array.finish().map(|()| entries);
+    } else if is_list {
         extras.is_list = true;
         return as_list(array, options, warnings);
     }
     let mut entries = Entries::new(height);
-    for k in 0..height * width {
-        let (i, j) =
-            if array.is_by_columns() { (k % height, k / height) } else { (k / width, k % width) };
+    for (i, j) in (0..height * width).map(place) {
         let x = array.next_number()?;
         if i != j {
             options.check_rate(&x, || ((i + 1).to_string(), (j + 1).to_string()))?;
@@ -71,6 +81,48 @@ pub(crate) fn read(
         );
     }
     Ok(entries)
+}
+
+/// The elements of a complex array at these `places` in a matrix of `n` rows. One with no place is padding.
+pub(super) fn complex_entries(
+    array: &mut Array<'_>,
+    n: usize,
+    places: impl Iterator<Item = Option<(usize, usize)>>,
+    options: &ReadOptions,
+    extras: &mut Extras,
+) -> Outcome<Entries> {
+    options.allow_complex()?;
+    let (mut entries, imaginary) = (Entries::new(n), extras.imaginary.insert(Vec::new()));
+    for place in places {
+        let [re, im] = array.next_complex()?;
+        if let Some((i, j)) = place.filter(|_| [re, im] != [0.0; 2]) {
+            // The refusal of a part that is not finite names its place.
+            entries.push(i, j, if im.is_finite() { re } else { im })?;
+            imaginary.push(im);
+        }
+    }
+    Ok(entries)
+}
+
+/// The columns of an array of one or two dimensions.
+pub(crate) fn read_columns(reader: Reader<'_>, options: &ReadOptions) -> Outcome<Vec<Vec<f64>>> {
+    let mut array = Array::open(reader)?;
+    let (height, width) = match *array.shape() {
+        [height] if height > 0 => (height as usize, 1),
+        [height, width] if height * width > 0 => (height as usize, width as usize),
+        ref shape => {
+            return Err(Fault::new(format!(
+                "expected a vector or a table, but the shape is {shape:?}"
+            )));
+        }
+    };
+    check_size(0, array.len(), options)?;
+    let mut columns = vec![Vec::new(); width];
+    for k in 0..height * width {
+        columns[if array.is_by_columns() { k / height } else { k % width }]
+            .push(array.next_number()?.to_f64());
+    }
+    array.finish().map(|()| columns)
 }
 
 /// The network in a file that is a square array of doubles, with no entries in between. It is `None`

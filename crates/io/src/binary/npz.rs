@@ -52,7 +52,7 @@ pub(crate) fn read(
     let mut archive = Archive { zip, options };
     match &names[..] {
         [only] => npy::read(Box::new(Cursor::new(archive.bytes(only)?)), options, extras, warnings),
-        _ if names.iter().any(|name| name == "format") => archive.sparse(),
+        _ if names.iter().any(|name| name == "format") => archive.sparse(extras),
         _ => Err(Fault::new(format!(
             "expected one array or a sparse matrix, but the archive has {}",
             names.iter().take(8).map(|name| quoted(name)).collect::<Vec<_>>().join(", ")
@@ -148,7 +148,7 @@ impl Archive<'_> {
         Ok((0..places.len() as i64).map(|stored| places[in_rows(stored)]).collect())
     }
 
-    fn sparse(&mut self) -> Outcome<Entries> {
+    fn sparse(&mut self, extras: &mut Extras) -> Outcome<Entries> {
         self.options.refuse_weight("a sparse matrix")?;
         let format = self.array("format")?.into_text()?;
         let n = match self.integers("shape")?[..] {
@@ -165,15 +165,26 @@ impl Archive<'_> {
         if places.len() as u64 != data.len() {
             return Err(damaged("it has not as many indices as values"));
         }
+        let inside = |&(i, j): &(i64, i64)| {
+            ((0..n).contains(&i) && (0..n).contains(&j)).then_some((i as usize, j as usize))
+        };
+        // A diagonal is stored at full length, with padding where it leaves the matrix.
+        if let Some((i, j)) = places.iter().find(|place| format != "dia" && inside(place).is_none())
+        {
+            return Err(damaged(&format!("the index ({i}, {j}) is out of range")));
+        } else if data.is_complex() {
+            return npy::complex_entries(
+                &mut data,
+                n as usize,
+                places.iter().map(inside),
+                self.options,
+                extras,
+            );
+        }
         let mut cells = Vec::with_capacity(places.len());
-        for (i, j) in places {
+        for place in places {
             let cell = data.next_cell()?;
-            // A diagonal is stored at full length, with padding where it leaves the matrix.
-            match (0..n).contains(&i) && (0..n).contains(&j) {
-                true => cells.push((i as u32, j as u32, cell)),
-                false if format == "dia" => {}
-                false => return Err(damaged(&format!("the index ({i}, {j}) is out of range"))),
-            }
+            cells.extend(inside(&place).map(|(i, j)| (i as u32, j as u32, cell)));
         }
         // A matrix adds its repeated entries itself, with no rounding, and those of arcs are parallel.
         let adds_later = matches!(self.options.meaning, Meaning::Matrix | Meaning::Arcs)

@@ -8,6 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::cells::{no_arc, not_a_number};
 use super::lines::{Line, Lines, decode, is_space, too_much_filler};
+use super::{Extras, complex_market};
 use crate::error::{Fault, Outcome, quoted};
 use crate::limits::{FILLER_BYTES, check_size};
 use crate::options::{Format, ReadOptions};
@@ -15,10 +16,12 @@ use arbdet_rules::engine::integer;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Banner {
-    array: bool,
-    pattern: bool,
-    /// The sign of each entry's mirror image, if only one triangle is stored.
-    mirror: Option<f64>,
+    pub(super) array: bool,
+    pub(super) pattern: bool,
+    pub(super) complex: bool,
+    /// The sign of each entry's mirror image, if only one triangle is stored, and whether that is its conjugate.
+    pub(super) mirror: Option<f64>,
+    pub(super) hermitian: bool,
 }
 
 /// Takes the banner, if the text has one among its first comments.
@@ -61,29 +64,34 @@ fn parse_banner(rest: &str) -> Outcome<Banner> {
     let mut one_of = |allowed: &[&'static str]| {
         let word = words.next().unwrap_or("");
         let known = allowed.iter().copied().find(|&known| known == word);
-        known.ok_or_else(|| match word {
-            "complex" => Fault::new("expected real numbers, but this matrix is complex"),
-            _ => Fault::new(format!(
+        known.ok_or_else(|| {
+            Fault::new(format!(
                 "expected {} in the banner, but found {}",
                 allowed.join(" or "),
                 quoted(word)
-            )),
+            ))
         })
     };
     one_of(&["matrix"])?;
     let array = one_of(&["coordinate", "array"])? == "array";
-    let pattern = one_of(
-        &["real", "integer", "double", "unsigned-integer", "pattern"][..5 - usize::from(array)],
-    )? == "pattern";
-    let mirror = match one_of(&["general", "symmetric", "skew-symmetric", "hermitian"])? {
+    let fields = ["real", "integer", "double", "unsigned-integer", "complex", "pattern"];
+    let field = one_of(&fields[..fields.len() - usize::from(array)])?;
+    let symmetry = one_of(&["general", "symmetric", "skew-symmetric", "hermitian"])?;
+    let mirror = match symmetry {
         "general" => None,
         "skew-symmetric" => Some(-1.0),
         _ => Some(1.0),
     };
-    Ok(Banner { array, pattern, mirror })
+    Ok(Banner {
+        array,
+        pattern: field == "pattern",
+        complex: field == "complex",
+        mirror,
+        hermitian: symmetry == "hermitian",
+    })
 }
 
-fn words(text: &str) -> impl Iterator<Item = &str> {
+pub(super) fn words(text: &str) -> impl Iterator<Item = &str> {
     text.split(['%', '#']).next().unwrap_or("").split(is_space).filter(|word| !word.is_empty())
 }
 
@@ -122,7 +130,11 @@ pub(crate) fn read(
     mut lines: Lines<'_>,
     banner: Banner,
     options: &ReadOptions,
+    extras: &mut Extras,
 ) -> Outcome<Entries> {
+    if banner.complex {
+        options.allow_complex().map_err(|fault| fault.on(lines.number))?;
+    }
     let expected = if banner.array { "rows and columns" } else { "rows, columns and entries" };
     let line = loop {
         match lines.next()? {
@@ -158,6 +170,11 @@ pub(crate) fn read(
     }
     let stored = count.saturating_mul(if banner.mirror.is_some() && !banner.array { 2 } else { 1 });
     check_size(n, stored, options).map_err(|fault| fault.on(line.number))?;
+    if banner.complex {
+        let (entries, imaginary) = complex_market::read(lines, banner, n as usize, count)?;
+        extras.imaginary = Some(imaginary);
+        return Ok(entries);
+    }
     let body = Body { n: n as usize, banner, options };
     if banner.array { body.array(lines) } else { body.coordinates(lines, count, stored) }
 }

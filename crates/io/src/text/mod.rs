@@ -2,6 +2,7 @@
 
 mod arrows;
 mod cells;
+mod complex_market;
 mod edges;
 mod fields;
 mod first_rows;
@@ -17,6 +18,7 @@ mod other_columns;
 mod pasted;
 mod preamble;
 mod rows;
+pub(crate) mod sides;
 mod table;
 
 use arbdet_core::Entries;
@@ -32,6 +34,7 @@ use arbdet_rules::Name;
 pub(crate) struct Extras {
     pub(crate) names: Vec<Option<Name>>,
     pub(crate) times: Vec<f64>,
+    pub(crate) imaginary: Option<Vec<f64>>,
     /// Whether each entry is a line of its own, and no cell of a table.
     pub(crate) is_list: bool,
     /// The text where a table's header meets its labels.
@@ -48,7 +51,7 @@ pub(crate) fn read(
 ) -> Outcome<Entries> {
     if let Some(banner) = market::banner(&mut lines, options)? {
         options.refuse_weight("a Matrix Market file")?;
-        return market::read(lines, banner, options);
+        return market::read(lines, banner, options, extras);
     }
     let first = lines.peek(16)?;
     foreign::refuse(&first)?;

@@ -40,17 +40,20 @@ batches of scores, as a parser has them.
 
 from . import _native, scores
 from ._arrival import arrival_routes, closed_classes, effective_rates, fates, passage_times
+from ._bands import det_band, det_pentadiagonal, det_tridiagonal
+from ._complex import ComplexDeterminant
 from ._curves import Curve, Curves, Forecast, curve, curves, forecast
-from ._determinants import det, det_pentadiagonal, det_tridiagonal, merge, minor, part, slogdet
+from ._determinants import SlogdetResult, det, merge, minor, part, slogdet
 from ._dominant import Dominant, Evaluation, dominant
 from ._evolution import Trajectory, evolve
 from ._formulas import Formula, formula
 from ._generated import Generated, generate
 from ._marginals import Marginals, marginals
-from ._networks import coefficients, equilibrium, inverse, inverse_entry
+from ._networks import coefficients, equilibrium
 from ._numbers import Determinant, Extended
 from ._ranking import Arborescence, arborescences, sample, top
 from ._routes import Route, Routes, routes
+from ._solves import inverse, inverse_entry, solve, solve_band
 from ._studies import Study, StudyGroup, study
 from ._warnings import AccuracyWarning, InputWarning
 
@@ -58,6 +61,7 @@ __version__ = _native.VERSION
 __all__ = [
     "AccuracyWarning",
     "Arborescence",
+    "ComplexDeterminant",
     "Curve",
     "Curves",
     "Determinant",
@@ -71,6 +75,7 @@ __all__ = [
     "Marginals",
     "Route",
     "Routes",
+    "SlogdetResult",
     "Study",
     "StudyGroup",
     "Trajectory",
@@ -81,6 +86,7 @@ __all__ = [
     "curve",
     "curves",
     "det",
+    "det_band",
     "det_pentadiagonal",
     "det_tridiagonal",
     "dominant",
@@ -103,6 +109,8 @@ __all__ = [
     "scores",
     "set_threads",
     "slogdet",
+    "solve",
+    "solve_band",
     "study",
     "top",
 ]

@@ -32,7 +32,8 @@ def real_array(a: Any, dimensions: int) -> NDArray[Any]:
         raise ValueError("the array has masked entries")
     array = np.asarray(a)
     if array.dtype.kind not in "biufO":
-        raise TypeError(f"expected real numbers, not {array.dtype}")
+        hint = "; only whole determinants take complex ones" if array.dtype.kind == "c" else ""
+        raise TypeError(f"expected real numbers, not {array.dtype}{hint}")
     if array.ndim != dimensions:
         raise ValueError(
             f"expected an array of {dimensions} dimensions, not of shape {array.shape}"

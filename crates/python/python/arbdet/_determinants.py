@@ -5,20 +5,30 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable
 from contextlib import nullcontext
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from . import _cluster, _native, _stacks
-from ._arrays import fits_doubles, real_array
-from ._inputs import Reading, Weighing, as_doubles, digraph, ensemble, is_in_place, of_diagonals
+from . import _cluster, _complex, _native, _stacks
+from ._arrays import fits_doubles
+from ._inputs import Reading, Weighing, as_doubles, digraph, ensemble, is_in_place
 from ._numbers import Determinant, determinant
 from ._settings import IN_DOUBLES, count, settings
+from ._triples import compressed, is_sparse
 from ._warnings import warn
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
+
+_BYTES_PER_ENTRY = 56
+"""An entry of a sparse matrix, on its way to the native half."""
+
+
+class SlogdetResult(NamedTuple):
+    """As from numpy.linalg.slogdet."""
+
+    sign: Any
+    logabsdet: Any
 
 
 def det(
@@ -34,7 +44,7 @@ def det(
     shards: int | None = None,
     prove: bool = False,
     **reading: Unpack[Weighing],
-) -> Determinant:
+) -> Any:
     """The determinant, or with `k` or `tol` the sum of the heaviest arborescences with a proof.
 
     `method` is "auto", "kbest", "threshold", "enumerate", "banded", "eliminate", "lu", "band-lu"
@@ -43,7 +53,13 @@ def det(
 
     With `prove`, the result has `lower`, `upper` and `proven_error` whatever the signs, or a
     ValueError says why it cannot.
+
+    The result is a Determinant, or for a complex array or sparse matrix a ComplexDeterminant.
     """
+    if _complex.is_complex(a):
+        others = (k, tol, ranker, max_arborescences, client, shards) != (None,) * 6
+        _complex.refuse_keywords(others or prove or bool(reading) or method not in ("auto", "lu"))
+        return _complex.det(a, settings(memory=memory))
     if client is None and shards is None:
         chosen = settings(method, k, tol, ranker, max_arborescences, memory, prove)
         if not reading:
@@ -72,53 +88,50 @@ def det(
 
 def slogdet(
     a: Any, *, method: str = "auto", memory: float | None = None, **reading: Unpack[Weighing]
-) -> tuple[Any, Any]:
+) -> SlogdetResult:
     """The sign and the natural logarithm of the magnitude, as from numpy.linalg.slogdet.
 
     They are floats, or for a stack of shape (…, n, n) arrays of shape (…). Members are worked on in
-    parallel, and one warning names those that are doubtful.
+    parallel, and one warning names those that are doubtful. A complex matrix has a complex sign.
     """
     chosen = IN_DOUBLES
     if method != "auto" or memory is not None:
         chosen = _native.Settings(method, memory=count(memory, "memory"), exact_integers=False)
+    found = None
     if not is_in_place(a):
+        if _complex.is_complex(a):
+            _complex.refuse_keywords(bool(reading) or method not in ("auto", "lu"))
+            if _stacks.is_stack(a):
+                return SlogdetResult(*_stacks.complex_slogdet(a, chosen))
+            own = _complex.det(a, chosen)
+            return SlogdetResult(own.sign, own.ln_abs)
         if _stacks.is_stack(a):
-            return _stacks.slogdet(a, chosen, reading)
+            return SlogdetResult(*_stacks.slogdet(a, chosen, reading))
+        if not reading and is_sparse(a):
+            found = _of_sparse(a, chosen)
         a = a if reading else as_doubles(a, chosen)
     if not reading and is_in_place(a):
-        found, warnings = _native.slogdet_of_array(a, chosen)
-        if warnings:
-            warn(warnings)
-        return found
-    result = determinant(_native.det(ensemble(a, chosen, **reading).graph, chosen))
-    return float(result.sign), result.ln_abs
+        found = _native.slogdet_of_array(a, chosen)
+    if found is None:
+        result = determinant(_native.det(ensemble(a, chosen, **reading).graph, chosen))
+        return SlogdetResult(float(result.sign), result.ln_abs)
+    if found[1]:
+        warn(found[1])
+    return tuple.__new__(SlogdetResult, found[0])
 
 
-def _band(*diagonals: Any) -> Determinant:
-    if found := _native.band(diagonals):
-        return determinant(found)
-    if not all(type(d) is np.ndarray and d.dtype == np.float64 for d in diagonals):
-        diagonals = tuple(real_array(diagonal, 1) for diagonal in diagonals)
-        if not all(map(fits_doubles, diagonals)):
-            _native.check_band([np.zeros(len(diagonal)) for diagonal in diagonals])
-            return determinant(_native.det(of_diagonals(diagonals), settings()))
-    return _band(*(np.require(real_array(d, 1), np.float64, ["C", "A", "E"]) for d in diagonals))
-
-
-def det_tridiagonal(lower: ArrayLike, diagonal: ArrayLike, upper: ArrayLike) -> Determinant:
-    """The determinant from diagonals of n − 1, n and n − 1 numbers, in linear time."""
-    return _band(lower, diagonal, upper)
-
-
-def det_pentadiagonal(
-    second_lower: ArrayLike,
-    lower: ArrayLike,
-    diagonal: ArrayLike,
-    upper: ArrayLike,
-    second_upper: ArrayLike,
-) -> Determinant:
-    """The determinant from five diagonals, the lowest first, in linear time."""
-    return _band(second_lower, lower, diagonal, upper, second_upper)
+def _of_sparse(
+    a: Any, chosen: _native.Settings
+) -> tuple[tuple[float, float], list[str] | None] | None:
+    """From the matrix's own arrays; None if its digraph is needed."""
+    if chosen.has_budget:
+        chosen.check_input(_BYTES_PER_ENTRY * (a.nnz + a.shape[0]))
+    indices, values, size = compressed(a)
+    if values.dtype.kind not in "iuf" or not fits_doubles(values):
+        return None
+    return _native.slogdet_of_sparse(
+        (indices, np.require(values, np.float64, ["C", "A"]), size), chosen
+    )
 
 
 def minor(

@@ -361,13 +361,3 @@ def renumbered_network(a: Any, weight: Weight, undirected: bool, states: Vertice
     return _graph(
         data, Vertices(data.labels if isinstance(data, Triples) else labels), interpretation
     )
-
-
-def of_diagonals(diagonals: Sequence[NDArray[Any]]) -> Graph:
-    """The matrix with these diagonals, the lowest first, and with no number rounded."""
-    offsets = range(-(len(diagonals) // 2), len(diagonals) // 2 + 1)
-    steps = [np.arange(len(diagonal), dtype=np.int64) for diagonal in diagonals]
-    rows = np.concatenate([step + max(-k, 0) for step, k in zip(steps, offsets, strict=True)])
-    columns = np.concatenate([step + max(k, 0) for step, k in zip(steps, offsets, strict=True)])
-    values = [text(value) for diagonal in diagonals for value in diagonal]
-    return Graph.sparse(len(diagonals[len(diagonals) // 2]), rows, columns, values, None, _MATRIX)

@@ -1,4 +1,4 @@
-"""Inverses and rate networks."""
+"""The equilibrium of a rate network, and the coefficients of its steps."""
 
 from __future__ import annotations
 
@@ -6,57 +6,15 @@ from collections.abc import Hashable, Iterable
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-from numpy.typing import NDArray
-
 from . import _native
 from ._evolution import Trajectory as Trajectory  # Pickled trajectories name this module.
-from ._inputs import Reading, Source, digraph, network
-from ._numbers import Extended, floats, fraction, logarithms, warn_of_misfits
+from ._inputs import network
+from ._numbers import floats, fraction, logarithms
 from ._settings import settings
-from ._triples import USUAL_WEIGHT, Weight, is_graph
-from ._warnings import warn
+from ._triples import USUAL_WEIGHT, Weight
 
 if TYPE_CHECKING:
-    from typing_extensions import Unpack
-
-
-def _invertible(a: Any, budget: _native.Settings, reading: Reading) -> Source:
-    if reading.get("kind") == "edges":
-        raise ValueError('the Laplacian of a graph is singular; kind="arcs" with root= grounds it')
-    return (
-        digraph(a, budget, **reading, _root_matters=True)
-        if reading or is_graph(a)
-        else digraph(a, budget)
-    )
-
-
-def inverse(
-    a: Any, *, memory: float | None = None, **reading: Unpack[Reading]
-) -> NDArray[np.float64]:
-    """The inverse. With non-negative arc weights every entry has a small relative error.
-
-    Rows and columns are in the order of a graph's nodes or a frame's index, without the root. A
-    singular matrix raises numpy.linalg.LinAlgError.
-    """
-    budget = settings(memory=memory)
-    graph = _invertible(a, budget, reading).graph
-    found = _native.inverse(graph, budget)
-    warn(found["warnings"])
-    warn_of_misfits(found["misfits"], "inverse_entry gives them")
-    return found["entries"].reshape(graph.size, graph.size)
-
-
-def inverse_entry(
-    a: Any, i: Hashable, j: Hashable, *, memory: float | None = None, **reading: Unpack[Reading]
-) -> Extended:
-    """One entry of the inverse, however tiny it is."""
-    budget = settings(memory=memory)
-    source = _invertible(a, budget, reading)
-    row, column = source.places([i, j])
-    found = _native.inverse_entry(source.graph, row, column, budget)
-    warn(found["warnings"])
-    return Extended(*found["value"])
+    pass
 
 
 def equilibrium(

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _native
+from . import _complex, _native
 from ._arrays import fits_doubles, real_array
 from ._budget import in_rows
 from ._inputs import Weighing, ensemble
@@ -44,6 +44,18 @@ def slogdet(
     else:
         cells = in_rows(stack, np.float64, chosen).reshape(members, n, n)
         found = _native.slogdet_of_stack(cells, chosen)
+    return _shaped(found, shape)
+
+
+def complex_slogdet(a: Any, chosen: _native.Settings) -> tuple[NDArray[Any], NDArray[np.float64]]:
+    stack = _complex.as_array(a, chosen)
+    shape, n = stack.shape[:-2], square(stack.shape[-2:])
+    return _shaped(_native.complex_stack(stack.reshape(math.prod(shape), n, n), chosen), shape)
+
+
+def _shaped(found: _Stack, shape: tuple[int, ...]) -> tuple[NDArray[Any], NDArray[np.float64]]:
+    """The signs and the logarithms, with one warning for the doubtful members."""
+    members = math.prod(shape)
     if doubtful := found["doubtful"]:
         places = (np.unravel_index(index, shape) for index, _ in doubtful[:_MOST_NAMED])
         names = [str(list(map(int, place))) for place in places]

@@ -83,6 +83,18 @@ def of_sparse(a: Any, *, adds_repeats: bool) -> Triples:
     return found if found.values.all() else found.only(found.values != 0)
 
 
+def compressed(a: Any) -> tuple[tuple[NDArray[Any], NDArray[Any]], NDArray[Any], int | None]:
+    """A sparse matrix's own indices and values, with its size if they are those of triplets."""
+    size = square(a.shape)
+    stored = a if a.format in ("csc", "csr") else a.tocoo()
+    indices = (
+        (stored.row, stored.col) if stored.format == "coo" else (stored.indptr, stored.indices)
+    )
+    dtype = np.int32 if all(own.dtype == np.int32 for own in indices) else np.int64
+    first, second = (np.require(own, dtype, ["C", "A"]) for own in indices)
+    return (first, second), stored.data, size if stored.format == "coo" else None
+
+
 def of_graph(a: Any, kind: str, weight: Weight) -> Triples:
     is_mirrored = not a.is_directed() and kind != "edges"
     graph = a.to_directed(as_view=True) if is_mirrored else a
