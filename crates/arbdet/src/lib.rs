@@ -41,9 +41,11 @@ pub mod kept;
 /// Continuous-time Markov chains, given as a [`Network`] of rates.
 pub mod markov {
     pub use arbdet_markov::{
-        Flux, Fluxes, Promise, RateStack, Times, course, course_with, equilibria, equilibrium_of_logs, fluxes, Branchings, Cluster, Coefficients, EffectiveRates, Evolution, Fates, Interpolation,
-        Propagator, Schedule, Trajectory, VaryingRates, closed_classes, coefficients,
-        draining_into, effective_rates, equilibrium, evolve, evolve_with, fates, passage_times,
+        Branchings, Cluster, Coefficients, EffectiveRates, Evolution, Fates, Flux, Fluxes,
+        Interpolation, Promise, Propagator, RateStack, Schedule, Times, Trajectory, VaryingRates,
+        closed_classes, coefficients, course, course_with, draining_into, effective_rates,
+        equilibria, equilibrium, equilibrium_of_logs, evolve, evolve_with, fates, fluxes,
+        passage_times,
     };
 }
 

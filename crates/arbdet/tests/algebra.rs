@@ -71,20 +71,28 @@ fn a_periodic_band_is_interleaved() {
 #[test]
 fn a_kernel_is_corrected_and_an_indefinite_matrix_goes_on_to_lu() {
     let (mut random, mut definite, mut corrected) = (Random::new(2), 0, 0);
-    for round in 0..quick_or_long(60, 2000) {
-        let n = 18 + random.below(8);
+    for round in 0..quick_or_long(30, 2000) {
+        // Cholesky is tried from 64 rows on. Entries on a grid of 2^−45 keep the exact determinant short.
+        let n = 62 + random.below(10);
         let points = Vec::from_iter((0..n).map(|_| 4.0 * random.unit()));
+        let on_grid = |x: f64| (x * 2_f64.powi(45)).round() / 2_f64.powi(45);
         let jitter = [1.0, 1e-4, 1e-8, 1e-11, -1e-3][round % 5];
         let entry = |i: usize, j: usize| {
-            (-(points[i] - points[j]).powi(2)).exp() + f64::from(i == j) * jitter
+            on_grid((-(points[i] - points[j]).powi(2)).exp() + f64::from(i == j) * jitter)
         };
-        let rows = Vec::from_iter((0..n).map(|i| Vec::from_iter((0..n).map(|j| entry(i, j)))));
-        let found = arbdet::det_matrix(Mat::from_fn(n, n, entry), &in_doubles()).unwrap();
-        assert_within_estimate(&found, &rows);
+        let matrix = Mat::from_fn(n, n, entry);
+        let found = arbdet::det_matrix(&matrix, &in_doubles()).unwrap();
+        let truth = arbdet::det_matrix(&matrix, &Options::new().method(arbdet::Method::Exact))
+            .unwrap()
+            .value;
+        assert!(
+            error(found.value, &exact(truth)) <= 10.0 * found.estimated_error.unwrap_or(1e-15),
+            "{found:?}"
+        );
         definite += took(&found.attempts, Step::Cholesky);
         corrected += took(&found.attempts, Step::Correction);
     }
-    assert!(definite > 30 && corrected > 10, "{definite} and {corrected}");
+    assert!(definite > 15 && corrected > 5, "{definite} and {corrected}");
 }
 
 /// The real and imaginary parts of a determinant, by elimination over the Gaussian rationals.

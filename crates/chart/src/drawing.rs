@@ -4,9 +4,10 @@ use std::fmt::Write;
 
 use arbdet::{Arborescence, Arc, Digraph, Edge, Extended};
 
+use crate::arrows::{Stroke, Taken, along};
 use crate::canvas::{COLOURS, Canvas, INK, MUTED, Point, px};
 use crate::layout::{self, Layout, MOST_ON_CIRCLE};
-use crate::map::{Map, Stroke};
+use crate::map::Map;
 use crate::pointing::{Pointing, lowest_first};
 use crate::text::{clipped, percent, printable, significant, width};
 
@@ -52,6 +53,7 @@ pub struct Drawing<'g> {
     first: Option<Arborescence>,
     scores: Option<&'g [f64]>,
     ranks_only: bool,
+    names: &'g [Option<String>],
 }
 
 impl<'g> Drawing<'g> {
@@ -73,6 +75,7 @@ impl<'g> Drawing<'g> {
             first: None,
             scores: None,
             ranks_only: false,
+            names: &[],
         }
     }
 
@@ -104,8 +107,22 @@ impl<'g> Drawing<'g> {
         Self { scores, ..self }
     }
 
-    fn number(&self, arc: &Arc) -> Extended {
-        Extended::new(self.scores.map_or(arc.weight, |scores| scores[arc.id.index()]))
+    /// Writes these names before the numbers: one for each arc, by its id, or none at all.
+    #[must_use]
+    pub fn named(self, names: &'g [Option<String>]) -> Self {
+        Self { names, ..self }
+    }
+
+    /// An arc's number with so many digits, after any name.
+    fn text(&self, arc: &Arc, digits: usize) -> String {
+        let number = significant(
+            Extended::new(self.scores.map_or(arc.weight, |scores| scores[arc.id.index()])),
+            digits,
+        );
+        match self.names.get(arc.id.index()) {
+            Some(Some(name)) => format!("{} = {number}", clipped(&printable(name), 16)),
+            _ => number,
+        }
     }
 
     fn is_changed(&self, arc: &Arc) -> bool {
@@ -146,6 +163,9 @@ impl<'g> Drawing<'g> {
         let arcs = tree.arborescence.arcs();
         let (changed, shared): (Vec<&Arc>, Vec<&Arc>) =
             arcs.iter().partition(|arc| self.is_changed(arc));
+        let mut taken = Taken::default();
+        let roots = arcs.iter().map(|arc| arc.target).filter(|&v| self.is_sink(tree, v));
+        roots.for_each(|root| map.ring(canvas, &mut taken, root));
         let bold = if changed.len() > 30 { 2.0 } else { 5.0 };
         for arc in shared.iter().chain(&changed) {
             let (Some(ends), Some(colour)) = (self.ends(arc), self.colour(tree, arc)) else {
@@ -159,11 +179,11 @@ impl<'g> Drawing<'g> {
                 },
                 false => Stroke { colour, width: bold, opacity: 1.0 },
             };
-            map.arrow(canvas, ends, stroke, self.pointing.has_heads());
+            map.arrow(canvas, &mut taken, ends, stroke, self.pointing.has_heads());
         }
         let noted = changed.iter().filter_map(|arc| self.ends(arc)).flat_map(<[usize; 2]>::from);
         let noted: Vec<usize> = noted.take(40).chain(tree.path.iter().copied()).collect();
-        map.vertices(canvas, self.graph, self.pointing.shows_root(), &noted);
+        map.vertices(canvas, &mut taken, self.graph, self.pointing.shows_root(), &noted);
     }
 
     /// The arcs to draw. An edge has one: the tree's, if it has the edge.
@@ -215,10 +235,7 @@ impl<'g> Drawing<'g> {
             let style = self.colour(tree, &arc).map_or(String::new(), |colour| {
                 format!(", color=\"{colour}\", fontcolor=\"{colour}\", penwidth=2.5")
             });
-            line(format!(
-                "v{from} {link} v{to} [label=\"{}\"{style}]",
-                significant(self.number(&arc), 4)
-            ));
+            line(format!("v{from} {link} v{to} [label={}{style}]", quoted(&self.text(&arc, 4))));
         }
         dot + "}\n"
     }
@@ -239,10 +256,16 @@ impl<'g> Drawing<'g> {
             trees.iter().map(|tree| 12.5 * width(&self.caption(tree)) + 12.0).fold(0.0, f64::max);
         let cell = ((largest.0 * scale).max(caption), largest.1 * scale + CAPTION);
         let columns = ((trees.len() as f64).sqrt().ceil() as usize).max(1);
-        let mut canvas = Canvas::new((
-            cell.0 * columns as f64,
-            cell.1 * trees.len().div_ceil(columns).max(1) as f64,
-        ));
+        let (across, down) =
+            (cell.0 * columns as f64, cell.1 * trees.len().div_ceil(columns).max(1) as f64);
+        let key = (self.pointing == Pointing::WithFlow)
+            .then_some("Arrows follow the rates, and drain into a ringed state.");
+        let across = across.max(key.map_or(0.0, |key| 11.0 * width(key) + 12.0));
+        let mut canvas = Canvas::new((across, down + key.map_or(0.0, |_| 22.0)));
+        if let Some(key) = key {
+            canvas.text((across / 2.0, down + 12.0), 11.0, "middle", key, &[("fill", &MUTED)]);
+        }
+        let cell = (across / columns as f64, cell.1);
         for (index, (tree, layout)) in trees.iter().zip(&layouts).enumerate() {
             let corner = (cell.0 * (index % columns) as f64, cell.1 * (index / columns) as f64);
             canvas.text(
@@ -264,6 +287,14 @@ impl<'g> Drawing<'g> {
         canvas.finish()
     }
 
+    fn room_for_names(&self) -> f64 {
+        self.names
+            .iter()
+            .flatten()
+            .map(|name| 11.0 * width(&clipped(name, 16)) + 16.0)
+            .fold(0.0, f64::max)
+    }
+
     fn is_small(&self) -> bool {
         self.graph.vertex_count() <= MOST_ON_CIRCLE
     }
@@ -272,9 +303,19 @@ impl<'g> Drawing<'g> {
         if let Some(map) = self.map(tree) {
             Layout { places: Vec::new(), size: (map.side, map.side) }
         } else if self.is_small() {
-            layout::circle(self.graph.vertex_count(), self.pointing.shows_root(), self.half)
+            layout::circle(
+                self.graph.vertex_count(),
+                self.pointing.shows_root(),
+                self.half,
+                self.room_for_names(),
+            )
         } else {
-            layout::tree(&tree.arborescence, self.pointing.shows_root(), self.half)
+            layout::tree(
+                &tree.arborescence,
+                self.pointing.shows_root(),
+                self.half,
+                self.room_for_names(),
+            )
         }
     }
 
@@ -300,9 +341,7 @@ impl<'g> Drawing<'g> {
                 let bend = if bold && !self.is_small() { 0.0 } else { least + 22.0 * repeats };
                 let middle =
                     self.arrow(canvas, [layout.places[from], layout.places[to]], bend, colour);
-                weights.extend(
-                    colour.map(|colour| (middle, colour, significant(self.number(&arc), 3))),
-                );
+                weights.extend(colour.map(|colour| (middle, colour, self.text(&arc, 3))));
             }
         }
         for ((x, y), colour, text) in weights {
@@ -368,9 +407,8 @@ impl<'g> Drawing<'g> {
         };
         let step =
             |at: Point, way: Point, length: f64| (at.0 + way.0 * length, at.1 + way.1 * length);
-        let along = unit(from, to);
-        let control =
-            step((from.0.midpoint(to.0), from.1.midpoint(to.1)), (along.1, -along.0), bend);
+        let way = unit(from, to);
+        let control = step((from.0.midpoint(to.0), from.1.midpoint(to.1)), (way.1, -way.0), bend);
         let rim = |centre: Point| {
             let way = unit(centre, control);
             (step(centre, way, 1.5 + (way.0 / self.half.0).hypot(way.1 / self.half.1).recip()), way)
@@ -403,10 +441,6 @@ impl<'g> Drawing<'g> {
                 .shape("polygon", &[("points", &points), ("fill", &paint), ("opacity", &opacity)]);
         }
         // Short of the middle, where the arcs of a circle cross.
-        let t = if self.is_small() { 0.4 } else { 0.5 };
-        let blend = |a: f64, b: f64, c: f64| {
-            (1.0 - t) * (1.0 - t) * a + 2.0 * t * (1.0 - t) * b + t * t * c
-        };
-        (blend(start.0, control.0, base.0), blend(start.1, control.1, base.1))
+        along([start, control, base], if self.is_small() { 0.4 } else { 0.5 })
     }
 }

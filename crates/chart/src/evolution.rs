@@ -1,6 +1,6 @@
 //! Probabilities against time.
 
-use arbdet::{Extended, Network, Result, Trajectory};
+use arbdet::{Extended, Network, Promise, Result, Trajectory};
 
 use crate::canvas::{COLOURS, MUTED};
 use crate::figure::{Figure, Mark, Pen, Series};
@@ -15,8 +15,21 @@ const MOST_POINTS: usize = 2000;
 pub fn evolution_chart(network: &Network, trajectory: &Trajectory) -> String {
     let label = |state| network.digraph().label(state).into_owned();
     let labels = Vec::from_iter((0..network.state_count()).map(label));
-    let mut figure =
-        over_time(&labels, &trajectory.times, &trajectory.probabilities, &Framing::new());
+    let mut rows = trajectory.probabilities.clone();
+    if let Some(Promise::Absolute(error)) = trajectory.promise {
+        rows.iter_mut()
+            .flatten()
+            .filter(|x| **x < Extended::new(error))
+            .for_each(|x| *x = Extended::ZERO);
+    }
+    let mut figure = over_time(&labels, &trajectory.times, &rows, &Framing::new());
+    match trajectory.promise {
+        Some(Promise::Absolute(error)) => figure
+            .notes
+            .push(format!("Probabilities under the tolerance of {error:e} are left out.")),
+        Some(_) => {}
+        None => figure.title = "Probabilities over implicit Euler steps".into(),
+    }
     if !trajectory.complete {
         figure.notes.push("The run was interrupted, and the chart is partial.".into());
     }
@@ -42,9 +55,13 @@ fn over_time(
     rows: &[Vec<Extended>],
     framing: &Framing,
 ) -> Figure {
-    let growing = matches!(times[..], [_, first, .., before, last] if last - before > 10.0 * first);
+    let mut points = Vec::from_iter(times.iter().copied().zip(rows));
+    points.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let positive = &points[points.partition_point(|point| point.0 <= 0.0)..];
+    let growing =
+        matches!(positive, [first, .., before, last] if last.0 - before.0 > 10.0 * first.0);
     let mut figure = framing.frame(Figure {
-        title: "Probabilities over implicit Euler steps".into(),
+        title: "Probabilities over time".into(),
         x_label: "time",
         y_label: "probability",
         linear_x: !growing,
@@ -64,10 +81,10 @@ fn over_time(
     let stride = times.len().div_ceil(MOST_POINTS).max(1);
     for (group, state) in states.into_iter().enumerate() {
         let pen = Pen::new(MUTED, 1.8, "none").told_apart(group);
-        let point = |(&time, row): (&f64, &Vec<Extended>)| {
+        let point = |&(time, row): &(f64, &Vec<Extended>)| {
             Some((if growing { time.log10() } else { time }, row.get(state)?.log10_abs()))
         };
-        let shown = times.iter().zip(rows).rev().step_by(stride).rev().filter_map(point);
+        let shown = points.iter().rev().step_by(stride).rev().filter_map(point);
         let points = shown.filter(|(x, y)| x.is_finite() && y.is_finite()).map(|own| (own, true));
         figure
             .series

@@ -12,10 +12,10 @@ pub(crate) struct Layout {
     pub(crate) size: Point,
 }
 
-/// Vertices of this half-width and half-height around a circle, with the root at the top.
-pub(crate) fn circle(n: usize, with_root: bool, half: Point) -> Layout {
+/// Vertices of this half-width and half-height around a circle, with the root at the top. An arc gets some more `room`.
+pub(crate) fn circle(n: usize, with_root: bool, half: Point, room: f64) -> Layout {
     let count = (n + usize::from(with_root)) as f64;
-    let radius = (16.0 * count + 30.0).max(half.0 * count / 2.2);
+    let radius = (16.0 * count + 30.0).max(half.0 * count / 2.2) + room * count / 6.0;
     let centre = (radius + half.0 + 22.0, radius + half.1 + 14.0);
     let place = |v: usize| {
         let angle = std::f64::consts::TAU * (v + usize::from(with_root)) as f64 / count;
@@ -25,11 +25,11 @@ pub(crate) fn circle(n: usize, with_root: bool, half: Point) -> Layout {
 }
 
 /// The arborescence from left to right, with a row for each leaf.
-pub(crate) fn tree(tree: &Arborescence, with_root: bool, half: Point) -> Layout {
+pub(crate) fn tree(tree: &Arborescence, with_root: bool, half: Point, room: f64) -> Layout {
     let n = tree.arcs().len();
     let mut children = vec![Vec::new(); n + 1];
     tree.arcs().iter().for_each(|arc| children[arc.source.unwrap_or(n)].push(arc.target));
-    let (column, row) = (2.0 * half.0 + 74.0, 2.0 * half.1 + 10.0);
+    let (column, row) = (2.0 * half.0 + 74.0 + room, 2.0 * half.1 + 10.0);
     let mut places = vec![(half.0 + 14.0 - if with_root { 0.0 } else { column }, 0.0); n + 1];
     let (mut order, mut stack, mut leaves) = (Vec::new(), vec![n], 0.0);
     while let Some(v) = stack.pop() {

@@ -13,11 +13,13 @@
 //! ```
 
 mod accuracy;
+mod arrows;
 mod axis;
 mod canvas;
 mod drawing;
 mod evolution;
 mod figure;
+mod fluxes;
 mod framing;
 mod layout;
 mod map;
@@ -33,6 +35,7 @@ pub use accuracy::{accuracy_chart, accuracy_figure};
 pub use drawing::{Drawing, Tree};
 pub use evolution::{evolution_chart, evolution_figure};
 pub use figure::Figure;
+pub use fluxes::fluxes_picture;
 pub use framing::{Against, Framing};
 pub use marginals::marginals_picture;
 pub use routes::routes_picture;

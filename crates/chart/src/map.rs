@@ -4,74 +4,17 @@ use std::f64::consts::TAU;
 
 use arbdet::{Arborescence, Digraph};
 
+use crate::arrows::{Stroke, Taken, along, arrow, distance, half_size};
 use crate::canvas::{Canvas, INK, MUTED, Point, px};
-use crate::text::{clipped, width};
+use crate::text::clipped;
 
 const FONT: f64 = 12.0;
 /// Beyond this many, labels would hide the arcs.
 const MOST_LABELS: usize = 70;
-
-/// How an arrow is drawn.
-#[derive(Clone, Copy)]
-pub(crate) struct Stroke {
-    pub(crate) colour: &'static str,
-    pub(crate) width: f64,
-    pub(crate) opacity: f64,
-}
-
-/// Draws a smooth line through `points`, with a head that ends at the last.
-pub(crate) fn arrow(canvas: &mut Canvas, points: &[Point], stroke: Stroke) {
-    let [first, middle @ .., tip] = points else { return };
-    let before = middle.last().unwrap_or(first);
-    let length = (before.0 - tip.0).hypot(before.1 - tip.1).max(1e-9);
-    let back = ((before.0 - tip.0) / length, (before.1 - tip.1) / length);
-    let head = (4.0 + 1.3 * stroke.width).min(0.7 * length);
-    let base = (tip.0 + back.0 * head, tip.1 + back.1 * head);
-    let text = |(x, y): Point| format!("{},{}", px(x), px(y));
-    let mut path = format!("M{}", text(*first));
-    for (at, &control) in middle.iter().enumerate() {
-        let next =
-            middle.get(at + 1).map(|next| (control.0.midpoint(next.0), control.1.midpoint(next.1)));
-        path += &format!(" Q{} {}", text(control), text(next.unwrap_or(base)));
-    }
-    path += &format!(" L{}", text(base));
-    canvas.open("g", &[("opacity", &px(stroke.opacity))]);
-    canvas.shape(
-        "path",
-        &[
-            ("d", &path),
-            ("fill", &"none"),
-            ("stroke", &stroke.colour),
-            ("stroke-width", &px(stroke.width)),
-        ],
-    );
-    let half = 1.4 + 0.85 * stroke.width;
-    let corners = [
-        *tip,
-        (base.0 + back.1 * half, base.1 - back.0 * half),
-        (base.0 - back.1 * half, base.1 + back.0 * half),
-    ];
-    canvas.shape("polygon", &[("points", &corners.map(text).join(" ")), ("fill", &stroke.colour)]);
-    canvas.close("g");
-}
-
-/// Writes a text on a white patch, centred on a point.
-pub(crate) fn tag(canvas: &mut Canvas, (x, y): Point, size: f64, text: &str, colour: &str) {
-    let half = size * width(text) / 2.0 + 2.0;
-    canvas.shape(
-        "rect",
-        &[
-            ("x", &px(x - half)),
-            ("y", &px(y - 0.6 * size)),
-            ("width", &px(2.0 * half)),
-            ("height", &px(1.2 * size)),
-            ("rx", &3),
-            ("fill", &"white"),
-            ("opacity", &0.85),
-        ],
-    );
-    canvas.text((x, y + 0.36 * size), size, "middle", text, &[("fill", &colour)]);
-}
+/// Up to this many vertices, arrows bend around them and labels avoid the arrows. More leave no room for that.
+const MOST_AVOIDED: usize = 100;
+/// How near an arrow may pass to a vertex that it does not touch.
+const CLEARANCE: f64 = 14.0;
 
 /// Where each vertex stands; the root is the last.
 #[derive(Clone, Debug)]
@@ -123,40 +66,115 @@ impl Map {
         Self { side, places: sectors.iter().map(place).collect(), below }
     }
 
+    /// The same vertices around a circle, in the order in which a walk round the tree meets them.
+    pub(crate) fn on_a_circle(self) -> Self {
+        let (n, middle) = (self.places.len() - 1, self.side / 2.0);
+        let polar = |&v: &usize| {
+            let (across, up) = (self.places[v].0 - middle, middle - self.places[v].1);
+            let radius = across.hypot(up).round() as i64;
+            (
+                if radius == 0 {
+                    -1
+                } else {
+                    (1000.0 * across.atan2(up).rem_euclid(TAU)).round() as i64
+                },
+                radius,
+            )
+        };
+        let (mut order, mut places) = (Vec::from_iter(0..n), self.places.clone());
+        order.sort_by_key(polar);
+        for (k, v) in order.into_iter().enumerate() {
+            let (sin, cos) = (TAU * k as f64 / n as f64).sin_cos();
+            places[v] = (middle + (middle - 60.0) * sin, middle - (middle - 60.0) * cos);
+        }
+        places[n] = (-self.side, -self.side);
+        Self { places, ..self }
+    }
+
     fn dot_radius(&self, vertex: usize) -> f64 {
         let least = if self.places.len() > 100 { 1.6 } else { 3.5 };
         least + 0.55 * (self.below[vertex] as f64).ln()
     }
 
-    /// An arrow between two vertices. It bends to its left, so that opposite ones stay apart. Without a
-    /// head it is a straight line.
+    /// The control point of a line that bends to its left by at least this share of its length, so that opposite ones
+    /// stay apart, and by more if it would pass through another vertex.
+    fn control(&self, (from, to): (usize, usize), least_bend: f64) -> Point {
+        let (a, b) = (self.places[from], self.places[to]);
+        let control = |bend: f64| {
+            (a.0.midpoint(b.0) + bend * (b.1 - a.1), a.1.midpoint(b.1) - bend * (b.0 - a.0))
+        };
+        let room = |bend: f64| {
+            let others = self.places.iter().filter(|&&place| place != a && place != b);
+            let points = (1..32).map(|k| along([a, control(bend), b], f64::from(k) / 32.0));
+            points
+                .flat_map(|point| others.clone().map(move |&place| -distance(point, place)))
+                .fold(-CLEARANCE, f64::max)
+        };
+        if self.places.len() > MOST_AVOIDED || room(least_bend) <= -CLEARANCE {
+            return control(least_bend);
+        }
+        let bends = [0.16, 0.24, 0.34, 0.46, 0.6].map(|bend| (bend, room(bend)));
+        control(
+            bends.into_iter().min_by(|a, b| a.1.total_cmp(&b.1)).map_or(least_bend, |best| best.0),
+        )
+    }
+
+    /// Draws an arrow between two vertices, or without a head a line, and returns its curve.
     pub(crate) fn arrow(
         &self,
         canvas: &mut Canvas,
-        (from, to): (usize, usize),
+        taken: &mut Taken,
+        ends: (usize, usize),
         stroke: Stroke,
         has_head: bool,
-    ) {
-        let (a, b) = (self.places[from], self.places[to]);
-        if !has_head {
-            let path = format!("M{},{} L{},{}", px(a.0), px(a.1), px(b.0), px(b.1));
+    ) -> [Point; 3] {
+        let (a, b) = (self.places[ends.0], self.places[ends.1]);
+        let control = self.control(ends, if has_head { 0.08 } else { 0.0 });
+        let before_end = |length: f64| {
+            let part = (length / distance(control, b).max(1e-9)).min(0.5);
+            (b.0 + part * (control.0 - b.0), b.1 + part * (control.1 - b.1))
+        };
+        if has_head {
+            arrow(canvas, &[a, control, before_end(self.dot_radius(ends.1) + 1.0)], stroke);
+        } else {
+            let [a, control, b] = [a, control, b].map(|(x, y)| format!("{},{}", px(x), px(y)));
             let (width, opacity) = (px(stroke.width), px(stroke.opacity));
-            return canvas.shape(
+            canvas.shape(
                 "path",
                 &[
-                    ("d", &path),
+                    ("d", &format!("M{a} Q{control} {b}")),
+                    ("fill", &"none"),
                     ("stroke", &stroke.colour),
                     ("stroke-width", &width),
                     ("opacity", &opacity),
                 ],
             );
         }
-        let control =
-            (a.0.midpoint(b.0) + 0.08 * (b.1 - a.1), a.1.midpoint(b.1) - 0.08 * (b.0 - a.0));
-        let short =
-            (self.dot_radius(to) / (control.0 - b.0).hypot(control.1 - b.1).max(1e-9)).min(0.5);
-        let tip = (b.0 + short * (control.0 - b.0), b.1 + short * (control.1 - b.1));
-        arrow(canvas, &[a, control, tip], stroke);
+        if self.places.len() <= MOST_AVOIDED {
+            taken.add_line((1..24).map(|k| along([a, control, b], f64::from(k) / 24.0)));
+            if has_head {
+                let half = 2.0 + 0.8 * stroke.width;
+                taken.add(before_end(self.dot_radius(ends.1) + 1.0 + half), (half, half));
+            }
+        }
+        [a, control, b]
+    }
+
+    /// Marks the vertex at which the trees start or end.
+    pub(crate) fn ring(&self, canvas: &mut Canvas, taken: &mut Taken, vertex: usize) {
+        let ((x, y), radius) = (self.places[vertex], self.dot_radius(vertex) + 4.0);
+        canvas.shape(
+            "circle",
+            &[
+                ("cx", &px(x)),
+                ("cy", &px(y)),
+                ("r", &px(radius)),
+                ("fill", &"white"),
+                ("stroke", &INK),
+                ("stroke-width", &1.6),
+            ],
+        );
+        taken.add((x, y), (radius, radius));
     }
 
     /// Draws the vertices, and labels as many as have room: the `noted` first, and then those with
@@ -164,6 +182,7 @@ impl Map {
     pub(crate) fn vertices(
         &self,
         canvas: &mut Canvas,
+        taken: &mut Taken,
         graph: &Digraph,
         with_root: bool,
         noted: &[usize],
@@ -177,26 +196,42 @@ impl Map {
                 "circle",
                 &[("cx", &px(x)), ("cy", &px(y)), ("r", &radius), ("fill", &MUTED)],
             );
+            if self.places.len() <= MOST_AVOIDED {
+                taken.add((x, y), (radius, radius));
+            }
         }
         shown.sort_by_key(|&v| std::cmp::Reverse(self.below[v]));
-        let mut taken: Vec<(usize, Point, f64)> = Vec::new();
+        let mut labelled = Vec::new();
         for &v in noted.iter().chain(&shown) {
             let label =
                 clipped(&if v == n { graph.root_label() } else { graph.label(v).into() }, 16);
-            let half = FONT * width(&label) / 2.0 + 3.0;
-            let gap = self.dot_radius(v) + 0.7 * FONT;
-            let is_free = |at: &Point| {
-                taken.iter().all(|&(other, (x, y), other_half)| {
-                    other != v
-                        && ((x - at.0).abs() > half + other_half || (y - at.1).abs() > 1.4 * FONT)
-                })
+            let ((x, y), half, gap) =
+                (self.places[v], half_size(FONT, &label), self.dot_radius(v) + 2.0);
+            let ways = [
+                (0.0, -1.0),
+                (0.0, 1.0),
+                (1.0, 0.0),
+                (-1.0, 0.0),
+                (0.9, -0.9),
+                (-0.9, -0.9),
+                (0.9, 0.9),
+                (-0.9, 0.9),
+            ];
+            let around = |gap: f64| {
+                ways.map(|(across, down)| (x + across * (gap + half.0), y + down * (gap + half.1)))
             };
-            let (x, y) = self.places[v];
-            if let Some(at) = [(x, y - gap), (x, y + gap)].into_iter().find(is_free) {
-                tag(canvas, at, FONT, &label, INK);
-                taken.push((v, at, half));
+            let is_crowded = self.places.len() > MOST_AVOIDED;
+            let places = around(gap).into_iter().chain(around(gap + 7.0)).take(if is_crowded {
+                2
+            } else {
+                16
+            });
+            if !labelled.contains(&v)
+                && taken.tag(canvas, places, (FONT, &label, INK), Taken::SOLID - 1.0)
+            {
+                labelled.push(v);
             }
-            if taken.len() == MOST_LABELS {
+            if labelled.len() == MOST_LABELS {
                 break;
             }
         }

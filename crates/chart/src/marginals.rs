@@ -2,15 +2,16 @@
 
 use arbdet::{Digraph, Extended, Marginals, RankOptions, Ranking};
 
+use crate::arrows::{Stroke, Taken};
 use crate::canvas::{COLOURS, Canvas, MUTED};
-use crate::map::{Map, Stroke};
+use crate::map::Map;
 use crate::pointing::Pointing;
 use crate::text::significant;
 
 /// Arcs with less than this share are not drawn, nor more than this many arcs.
 const LEAST_SHARE: f64 = 0.005;
 const MOST_ARCS: usize = 20_000;
-const HEADING: f64 = 56.0;
+const HEADING: f64 = 72.0;
 
 /// The digraph as SVG, with each arc as wide and as dark as its share is large. It is laid out
 /// around the arborescence of the likeliest arcs. With `flow`, arrows point against the arcs, as
@@ -45,7 +46,20 @@ pub fn marginals_picture(graph: &Digraph, marginals: &Marginals, flow: bool) -> 
     canvas.text((16.0, 24.0), 15.0, "start", &title, &[("font-weight", &"bold")]);
     let key = "Width and darkness show the share. Blue: the likeliest tree. Orange: its rivals, down to 0.5%.";
     canvas.text((16.0, 44.0), 12.0, "start", key, &[("fill", &MUTED)]);
+    let sinks = Vec::from_iter(
+        likeliest.arcs().iter().filter(|arc| arc.source.is_none()).map(|arc| arc.target),
+    );
+    let (roots, note) = match pointing {
+        Pointing::WithFlow => {
+            (sinks, "Arrows follow the rates, and the tree drains into a ringed state.")
+        }
+        Pointing::Nowhere => (Vec::new(), ""),
+        _ => (vec![n], "The root is ringed."),
+    };
+    canvas.text((16.0, 61.0), 12.0, "start", note, &[("fill", &MUTED)]);
+    let mut taken = Taken::default();
     canvas.open("g", &[("transform", &format!("translate(0 {HEADING})"))]);
+    roots.iter().for_each(|&root| map.ring(&mut canvas, &mut taken, root));
     let widest = if n > 100 { 2.0 } else { 4.5 };
     for arc in drawn.into_iter().rev().map(|id| graph.arc(id)) {
         let is_rival = !pointing.has(graph, &likeliest, &arc);
@@ -59,9 +73,15 @@ pub fn marginals_picture(graph: &Digraph, marginals: &Marginals, flow: bool) -> 
             width: 0.3 + widest * share(&arc),
             opacity: 0.08 + 0.92 * share(&arc),
         };
-        map.arrow(&mut canvas, ends, stroke, pointing.has_heads());
+        map.arrow(&mut canvas, &mut taken, ends, stroke, pointing.has_heads());
     }
-    map.vertices(&mut canvas, graph, pointing.shows_root(), &[]);
+    map.vertices(
+        &mut canvas,
+        &mut taken,
+        graph,
+        pointing.shows_root(),
+        &roots[..roots.len().min(10)],
+    );
     canvas.close("g");
     canvas.finish()
 }

@@ -4,16 +4,14 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use arbdet::{Digraph, Extended, Route};
 
+use crate::arrows::{Stroke, Taken, arrow, distance};
 use crate::canvas::{COLOURS, Canvas, INK, MUTED, Point, px};
-use crate::map::{Stroke, arrow, tag};
 use crate::text::{clipped, percent, significant, width};
 
 const MOST_ROUTES: usize = 30;
-const LAYER: f64 = 62.0;
+const LAYER: f64 = 76.0;
 const HEADING: f64 = 84.0;
 const HALF_HEIGHT: f64 = 11.0;
-/// A step with less of the weight than this has no label.
-const LEAST_LABELLED: f64 = 0.01;
 
 /// One step of some routes, between vertices that are numbered as they first appear.
 struct Hop {
@@ -115,7 +113,7 @@ pub fn routes_picture(graph: &Digraph, routes: &[Route], with_root: bool) -> Str
     let all = || own.iter().chain(ways.iter().flatten());
     let (left, right) =
         all().fold((0, 0), |(left, right), slot| (left.min(slot.1), right.max(slot.1)));
-    let lane_width = 2.0 * half_width + 50.0;
+    let lane_width = 2.0 * half_width + 90.0;
     let span = (right - left) as f64 * lane_width;
     let page = (span + lane_width + 30.0).max(560.0);
     let place = |&(layer, lane): &Slot| -> Point {
@@ -133,24 +131,57 @@ pub fn routes_picture(graph: &Digraph, routes: &[Route], with_root: bool) -> Str
         count => format!("The {count} heaviest routes hold {}", percent(captured)),
     };
     canvas.text((16.0, 24.0), 15.0, "start", &title, &[("font-weight", &"bold")]);
-    let key = "A step shows the share of these routes that take it. Blue: the heaviest of them.";
+    let key =
+        "A step shows the summed share of these routes that take it. Blue: the heaviest of them.";
     canvas.text((16.0, 44.0), 12.0, "start", key, &[("fill", &MUTED)]);
-    let mut tags = Vec::new();
+    let (mut tags, mut taken) = (Vec::new(), Taken::default());
+    own.iter().for_each(|slot| taken.add(place(slot), (half_width, HALF_HEIGHT)));
     for (step, way) in steps.iter().zip(&ways).rev() {
         let (from, to) = (place(&own[step.ends.0]), place(&own[step.ends.1]));
         let points = course(from, way.iter().map(place).collect(), to, half_width);
         let part = (step.share / captured).to_f64_lossy();
         let colour = COLOURS[usize::from(!step.is_in_first)];
         arrow(&mut canvas, &points, Stroke { colour, width: 0.6 + 9.0 * part, opacity: 0.9 });
-        let at = (0.55 * points[0].0 + 0.45 * points[1].0, 0.55 * points[0].1 + 0.45 * points[1].1);
-        let text = format!("{}%", significant(step.share * 100.0, 3));
-        tags.extend((part >= LEAST_LABELLED).then_some((at, text)));
+        let (before, tip) = (points[points.len() - 2], points[points.len() - 1]);
+        let head = 3.0 + 5.0 * part;
+        taken.add(between(tip, before, head / distance(tip, before).max(head)), (head, head));
+        tags.push((points, share_text(step.share), colour));
     }
-    tags.iter().for_each(|(at, text)| tag(&mut canvas, *at, 10.5, text, INK));
+    for (points, text, colour) in tags.iter().rev() {
+        // Where a line runs through the middle of two of its points, or near its ends.
+        let stretch = |(k, pair): (usize, &[Point])| {
+            let parts: &[f64] = if k == 0 { &[0.42, 0.3, 0.55, 0.2, 0.68] } else { &[0.5] };
+            Vec::from_iter(parts.iter().map(|&part| between(pair[0], pair[1], part)))
+        };
+        // A step that passes a layer has a place of its own there.
+        let straight = |three: &[Point]| (three[0].0 == three[2].0).then_some(three[1]);
+        let passed = points.windows(3).filter_map(straight);
+        taken.tag(
+            &mut canvas,
+            passed.chain(points.windows(2).enumerate().flat_map(stretch)),
+            (10.5, text, colour),
+            f64::INFINITY,
+        );
+    }
     own.iter()
         .zip(&labels)
         .for_each(|(slot, label)| vertex(&mut canvas, place(slot), half_width, label));
     canvas.finish()
+}
+
+fn between(a: Point, b: Point, part: f64) -> Point {
+    (a.0 + part * (b.0 - a.0), a.1 + part * (b.1 - a.1))
+}
+
+/// Three digits of a share, or of what it lacks, so that it says 100% only if it is all.
+fn share_text(share: Extended) -> String {
+    match 1.0 - share.to_f64_lossy() {
+        ..1e-13 => "100%".into(),
+        lacking => format!(
+            "{}%",
+            significant(share * 100.0, 3.max(2 - lacking.log10().floor() as i32) as usize)
+        ),
+    }
 }
 
 /// The points of an arrow from the rim of one vertex to that of another.

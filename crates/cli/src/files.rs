@@ -96,15 +96,20 @@ pub fn write_text(path: &Path, text: &str) -> Outcome {
 }
 
 pub fn write_csv(path: &Path, rows: impl Iterator<Item = Vec<String>>) -> Outcome {
+    write_records(path, |writer| rows.into_iter().try_for_each(|row| writer.write_record(row)))
+}
+
+pub fn write_records(
+    path: &Path,
+    records: impl FnOnce(&mut csv::Writer<&mut dyn Write>) -> csv::Result<()>,
+) -> Outcome {
     write(path, |out| {
         let mut writer = csv::Writer::from_writer(out);
         // The writer wraps a failure to write, whose kind tells a closed pipe from a full disk.
-        rows.into_iter().try_for_each(|row| writer.write_record(row)).map_err(
-            |error| match error.into_kind() {
-                csv::ErrorKind::Io(error) => error,
-                other => io::Error::other(format!("{other:?}")),
-            },
-        )?;
+        records(&mut writer).map_err(|error| match error.into_kind() {
+            csv::ErrorKind::Io(error) => error,
+            other => io::Error::other(format!("{other:?}")),
+        })?;
         writer.flush()
     })
 }

@@ -6,9 +6,12 @@ use arbdet::Extended;
 use arbdet_chart::{percent, significant};
 
 use crate::args::Csv;
-use crate::failure::Outcome;
+use crate::failure::{Failure, Outcome};
 use crate::session::Session;
 use crate::{files, report};
+
+/// Without `-k`, a report for a person has this many rows of a ranked table.
+pub const SHOWN_ROWS: u64 = 50;
 
 /// CSV has every digit of a number, and a person sees some.
 #[derive(Clone)]
@@ -56,6 +59,19 @@ impl Csv {
         files::check([&self.csv], inputs, session.json)
     }
 
+    /// The same, where routes or trees may follow the table. Those have no place in a CSV on standard output.
+    pub fn check_beside(
+        &self,
+        explain: Option<u64>,
+        input: &PathBuf,
+        session: &Session,
+    ) -> Outcome {
+        if explain.is_some() && files::take_the_report([&self.csv]) {
+            return Err(Failure::usage("--explain and --csv - cannot both have standard output"));
+        }
+        self.check(std::slice::from_ref(input), session)
+    }
+
     /// Whether a report for a person is wanted: the output is neither JSON nor the CSV itself.
     pub fn leaves_report(&self, session: &Session) -> bool {
         !session.json && !files::take_the_report([&self.csv])
@@ -78,13 +94,11 @@ impl<R: Iterator<Item = Vec<Cell>> + Clone> Table<R> {
     /// The same, and prints the table if there is room for a report.
     pub fn show(self, csv: &Csv, session: &mut Session) -> Outcome {
         self.write_csv(csv)?;
-        if csv.leaves_report(session) {
-            let rows = self.rows.map(|row| row.into_iter().map(Cell::shown).collect());
-            report::table(
-                session.out(),
-                &Vec::from_iter(std::iter::once(self.header).chain(rows)),
-            )?;
-        }
-        Ok(())
+        if csv.leaves_report(session) { self.print(session) } else { Ok(()) }
+    }
+
+    pub fn print(self, session: &mut Session) -> Outcome {
+        let rows = self.rows.map(|row| row.into_iter().map(Cell::shown).collect());
+        Ok(report::table(session.out(), &Vec::from_iter(std::iter::once(self.header).chain(rows)))?)
     }
 }

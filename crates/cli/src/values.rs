@@ -31,6 +31,13 @@ pub fn positive(text: &str) -> Result<f64, String> {
     step(text).map(|number| number.to_f64())
 }
 
+pub fn time(text: &str) -> Result<f64, String> {
+    let time = text.trim().parse::<Number>().map(|number| number.to_f64());
+    time.ok()
+        .filter(|&time| time >= 0.0)
+        .ok_or_else(|| "expected a number that is not negative".into())
+}
+
 /// The two ends of an axis, such as `1e-12,1`.
 pub fn limits(text: &str) -> Result<(f64, f64), String> {
     let ends = text.split_once(',').map(|(low, high)| (low.trim().parse(), high.trim().parse()));

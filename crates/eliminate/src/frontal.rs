@@ -55,9 +55,20 @@ pub fn count(plan: &Plan, graph: &Digraph, control: &Control) -> Result<Extended
 /// # Errors
 /// As [`total_weight`].
 pub fn null_vector(plan: &Plan, graph: &Digraph, control: &Control) -> Result<Vec<Extended>> {
-    let mut x = vec![Extended::ZERO; graph.vertex_count()];
-    eliminate(plan, graph, weights(graph), Keep::Upper, control)?.solve_with(&mut x, false);
-    Ok(x)
+    Ok(eliminate(plan, graph, weights(graph), Keep::Upper, control)?.null_vector())
+}
+
+/// The same with these weights, one for each arc.
+///
+/// # Errors
+/// As [`total_weight`].
+pub fn null_vector_with(
+    plan: &Plan,
+    graph: &Digraph,
+    weights: &[Extended],
+    control: &Control,
+) -> Result<Vec<Extended>> {
+    Ok(eliminate(plan, graph, weights, Keep::Upper, control)?.null_vector())
 }
 
 /// Factors the matrix of the digraph's |weights|, and keeps the factors.

@@ -45,8 +45,11 @@ mod wide;
 pub use bound::log_error;
 pub use complex::{ComplexTotals, PHASES, Turned};
 pub use escape::{LANES, Lanes, arc_escapes, front_escapes, lane_escapes, lane_log_totals};
-pub use frontal::{count, factor, factor_with, null_vector, total_weight, total_with};
+pub use frontal::{
+    count, factor, factor_with, null_vector, null_vector_with, total_weight, total_with,
+};
 pub use reduction::{MOST_KEPT, Reducer, Reduction, first_of_two_ends};
 pub use repeated::Repeated;
 pub use sensitivity::shares_in_reverse;
 pub use solve::Factors;
+pub use wide::{add_wide_product as add_product, sum_of_products};

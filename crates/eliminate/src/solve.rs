@@ -163,6 +163,12 @@ impl Factors {
         }
     }
 
+    pub(crate) fn null_vector(&self) -> Vec<Extended> {
+        let mut x = vec![Extended::ZERO; self.places.len()];
+        self.solve_with(&mut x, false);
+        x
+    }
+
     /// Where a pivot is zero, its unknown is set to a positive number.
     pub(crate) fn solve_with(&self, b: &mut [Extended], forward: bool) {
         let places = &self.places;

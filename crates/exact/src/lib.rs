@@ -57,6 +57,11 @@ impl Exact {
     }
 }
 
+/// The fraction, for further arithmetic.
+pub fn into_ratio(exact: Exact) -> RBig {
+    exact.0
+}
+
 impl fmt::Display for Exact {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Display::fmt(&self.0, f)

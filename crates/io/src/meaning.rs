@@ -31,7 +31,7 @@ pub(crate) fn settle(
         ));
     }
     let has_values = extras.names.iter().flatten().all(|name| name.has_value);
-    if meaning == Meaning::Rates && !options.undirected && has_values {
+    if meaning == Meaning::Rates && !(options.undirected || options.scored) && has_values {
         let way_back = if is_by_corner {
             Some("mend its corner")
         } else {

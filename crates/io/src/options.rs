@@ -105,6 +105,8 @@ impl ReadOptions {
 
     /// Reads the numbers of arcs or edges as [scores](arbdet_rules::Interpretation::scored) that only rank the
     /// trees. Zero is then a score like any other, and either infinity is no arc.
+    ///
+    /// Rates are then natural logarithms, and -inf is no transition.
     #[must_use]
     pub fn scored(self, scored: bool) -> Self {
         Self { scored, ..self }
@@ -178,9 +180,20 @@ impl ReadOptions {
         Self { meaning, has_edges, undirected: self.undirected || has_edges, ..self.clone() }
     }
 
+    /// The meaning whose rules the numbers follow. Logarithms of rates are like scores.
+    #[inline]
+    pub(crate) fn numbers(&self) -> Meaning {
+        if self.scored && self.meaning == Meaning::Rates { Meaning::Scores } else { self.meaning }
+    }
+
+    /// Whether the numbers only rank the trees.
+    fn only_ranks(&self) -> bool {
+        self.scored && self.meaning != Meaning::Rates
+    }
+
     pub(crate) fn infinities(&self) -> Infinities {
-        match self.meaning {
-            Meaning::Scores if self.scored => Infinities::Both,
+        match self.numbers() {
+            Meaning::Scores if self.only_ranks() => Infinities::Both,
             Meaning::Scores => Infinities::Negative,
             _ => Infinities::Neither,
         }
@@ -189,7 +202,7 @@ impl ReadOptions {
     /// Whether a cell with this number stands for nothing.
     #[inline]
     pub(crate) fn is_absent(&self, x: f64) -> bool {
-        self.meaning.is_absent(x) || (self.scored && x == f64::INFINITY)
+        self.numbers().is_absent(x) || (self.only_ranks() && x == f64::INFINITY)
     }
 
     /// Whether a line may be just two labels.
@@ -232,7 +245,7 @@ impl ReadOptions {
         x: &Number,
         labels: impl FnOnce() -> (String, String),
     ) -> Outcome<()> {
-        if self.meaning != Meaning::Rates || x.to_f64() >= 0.0 {
+        if self.numbers() != Meaning::Rates || x.to_f64() >= 0.0 {
             return Ok(());
         }
         Err(self.negative_rate(x.to_f64(), labels()))

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use arbdet_core::engine::arcs::{sources, span};
 use arbdet_core::engine::matrix::restricted;
 use arbdet_core::engine::rounding::sum_as_written;
 use arbdet_core::{Control, Digraph, Error, Extended, Network, Number, Result};
@@ -50,25 +51,91 @@ pub fn equilibrium(
     control: &Control,
 ) -> Result<Vec<Extended>> {
     let mut probabilities = vec![Extended::ZERO; network.state_count()];
-    for (states, share) in groups(network, clusters)?.into_iter().filter(|&(_, share)| share > 0.0)
-    {
-        let group = part(network.digraph(), &states);
-        let classes = classes_of(&group);
-        let [class] = &classes[..] else {
-            let labels = |class: &Vec<usize>| {
-                class.iter().map(|&state| group.label(state).into_owned()).collect()
-            };
-            return Err(Error::ClosedClasses(classes.iter().map(labels).collect()));
-        };
-        let closed = part(&group, class);
-        let weights = eliminate::null_vector(&Plan::new(&closed, control)?, &closed, control)?;
-        let total: Extended = weights.iter().copied().sum();
-        class
-            .iter()
-            .zip(weights)
-            .for_each(|(&state, weight)| probabilities[states[state]] = weight / total * share);
-    }
+    Settling::new(network.digraph(), clusters, control)?.settle(
+        None,
+        &mut probabilities,
+        control,
+    )?;
     Ok(probabilities)
+}
+
+/// What an equilibrium needs to know of the transitions, whatever their rates.
+pub(crate) struct Settling<'g> {
+    classes: Vec<Class<'g>>,
+}
+
+/// The closed class of one cluster.
+struct Class<'g> {
+    states: Vec<usize>,
+    share: f64,
+    graph: Cow<'g, Digraph>,
+    plan: Plan,
+    /// The place of each of its arcs among the network's, unless it has them all.
+    arcs: Option<Vec<usize>>,
+}
+
+impl<'g> Settling<'g> {
+    pub(crate) fn new(
+        network: &'g Digraph,
+        clusters: &[Cluster],
+        control: &Control,
+    ) -> Result<Self> {
+        let class = |(states, share): (Vec<usize>, f64)| {
+            let group = part(network, &states);
+            let classes = classes_of(&group);
+            let [class] = &classes[..] else {
+                let labels = |class: &Vec<usize>| {
+                    class.iter().map(|&state| group.label(state).into_owned()).collect()
+                };
+                return Err(Error::ClosedClasses(classes.iter().map(labels).collect()));
+            };
+            let states = Vec::from_iter(class.iter().map(|&place| states[place]));
+            let graph = part(network, &states);
+            let is_inner =
+                |&arc: &usize| states.binary_search(&(sources(network)[arc] as usize)).is_ok();
+            let inner =
+                || states.iter().flat_map(|&state| span(network, state)).filter(is_inner).collect();
+            let arcs = matches!(graph, Cow::Owned(_)).then(inner);
+            Ok(Class { plan: Plan::new(&graph, control)?, states, share, graph, arcs })
+        };
+        let holding = groups(network, clusters)?.into_iter().filter(|&(_, share)| share > 0.0);
+        Ok(Self { classes: holding.map(class).collect::<Result<_>>()? })
+    }
+
+    pub(crate) fn into_owned(self) -> Settling<'static> {
+        let owned = |class: Class<'_>| {
+            let Class { states, share, graph, plan, arcs } = class;
+            Class { states, share, graph: Cow::Owned(graph.into_owned()), plan, arcs }
+        };
+        Settling { classes: self.classes.into_iter().map(owned).collect() }
+    }
+
+    /// Fills in the probabilities that are not 0, for the network's own rates or for these: one for each of its arcs.
+    pub(crate) fn settle(
+        &self,
+        rates: Option<&[Extended]>,
+        probabilities: &mut [Extended],
+        control: &Control,
+    ) -> Result<()> {
+        for Class { states, share, graph, plan, arcs } in &self.classes {
+            let weights = match (rates, arcs) {
+                (None, _) => eliminate::null_vector(plan, graph, control)?,
+                (Some(rates), None) => eliminate::null_vector_with(plan, graph, rates, control)?,
+                (Some(rates), Some(arcs)) => eliminate::null_vector_with(
+                    plan,
+                    graph,
+                    &Vec::from_iter(arcs.iter().map(|&arc| rates[arc])),
+                    control,
+                )?,
+            };
+            let total: Extended = weights.iter().copied().sum();
+            states
+                .iter()
+                .zip(weights)
+                .for_each(|(&state, weight)| probabilities[state] = weight / total * *share);
+        }
+        Ok(())
+    }
 }
 
 /// The digraph whose arborescences are the trees that drain into `state`, within its cluster.
@@ -78,7 +145,7 @@ pub fn equilibrium(
 /// # Errors
 /// If `state` is out of range, or the clusters are not valid.
 pub fn draining_into(network: &Network, clusters: &[Cluster], state: usize) -> Result<Digraph> {
-    let groups = groups(network, clusters)?;
+    let groups = groups(network.digraph(), clusters)?;
     match groups.iter().find_map(|(states, _)| Some((states, states.binary_search(&state).ok()?))) {
         Some((states, place)) => part(network.digraph(), states).rooted_at(place),
         None => Err(no_state(state, network)),
@@ -86,7 +153,11 @@ pub fn draining_into(network: &Network, clusters: &[Cluster], state: usize) -> R
 }
 
 pub(crate) fn no_state(state: usize, network: &Network) -> Error {
-    Error::Invalid(format!("index {state} is out of range for {} states", network.state_count()))
+    out_of_range(state, network.state_count())
+}
+
+fn out_of_range(state: usize, n: usize) -> Error {
+    Error::Invalid(format!("index {state} is out of range for {n} states"))
 }
 
 fn part<'g>(graph: &'g Digraph, states: &[usize]) -> Cow<'g, Digraph> {
@@ -98,25 +169,25 @@ fn part<'g>(graph: &'g Digraph, states: &[usize]) -> Cow<'g, Digraph> {
 }
 
 /// Each cluster and then the other states, ascending, with their shares.
-fn groups(network: &Network, clusters: &[Cluster]) -> Result<Vec<(Vec<usize>, f64)>> {
-    let (mut taken, mut groups) = (vec![false; network.state_count()], Vec::new());
+fn groups(network: &Digraph, clusters: &[Cluster]) -> Result<Vec<(Vec<usize>, f64)>> {
+    let (mut taken, mut groups) = (vec![false; network.vertex_count()], Vec::new());
     let mut terms = vec![Number::from(1)];
     for Cluster { states, share } in clusters {
         for &state in states {
             if std::mem::replace(
-                taken.get_mut(state).ok_or_else(|| no_state(state, network))?,
+                taken.get_mut(state).ok_or_else(|| out_of_range(state, network.vertex_count()))?,
                 true,
             ) {
                 return Err(Error::Invalid(format!(
                     "state {} is named twice in the clusters",
-                    network.digraph().label(state)
+                    network.label(state)
                 )));
             }
         }
         let first =
             states.first().ok_or_else(|| Error::Invalid("a cluster has no states".into()))?;
         if !(0.0..=1.0).contains(&share.to_f64()) {
-            let (label, share) = (network.digraph().label(*first), share.to_f64());
+            let (label, share) = (network.label(*first), share.to_f64());
             return Err(Error::Invalid(format!(
                 "the cluster of {label} has the share {share}, and shares lie from 0 to 1"
             )));

@@ -1,11 +1,9 @@
 //! Implicit Euler steps with rates that change.
 
-use arbdet_core::engine::arcs::{sources, span};
-use arbdet_core::{Control, Digraph, Error, Extended, Network, Result};
-use arbdet_order::Plan;
+use arbdet_core::{Control, Error, Network, Result};
 
-use super::absorbing::transitions;
 use super::evolve::{Schedule, Trajectory};
+use super::stepper::Stepper;
 use super::varying::VaryingRates;
 
 /// A trajectory that is taken one step at a time, each with its own rates.
@@ -16,10 +14,7 @@ use super::varying::VaryingRates;
 pub struct Evolution {
     schedule: Schedule,
     trajectory: Trajectory,
-    /// The digraph of a step with every transition so far, and its plan.
-    pattern: Digraph,
-    plan: Plan,
-    orderings: usize,
+    stepper: Stepper,
 }
 
 impl Evolution {
@@ -35,14 +30,7 @@ impl Evolution {
         control: &Control,
     ) -> Result<Self> {
         let trajectory = Trajectory::starting(network, start, schedule, control)?;
-        let pattern = network.step_digraph(1)?;
-        Ok(Self {
-            schedule,
-            trajectory,
-            plan: Plan::new(&pattern, control)?,
-            pattern,
-            orderings: 1,
-        })
+        Ok(Self { schedule, trajectory, stepper: Stepper::new(network, control)? })
     }
 
     /// The time at which the next step ends, whose rates it needs. `None` after the last step.
@@ -52,7 +40,7 @@ impl Evolution {
 
     /// How many times an order of elimination has been found.
     pub fn orderings(&self) -> usize {
-        self.orderings
+        self.stepper.orderings
     }
 
     /// Takes the next step with these rates.
@@ -63,56 +51,15 @@ impl Evolution {
     pub fn step(&mut self, rates: &Network, control: &Control) -> Result<()> {
         let (dt, time) = (self.schedule.next_step(&self.trajectory.times))
             .ok_or_else(|| Error::Invalid("the schedule has no step left".into()))?;
-        let (n, given) = (self.pattern.vertex_count(), rates.state_count());
-        if given != n {
-            return Err(Error::Invalid(format!(
-                "the rates at time {time} have {given} states, and the first had {n}"
-            )));
-        }
+        self.stepper.check_states(rates, time)?;
         self.schedule.report(&self.trajectory.times, control)?;
-        let weights = match self.weights(rates.digraph(), dt) {
-            Some(weights) => weights,
-            None => {
-                self.widen(rates.digraph(), control)?;
-                self.weights(rates.digraph(), dt).expect("the pattern has every transition")
-            }
-        };
-        let factors = arbdet_eliminate::factor_with(&self.plan, &self.pattern, &weights, control)?;
-        self.trajectory.advance(&factors, time);
+        self.trajectory.advance(&self.stepper.factor(rates, dt, control)?, time);
         Ok(())
     }
 
     /// The steps so far.
     pub fn into_trajectory(self) -> Trajectory {
         Trajectory { complete: self.next_time().is_none(), ..self.trajectory }
-    }
-
-    /// The weight of each arc of the pattern in a step, unless it lacks one of the transitions.
-    fn weights(&self, rates: &Digraph, dt: f64) -> Option<Vec<Extended>> {
-        let (mut weights, dt) = (vec![Extended::ZERO; self.pattern.arc_count()], Extended::new(dt));
-        for state in 0..rates.vertex_count() {
-            // Both lists ascend, and the pattern's ends in the root arc.
-            let mut arcs = span(&self.pattern, state);
-            weights[arcs.end - 1] = Extended::ONE;
-            for (to, rate) in transitions(rates, state) {
-                arcs.start =
-                    arcs.clone().find(|&arc| sources(&self.pattern)[arc] as usize == to)?;
-                weights[arcs.start] += dt * rate;
-            }
-        }
-        Some(weights)
-    }
-
-    fn widen(&mut self, rates: &Digraph, control: &Control) -> Result<()> {
-        let all = self.pattern.arcs().chain(rates.arcs());
-        let mut arcs: Vec<_> = all.map(|arc| (arc.target, arc.source)).collect();
-        arcs.sort_unstable();
-        arcs.dedup();
-        let arcs = arcs.into_iter().map(|(target, source)| (source, target, 1.0));
-        let pattern = Digraph::from_arcs(rates.vertex_count(), arcs)?;
-        (self.plan, self.pattern) = (Plan::new(&pattern, control)?, pattern);
-        self.orderings += 1;
-        Ok(())
     }
 
     fn run(

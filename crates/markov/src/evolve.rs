@@ -2,10 +2,11 @@
 
 use arbdet_core::{Control, Error, Extended, Network, Result};
 use arbdet_eliminate::Factors;
-use arbdet_order::Plan;
 
+use super::course::Promise;
 use super::equilibrium::no_state;
-use super::propagator::{Propagator, check_step};
+use super::propagator::check_step;
+use super::stepper::{Stepper, advance, normalise};
 
 /// The lengths of the steps of [`evolve`].
 #[derive(Clone, Copy, Debug)]
@@ -69,15 +70,36 @@ impl Schedule {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Trajectory {
-    /// The times, from 0.
+    /// The times: from 0 for fixed steps, and otherwise those that were asked for.
     pub times: Vec<f64>,
     /// One row for each time, with one probability for each state.
     pub probabilities: Vec<Vec<Extended>>,
     /// False if the hook stopped it before the last step.
     pub complete: bool,
+    /// How close it is to the truth. Fixed steps promise nothing: see [`Self::step_error`].
+    pub promise: Option<Promise>,
+    pub(crate) has_faint: bool,
 }
 
 impl Trajectory {
+    /// A relative promise holds for probabilities down to 10 to this power.
+    pub const LEAST_LOG10: f64 = -4000.0;
+
+    /// What a person should be told, if some probability is too small for a relative promise. A rounding of a rate
+    /// moves e^(−kt) by kt roundings, so no method in doubles could keep it.
+    pub fn warning(&self) -> Option<String> {
+        self.has_faint.then(|| format!(
+            "some probabilities are under 1e{}; their logarithms keep about 14 digits, and one under 1e-100000000000 may be given as 0",
+            Self::LEAST_LOG10
+        ))
+    }
+
+    /// Fixed steps that were stored: their times from 0, and a row for each.
+    #[doc(hidden)]
+    pub fn of_steps(times: Vec<f64>, probabilities: Vec<Vec<Extended>>) -> Self {
+        Self { times, probabilities, complete: true, promise: None, has_faint: false }
+    }
+
     /// Time 0, with room in the budget for all of `schedule`.
     pub(super) fn starting(
         network: &Network,
@@ -89,14 +111,13 @@ impl Trajectory {
         control.check_memory("the trajectory", (schedule.steps as f64 + 1.0) * each_time)?;
         schedule.check()?;
         let probabilities = vec![starting_probabilities(network, start)?];
-        Ok(Self { times: vec![0.0], probabilities, complete: true })
+        Ok(Self::of_steps(vec![0.0], probabilities))
     }
 
     /// Adds the step with these factors, which ends at `time`.
     pub(super) fn advance(&mut self, factors: &Factors, time: f64) {
         let mut probabilities = self.probabilities[self.times.len() - 1].clone();
-        factors.solve(&mut probabilities);
-        normalise(&mut probabilities);
+        advance(factors, &mut probabilities);
         self.times.push(time);
         self.probabilities.push(probabilities);
     }
@@ -105,7 +126,7 @@ impl Trajectory {
 /// Takes implicit Euler steps from `start`, a list of `(state, probability)` that sums to 1.
 ///
 /// Equal steps are factored once, and growing steps once each. Every probability keeps a small
-/// relative error, but the scheme itself is only first-order accurate in the step.
+/// relative error, but the scheme itself is only first-order accurate in the step: [`course`](crate::course()) is exact.
 ///
 /// ```
 /// use arbdet_core::{Control, Network};
@@ -126,16 +147,15 @@ pub fn evolve(
     control: &Control,
 ) -> Result<Trajectory> {
     let mut trajectory = Trajectory::starting(network, start, schedule, control)?;
-    let unit = network.step_digraph(1)?;
-    let (plan, mut propagator) = (Plan::new(&unit, control)?, None);
+    let (mut stepper, mut factors) = (Stepper::new(network, control)?, None);
     let mut take_steps = || {
         while let Some((dt, time)) = schedule.next_step(&trajectory.times) {
             schedule.report(&trajectory.times, control)?;
-            let current = match propagator.take().filter(|_| schedule.growth == 1.0) {
+            let current = match factors.take().filter(|_| schedule.growth == 1.0) {
                 Some(current) => current,
-                None => Propagator::with_plan(&unit, &plan, dt, control)?,
+                None => stepper.factor(network, dt, control)?,
             };
-            trajectory.advance(&propagator.insert(current).factors, time);
+            trajectory.advance(factors.insert(current), time);
         }
         Ok(())
     };
@@ -145,7 +165,10 @@ pub fn evolve(
     }
 }
 
-fn starting_probabilities(network: &Network, start: &[(usize, f64)]) -> Result<Vec<Extended>> {
+pub(crate) fn starting_probabilities(
+    network: &Network,
+    start: &[(usize, f64)],
+) -> Result<Vec<Extended>> {
     let mut probabilities = vec![Extended::ZERO; network.state_count()];
     for &(state, probability) in start {
         let slot = probabilities.get_mut(state).ok_or_else(|| no_state(state, network))?;
@@ -165,9 +188,4 @@ fn starting_probabilities(network: &Network, start: &[(usize, f64)]) -> Result<V
     }
     normalise(&mut probabilities);
     Ok(probabilities)
-}
-
-fn normalise(probabilities: &mut [Extended]) {
-    let sum: Extended = probabilities.iter().copied().sum();
-    probabilities.iter_mut().for_each(|probability| *probability = *probability / sum);
 }

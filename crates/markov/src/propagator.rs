@@ -1,8 +1,9 @@
 //! One implicit Euler step of a rate network.
 
-use arbdet_core::{Control, Digraph, Error, Extended, Network, Result};
-use arbdet_eliminate::{self as eliminate, Factors};
-use arbdet_order::Plan;
+use arbdet_core::{Control, Error, Extended, Network, Result};
+use arbdet_eliminate::Factors;
+
+use crate::stepper::Stepper;
 
 /// One implicit Euler step, (I + Λ·dt)⁻¹, factored once for any number of uses.
 ///
@@ -24,7 +25,7 @@ use arbdet_order::Plan;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Propagator {
-    pub(super) factors: Factors,
+    factors: Factors,
     states: usize,
 }
 
@@ -34,28 +35,9 @@ impl Propagator {
     /// # Errors
     /// If `dt` is not positive and finite, or `control` cancels or its memory budget is too small.
     pub fn new(network: &Network, dt: f64, control: &Control) -> Result<Self> {
-        let unit = network.step_digraph(1)?;
-        Self::with_plan(&unit, &Plan::new(&unit, control)?, dt, control)
-    }
-
-    /// `unit` is the digraph of I + Λ.
-    pub(super) fn with_plan(
-        unit: &Digraph,
-        plan: &Plan,
-        dt: f64,
-        control: &Control,
-    ) -> Result<Self> {
         check_step(dt)?;
-        let weight = |arc: arbdet_core::Arc| {
-            arc.source.map_or(Extended::ONE, |_| Extended::new(arc.weight) * dt)
-        };
-        let factors = eliminate::factor_with(
-            plan,
-            unit,
-            &unit.arcs().map(weight).collect::<Vec<_>>(),
-            control,
-        )?;
-        Ok(Self { factors, states: unit.vertex_count() })
+        let factors = Stepper::new(network, control)?.factor(network, dt, control)?;
+        Ok(Self { factors, states: network.state_count() })
     }
 
     /// Advances the probabilities by one step.

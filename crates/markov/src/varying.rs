@@ -158,12 +158,18 @@ impl VaryingRates {
         })
     }
 
-    /// What a person should know, if a transition is missing at some listed times: it may have been
-    /// meant to be zero there.
-    pub fn warning(&self) -> Option<String> {
+    /// Rising, and each once.
+    pub(crate) fn listed_times(&self) -> Vec<f64> {
         let mut times: Vec<f64> = self.knots.iter().map(|knot| knot.time).collect();
         times.sort_by(f64::total_cmp);
         times.dedup();
+        times
+    }
+
+    /// What a person should know, if a transition is missing at some listed times: it may have been
+    /// meant to be zero there.
+    pub fn warning(&self) -> Option<String> {
+        let times = self.listed_times();
         let own =
             self.knots.chunk_by(|a, b| a.ends == b.ends).find(|own| own.len() < times.len())?;
         let (from, to) = (self.states.label(own[0].ends.0), self.states.label(own[0].ends.1));

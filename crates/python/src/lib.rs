@@ -9,6 +9,7 @@ mod arrival;
 mod convert;
 mod curves;
 mod determinants;
+mod evolution;
 mod explaining;
 mod figures;
 mod formulas;
@@ -50,6 +51,8 @@ mod _native {
         slogdet_of_array, slogdet_of_stack,
     };
     #[pymodule_export]
+    use crate::evolution::{Evolution, Schedule, Times, VaryingRates, course, evolve, step_error};
+    #[pymodule_export]
     use crate::explaining::{marginals, routes, sample, total_weight};
     #[pymodule_export]
     use crate::figures::{Figure, Framing, curves_figure, evolution_figure};
@@ -61,7 +64,7 @@ mod _native {
     use crate::kept::Dominant;
     #[pymodule_export]
     use crate::networks::{
-        Cluster, Evolution, Schedule, VaryingRates, coefficients, equilibrium, evolve,
+        Cluster, coefficients, doubtful_table, equilibria, equilibrium, equilibrium_of_logs, fluxes,
     };
     #[pymodule_export]
     use crate::number::ExtendedBase;

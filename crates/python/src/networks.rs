@@ -1,12 +1,14 @@
-//! Rate networks.
+//! Rate networks at equilibrium, and the coefficients of a step.
 
-use arbdet::Exact;
-use numpy::PyReadonlyArray1;
+use arbdet::faer::MatRef;
+use arbdet::io::rules::engine::check_dense;
+use arbdet::{Exact, Extended, Flux, RateStack};
+use numpy::{PyArray1, PyReadonlyArray1, PyReadonlyArray3, PyUntypedArrayMethods};
 use pyo3::prelude::*;
+use rayon::prelude::*;
 
 use crate::convert::{Arrays, arrays};
 use crate::graph::{Graph, entries_of};
-use crate::run::{guarded, raise};
 use crate::settings::Settings;
 
 #[pyclass(frozen, module = "arbdet._native")]
@@ -20,6 +22,10 @@ impl Cluster {
     }
 }
 
+fn unwrapped(clusters: &[PyRef<'_, Cluster>]) -> Vec<arbdet::Cluster> {
+    clusters.iter().map(|cluster| cluster.0.clone()).collect()
+}
+
 #[pyfunction]
 pub fn equilibrium<'py>(
     py: Python<'py>,
@@ -27,126 +33,106 @@ pub fn equilibrium<'py>(
     clusters: Vec<PyRef<'py, Cluster>>,
     settings: &Settings,
 ) -> PyResult<Arrays<'py>> {
-    let clusters: Vec<_> = clusters.iter().map(|cluster| cluster.0.clone()).collect();
+    let clusters = unwrapped(&clusters);
     Ok(arrays(
         py,
         settings.run(py, |control| arbdet::equilibrium(graph.network()?, &clusters, control))?,
     ))
 }
 
-#[derive(IntoPyObject)]
-pub struct Trajectory<'py> {
-    times: Vec<f64>,
-    probabilities: Arrays<'py>,
+/// `cells` has the shape (count, n, n).
+#[pyfunction]
+pub fn equilibria<'py>(
+    py: Python<'py>,
+    cells: PyReadonlyArray3<'_, f64>,
+    are_logs: bool,
+    clusters: Vec<PyRef<'py, Cluster>>,
+    settings: &Settings,
+) -> PyResult<Arrays<'py>> {
+    let (n, cells, clusters) = (cells.shape()[2], cells.as_slice()?, unwrapped(&clusters));
+    let found = settings.run(py, |control| {
+        arbdet::equilibria(RateStack::new(cells, n)?.logarithms(are_logs), &clusters, control)
+    })?;
+    Ok(arrays(py, found))
 }
 
-fn trajectory(py: Python<'_>, found: arbdet::Trajectory) -> Trajectory<'_> {
-    Trajectory {
-        times: found.times,
-        probabilities: arrays(py, found.probabilities.into_iter().flatten()),
-    }
-}
-
-#[pyclass(frozen, module = "arbdet._native")]
-pub struct Schedule(arbdet::Schedule);
-
-#[pymethods]
-impl Schedule {
-    #[new]
-    fn new(dt: f64, steps: usize, growth: f64) -> Self {
-        Self(arbdet::Schedule::new(dt, steps).growth(growth))
-    }
-
-    fn first_time(&self) -> PyResult<f64> {
-        guarded(|| self.0.first_time())
-    }
+/// The member of such a stack that the rules for a table of rates refuse, or else the first that they remark on.
+#[pyfunction]
+pub fn doubtful_table(
+    cells: PyReadonlyArray3<'_, f64>,
+    settings: &Settings,
+) -> PyResult<Option<usize>> {
+    let (py, n, cells) = (cells.py(), cells.shape()[2].max(1), cells.as_slice()?);
+    let doubt = |(member, table): (usize, &[f64])| match check_dense(MatRef::from_row_major_slice(
+        table, n, n,
+    )) {
+        Ok(None) => None,
+        found => Some((found.is_ok(), member)),
+    };
+    let first = || cells.par_chunks_exact(n * n).enumerate().filter_map(doubt).min();
+    settings.run(py, |_| Ok(first().map(|(_, member)| member)))
 }
 
 #[pyfunction]
-pub fn evolve<'py>(
+pub fn equilibrium_of_logs<'py>(
+    size: usize,
+    ends: (PyReadonlyArray1<'_, i64>, PyReadonlyArray1<'_, i64>),
+    logarithms: PyReadonlyArray1<'py, f64>,
+    labels: Option<Vec<String>>,
+    undirected: bool,
+    clusters: Vec<PyRef<'py, Cluster>>,
+    settings: &Settings,
+) -> PyResult<Arrays<'py>> {
+    let mut entries =
+        entries_of(size, ends, logarithms.as_slice()?.iter().copied(), labels.as_deref())?;
+    if undirected {
+        entries.mirror();
+    }
+    let (py, clusters) = (logarithms.py(), unwrapped(&clusters));
+    Ok(arrays(
+        py,
+        settings.run(py, |control| arbdet::equilibrium_of_logs(&entries, &clusters, control))?,
+    ))
+}
+
+#[derive(IntoPyObject)]
+pub struct Fluxes<'py> {
+    sources: Bound<'py, PyArray1<i64>>,
+    targets: Bound<'py, PyArray1<i64>>,
+    net: Arrays<'py>,
+    forward: Arrays<'py>,
+    backward: Arrays<'py>,
+    error: Arrays<'py>,
+    warning: Option<String>,
+    svg: Option<String>,
+}
+
+#[pyfunction]
+pub fn fluxes<'py>(
     py: Python<'py>,
     graph: &Graph,
-    start: Vec<(usize, f64)>,
-    schedule: &Schedule,
+    draw: bool,
     settings: &Settings,
-) -> PyResult<Trajectory<'py>> {
-    let found = settings
-        .run(py, |control| arbdet::evolve(graph.network()?, &start, schedule.0, control))?;
-    Ok(trajectory(py, found))
-}
-
-/// Python takes each step itself, so that its function of time runs in the caller's thread.
-#[pyclass(module = "arbdet._native")]
-pub struct Evolution(arbdet::Evolution);
-
-#[pymethods]
-impl Evolution {
-    #[new]
-    fn new(
-        py: Python<'_>,
-        graph: &Graph,
-        start: Vec<(usize, f64)>,
-        schedule: &Schedule,
-        settings: &Settings,
-    ) -> PyResult<Self> {
-        settings
-            .run(py, |control| {
-                arbdet::Evolution::new(graph.network()?, &start, schedule.0, control)
-            })
-            .map(Self)
-    }
-
-    fn next_time(&self) -> Option<f64> {
-        self.0.next_time()
-    }
-
-    fn step(&mut self, py: Python<'_>, graph: &Graph, settings: &Settings) -> PyResult<()> {
-        /// Up to this many states, handing a step to a pool takes longer than the step.
-        const BRIEF_STATES: usize = 40;
-        let is_brief = graph.digraph().vertex_count() <= BRIEF_STATES;
-        settings.run_as(py, is_brief, |control| self.0.step(graph.network()?, control))
-    }
-
-    fn trajectory<'py>(&self, py: Python<'py>) -> Trajectory<'py> {
-        trajectory(py, self.0.clone().into_trajectory())
-    }
-}
-
-#[pyclass(frozen, module = "arbdet._native")]
-pub struct VaryingRates(arbdet::VaryingRates);
-
-#[pymethods]
-impl VaryingRates {
-    #[new]
-    fn new(
-        labels: Vec<String>,
-        ends: (PyReadonlyArray1<'_, i64>, PyReadonlyArray1<'_, i64>),
-        rates: PyReadonlyArray1<'_, f64>,
-        times: PyReadonlyArray1<'_, f64>,
-        interpolation: &str,
-        undirected: bool,
-    ) -> PyResult<Self> {
-        let entries =
-            entries_of(labels.len(), ends, rates.as_slice()?.iter().copied(), Some(&labels))?;
-        let new =
-            if undirected { arbdet::VaryingRates::undirected } else { arbdet::VaryingRates::new };
-        let (times, interpolation) = (times.as_slice()?, interpolation.parse().map_err(raise)?);
-        guarded(|| new(&entries, times, interpolation)).map(Self)
-    }
-
-    fn warning(&self) -> Option<String> {
-        self.0.warning()
-    }
-
-    fn evolve<'py>(
-        &self,
-        py: Python<'py>,
-        start: Vec<(usize, f64)>,
-        schedule: &Schedule,
-        settings: &Settings,
-    ) -> PyResult<Trajectory<'py>> {
-        Ok(trajectory(py, settings.run(py, |control| self.0.evolve(&start, schedule.0, control))?))
-    }
+) -> PyResult<Fluxes<'py>> {
+    let (found, svg) = settings.run(py, |control| {
+        let (network, found) = (graph.network()?, arbdet::fluxes(graph.network()?, control)?);
+        let svg = draw.then(|| arbdet_chart::fluxes_picture(network, &found));
+        Ok((found, svg))
+    })?;
+    let states = |end: fn(&Flux) -> usize| {
+        PyArray1::from_iter(py, found.pairs.iter().map(|flux| end(flux) as i64))
+    };
+    let numbers = |number: fn(&Flux) -> Extended| arrays(py, found.pairs.iter().map(number));
+    Ok(Fluxes {
+        sources: states(|flux| flux.from),
+        targets: states(|flux| flux.to),
+        net: numbers(|flux| flux.net),
+        forward: numbers(|flux| flux.forward),
+        backward: numbers(|flux| flux.backward),
+        error: numbers(|flux| flux.error),
+        warning: found.warning(),
+        svg,
+    })
 }
 
 /// Numerators and denominators, as text.

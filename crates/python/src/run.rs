@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
 use std::time::Duration;
 
 use arbdet::io::rules::Spelling;
@@ -75,8 +75,33 @@ pub fn run<T: Send>(
     control: Control,
     work: impl FnOnce(Control) -> arbdet::Result<T> + Send,
 ) -> PyResult<T> {
+    run_asking(py, brief, control, |_, ()| Ok(()), |control, _| work(control))
+}
+
+/// What the work in a pool sends to the thread that waits for it.
+enum Message<T, Q, A> {
+    Done(PyResult<T>),
+    Question(Q, Sender<A>),
+}
+
+/// The same, for work that asks questions. `answer` runs in the caller's thread, and its exception ends the work.
+pub fn run_asking<T: Send, Q: Send, A: Send>(
+    py: Python<'_>,
+    brief: bool,
+    control: Control,
+    answer: impl Fn(Python<'_>, Q) -> PyResult<A> + Sync,
+    work: impl FnOnce(Control, &mut dyn FnMut(Q) -> arbdet::Result<A>) -> arbdet::Result<T> + Send,
+) -> PyResult<T> {
     if brief {
-        return guarded(|| work(control));
+        let mut raised = None;
+        let mut ask = |question| {
+            answer(py, question).map_err(|exception| {
+                raised = Some(exception);
+                Error::Cancelled
+            })
+        };
+        let result = guarded(|| work(control, &mut ask));
+        return raised.map_or(result, Err);
     }
     let lease = Lease::take()?;
     let stop = Arc::new(AtomicBool::new(false));
@@ -85,19 +110,30 @@ pub fn run<T: Send>(
         if stopped.load(Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     });
     py.detach(|| {
-        let (sender, receiver) = channel();
         lease.pool().in_place_scope(|scope| {
-            // Nobody waits for the result after an interrupt.
-            scope.spawn(move |_| drop(sender.send(guarded(|| work(control)))));
+            // The receiver goes with an exception, and the work's next question then fails.
+            let (sender, receiver) = channel();
+            scope.spawn(move |_| {
+                let mut ask = |question| {
+                    let (reply, replied) = channel();
+                    drop(sender.send(Message::Question(question, reply)));
+                    replied.recv().map_err(|_| Error::Cancelled)
+                };
+                drop(sender.send(Message::Done(guarded(|| work(control, &mut ask)))));
+            });
             loop {
-                match receiver.recv_timeout(SIGNAL_INTERVAL) {
-                    Ok(result) => return result,
-                    Err(RecvTimeoutError::Disconnected) => {
-                        return Err(PyRuntimeError::new_err("the engine stopped"));
+                let served = match receiver.recv_timeout(SIGNAL_INTERVAL) {
+                    Ok(Message::Done(result)) => return result,
+                    Ok(Message::Question(question, reply)) => {
+                        Python::attach(|py| answer(py, question))
+                            .map(|found| drop(reply.send(found)))
                     }
-                    Err(RecvTimeoutError::Timeout) => Python::attach(|py| py.check_signals())
-                        .inspect_err(|_| stop.store(true, Relaxed))?,
-                }
+                    Err(RecvTimeoutError::Disconnected) => {
+                        Err(PyRuntimeError::new_err("the engine stopped"))
+                    }
+                    Err(RecvTimeoutError::Timeout) => Python::attach(|py| py.check_signals()),
+                };
+                served.inspect_err(|_| stop.store(true, Relaxed))?;
             }
         })
     })

@@ -90,7 +90,7 @@ impl Settings {
 }
 
 impl Settings {
-    fn control(&self) -> MutexGuard<'_, Control> {
+    pub fn control(&self) -> MutexGuard<'_, Control> {
         self.control.lock().unwrap_or_else(PoisonError::into_inner)
     }
 

@@ -34,7 +34,7 @@ def test_a_complex_stack_and_its_refusals():
         arbdet.det((0.1 + 0.7j) * np.outer([1, 3, 7], [1 / 3, 1 / 7, 1 / 9]))
     with pytest.raises(TypeError, match="complex"):
         arbdet.top(stack[0, 0], 1)
-    with pytest.raises(ValueError, match="row 1"):
+    with pytest.raises(ValueError, match=r"\(1, 0\)"):
         arbdet.det(np.array([[1, 0], [np.nan, 1j]]))
 
 

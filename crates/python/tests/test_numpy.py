@@ -124,7 +124,7 @@ def test_equilibrium_and_evolution_agree_with_numpy():
         (lambda: arbdet.det(np.ones((2, 3))), ValueError, "not square"),
         (lambda: arbdet.det(np.ones(3)), ValueError, "dimensions"),
         (lambda: arbdet.det([[1, math.nan], [0, 1]]), ValueError, r"\(0, 1\)"),
-        (lambda: arbdet.det([[1j]]), TypeError, "real"),
+        (lambda: arbdet.top([[1j]], 1), TypeError, "complex"),
         (lambda: arbdet.det([[None]]), TypeError, "real"),
         (lambda: arbdet.det(PAPER, method="magic"), ValueError, "kbest"),
         (lambda: arbdet.det(PAPER, k=-1), ValueError, "at least 1"),

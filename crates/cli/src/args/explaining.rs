@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use super::Csv;
 use super::reading::WeighedSource;
 use crate::values::{count, positive};
 
@@ -30,6 +31,8 @@ pub struct Routes {
     #[arg(long, value_name = "FILE.svg")]
     pub draw: Option<PathBuf>,
     #[command(flatten)]
+    pub csv: Csv,
+    #[command(flatten)]
     pub source: WeighedSource,
 }
 
@@ -37,12 +40,14 @@ pub struct Routes {
 pub struct Marginals {
     /// The matrix, or - for standard input
     pub file: PathBuf,
-    /// How many arcs to list [default: 50; all in JSON]
+    /// How many arcs to list [default: 50; all in JSON and CSV]
     #[arg(short, value_name = "N", value_parser = count)]
     pub k: Option<u64>,
     /// Draw the arcs by their shares
     #[arg(long, value_name = "FILE.svg")]
     pub draw: Option<PathBuf>,
+    #[command(flatten)]
+    pub csv: Csv,
     #[command(flatten)]
     pub source: WeighedSource,
 }
@@ -60,6 +65,8 @@ pub struct Sample {
     /// Write each as SVG and DOT, and a contact sheet, into this folder
     #[arg(long, value_name = "DIR")]
     pub draw: Option<PathBuf>,
+    #[command(flatten)]
+    pub csv: Csv,
     #[command(flatten)]
     pub source: WeighedSource,
 }

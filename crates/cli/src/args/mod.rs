@@ -11,7 +11,9 @@ pub use accuracy::{Curve, Forecast, Output, Study};
 use arbdet::{Family, Method, Ranker, Select};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 pub use explaining::{Marginals, Routes, Sample};
-pub use networks::{Arrival, Coefficients, Equilibrium, Evolve, Fates, Formula, Passage, Reduce};
+pub use networks::{
+    Arrival, Coefficients, Equilibrium, Evolve, Fates, Fluxes, Formula, Passage, Reduce,
+};
 pub use reading::{As, Decimal, Format, Reading, Source, WeighedSource};
 
 use crate::values::{bytes, count, named, positive, shard};
@@ -96,9 +98,12 @@ pub enum Command {
         after_help = "Example:\n  arbdet equilibrium examples/hydrogen.csv --as rates --explain 2"
     )]
     Equilibrium(Equilibrium),
-    /// Implicit Euler steps of a rate network, whose rates may change with time
+    /// The net and the one-way fluxes between states at equilibrium
+    #[command(after_help = "Example:\n  arbdet fluxes examples/enzyme.csv")]
+    Fluxes(Fluxes),
+    /// The probabilities of a rate network over time; its rates may change
     #[command(
-        after_help = "Example:\n  arbdet evolve examples/hydrogen.csv --as rates --dt 1e-11 --growth 1.3 --steps 60 --start 4f"
+        after_help = "Example:\n  arbdet evolve examples/hydrogen.csv --times 1e-9,1e-7,1 --start 4f"
     )]
     Evolve(Evolve),
     /// The mean first passage time from every state to a set of states
@@ -226,6 +231,8 @@ pub struct Top {
     /// Write each as SVG and DOT, and a contact sheet, into this folder
     #[arg(long, value_name = "DIR")]
     pub draw: Option<PathBuf>,
+    #[command(flatten)]
+    pub csv: Csv,
     #[command(flatten)]
     pub source: WeighedSource,
 }

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use arbdet::{Interpolation, Syntax};
 use clap::Args;
 
-use super::{Explain, Reading};
-use crate::values::{count, named, positive};
+use super::{Csv, Explain, Reading};
+use crate::values::{count, named, positive, time};
 
 #[derive(Debug, Args)]
 pub struct Equilibrium {
@@ -20,6 +20,27 @@ pub struct Equilibrium {
     /// The state to explain [default: the likeliest]
     #[arg(long, value_name = "S", requires = "explain")]
     pub state: Option<String>,
+    /// The numbers are natural logarithms of the rates, and -inf is no transition
+    #[arg(long, conflicts_with_all = ["explain", "unweighted"])]
+    pub log_rates: bool,
+    #[command(flatten)]
+    pub csv: Csv,
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+#[derive(Debug, Args)]
+pub struct Fluxes {
+    /// The rates, or - for standard input
+    pub file: PathBuf,
+    /// How many pairs to list [default: 50; all in JSON and CSV]
+    #[arg(short, value_name = "N", value_parser = count)]
+    pub k: Option<u64>,
+    /// Draw the net fluxes
+    #[arg(long, value_name = "FILE.svg")]
+    pub draw: Option<PathBuf>,
+    #[command(flatten)]
+    pub csv: Csv,
     #[command(flatten)]
     pub reading: Reading,
 }
@@ -28,12 +49,21 @@ pub struct Equilibrium {
 pub struct Evolve {
     /// The rates, or - for standard input
     pub file: PathBuf,
-    /// The length of the first step
-    #[arg(long, value_name = "T", value_parser = positive)]
-    pub dt: f64,
+    /// Give the true probabilities at just these times
+    #[arg(long, value_name = "T,T", value_delimiter = ',', value_parser = time, allow_negative_numbers = true, conflicts_with_all = ["dt", "steps", "growth"])]
+    pub times: Vec<f64>,
+    /// With --times, accept this absolute error [default: relative 1e-10 where that can be had, or else 1e-6]
+    #[arg(long, value_name = "E", value_parser = positive, conflicts_with_all = ["dt", "steps"])]
+    pub tol: Option<f64>,
+    /// Take implicit Euler steps, the first of this length
+    #[arg(long, value_name = "T", value_parser = positive, required_unless_present = "times")]
+    pub dt: Option<f64>,
     /// The number of steps
-    #[arg(long, value_name = "N", value_parser = count)]
-    pub steps: u64,
+    #[arg(long, value_name = "N", value_parser = count, required_unless_present = "times")]
+    pub steps: Option<u64>,
+    /// Leave out the estimate of the steps' error, which takes twice as long as they do
+    #[arg(long, conflicts_with = "times")]
+    pub no_step_error: bool,
     /// Make each step this many times as long as the one before
     #[arg(long, value_name = "FACTOR", default_value = "1", value_parser = positive)]
     pub growth: f64,
@@ -74,6 +104,8 @@ pub struct Passage {
     #[command(flatten)]
     pub arrival: Arrival,
     #[command(flatten)]
+    pub csv: Csv,
+    #[command(flatten)]
     pub reading: Reading,
 }
 
@@ -87,6 +119,8 @@ pub struct Fates {
     #[command(flatten)]
     pub arrival: Arrival,
     #[command(flatten)]
+    pub csv: Csv,
+    #[command(flatten)]
     pub reading: Reading,
 }
 
@@ -98,7 +132,7 @@ pub struct Reduce {
     #[arg(long, value_name = "A,B", required = true)]
     pub keep: Vec<String>,
     /// Write the rates to this CSV file, and not to standard output
-    #[arg(short, long, value_name = "FILE")]
+    #[arg(short, long, value_name = "FILE", visible_alias = "csv")]
     pub output: Option<PathBuf>,
     #[command(flatten)]
     pub reading: Reading,
@@ -114,6 +148,8 @@ pub struct Coefficients {
     /// Give each as an integer or a fraction too
     #[arg(long)]
     pub exact: bool,
+    #[command(flatten)]
+    pub csv: Csv,
     #[command(flatten)]
     pub reading: Reading,
 }

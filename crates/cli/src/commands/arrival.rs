@@ -3,15 +3,16 @@
 use std::io::Write;
 
 use arbdet::{Extended, Network, Options, Route, RouteList};
-use arbdet_chart::{printable, significant};
+use arbdet_chart::printable;
 use serde::Serialize;
 
 use super::routes;
 use crate::args::{Arrival, Fates, Passage};
 use crate::failure::Outcome;
 use crate::json::{List, Wide};
-use crate::report::{labels, table};
+use crate::report::labels;
 use crate::session::Session;
+use crate::tables::{Cell, Table};
 use crate::{input, json};
 
 #[derive(Serialize)]
@@ -99,6 +100,7 @@ fn conclude(
 }
 
 pub fn passage(args: &Passage, session: &mut Session) -> Outcome {
+    args.csv.check_beside(args.arrival.explain, &args.file, session)?;
     let network = input::network(&args.file, &args.reading, session)?;
     let (graph, states) = (network.digraph(), labels(network.digraph()));
     let sets: Outcome<Vec<_>> = args.to.iter().map(|set| input::set(graph, set, "--to")).collect();
@@ -115,16 +117,13 @@ pub fn passage(args: &Passage, session: &mut Session) -> Outcome {
                 .as_ref()
                 .map(|found| routes::keys(&found.lists[0], states.len(), path(&states))),
         })?;
-    } else {
-        let mut rows = vec![vec!["state".into(), "mean time".into()]];
-        rows.extend(states.iter().zip(&times).map(|(state, time)| {
-            vec![
-                state.clone(),
-                time.map_or("may never arrive".into(), |time| significant(time, 12)),
-            ]
-        }));
-        table(session.out(), &rows)?;
     }
+    let row = |(state, time): (&String, &Option<Extended>)| {
+        let never = || Cell::Word("inf".into(), "may never arrive".into());
+        vec![Cell::Label(state.clone()), time.map_or_else(never, |time| Cell::Number(time, 12))]
+    };
+    Table::new(["state", "mean time"], states.iter().zip(&times).map(row))
+        .show(&args.csv, session)?;
     if let Some(first) = times.iter().position(Option::is_none) {
         let count = times.iter().filter(|time| time.is_none()).count();
         session.note(format!(
@@ -137,6 +136,7 @@ pub fn passage(args: &Passage, session: &mut Session) -> Outcome {
 }
 
 pub fn fates(args: &Fates, session: &mut Session) -> Outcome {
+    args.csv.check_beside(args.arrival.explain, &args.file, session)?;
     let network = input::network(&args.file, &args.reading, session)?;
     let (graph, states) = (network.digraph(), labels(network.digraph()));
     let sets: Outcome<Vec<_>> = args.to.iter().map(|set| input::set(graph, set, "--to")).collect();
@@ -163,20 +163,14 @@ pub fn fates(args: &Fates, session: &mut Session) -> Outcome {
                 .map(|list| routes::keys(list, states.len(), path(&states)))
                 .collect(),
         })?;
-    } else {
-        let names = targets.iter().map(|set| format!("to {}", set_name(set, &states)));
-        let header =
-            ["state".into()].into_iter().chain(names).chain(may_miss.then(|| "never".into()));
-        let mut rows = vec![header.collect()];
-        rows.extend((0..states.len()).map(|state| {
-            let chances = probabilities[state].iter().chain(may_miss.then_some(&never[state]));
-            [states[state].clone()]
-                .into_iter()
-                .chain(chances.map(|&chance| significant(chance, 12)))
-                .collect()
-        }));
-        table(session.out(), &rows)?;
     }
+    let names = targets.iter().map(|set| format!("to {}", set_name(set, &states)));
+    let header = ["state".into()].into_iter().chain(names).chain(may_miss.then(|| "never".into()));
+    let row = |state: usize| {
+        let chances = probabilities[state].iter().chain(may_miss.then_some(&never[state]));
+        Cell::row(&states[state], &Vec::from_iter(chances.copied()), 12)
+    };
+    Table::new(header, (0..states.len()).map(row)).show(&args.csv, session)?;
     if may_miss {
         session.note("from some states a walk may never reach a target, so their probabilities sum to less than 1");
     }

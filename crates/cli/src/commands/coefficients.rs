@@ -1,15 +1,14 @@
 //! `coefficients`.
 
 use arbdet::{Digraph, Exact};
-use arbdet_chart::significant;
 use serde_json::{Value, json};
 
 use crate::args::Coefficients;
 use crate::failure::{Failure, Outcome};
 use crate::input;
 use crate::json::Wide;
-use crate::report::table;
 use crate::session::Session;
+use crate::tables::{Cell, Table};
 
 fn entry(graph: &Digraph, text: &str) -> Outcome<(usize, usize)> {
     match input::vertices(graph, text, "--entry")?[..] {
@@ -19,6 +18,7 @@ fn entry(graph: &Digraph, text: &str) -> Outcome<(usize, usize)> {
 }
 
 pub fn run(args: &Coefficients, session: &mut Session) -> Outcome {
+    args.csv.check(std::slice::from_ref(&args.file), session)?;
     let network = input::network(&args.file, &args.reading, session)?;
     let entry = args.entry.as_ref().map(|text| entry(network.digraph(), text)).transpose()?;
     let found = arbdet::coefficients(&network, entry, &session.control)?;
@@ -32,20 +32,24 @@ pub fn run(args: &Coefficients, session: &mut Session) -> Outcome {
     };
     if session.json {
         let mut keys = json!({ "n": network.state_count() });
-        for (list, [rounded, exact, _]) in lists {
+        for (list, [rounded, exact, _]) in &lists {
             keys[rounded] = list.iter().map(|b| json!(Wide(b.to_extended()))).collect::<Value>();
             if args.exact {
                 keys[exact] = list.iter().map(Exact::to_string).collect::<Value>();
             }
         }
-        return session.print_json(&keys);
+        session.print_json(&keys)?;
     }
-    let text =
-        |b: &Exact| if args.exact { b.to_string() } else { significant(b.to_extended(), 15) };
-    let headings = lists.iter().map(|(_, [.., heading])| heading.to_string());
-    let mut rows = vec![["power".into()].into_iter().chain(headings).collect()];
-    rows.extend((0..found.all.len()).map(|m| {
-        [m.to_string()].into_iter().chain(lists.iter().map(|(list, _)| text(&list[m]))).collect()
-    }));
-    Ok(table(session.out(), &rows)?)
+    let word = |text: String| Cell::Word(text.clone(), text);
+    let cell = |b: &Exact| {
+        if args.exact { word(b.to_string()) } else { Cell::Number(b.to_extended(), 15) }
+    };
+    let row = |m: usize| {
+        [word(m.to_string())]
+            .into_iter()
+            .chain(lists.iter().map(|(list, _)| cell(&list[m])))
+            .collect()
+    };
+    let header = ["power"].into_iter().chain(lists.iter().map(|(_, [.., heading])| *heading));
+    Table::new(header, (0..found.all.len()).map(row)).show(&args.csv, session)
 }

@@ -2,16 +2,17 @@
 
 use std::io::Write;
 
-use arbdet::{Cluster, Determinant, Digraph, Ensemble, Number, Options, Status};
-use arbdet_chart::{printable, significant};
+use arbdet::{Cluster, Determinant, Digraph, Ensemble, Extended, Number, Options, Status};
+use arbdet_chart::printable;
 use serde::Serialize;
 use serde_json::json;
 
 use crate::args::Equilibrium;
 use crate::failure::{Failure, Outcome};
 use crate::listing::{Arrows, Listing, heaviest};
-use crate::report::{labels, table};
+use crate::report::labels;
 use crate::session::Session;
+use crate::tables::{Cell, Table};
 use crate::{input, json, summary};
 
 #[derive(Serialize)]
@@ -34,27 +35,46 @@ fn cluster(graph: &Digraph, text: &str) -> Outcome<Cluster> {
     Ok(Cluster::new(input::vertices(graph, states, "--cluster")?, share))
 }
 
+fn clusters(args: &Equilibrium, graph: &Digraph) -> Outcome<Vec<Cluster>> {
+    args.cluster.iter().map(|text| cluster(graph, text)).collect()
+}
+
+fn show(
+    states: &[String],
+    probabilities: &[Extended],
+    args: &Equilibrium,
+    session: &mut Session,
+) -> Outcome {
+    let rows = states.iter().zip(probabilities).map(|(state, &x)| Cell::row(state, &[x], 12));
+    Table::new(["state", "probability"], rows).show(&args.csv, session)
+}
+
+fn of_logarithms(args: &Equilibrium, session: &mut Session) -> Outcome {
+    let (logarithms, states) = input::log_rates(&args.file, &args.reading, session)?;
+    let probabilities = arbdet::equilibrium_of_logs(
+        &logarithms,
+        &clusters(args, states.digraph())?,
+        &session.control,
+    )?;
+    let states = labels(states.digraph());
+    show(&states, &probabilities, args, session)?;
+    let keys = Keys { states: &states, probabilities: json::numbers(&probabilities), state: None };
+    if session.json { session.print_json(&keys) } else { Ok(()) }
+}
+
 pub fn run(args: &Equilibrium, session: &mut Session) -> Outcome {
+    args.csv.check_beside(args.explain.explain, &args.file, session)?;
+    if args.log_rates {
+        return of_logarithms(args, session);
+    }
     let network = input::network(&args.file, &args.reading, session)?;
     let (graph, states) = (network.digraph(), labels(network.digraph()));
-    let clusters: Vec<Cluster> =
-        args.cluster.iter().map(|text| cluster(graph, text)).collect::<Outcome<_>>()?;
+    let clusters = clusters(args, graph)?;
     let chosen =
         args.state.as_ref().map(|label| input::vertex(graph, label, "--state")).transpose()?;
     let probabilities = arbdet::equilibrium(&network, &clusters, &session.control)?;
     let keys = Keys { states: &states, probabilities: json::numbers(&probabilities), state: None };
-    if !session.json {
-        let rows = states
-            .iter()
-            .zip(&probabilities)
-            .map(|(state, &probability)| vec![state.clone(), significant(probability, 12)]);
-        table(
-            session.out(),
-            &std::iter::once(vec!["state".into(), "probability".into()])
-                .chain(rows)
-                .collect::<Vec<_>>(),
-        )?;
-    }
+    show(&states, &probabilities, args, session)?;
     let Some(count) = args.explain.explain else {
         return if session.json { session.print_json(&keys) } else { Ok(()) };
     };

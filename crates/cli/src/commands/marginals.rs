@@ -1,20 +1,18 @@
 //! `marginals`.
 
-use std::io::{self, Write};
+use std::io::Write;
 
 use arbdet::{Accuracy, ArcId, Extended, Marginals};
-use arbdet_chart::{marginals_picture, percent, significant};
+use arbdet_chart::{marginals_picture, significant};
 use serde::Serialize;
 
 use crate::failure::Outcome;
 use crate::input::Weighed;
 use crate::json::{Lines, List, Wide};
-use crate::report::{Facts, grouped, labels, table};
+use crate::report::{Facts, grouped, labels};
 use crate::session::Session;
+use crate::tables::{Cell, SHOWN_ROWS, Table};
 use crate::{args, files, input, summary};
-
-/// Without `-k`, a report for a person has this many arcs.
-const SHOWN: u64 = 50;
 
 #[derive(Serialize)]
 struct Keys<A> {
@@ -39,7 +37,7 @@ struct ArcKeys<'a> {
 
 pub fn run(args: &args::Marginals, session: &mut Session) -> Outcome {
     files::check_chart(args.draw.as_ref(), "--draw")?;
-    files::check([&args.draw], std::slice::from_ref(&args.file), session.json)?;
+    files::check([&args.draw, &args.csv.csv], std::slice::from_ref(&args.file), session.json)?;
     let input = input::weighed(&args.file, &args.source, session)?;
     let (graph, flow) = (&input.graph, input.is_rates());
     let found = input.ensemble()?.marginals(&session.control)?;
@@ -52,12 +50,13 @@ pub fn run(args: &args::Marginals, session: &mut Session) -> Outcome {
     if let Some(path) = &args.draw {
         files::write_text(path, &marginals_picture(graph, &found, flow))?;
     }
-    if files::take_the_report([&args.draw]) {
-        return Ok(());
-    }
     let n = graph.vertex_count();
     let names: Vec<String> = labels(graph).into_iter().chain([graph.root_label()]).collect();
-    let count = args.k.unwrap_or(if session.json { u64::MAX } else { SHOWN }) as usize;
+    let count = args.k.unwrap_or(if session.json || args.csv.csv.is_some() {
+        u64::MAX
+    } else {
+        SHOWN_ROWS
+    }) as usize;
     let keys = |id: ArcId, [from, to]: [usize; 2], share| {
         let (weight, score) = input::numbers_of(&graph.arc(id), input.scores.as_deref());
         ArcKeys { from: &names[from], to: &names[to], weight, score, share: Wide(share) }
@@ -67,7 +66,7 @@ pub fn run(args: &args::Marginals, session: &mut Session) -> Outcome {
         edges.sort_by_key(|&(_, share)| std::cmp::Reverse(share));
         let listed =
             edges.iter().take(count).map(|&(edge, share)| keys(edge.arc, edge.ends, share));
-        return print(listed, edges.len(), &found, &input, session);
+        return print(listed, edges.len(), &found, &input, args, session);
     }
     // The root arc of a state that trees drain into is no transition.
     let hides_root_arcs = flow && args.source.source.dt.is_none();
@@ -82,7 +81,7 @@ pub fn run(args: &args::Marginals, session: &mut Session) -> Outcome {
             found.shares[arc.id.index()],
         )
     });
-    print(arcs, graph.arc_count() - usize::from(hides_root_arcs), &found, &input, session)
+    print(arcs, graph.arc_count() - usize::from(hides_root_arcs), &found, &input, args, session)
 }
 
 /// Prints the listed arcs or edges, out of `all`.
@@ -91,8 +90,10 @@ fn print<'a>(
     all: usize,
     found: &Marginals,
     input: &Weighed,
+    args: &args::Marginals,
     session: &mut Session,
 ) -> Outcome {
+    table(arcs.clone(), input).write_csv(&args.csv)?;
     if session.json {
         let keys = Keys {
             n: input.graph.vertex_count(),
@@ -104,38 +105,50 @@ fn print<'a>(
         };
         return session.print_json_lines(&keys, Lines::OneForEachItem);
     }
-    Ok(report(arcs, all, found, input, session.out())?)
+    if files::take_the_report([&args.draw, &args.csv.csv]) {
+        return Ok(());
+    }
+    report(arcs.take(args.k.unwrap_or(SHOWN_ROWS) as usize), all, found, input, session)
+}
+
+fn table<'a>(
+    arcs: impl Iterator<Item = ArcKeys<'a>> + Clone,
+    input: &Weighed,
+) -> Table<impl Iterator<Item = Vec<Cell>> + Clone> {
+    let number = match input.scores {
+        Some(_) => "score",
+        None if input.is_rates() => "rate",
+        None => "weight",
+    };
+    let row = |arc: ArcKeys<'_>| {
+        let number = Extended::new(arc.score.or(arc.weight).unwrap_or(0.0));
+        vec![
+            Cell::Label(arc.from.into()),
+            Cell::Label(arc.to.into()),
+            Cell::Number(number, 6),
+            Cell::Share(arc.share.0),
+        ]
+    };
+    Table::new(["from", "to", number, "share"], arcs.map(row))
 }
 
 /// The listed arcs out of `all`, and the entropy, for a person.
 fn report<'a>(
-    arcs: impl Iterator<Item = ArcKeys<'a>>,
+    arcs: impl Iterator<Item = ArcKeys<'a>> + Clone,
     all: usize,
     found: &Marginals,
     input: &Weighed,
-    out: &mut impl Write,
-) -> io::Result<()> {
-    let number = if input.scores.is_some() {
-        "score"
-    } else if input.is_rates() {
-        "rate"
-    } else {
-        "weight"
-    };
-    let mut rows = vec![["from", "to", number, "share"].map(String::from).to_vec()];
-    rows.extend(arcs.map(|arc| {
-        let number = significant(Extended::new(arc.score.or(arc.weight).unwrap_or(0.0)), 6);
-        vec![arc.from.into(), arc.to.into(), number, percent(arc.share.0)]
-    }));
-    table(out, &rows)?;
-    writeln!(out)?;
-    let mut facts = Facts::default();
-    if rows.len() <= all {
+    session: &mut Session,
+) -> Outcome {
+    let (count, mut facts) = (arcs.clone().count(), Facts::default());
+    table(arcs, input).print(session)?;
+    writeln!(session.out())?;
+    if count < all {
         let name = if input.graph.is_undirected() { "edges" } else { "arcs" };
-        facts.add(name, format!("{} of {}; -k lists more", rows.len() - 1, grouped(all as u64)));
+        facts.add(name, format!("{count} of {}; -k lists more", grouped(all as u64)));
     }
     facts.add("entropy", format!("{} nats", significant(Extended::new(found.entropy), 6)));
     facts.add("in effect", format!("{} arborescences", significant(found.effective_count(), 4)));
     facts.add("errors", found.accuracy.name());
-    facts.write(out)
+    Ok(facts.write(session.out())?)
 }

@@ -7,6 +7,7 @@ mod curve;
 mod det;
 mod equilibrium;
 mod evolve;
+mod fluxes;
 mod forecast;
 mod formula;
 mod generate;
@@ -46,6 +47,7 @@ pub fn run(command: Command, session: &mut Session) -> Outcome {
         Command::Inverse(args) => inverse::run(&args, session),
         Command::Solve(args) => solve::run(&args, session),
         Command::Equilibrium(args) => equilibrium::run(&args, session),
+        Command::Fluxes(args) => fluxes::run(&args, session),
         Command::Evolve(args) => evolve::run(&args, session),
         Command::Passage(args) => arrival::passage(&args, session),
         Command::Fates(args) => arrival::fates(&args, session),

@@ -4,14 +4,15 @@ use std::io::Write;
 
 use arbdet::io::rules::{Meaning, Spelling};
 use arbdet::{Options, Route, RouteEnds, RouteList, Status};
-use arbdet_chart::{percent, routes_picture, significant};
+use arbdet_chart::{routes_picture, significant};
 use serde::Serialize;
 
 use crate::failure::{BUDGET_ENDED, Failure, INTERRUPTED, Outcome};
 use crate::input::{Purpose, Weighed};
 use crate::json::{Lines, List, Wide};
-use crate::report::{at_most, labels, table};
+use crate::report::{at_most, labels};
 use crate::session::Session;
+use crate::tables::{Cell, Table};
 use crate::{args, files, input, summary};
 
 #[derive(Serialize)]
@@ -51,7 +52,7 @@ fn ends(args: &args::Routes, input: &Weighed) -> Outcome<RouteEnds> {
 
 pub fn run(args: &args::Routes, session: &mut Session) -> Outcome {
     files::check_chart(args.draw.as_ref(), "--draw")?;
-    files::check([&args.draw], std::slice::from_ref(&args.file), session.json)?;
+    files::check([&args.draw, &args.csv.csv], std::slice::from_ref(&args.file), session.json)?;
     let purpose = if args.from.is_some() { Purpose::Minor } else { Purpose::Routes };
     let input = input::weighed_with(&args.file, &args.source, purpose, session)?;
     let graph = &input.graph;
@@ -68,10 +69,11 @@ pub fn run(args: &args::Routes, session: &mut Session) -> Outcome {
         let start = (!is_flow(&input)).then_some(root.as_str());
         start.into_iter().chain(route.path.iter().map(|&v| names[v].as_str())).collect()
     };
+    table(&found, path, "captured").write_csv(&args.csv)?;
     if session.json {
         let keys = keys(&found, graph.vertex_count(), path);
         session.print_json_lines(&keys, Lines::OneForEachItem)?;
-    } else if !files::take_the_report([&args.draw]) && !found.routes.is_empty() {
+    } else if !files::take_the_report([&args.draw, &args.csv.csv]) && !found.routes.is_empty() {
         report(&found, path, "the total |weight|", session)?;
     }
     conclude(&found, session);
@@ -102,23 +104,31 @@ pub fn keys<'a>(
     }
 }
 
+fn table<'a>(
+    found: &RouteList,
+    path: impl Fn(&Route) -> Vec<&'a str> + Clone,
+    so_far: &str,
+) -> Table<impl Iterator<Item = Vec<Cell>> + Clone> {
+    let row = move |route: &Route| {
+        let rank = format!("{}{}", route.rank, if route.is_proven { "" } else { "?" });
+        vec![
+            Cell::Word(rank.clone(), rank),
+            Cell::Share(route.share),
+            Cell::Share(route.captured),
+            Cell::Label(path(route).join(" → ")),
+        ]
+    };
+    Table::new(["rank", "share", so_far, "route"].map(String::from), found.routes.iter().map(row))
+}
+
 /// Their table, with shares of the `whole`.
 pub fn report<'a>(
     found: &RouteList,
-    path: impl Fn(&Route) -> Vec<&'a str>,
+    path: impl Fn(&Route) -> Vec<&'a str> + Clone,
     whole: &str,
     session: &mut Session,
 ) -> Outcome {
-    let mut rows = vec![["rank", "share", "so far", "route"].map(String::from).to_vec()];
-    rows.extend(found.routes.iter().map(|route| {
-        vec![
-            format!("{}{}", route.rank, if route.is_proven { "" } else { "?" }),
-            percent(route.share),
-            percent(route.captured),
-            path(route).join(" → "),
-        ]
-    }));
-    table(session.out(), &rows)?;
+    table(found, path, "so far").print(session)?;
     Ok(writeln!(session.out(), "\nleft out  {} of {whole}", significant(found.uncaptured, 3))?)
 }
 

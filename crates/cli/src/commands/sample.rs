@@ -6,6 +6,7 @@ use serde_json::json;
 
 use crate::args::Sample;
 use crate::failure::{INTERRUPTED, Outcome};
+use crate::input::Purpose;
 use crate::json::Destination;
 use crate::listing::{Arrows, Listing};
 use crate::session::Session;
@@ -15,7 +16,9 @@ use crate::{input, summary};
 const ARCS_AT_A_TIME: u64 = 1 << 16;
 
 pub fn run(args: &Sample, session: &mut Session) -> Outcome {
-    let input = input::weighed(&args.file, &args.source, session)?;
+    args.csv.check(std::slice::from_ref(&args.file), session)?;
+    let purpose = if args.draw.is_some() { Purpose::Pictures } else { Purpose::Trees };
+    let input = input::weighed_with(&args.file, &args.source, purpose, session)?;
     let graph = &input.graph;
     let control = session.control.clone();
     let sampler = input.ensemble()?.sampler(&control)?;
@@ -42,7 +45,7 @@ pub fn run(args: &Sample, session: &mut Session) -> Outcome {
         Ok(done)
     };
     let listing = Listing::new(graph, Arrows::AlongArcs, args.draw.as_deref(), session)?
-        .scored(input.scores.as_deref());
+        .of(&input, &args.csv, session)?;
     let before = json!({ "n": graph.vertex_count(), "seed": args.seed });
     let done =
         listing.write(before, produce, |&done| json!({ "partial": done < args.k }), session)?;

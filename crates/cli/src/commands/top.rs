@@ -19,7 +19,12 @@ use crate::{input, summary};
 const USUAL_COUNT: u64 = 10;
 
 pub fn run(args: &Top, session: &mut Session) -> Outcome {
-    let purpose = if args.score.is_some() { Purpose::Scores } else { Purpose::Trees };
+    args.csv.check(std::slice::from_ref(&args.file), session)?;
+    let purpose = match (args.score, &args.draw) {
+        (Some(_), _) => Purpose::Scores,
+        (None, Some(_)) => Purpose::Pictures,
+        (None, None) => Purpose::Trees,
+    };
     let input = input::weighed_with(&args.file, &args.source, purpose, session)?;
     let graph = &input.graph;
     let ensemble = if args.score.is_some() { Ensemble::new(graph) } else { input.ensemble()? };
@@ -45,7 +50,7 @@ pub fn run(args: &Top, session: &mut Session) -> Outcome {
     };
     let arrows = if is_headed(args, &input) { Arrows::FromHead } else { Arrows::AlongArcs };
     let listing = Listing::new(graph, arrows, args.draw.as_deref(), session)?
-        .scored(input.scores.as_deref())
+        .of(&input, &args.csv, session)?
         .ranks_only(args.score.is_some());
     let produce = |sink: Destination<'_, Tree>| match &ranking {
         None => heaviest(ensemble, &options, sink),
@@ -60,7 +65,7 @@ pub fn run(args: &Top, session: &mut Session) -> Outcome {
         if sum.arborescences == Some(0) {
             session.note("no tree meets these conditions");
         }
-    } else if !session.json {
+    } else if args.csv.leaves_report(session) {
         writeln!(session.out())?;
         summary::facts(&sum, Some(graph)).write(session.out())?;
     }

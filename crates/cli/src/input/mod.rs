@@ -68,6 +68,21 @@ pub fn network(path: &Path, reading: &Reading, session: &mut Session) -> Outcome
     }
 }
 
+/// Logarithms of rates, and a network with their states and no transition.
+pub fn log_rates(
+    path: &Path,
+    reading: &Reading,
+    session: &mut Session,
+) -> Outcome<(Entries, Network)> {
+    let mut entries =
+        read(path, reading, rate_options(reading, session)?.scored(true), session)?.entries;
+    if reading.undirected {
+        entries.mirror();
+    }
+    let states = entries.labels_only().into_rates()?;
+    Ok((entries, states))
+}
+
 /// Rates that may change with time.
 pub enum Rates {
     Constant(Network),
@@ -132,6 +147,8 @@ pub fn symbolic(args: &Formula, session: &mut Session) -> Outcome<Symbolic> {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Purpose {
     Trees,
+    /// Trees that are drawn, on which rates have their names.
+    Pictures,
     /// A whole determinant, which may be complex.
     Determinant,
     /// A ranking by sums of scores, under any root.
@@ -203,7 +220,8 @@ pub fn weighed_of(
             "spanning trees have no root and no direction: leave out --single-root and --orient",
         ));
     }
-    let meaning = input.meaning;
+    let (meaning, names) =
+        (input.meaning, weighed::rate_names(&input, source.source.reading.undirected));
     let Interpreted { built, scores, score_remainders, .. } =
         digraph_of(path, input, &source.source, purpose, session)?;
     let oriented = source.orient.then(|| arbdet::orient(&built, &session.control));
@@ -225,6 +243,7 @@ pub fn weighed_of(
         scores,
         score_remainders,
         meaning,
+        names,
         single_root: source.single_root,
     })
 }
@@ -250,7 +269,21 @@ pub fn read_source(
         .scored(scored)
         .complex(purpose == Purpose::Determinant)
         .follows_header(reading.meaning.is_none() && !scored);
-    let input = read(path, reading, options, session)?;
+    let may_have_names =
+        purpose == Purpose::Pictures && matches!(reading.meaning, None | Some(As::Rates));
+    let input = read(
+        path,
+        reading,
+        if may_have_names { options.extra(Extra::Names) } else { options },
+        session,
+    )?;
+    if let Some(bare) = input.names.iter().flatten().flatten().find(|name| !name.has_value) {
+        return Err(Failure::refusal(format!(
+            "{}: {:?} has no number; only `arbdet formula` takes a name alone",
+            name(path),
+            bare.text
+        )));
+    }
     check_step(input.meaning).map(|()| input)
 }
 
@@ -267,7 +300,7 @@ fn digraph_of(
         root => root,
     };
     let needs_root = match purpose {
-        Purpose::Trees | Purpose::Determinant | Purpose::Scores => true,
+        Purpose::Trees | Purpose::Pictures | Purpose::Determinant | Purpose::Scores => true,
         Purpose::Minor => false,
         Purpose::Routes => !matches!(meaning, Meaning::Rates | Meaning::Edges),
     };

@@ -1,6 +1,8 @@
 //! A digraph with its scores, as the commands that sum or list its arborescences take it.
 
-use arbdet::io::Meaning;
+use std::collections::HashMap;
+
+use arbdet::io::{Input, Meaning};
 use arbdet::{Arc, Digraph, Ensemble, Error, Orientation, Warning};
 
 use crate::session::Session;
@@ -12,6 +14,8 @@ pub struct Weighed {
     pub scores: Option<Vec<f64>>,
     pub(super) score_remainders: Option<Vec<f64>>,
     pub meaning: Meaning,
+    /// The names of the rates between each two states, if they were read.
+    pub(super) names: HashMap<(usize, usize), String>,
     pub single_root: bool,
     /// What `--orient` did.
     pub orientation: Option<Orientation>,
@@ -20,6 +24,12 @@ pub struct Weighed {
 impl Weighed {
     pub fn is_rates(&self) -> bool {
         self.meaning == Meaning::Rates
+    }
+
+    /// The name of each arc's rate, if any has one.
+    pub fn arc_names(&self) -> Vec<Option<String>> {
+        let name = |arc: Arc| self.names.get(&(arc.target, arc.source?)).cloned();
+        if self.names.is_empty() { Vec::new() } else { self.graph.arcs().map(name).collect() }
     }
 
     /// Does `work` on the ensemble. If a tolerance is refused, it says whether orienting would help.
@@ -46,6 +56,19 @@ impl Weighed {
         let all = self.scores.as_deref().map_or(Ok(all), |scores| all.scores(scores))?;
         self.score_remainders.as_deref().map_or(Ok(all), |rests| all.score_remainders(rests))
     }
+}
+
+/// Repeated rates add, and so do their names.
+pub(super) fn rate_names(input: &Input, undirected: bool) -> HashMap<(usize, usize), String> {
+    let mut found: HashMap<_, Vec<&str>> = HashMap::new();
+    let names = input.names.iter().flatten().filter(|_| input.meaning == Meaning::Rates);
+    for ((from, to, _), name) in input.entries.iter().zip(names) {
+        for ends in [(from, to), (to, from)].into_iter().take(1 + usize::from(undirected)) {
+            found.entry(ends).or_default().push(name.as_ref().map_or("…", |name| &name.text));
+        }
+    }
+    found.retain(|_, names| names.iter().any(|&name| name != "…"));
+    found.into_iter().map(|(ends, names)| (ends, names.join(" + "))).collect()
 }
 
 /// An arc's weight, unless no double holds it, and its score if there are scores.

@@ -3,6 +3,7 @@
 mod batches;
 mod items;
 mod lines;
+mod rows;
 
 use std::cell::RefCell;
 use std::io::Write;
@@ -15,7 +16,9 @@ use items::JsonItems;
 use lines::TextLines;
 use serde::Serialize;
 
-use crate::failure::Outcome;
+use crate::args::Csv;
+use crate::failure::{Failure, Outcome};
+use crate::input::Weighed;
 use crate::json::{Destination, Later, Lines, Stream};
 use crate::report::labels;
 use crate::session::Session;
@@ -47,6 +50,10 @@ pub struct Listing<'a> {
     scores: Option<&'a [f64]>,
     /// Whether the scores only rank the trees, which then have no weights.
     ranks_only: bool,
+    /// Whether pictures follow the probability, whichever way the listing points.
+    draws_flow: bool,
+    names: Vec<Option<String>>,
+    csv: Option<&'a Path>,
 }
 
 #[derive(Serialize)]
@@ -88,12 +95,31 @@ impl<'a> Listing<'a> {
         folder.map_or(Ok(()), files::make_folder)?;
         let ready = |label: String| if session.json { label } else { printable(&label) };
         let labels = labels(graph).into_iter().chain([graph.root_label()]).map(ready).collect();
-        Ok(Self { graph, arrows, labels, folder, scores: None, ranks_only: false })
+        Ok(Self {
+            graph,
+            arrows,
+            labels,
+            folder,
+            scores: None,
+            ranks_only: false,
+            draws_flow: arrows == Arrows::WithFlow,
+            names: Vec::new(),
+            csv: None,
+        })
     }
 
-    /// Shows these scores, if there are any, in place of the digraph's weights.
-    pub fn scored(self, scores: Option<&'a [f64]>) -> Self {
-        Self { scores, ..self }
+    /// For trees of this input, which are listed in the `csv` instead if there is one.
+    pub fn of(self, input: &'a Weighed, csv: &'a Csv, session: &mut Session) -> Outcome<Self> {
+        if csv.csv.is_some() && session.json {
+            return Err(Failure::usage("trees are listed once: give --csv or --json"));
+        }
+        if input.is_rates() && self.folder.is_some() && !session.json {
+            session.note(
+                "the list has each arc against its rate, and the pictures have it along the rate",
+            );
+        }
+        let (scores, csv) = (input.scores.as_deref(), csv.csv.as_deref());
+        Ok(Self { scores, csv, draws_flow: input.is_rates(), names: input.arc_names(), ..self })
     }
 
     /// Says that the scores are no logarithms of weights.
@@ -148,9 +174,10 @@ impl<'a> Listing<'a> {
                 sink(tree)
             })
         };
-        let result = match session.json {
-            true => self.as_json(before, produce, after, session)?,
-            false => self.as_text(produce, session)?,
+        let result = match self.csv {
+            Some(path) => self.as_csv(path, produce)?,
+            None if session.json => self.as_json(before, produce, after, session)?,
+            None => self.as_text(produce, session)?,
         };
         self.draw(&drawn, count, session)?;
         Ok(result)
@@ -198,7 +225,8 @@ impl<'a> Listing<'a> {
 
     fn draw(&self, trees: &[Tree], count: usize, session: &mut Session) -> Outcome {
         let Some(folder) = self.folder.filter(|_| count > 0) else { return Ok(()) };
-        let drawing = Drawing::new(self.graph, self.arrows == Arrows::WithFlow)
+        let drawing = Drawing::new(self.graph, self.draws_flow)
+            .named(&self.names)
             .scored(self.scores)
             .ranks_only(self.ranks_only)
             .without_root(self.arrows == Arrows::FromHead)

@@ -168,15 +168,30 @@ pub(crate) fn add_multiple(
     }
 }
 
-/// The sum of the products of non-negative numbers. Aligning them all to the largest avoids the
-/// long chain of dependent steps that adding them one by one would be.
+/// `sums += left · right`, for column-major matrices with no negative entry. Each sum has a small relative error, and
+/// most of the work is a product in doubles.
+pub fn add_wide_product(
+    sums: MatMut<'_, Extended>,
+    left: MatRef<'_, Extended>,
+    right: MatRef<'_, Extended>,
+) {
+    add_product(Arch::new(), sums, left, right);
+}
+
 #[inline(always)]
 pub(crate) fn dot(
     factors: impl Iterator<Item = Extended> + Clone,
     values: &[Extended],
 ) -> Extended {
+    sum_of_products(factors.zip(values.iter().copied()))
+}
+
+/// The sum of the products of non-negative numbers. Aligning them all to the largest avoids the
+/// long chain of dependent steps that adding them one by one would be.
+#[inline(always)]
+pub fn sum_of_products(pairs: impl Iterator<Item = (Extended, Extended)> + Clone) -> Extended {
     const NEGLIGIBLE: i64 = -200;
-    let products = factors.zip(values).map(|(a, b)| {
+    let products = pairs.map(|(a, b)| {
         let ((a, a_exponent), (b, b_exponent)) = (a.parts(), b.parts());
         (a * b, if a * b == 0.0 { i64::MIN / 2 } else { a_exponent + b_exponent })
     });

@@ -127,7 +127,7 @@ fn body(rows: &mut Rows<'_>, heading: &Heading, options: &ReadOptions) -> Outcom
                 continue;
             }
             let x = rows.cells.number(cell).map_err(|fault| fault.on(row.line))?;
-            if !options.meaning.is_absent(x.to_f64()) {
+            if !options.numbers().is_absent(x.to_f64()) {
                 body.entries.push(body.labels.len(), column, x)?;
             }
         }

@@ -152,8 +152,9 @@ impl List<'_> {
         cells: &mut Cells,
     ) -> Outcome<()> {
         let is_one_way = |cell: &str| value == self.columns.reverse && is_blank(cell);
+        let none = if self.options.numbers() == Meaning::Scores { "-inf" } else { "0" };
         let value =
-            value.map(|at| row.get(at)).map(|cell| if is_one_way(cell) { "0" } else { cell });
+            value.map(|at| row.get(at)).map(|cell| if is_one_way(cell) { none } else { cell });
         let extra = self.columns.extra.map(|at| row.get(at));
         let x = if self.options.takes_names() {
             let (x, name) = entry(value, extra, cells)?;

@@ -237,7 +237,7 @@ impl Body<'_> {
                 })?;
                 let x = self.number(word)?;
                 count += 1;
-                if self.options.meaning.is_absent(x.to_f64()) {
+                if self.options.numbers().is_absent(x.to_f64()) {
                     Ok(())
                 } else {
                     self.add(&mut entries, place, &x)

@@ -75,7 +75,7 @@ impl Table {
         options: &ReadOptions,
     ) -> Outcome<()> {
         match rows.cells.number(text) {
-            Ok(x) if options.meaning.is_absent(x.to_f64()) => {}
+            Ok(x) if options.numbers().is_absent(x.to_f64()) => {}
             Ok(x) => self.entries.push(r, c, x)?,
             Err(_) if text.is_empty() && options.meaning != Meaning::Matrix => {}
             Err(fault) => {

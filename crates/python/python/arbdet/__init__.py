@@ -35,21 +35,25 @@ orient
 Indices count from 0, and labelled vertices go by their labels. A guess about the input is an
 ``InputWarning``. ``memory`` is a budget in bytes for the whole call; by default it is 2 GiB beside
 the input's digraph. Long calls release the GIL and honour Ctrl-C. ``arbdet.scores`` takes whole
-batches of scores, as a parser has them.
+batches of scores, as a parser has them. A result that is a class has ``to_pandas()``, and a
+function that returns an array by vertex takes ``as_frame=True``.
 """
 
 from . import _native, scores
+from ._arborescence import Arborescences
 from ._arrival import arrival_routes, closed_classes, effective_rates, fates, passage_times
 from ._bands import det_band, det_pentadiagonal, det_tridiagonal
 from ._complex import ComplexDeterminant
 from ._curves import Curve, Curves, Forecast, curve, curves, forecast
 from ._determinants import SlogdetResult, det, merge, minor, part, slogdet
 from ._dominant import Dominant, Evaluation, dominant
+from ._equilibrium import equilibrium
 from ._evolution import Trajectory, evolve
+from ._fluxes import Fluxes, fluxes
 from ._formulas import Formula, formula
 from ._generated import Generated, generate
 from ._marginals import Marginals, marginals
-from ._networks import coefficients, equilibrium
+from ._networks import coefficients
 from ._numbers import Determinant, Extended
 from ._ranking import Arborescence, arborescences, sample, top
 from ._routes import Route, Routes, routes
@@ -61,6 +65,7 @@ __version__ = _native.VERSION
 __all__ = [
     "AccuracyWarning",
     "Arborescence",
+    "Arborescences",
     "ComplexDeterminant",
     "Curve",
     "Curves",
@@ -68,6 +73,7 @@ __all__ = [
     "Dominant",
     "Evaluation",
     "Extended",
+    "Fluxes",
     "Forecast",
     "Formula",
     "Generated",
@@ -94,6 +100,7 @@ __all__ = [
     "equilibrium",
     "evolve",
     "fates",
+    "fluxes",
     "forecast",
     "formula",
     "generate",

@@ -7,7 +7,7 @@ from collections.abc import Hashable
 from dataclasses import MISSING, Field, dataclass, fields
 from typing import Any, Protocol
 
-from . import _native
+from . import _native, _pandas
 from ._numbers import Extended
 
 Edge = tuple[Hashable, ...]
@@ -47,6 +47,13 @@ class Arborescence(_Row):
     """The sum of its arcs' scores, if it is ranked by them."""
     share: Extended | None = None
     """From `sample`, and `top` without `score`: its absolute weight over that of them all."""
+
+    def to_pandas(self) -> Any:
+        """A row for each arc: from, to, and in a multigraph key."""
+        columns = _pandas.ends((arc[0] for arc in self.arcs), (arc[1] for arc in self.arcs))
+        if any(len(arc) > 2 for arc in self.arcs):
+            columns["key"] = _pandas.labels(arc[2] if len(arc) > 2 else None for arc in self.arcs)
+        return _pandas.frame(columns)
 
     @property
     def __dict__(self) -> dict[str, Any]:  # type: ignore[override]
@@ -90,3 +97,20 @@ def rows_of(table: Table) -> list[Arborescence]:
     finally:
         if is_paused:
             gc.enable()
+
+
+class Arborescences(list[Arborescence]):
+    """A list of arborescences."""
+
+    def to_pandas(self) -> Any:
+        """A row for each, by rank: its score, or its weight and share; its root and its arcs."""
+        columns: dict[str, Any] = {}
+        if self and self[0].score is not None:
+            columns["score"] = [tree.score for tree in self]
+        else:
+            columns |= _pandas.with_logarithm("weight", (tree.weight for tree in self))
+        if not self or self[0].share is not None:
+            columns |= _pandas.with_logarithm("share", (tree.share for tree in self))
+        columns["root"] = _pandas.index(tree.root for tree in self)
+        columns["arcs"] = [tuple(tree.arcs) for tree in self]
+        return _pandas.frame(columns, _pandas.index((tree.rank for tree in self), "rank"))

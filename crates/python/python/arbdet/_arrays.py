@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-_CONSECUTIVE = 2**53
+CONSECUTIVE = 2**53
 """A double holds every integer up to this."""
 
 
@@ -45,7 +45,7 @@ def real_array(a: Any, dimensions: int) -> NDArray[Any]:
 
 def unrounded(given: Any, array: NDArray[Any]) -> NDArray[Any]:
     """numpy makes floats of all numbers if some are, or if integers have no type in common."""
-    is_large = np.abs(array) >= np.float64(_CONSECUTIVE)
+    is_large = np.abs(array) >= np.float64(CONSECUTIVE)
     if not (is_large.any() and (is_large := is_large & np.isfinite(array)).any()):
         return array
     objects = np.array(given.astype(object) if hasattr(given, "astype") else given, dtype=object)
@@ -59,7 +59,7 @@ def unrounded(given: Any, array: NDArray[Any]) -> NDArray[Any]:
 def fits_doubles(array: NDArray[Any]) -> bool:
     """Whether float64 holds every number of the array as it is."""
     if array.dtype.kind in "biu":
-        return array.size == 0 or max(-int(array.min()), int(array.max())) <= _CONSECUTIVE
+        return array.size == 0 or max(-int(array.min()), int(array.max())) <= CONSECUTIVE
     if array.dtype.kind == "O":
         return all(isinstance(x, float) for x in array.flat)
     return array.itemsize <= 8

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from . import _native
+from . import _native, _pandas
 from ._inputs import network
 from ._numbers import floats, logarithms
 from ._routes import Routes, listed
@@ -25,6 +25,7 @@ def passage_times(
     targets: Any,
     *,
     log: bool = False,
+    as_frame: bool = False,
     weight: Weight = USUAL_WEIGHT,
     undirected: bool = False,
     memory: float | None = None,
@@ -34,6 +35,7 @@ def passage_times(
     It is an array, or for a graph or a list of edges a dict by node. A target has 0, and a state
     that may never arrive has infinity. For a stochastic matrix the time is in steps. Each has a
     small relative error. With `log` the result is natural logarithms, which hold any time.
+    `as_frame` gives a frame by state, with the column `time` or `ln_time`.
     """
     budget = settings(memory=memory)
     source = network(rates, budget, weight, undirected)
@@ -41,6 +43,8 @@ def passage_times(
     found, never = _native.passage_times(source.graph, places, budget)
     times = logarithms(found) if log else floats(found, "give log=True")
     times[never] = np.inf
+    if as_frame:
+        return _pandas.frame({"ln_" * log + "time": times}, _pandas.index(source.labels, "state"))
     return source.by_vertex(times)
 
 
@@ -49,6 +53,7 @@ def fates(
     targets: Iterable[Any] | None = None,
     *,
     log: bool = False,
+    as_frame: bool = False,
     weight: Weight = USUAL_WEIGHT,
     undirected: bool = False,
     memory: float | None = None,
@@ -59,6 +64,7 @@ def fates(
     the committor. The result has a row for each state and a column for each target: an array, or
     for a graph or a list of edges a dict of rows. A row sums to less than 1 if walks may reach no
     target. Each probability has a small relative error, and `log` gives natural logarithms.
+    `as_frame` gives a frame, in which a target of several states is labelled by their tuple.
     """
     budget = settings(memory=memory)
     source = network(rates, budget, weight, undirected)
@@ -77,7 +83,13 @@ def fates(
         raise ValueError("there is no target")
     found = _native.fates(source.graph, sets, budget)
     chances = logarithms(found) if log else floats(found, "give log=True")
-    return source.by_vertex(chances.reshape(source.graph.size, -1 if chances.size else 0))
+    chances = chances.reshape(source.graph.size, -1 if chances.size else 0)
+    if not as_frame:
+        return source.by_vertex(chances)
+    labels = source.labels
+    named = (tuple(labels[v] for v in own) for own in sets or _native.closed_classes(source.graph))
+    columns = _pandas.index((own[0] if len(own) == 1 else own for own in named), "target")
+    return _pandas.table(chances, _pandas.index(labels, "state"), columns)
 
 
 def closed_classes(
@@ -94,6 +106,7 @@ def effective_rates(
     keep: Any,
     *,
     log: bool = False,
+    as_frame: bool = False,
     sparse: bool = False,
     weight: Weight = USUAL_WEIGHT,
     undirected: bool = False,
@@ -103,14 +116,17 @@ def effective_rates(
 
     They keep the fates, and the ratios of the equilibrium probabilities. The result is a square
     array in the order of `keep`, with zeros on its diagonal, or with `sparse` a scipy array. For a
-    graph or a list of edges it is a dict by (from, to). `log` gives natural logarithms.
+    graph or a list of edges it is a dict by (from, to). `log` gives natural logarithms. `as_frame`
+    gives a list of edges, with the columns `from`, `to`, and `rate` or `ln_rate`.
     """
+    if sparse and as_frame:
+        raise ValueError("give sparse or as_frame, and not both")
     budget = settings(memory=memory)
     source = network(rates, budget, weight, undirected)
     kept, labels = source.vertices.find_all(keep), source.labels
     if len(set(kept)) < len(kept):
         raise ValueError("keep has a state twice")
-    is_square = source.vertices.has_positions and not sparse
+    is_square = source.vertices.has_positions and not (sparse or as_frame)
     if is_square:
         try:
             budget = budget.beside_result(8 * len(kept) ** 2)
@@ -124,12 +140,11 @@ def effective_rates(
         lost = f"from {labels[state]!r}, some walks never reach a kept state again"
         warn([f"{lost}, and the effective rates leave those out"])
     values = logarithms(found["rates"]) if log else floats(found["rates"], "give log=True")
-    if not (source.vertices.has_positions or sparse):
-        ends = (
-            (labels[i], labels[j])
-            for i, j in zip(found["sources"].tolist(), found["targets"].tolist(), strict=True)
-        )
-        return dict(zip(ends, values.tolist(), strict=True))
+    if not (is_square or sparse):
+        ends = [[labels[v] for v in own.tolist()] for own in (found["sources"], found["targets"])]
+        if as_frame:
+            return _pandas.frame({**_pandas.ends(*ends), "ln_" * log + "rate": values})
+        return dict(zip(zip(*ends, strict=True), values.tolist(), strict=True))
     places = np.zeros(source.graph.size, np.int64)
     places[kept] = np.arange(len(kept))
     cells, shape = (places[found["sources"]], places[found["targets"]]), (len(kept), len(kept))

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _native
+from . import _native, _pandas
 from ._arrays import with_masks
 from ._budget import copy_bytes
 from ._numbers import Extended
@@ -55,6 +55,10 @@ class ComplexDeterminant:
     def imag(self) -> Extended:
         return self.magnitude * self.sign.imag
 
+    def to_pandas(self) -> Any:
+        """One row: n, ln_abs, phase and estimated_error."""
+        return _pandas.one_row(self, ["n", "ln_abs", "phase", "estimated_error"])
+
     def __abs__(self) -> Extended:
         return self.magnitude
 
@@ -65,7 +69,9 @@ class ComplexDeterminant:
 def is_complex(a: Any) -> bool:
     if isinstance(a, list | tuple):
         return not set(map(type, a)) <= {float, int} and any(map(is_complex, a))
-    return isinstance(a, complex) or getattr(getattr(a, "dtype", None), "kind", "") == "c"
+    # A frame would look for a column of that name, slowly.
+    dtype = None if hasattr(type(a), "iloc") else getattr(a, "dtype", None)
+    return isinstance(a, complex) or getattr(dtype, "kind", "") == "c"
 
 
 def refuse_keywords(given: bool) -> None:

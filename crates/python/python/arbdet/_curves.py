@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Final
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _cluster, _native
+from . import _cluster, _native, _pandas
 from ._charts import Charted
 from ._inputs import Weighing, ensemble
 from ._numbers import Arrays, Determinant, Extended, determinant, floats, logarithms, optional
@@ -95,11 +95,9 @@ class Curve(Charted):
 
     def to_pandas(self) -> Any:
         """A row for each point: k, error, bound and error_vs_lu."""
-        import pandas
-
         against_lu = self.error_vs_lu
         columns = {"k": self.k, "error": self.error, "bound": self.bound}
-        return pandas.DataFrame(columns).assign(
+        return _pandas.frame(columns).assign(
             error_vs_lu=np.nan if against_lu is None else against_lu
         )
 
@@ -115,10 +113,8 @@ class Curves(list[Curve], Charted):
 
     def to_pandas(self) -> Any:
         """The rows of each curve, with its place in the list and its n."""
-        import pandas
-
-        frames = [one.to_pandas().assign(curve=i, n=one.last.n) for i, one in enumerate(self)]
-        return pandas.concat(frames, ignore_index=True)
+        frames = (one.to_pandas().assign(curve=i, n=one.last.n) for i, one in enumerate(self))
+        return _pandas.joined(frames)
 
     def _figure(self, framing: _native.Framing) -> _native.Figure:
         return _native.curves_figure([one._traces for one in self], framing)
@@ -215,6 +211,12 @@ class Forecast:
     @property
     def log10_k_at_least(self) -> float:
         return self.at_least.log10_abs
+
+    def to_pandas(self) -> Any:
+        """One row: log10_k, log10_k_at_least, log10_total, counted and is_rough."""
+        logarithms = self.log10_k, self.log10_k_at_least, self.total.log10_abs
+        names = ["log10_k", "log10_k_at_least", "log10_total", "counted", "is_rough"]
+        return _pandas.records([(*logarithms, self.counted, self.is_rough)], names)
 
 
 def forecast(

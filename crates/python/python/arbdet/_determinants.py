@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -14,6 +14,7 @@ from ._arrays import fits_doubles
 from ._inputs import Reading, Weighing, as_doubles, digraph, ensemble, is_in_place
 from ._numbers import Determinant, determinant
 from ._settings import IN_DOUBLES, count, settings
+from ._tables import as_it_stands
 from ._triples import compressed, is_sparse
 from ._warnings import warn
 
@@ -66,6 +67,12 @@ def det(
             a = as_doubles(a, chosen)
             if is_in_place(a) and tol is None:
                 return determinant(_native.det_of_array(a, chosen))
+            if tol is None and (plain := as_it_stands(a, "matrix")) and is_in_place(plain[0]):
+                # Only a fault or a warning would name a vertex, and those take the long way.
+                with suppress(ValueError):
+                    found = _native.det_of_array(plain[0], chosen)
+                    if found["attributes"].keys().isdisjoint(("warnings", "status")):
+                        return determinant(found, plain[1])
         source = ensemble(a, chosen, **reading)
         with nullcontext() if tol is None else source.truncating(chosen):
             result = determinant(_native.det(source.graph, chosen), source.labels)

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _native
-from ._arborescence import Arborescence, Edge, rows_of
+from . import _native, _pandas
+from ._arborescence import Arborescences, Edge, rows_of
 from ._caller import Arcs
 from ._formulas import Formula
 from ._inputs import Weighing, build, is_arc
@@ -46,6 +46,11 @@ class Evaluation:
         """The sums as floats, with a warning if any does not fit."""
         assert self._values is not None
         return floats(self._values, "use sign and ln_abs").reshape(np.shape(self.sign))[()]
+
+    def to_pandas(self) -> Any:
+        """A row for each set of weights, in C's order: sign, ln_abs and any error."""
+        fields = {"sign": self.sign, "ln_abs": self.ln_abs, "error": self.error}
+        return _pandas.frame({key: np.ravel(x) for key, x in fields.items() if x is not None})
 
     @classmethod
     def _of(cls, found: _Sums, shape: tuple[int, ...]) -> Evaluation:
@@ -119,9 +124,13 @@ class Dominant:
         return found.reshape(len(self), len(found) // max(len(self), 1))
 
     @cached_property
-    def trees(self) -> list[Arborescence]:
+    def trees(self) -> Arborescences:
         """The heaviest in order, and then any that `cover` added, with their weights at first."""
-        return rows_of(_Table(self._kept, self._arcs))
+        return Arborescences(rows_of(_Table(self._kept, self._arcs)))
+
+    def to_pandas(self) -> Any:
+        """A row for each of the `trees`."""
+        return self.trees.to_pandas()
 
     def weights_of(self, a: Any) -> NDArray[np.float64]:
         """The weights or the scores of another input of the same kind, in the order of the arcs."""

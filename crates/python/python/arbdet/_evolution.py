@@ -4,19 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from . import _frames, _lists, _native
+from . import _frames, _lists, _native, _pandas
 from ._arrays import real_array
 from ._charts import Charted
-from ._inputs import Source, Vertices, network, renumbered_network
+from ._inputs import Vertices, network, renumbered_network
 from ._numbers import Arrays, floats, logarithms
 from ._settings import count, settings
 from ._triples import USUAL_WEIGHT, Weight
 from ._warnings import InputWarning, warn
+
+if TYPE_CHECKING:
+    from ._native import _Rates, _Trajectory
+
+_NO_START: Any = object()
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,8 +31,13 @@ class Trajectory(Charted):
 
     states: list[Hashable]
     times: NDArray[np.float64]
-    """From 0."""
+    """Those that were asked for, or the ends of the steps from 0."""
     _values: Arrays = field(repr=False)
+    promise: Literal["relative", "absolute"] | None = None
+    """Whether `error` is relative to each probability. Fixed steps promise nothing."""
+    error: float | None = None
+    """The error that is promised. Under an absolute one, a probability has no digits."""
+    _estimate: Callable[[Trajectory], float] | None = field(default=None, repr=False)
 
     @property
     def probabilities(self) -> NDArray[np.float64]:
@@ -38,9 +49,31 @@ class Trajectory(Charted):
         """Their natural logarithms, which hold any probability."""
         return logarithms(self._values).reshape(len(self.times), -1)
 
+    @cached_property
+    def step_error(self) -> float | None:
+        """For fixed steps, an estimate of the largest absolute error of any probability.
+
+        It is worked out when it is first read, in about twice the time that the steps took, and a
+        function of time is then called again. It is None with `times`, and in a copy or a pickle
+        that was made before it was read.
+        """
+        return self._estimate(self) if self._estimate else None
+
+    def to_pandas(self, *, log: bool = False) -> Any:
+        """A row for each time and a column for each state; with `log`, of natural logarithms."""
+        cells = self.log_probabilities if log else self.probabilities
+        times, states = _pandas.index(self.times, "time"), _pandas.index(self.states, "state")
+        return _pandas.table(cells, times, states)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The rates do not travel."""
+        return {**vars(self), "_estimate": None}
+
     def _figure(self, framing: _native.Framing) -> _native.Figure:
-        labels, rows = [str(state) for state in self.states], self.log_probabilities.tolist()
-        return _native.evolution_figure(labels, self.times.tolist(), rows, framing)
+        labels, rows = [str(state) for state in self.states], self.log_probabilities
+        if self.promise == "absolute" and self.error:
+            rows[rows < np.log(self.error)] = -np.inf
+        return _native.evolution_figure(labels, self.times.tolist(), rows.tolist(), framing)
 
     def _names(self, label: str | Sequence[str], against: str) -> list[str]:
         """One label goes before each state's."""
@@ -51,62 +84,102 @@ class Trajectory(Charted):
 
 def evolve(
     rates: Any,
-    dt: float,
-    steps: int,
-    start: Any,
+    dt: float | None = None,
+    steps: int | None = None,
+    start: Any = _NO_START,
     *,
+    times: ArrayLike | None = None,
+    tol: float | None = None,
     growth: float = 1.0,
     interpolation: Literal["linear", "log"] = "linear",
     weight: Weight = USUAL_WEIGHT,
     undirected: bool = False,
     memory: float | None = None,
 ) -> Trajectory:
-    """Implicit Euler steps, each `growth` times as long as the one before.
+    """The true probabilities at some `times`, or else a number of implicit Euler `steps`.
 
     `start` is a state, a dict or a Series of states' probabilities, or an array of them all.
 
-    Rates may change, and each step takes those at its end. `rates` is then a function of time that
-    gives them, or a DataFrame of edges with a time column. There each rate is interpolated between
-    its own listed times, linearly or in its logarithm, and is constant outside them.
+    With `times` and constant rates on up to 1,500 states, each probability has a relative error
+    under 1e-10. Larger networks and rates that change get the absolute error `tol`, by default
+    1e-6; giving `tol` accepts that for any network. The result's `promise` says which.
+
+    Steps begin with the length `dt`, and each is `growth` times as long as the one before. They
+    are of first order, and the result's `step_error` estimates how far off they are.
+
+    Rates may change, and a fixed step takes those at its end. `rates` is then a function of time
+    that gives them, or a DataFrame of edges with a time column. There each rate is interpolated
+    between its own listed times, linearly or in its logarithm, and is constant outside them.
     """
-    schedule = _native.Schedule(dt, count(steps, "steps") or 0, growth)
+    if start is _NO_START:
+        raise TypeError("evolve needs start")
+    if times is not None and (dt, steps, growth) != (None, None, 1.0):
+        raise TypeError("times chooses its own steps, and takes no dt, steps or growth")
+    if times is None and (dt is None or steps is None or tol is not None):
+        raise TypeError("evolve needs times, with or without tol; or else dt and steps")
     budget = settings(memory=memory)
+    schedule = None if dt is None else _native.Schedule(dt, count(steps, "steps") or 0, growth)
+    given: _Rates
     if callable(rates):
-        source = network(rates(schedule.first_time()), budget, weight, undirected)
-        vertices = source.vertices
-        run = _native.Evolution(source.graph, _shares(start, vertices), schedule, budget)
-        _take_steps(
-            run,
-            source,
-            lambda time: renumbered_network(rates(time), weight, undirected, vertices),
-            budget,
+        source = network(
+            rates(schedule.first_time() if schedule else 0.0), budget, weight, undirected
         )
-        found = run.trajectory()
+        vertices = source.vertices
+        given = partial(_rates_at, rates, weight, undirected, vertices)
     elif listed := _with_times(rates, weight, undirected, interpolation):
-        varying, vertices = listed
-        found = varying.evolve(_shares(start, vertices), schedule, budget)
+        given, vertices = listed
     else:
         source = network(rates, budget, weight, undirected)
-        vertices = source.vertices
-        found = _native.evolve(source.graph, _shares(start, vertices), schedule, budget)
-    return Trajectory(list(vertices.labels), np.array(found["times"]), found["probabilities"])
+        given, vertices = source.graph, source.vertices
+    shares, n = _shares(start, vertices), len(vertices.labels)
+
+    def estimate(run: Trajectory) -> float:
+        return _native.step_error(given, n, run.times.tolist(), run._values, budget)
+
+    if schedule is None:
+        assert times is not None, "there are times or steps"
+        wanted = real_array(times if np.ndim(times) else [times], 1).astype(float).tolist()
+        found = _native.course(given, n, shares, _native.Times(wanted, tol), budget)
+    elif isinstance(given, _native.Graph):
+        found = _native.evolve(given, shares, schedule, budget)
+    elif isinstance(given, _native.VaryingRates):
+        found = given.evolve(shares, schedule, budget)
+    else:
+        run = _native.Evolution(source.graph, shares, schedule, budget)
+        found = _take_steps(run, source.graph, given, budget)
+    warn([found["warning"]] if found["warning"] else [])
+    promise, error = found["promise"] or (None, None)
+    return Trajectory(
+        list(vertices.labels),
+        np.array(found["times"]),
+        found["probabilities"],
+        promise,
+        error,
+        estimate if schedule else None,
+    )
+
+
+def _rates_at(
+    rates: Callable[[float], Any], weight: Weight, undirected: bool, states: Vertices, time: float
+) -> _native.Graph:
+    try:
+        return renumbered_network(rates(time), weight, undirected, states)
+    except ValueError as error:
+        if type(error) is not ValueError:
+            raise
+        raise ValueError(f"at time {time}: {error}") from error
 
 
 def _take_steps(
     run: _native.Evolution,
-    first: Source,
+    first: _native.Graph,
     at: Callable[[float], _native.Graph],
     budget: _native.Settings,
-) -> None:
-    run.step(first.graph, budget)
+) -> _Trajectory:
+    run.step(first, budget)
     while (time := run.next_time()) is not None:
-        try:
-            graph = at(time)
-        except ValueError as error:
-            if type(error) is not ValueError:
-                raise
-            raise ValueError(f"at time {time}: {error}") from error
-        run.step(graph, budget)
+        run.step(at(time), budget)
+    return run.trajectory()
 
 
 def _with_times(

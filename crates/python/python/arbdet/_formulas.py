@@ -12,7 +12,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _budget, _frames, _lists, _native, _tables
+from . import _budget, _frames, _lists, _native, _pandas, _tables
 from ._inputs import Vertices, one_triangle, read
 from ._numbers import Determinant, Extended, determinant
 from ._settings import count, settings
@@ -62,6 +62,11 @@ class Formula:
         numbers = zip(names, {**self.symbols, **given}.values(), strict=True)
         parts = [(name, (Extended(1.0, 0) * own).parts) for name, own in numbers if own is not None]
         return Extended(*_native.evaluate_formula(text, parts))
+
+    def to_pandas(self) -> Any:
+        """A row for each symbol: from, to and value."""
+        rows = [(name, *self.ends[name], value) for name, value in self.symbols.items()]
+        return _pandas.records(rows, ["symbol", "from", "to", "value"]).set_index("symbol")
 
     def __str__(self) -> str:
         return self.text

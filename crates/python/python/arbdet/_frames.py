@@ -50,6 +50,8 @@ def missing(cells: NDArray[Any]) -> NDArray[np.bool_]:
 def holds_numbers(column: NDArray[Any]) -> bool:
     if column.dtype.kind != "O":
         return column.dtype.kind in "biuf"
+    if set(map(type, column[:_SAMPLE].tolist())) == {str}:
+        return False
     filled = (x for x in column if type(x) is str or not is_missing(x))
     return any(
         type(x) is not str and isinstance(x, numbers.Number)
@@ -138,7 +140,7 @@ def _with_ends_in_columns(a: Any) -> Any:
 
 
 def _of_pandas(a: Any) -> Frame:
-    if a.ndim == 1 or a.index.nlevels > 1 or a.columns.nlevels > 1 or a.index.name is not None:
+    if a.ndim == 1 or a.index.name is not None or a.index.nlevels + a.columns.nlevels > 2:
         a = _with_ends_in_columns(a)
 
     def block() -> NDArray[Any] | None:
@@ -152,7 +154,14 @@ def _of_pandas(a: Any) -> Frame:
     axes = a.index, a.columns
     down, across = (range(len(axis)) if is_unlabelled(axis) else axis.tolist() for axis in axes)
     rows, columns = ("" if axis.name is None else str(axis.name) for axis in axes)
-    return Frame(down, across, lambda k: _plain(array(k)), block, (rows, columns))
+    converted: dict[int, NDArray[Any]] = {}
+
+    def column(k: int) -> NDArray[Any]:
+        if k not in converted:
+            converted[k] = _plain(array(k))
+        return converted[k]
+
+    return Frame(down, across, column, block, (rows, columns))
 
 
 def _of_arrow(a: Any) -> Frame:
@@ -181,7 +190,7 @@ def _with_row_labels(frame: Frame) -> Frame:
     names = texts(frame.across)
     for place in (0, len(names) - 1):
         column = frame.column(place)
-        if column.dtype.kind == "f" or set(names).isdisjoint(texts(column[:_SAMPLE].tolist())):
+        if column.dtype.kind == "f" or set(names).isdisjoint(map(str, column[:_SAMPLE].tolist())):
             continue
         others = [k for k in range(len(names)) if k != place]
         labels = column.tolist()

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _native
+from . import _native, _pandas
 from ._settings import count, seed_or_random, settings
 
 
@@ -51,6 +51,10 @@ class Generated:
 
         rows, columns, values = self._graph.triples()
         return csr_array((values, (rows, columns)), self.shape)
+
+    def to_pandas(self) -> Any:
+        """The same as a table."""
+        return _pandas.table(self.toarray(), None, None)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
         return self.toarray().astype(dtype or np.float64, copy=False)

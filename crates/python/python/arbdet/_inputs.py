@@ -133,15 +133,17 @@ def read(a: Any, kind: str | None, weight: Weight, scored: bool) -> tuple[str, _
     if isinstance(a, Generated):
         return kind or "matrix", Triples(range(a.n), *a._graph.triples())
     if _frames.is_frame(a):
+        is_square = kind in (None, "matrix", "rates") and not scored
+        if is_square and (plain := _tables.as_it_stands(a, kind or "matrix")):
+            return kind or "matrix", plain
         frame = _frames.frame_of(a)
         columns = _lists.list_columns(frame, kind, weight)
         if columns is not None:
-            return columns["kind"], _lists.of_list(
-                _lists.without_total(frame, columns), columns, weight
-            )
+            lines, no_arc = _lists.without_total(frame, columns), -np.inf if scored else 0
+            return columns["kind"], _lists.of_list(lines, columns, weight, no_arc)
         kind = kind or "matrix"
         table = _tables.of_table(frame, kind)
-        if kind in ("arcs", "scores", "edges") or not fits_doubles(table.cells):
+        if scored or kind in ("arcs", "edges") or not fits_doubles(table.cells):
             return kind, table.triples(zeros=scored)
         return kind, (table.square(), table.labels)
     kind, array = kind or "matrix", real_array(a, 2)

@@ -36,7 +36,8 @@ def list_columns(
     if len(frame.across) > _native.MOST_LIST_COLUMNS or isinstance(frame.across, range):
         return None
     names = texts(frame.across)
-    if not set(names).isdisjoint(map(str, frame.down[:1000])):
+    may_name_rows = not isinstance(frame.down, range) or any(map(str.isdigit, names))
+    if may_name_rows and not set(names).isdisjoint(map(str, frame.down[:1000])):
         return None
     is_square = len(frame.down) == len(names)
     described = []
@@ -112,8 +113,8 @@ def both_ways(lines: Triples, forward: NDArray[Any], reverse: NDArray[Any]) -> T
     return Triples(lines.labels, rows, columns, values, has_positions=False)
 
 
-def of_list(frame: Frame, columns: _ListColumns, weight: Weight) -> Triples:
-    """The frame must have no total."""
+def of_list(frame: Frame, columns: _ListColumns, weight: Weight, no_arc: float = 0) -> Triples:
+    """The frame must have no total. A step with no reverse has `no_arc` for that."""
     lines = edges_of(frame, columns)
     if columns["others"]:
         keys = [lines.rows.tolist(), lines.columns.tolist()]
@@ -132,4 +133,4 @@ def of_list(frame: Frame, columns: _ListColumns, weight: Weight) -> Triples:
         lines.values = as_numbers(frame.column(columns["value"]), np.nan)
     if columns["reverse"] is None:
         return lines
-    return both_ways(lines, lines.values, as_numbers(frame.column(columns["reverse"]), 0))
+    return both_ways(lines, lines.values, as_numbers(frame.column(columns["reverse"]), no_arc))

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _native
+from . import _native, _pandas
 from ._inputs import Weighing, ensemble
 from ._numbers import Arrays, Extended, floats, logarithms
 from ._settings import count, settings
@@ -58,6 +58,12 @@ class Marginals(Mapping[Ends, Extended]):
     def log_shares(self) -> NDArray[np.float64]:
         """Their natural logarithms, which hold any share."""
         return logarithms(self._shares)
+
+    def to_pandas(self) -> Any:
+        """A row for each single arc: from, to, share and ln_share."""
+        ends = ([self.labels[v] for v in own.tolist()] for own in (self.sources, self.targets))
+        shares = {"share": floats(self._shares, "use the column ln_share")}
+        return _pandas.frame({**_pandas.ends(*ends), **shares, "ln_share": self.log_shares})
 
     def _items(self, arcs: Any) -> Iterator[tuple[Ends, Extended]]:
         columns = (self.sources, self.targets, *self._shares)

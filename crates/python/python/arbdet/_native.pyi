@@ -1,5 +1,5 @@
 from collections.abc import Callable, Sequence
-from typing import Any, TypeAlias, TypedDict, TypeVar
+from typing import Any, Literal, TypeAlias, TypedDict, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -115,6 +115,8 @@ class _InverseEntry(TypedDict):
 class _Trajectory(TypedDict):
     times: list[float]
     probabilities: _Arrays
+    promise: tuple[Literal["relative", "absolute"], float] | None
+    warning: str | None
 
 class _ListColumns(TypedDict):
     source: int
@@ -426,6 +428,43 @@ class VaryingRates:
     ) -> Self: ...
     def warning(self) -> str | None: ...
     def evolve(self, start: _Start, schedule: Schedule, settings: Settings) -> _Trajectory: ...
+
+class Times:
+    def __new__(cls, times: list[float], tolerance: float | None) -> Self: ...
+
+_Rates: TypeAlias = Graph | VaryingRates | Callable[[float], Graph]
+
+def course(
+    rates: _Rates, states: int, start: _Start, times: Times, settings: Settings
+) -> _Trajectory: ...
+def step_error(
+    rates: _Rates, states: int, times: list[float], values: _Arrays, settings: Settings
+) -> float: ...
+
+class _Fluxes(TypedDict):
+    sources: NDArray[np.int64]
+    targets: NDArray[np.int64]
+    net: _Arrays
+    forward: _Arrays
+    backward: _Arrays
+    error: _Arrays
+    warning: str | None
+    svg: str | None
+
+def fluxes(graph: Graph, draw: bool, settings: Settings) -> _Fluxes: ...
+def doubtful_table(cells: NDArray[np.float64], settings: Settings) -> int | None: ...
+def equilibria(
+    cells: NDArray[np.float64], are_logs: bool, clusters: list[Cluster], settings: Settings
+) -> _Arrays: ...
+def equilibrium_of_logs(
+    size: int,
+    ends: _Ends,
+    logarithms: NDArray[np.float64],
+    labels: list[str] | None,
+    undirected: bool,
+    clusters: list[Cluster],
+    settings: Settings,
+) -> _Arrays: ...
 
 class _EffectiveRates(TypedDict):
     sources: NDArray[np.int64]

@@ -266,6 +266,13 @@ class Determinant(Extended):
         """The exact value: from the method "exact", or where it is an integer that was proven."""
         return self._fraction()
 
+    def to_pandas(self) -> Any:
+        """One row: n, method, status, sign, ln_abs, arborescences and the two errors."""
+        from . import _pandas
+
+        names = ["n", "method", "status", "sign", "ln_abs", "arborescences"]
+        return _pandas.one_row(self, [*names, "proven_error", "estimated_error"])
+
     def _to_integer(self, rounding: Callable[[Fraction], int]) -> int:
         if self._exact is None and self.parts[1] >= 53:
             warn(['only the first digits of this integer are known; method="exact" gives them all'])

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from . import _native
 from ._arborescence import Arborescence as Arborescence  # Pickles name it in this module too.
-from ._arborescence import Edge
+from ._arborescence import Arborescences, Edge
 from ._inputs import Weighing
 from ._numbers import determinant
 from ._problem import Problem, total
@@ -42,7 +42,7 @@ def top(
     ranker: str | None = None,
     memory: float | None = None,
     **reading: Unpack[Weighing],
-) -> list[Arborescence]:
+) -> Arborescences:
     """The `k` heaviest arborescences in order, each with its share of the total.
 
     With `tol` they are the fewest that prove that relative error, and `k` is then a budget. A
@@ -68,7 +68,7 @@ def top(
     with nullcontext() if tol is None else problem.source.truncating(chosen):
         found = _native.top(problem.graph, order, chosen)
     determinant(found["sum"])
-    return problem.trees(found["trees"], defers_shares=found["defers_shares"])
+    return Arborescences(problem.trees(found["trees"], defers_shares=found["defers_shares"]))
 
 
 def arborescences(
@@ -106,7 +106,7 @@ def sample(
     seed: int | None = None,
     memory: float | None = None,
     **reading: Unpack[Weighing],
-) -> list[Arborescence]:
+) -> Arborescences:
     """`k` independent arborescences, drawn exactly in proportion to absolute weight.
 
     However stiff the weights are, it takes at most one elimination. Where random walks end soon
@@ -121,7 +121,7 @@ def sample(
         seed=seed_or_random(seed),
         bytes_kept_each=_BYTES_PER_TREE + _BYTES_PER_CHANGE * problem.graph.size,
     )
-    return problem.trees(found, defers_shares=True)
+    return Arborescences(problem.trees(found, defers_shares=True))
 
 
 def _rank(

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from . import _native
+from . import _native, _pandas
 from ._inputs import Source, Weighing, ensemble
 from ._numbers import Extended
 from ._settings import count, settings
@@ -38,6 +39,10 @@ class Route:
     is_proven: bool = True
     """False if the search had run out: the share is exact, but a heavier route may be missing."""
 
+    def to_pandas(self) -> Any:
+        """A row for each step: from and to."""
+        return _pandas.frame(_pandas.ends(self.path[:-1], self.path[1:]))
+
 
 class Routes(list[Route]):
     """A list of routes by falling share, with what is known of the others."""
@@ -50,6 +55,16 @@ class Routes(list[Route]):
     """ "complete", "tolerance-not-met", "out-of-steps" or "out-of-memory"."""
     svg: str | None
     """The picture, if one was asked for."""
+
+    def to_pandas(self) -> Any:
+        """A row for each route, by rank: path, share, ln_share, captured and is_proven."""
+        columns = {
+            "path": [tuple(route.path) for route in self],
+            **_pandas.with_logarithm("share", (route.share for route in self)),
+            "captured": [math.exp(route.captured.ln_abs) for route in self],
+            "is_proven": [route.is_proven for route in self],
+        }
+        return _pandas.frame(columns, _pandas.index((route.rank for route in self), "rank"))
 
     def _repr_svg_(self) -> str | None:
         return self.svg

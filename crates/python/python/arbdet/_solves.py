@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _bands, _frames, _native
+from . import _bands, _frames, _native, _pandas
 from ._arrays import exact, real_array
 from ._inputs import Reading, Source, digraph
 from ._numbers import Extended, floats, warn_of_misfits
@@ -34,6 +34,7 @@ def inverse(
     a: Any,
     *,
     select: Literal["diagonal", "pattern"] | None = None,
+    as_frame: bool = False,
     memory: float | None = None,
     **reading: Unpack[Reading],
 ) -> Any:
@@ -45,15 +46,21 @@ def inverse(
     `select` gives only the "diagonal", as a vector, or the entries on the transposed "pattern" of
     the matrix, as a scipy array: that is the transpose of the gradient of ln|det|. Either takes a
     few times as long as the determinant, and has errors that are relative to the largest entries.
+
+    `as_frame` gives a labelled table, or for selected entries the columns `row`, `column`, `value`.
     """
     budget = settings(memory=memory)
-    graph = _invertible(a, budget, reading).graph
+    source = _invertible(a, budget, reading)
+    graph = source.graph
     if select is not None:
-        return _selected(graph, select, budget)
+        return _selected(source, select, as_frame, budget)
     found = _native.inverse(graph, budget)
     warn(found["warnings"])
     warn_of_misfits(found["misfits"], "inverse_entry gives them")
-    return found["entries"].reshape(graph.size, graph.size)
+    entries = found["entries"].reshape(graph.size, graph.size)
+    if as_frame:
+        return _pandas.table(entries, _pandas.index(source.labels), _pandas.index(source.labels))
+    return entries
 
 
 def inverse_entry(
@@ -68,10 +75,15 @@ def inverse_entry(
     return Extended(*found["value"])
 
 
-def _selected(graph: _native.Graph, select: str, budget: _native.Settings) -> Any:
+def _selected(source: Source, select: str, as_frame: bool, budget: _native.Settings) -> Any:
+    graph = source.graph
     found = _native.selected_inverse(graph, select, budget)
     warn(found["warnings"])
     values = floats(found["values"], "inverse_entry gives them")
+    if as_frame:
+        labels = _pandas.index(source.labels)
+        rows, columns = (_pandas.labels(labels[own]) for own in (found["rows"], found["columns"]))
+        return _pandas.frame({"row": rows, "column": columns, "value": values})
     if select == "diagonal":
         return values
     from scipy.sparse import csr_array
@@ -98,14 +110,18 @@ def _sides(b: Any, source: Source) -> NDArray[Any]:
 
 
 def _solved(
-    graph: _native.Graph, sides: NDArray[Any], budget: _native.Settings, return_error: bool
+    source: Source, b: Any, budget: _native.Settings, return_error: bool, as_frame: bool
 ) -> Any:
+    sides = _sides(b, source)
     if sides.ndim not in (1, 2):
         raise ValueError(f"b must have the shape (n,) or (n, k), not {sides.shape}")
     columns = np.require(sides if sides.ndim == 2 else sides[:, None], np.float64, ["F", "A"])
-    found = _native.solve(graph, columns, budget)
+    found = _native.solve(source.graph, columns, budget)
     warn(found["warnings"])
     x = floats(found["values"], "scale b").reshape(sides.shape, order="F")
+    if as_frame:
+        names = getattr(b, "columns", ["x"] if x.ndim == 1 else None)
+        x = _pandas.table(x, _pandas.index(source.labels), names)
     return (x, found["estimated_error"]) if return_error else x
 
 
@@ -114,6 +130,7 @@ def solve(
     b: Any,
     *,
     return_error: bool = False,
+    as_frame: bool = False,
     memory: float | None = None,
     **reading: Unpack[Reading],
 ) -> Any:
@@ -123,12 +140,11 @@ def solve(
     digits. Otherwise the error is estimated, relative to the largest entry of a column, and a large
     one draws a warning. `return_error` gives (x, that estimate), with None for the first case.
 
-    Rows are in the order of `inverse`. A dict, a Series or a frame for b goes by its labels. A
-    singular matrix raises numpy.linalg.LinAlgError.
+    Rows are in the order of `inverse`. A dict, a Series or a frame for b goes by its labels, and
+    `as_frame` gives x with them. A singular matrix raises numpy.linalg.LinAlgError.
     """
     budget = settings(memory=memory)
-    source = _invertible(a, budget, reading)
-    return _solved(source.graph, _sides(b, source), budget, return_error)
+    return _solved(_invertible(a, budget, reading), b, budget, return_error, as_frame)
 
 
 def solve_band(
@@ -137,6 +153,7 @@ def solve_band(
     b: Any,
     *,
     return_error: bool = False,
+    as_frame: bool = False,
     memory: float | None = None,
 ) -> Any:
     """As `solve`, for a band that is stored as for `det_band`."""
@@ -145,4 +162,4 @@ def solve_band(
     graph = _native.Graph.sparse(
         *_bands.places(diagonals), values, None, _native.Interpretation("matrix")
     )
-    return _solved(graph, _sides(b, Source(graph)), settings(memory=memory), return_error)
+    return _solved(Source(graph), b, settings(memory=memory), return_error, as_frame)

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _cluster, _native
+from . import _cluster, _native, _pandas
 from ._charts import Charted
 from ._numbers import Extended
 from ._settings import count, counts, settings, several
@@ -37,6 +37,10 @@ class StudyGroup:
     high: NDArray[np.float64] = field(repr=False)
     log10_k_needed: tuple[float, ...] | None = None
     """With `tol`, the low, median and high k that it needs, if some k proves it for every seed."""
+
+    def to_pandas(self) -> Any:
+        """A row for each count: k, low, median and high."""
+        return _pandas.frame({name: getattr(self, name) for name in ("k", "low", "median", "high")})
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +69,6 @@ class Study(Charted):
 
         With `tol` there is also log10_k_needed. What is not known is NaN.
         """
-        import pandas
 
         def number(parts: tuple[float, int] | None) -> float:
             return math.nan if parts is None else float(Extended(*parts))
@@ -76,7 +79,7 @@ class Study(Charted):
             for k, error, bound in zip(trial["k"], trial["errors"], trial["bounds"], strict=True)
         ]
         columns = ["family", "n", "decades", "seed", "k", "error", "bound", "lu_error"]
-        frame = pandas.DataFrame(rows, columns=columns)
+        frame = _pandas.records(rows, columns)
         if self._trials[0]["tolerance"] is not None:
             frame["log10_k_needed"] = [
                 Extended(*trial["needed"]).log10_abs if trial["needed"] else math.nan

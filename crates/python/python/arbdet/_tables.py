@@ -4,15 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
+from ._arrays import CONSECUTIVE
 from ._frames import Frame, as_numbers, holds_numbers, missing, texts
 from ._triples import Triples, of_array
 from ._warnings import InputWarning, warn
+
+_SMALL = 100
+"""Up to this many rows, reading a frame takes longer than most work on it."""
 
 
 @dataclass
@@ -42,6 +47,41 @@ class Table:
         if self.is_by_columns:
             rows, columns = columns, rows
         return replace(found, labels=self.labels, rows=rows, columns=columns)
+
+
+@lru_cache(maxsize=64)
+def _need_no_alignment(labels: tuple[str, ...], kind: str) -> bool:
+    """Whether the rules leave a table with these labels both ways alone, whatever its cells."""
+
+    def cells() -> NDArray[np.float64]:
+        asked.append(True)
+        return np.zeros((len(labels), len(labels)))
+
+    asked: list[bool] = []
+    down, across = (_native.Axis(list(labels), False) for _ in range(2))
+    try:
+        found = _native.align(down, across, kind, cells, [])
+    except ValueError:
+        return False
+    is_in_order = found["height"] == len(labels) and found["columns"] == list(range(len(labels)))
+    return found["is_labelled"] and is_in_order and not (asked or found["warnings"])
+
+
+def as_it_stands(a: Any, kind: str) -> tuple[NDArray[np.float64], list[Hashable]] | None:
+    """The cells and labels of a small pandas frame of doubles, if that is all there is to it."""
+    if not hasattr(type(a), "iloc") or a.ndim != 2:
+        return None
+    down, across = a.index, a.columns
+    if not 0 < len(down) == len(across) <= _SMALL or (down.name, across.name) != (None, None):
+        return None
+    labels = down.tolist()
+    if labels != across.tolist() or set(map(type, labels)) != {str}:
+        return None
+    cells = a.to_numpy()
+    # This also turns away a missing value, and an integer that has been rounded.
+    if cells.dtype != np.float64 or not abs(cells).max() < CONSECUTIVE:
+        return None
+    return (cells, labels) if _need_no_alignment(tuple(labels), kind) else None
 
 
 def _notes(frame: Frame, down: list[str]) -> list[int]:
