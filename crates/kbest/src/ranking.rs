@@ -124,8 +124,14 @@ impl<'g> Ranking<'g> {
                 );
             }
             Order::ByScore(scored) => {
-                let shown = self.shown.get_or_insert_with(|| Shown::new(graph, scored.current()));
-                shown.replace(graph, scored.current());
+                let shown = self.shown.get_or_insert_with(|| Shown::new(graph, scored.cheapest()));
+                match scored.changes() {
+                    Some(changes) => {
+                        shown.restore();
+                        changes.iter().for_each(|&change| shown.change(graph, change));
+                    }
+                    None => shown.replace(graph, scored.current()),
+                }
             }
             Order::Contracted(contracted) => {
                 let arcs = contracted.current()?;

@@ -8,15 +8,17 @@
 use arbdet_core::{ArcId, Digraph, Extended, Result};
 
 use crate::RankOptions;
+use crate::change::Change;
 use crate::lister::Lister;
 use crate::tiers::Tiers;
 
 /// An arborescence with its scores.
 #[derive(Clone, Debug)]
 struct Tree {
+    /// Empty if it is [known by its changes](Scored::changes).
     arcs: Vec<ArcId>,
     weight: Extended,
-    /// Its highest score.
+    /// Its highest score; for one that is known by its changes, a score that this reaches.
     peak: f64,
 }
 
@@ -34,6 +36,10 @@ pub(crate) struct Scored {
     finer: Option<Box<(Scored, Option<Tree>)>>,
     /// The arcs of the last that was given out. The next one takes over their memory.
     current: Vec<ArcId>,
+    /// How many arcs of the first tier's cheapest arborescence reach the lowest peak, once that is counted.
+    at_the_peak: Option<usize>,
+    is_past_first_tier: bool,
+    changes: Vec<Change>,
 }
 
 impl Scored {
@@ -58,25 +64,42 @@ impl Scored {
             ahead: None,
             finer: None,
             current: Vec::new(),
+            at_the_peak: None,
+            is_past_first_tier: false,
+            changes: Vec::new(),
         })
     }
 
     /// Moves to the next arborescence, and gives its weight.
     pub(crate) fn next(&mut self, graph: &Digraph) -> Result<Option<Extended>> {
-        let Some(Tree { arcs, weight, .. }) = self.next_tree(graph)? else { return Ok(None) };
+        let Some(Tree { arcs, weight, .. }) = self.next_tree(graph, true)? else { return Ok(None) };
         self.current = arcs;
         Ok(Some(weight))
     }
 
-    /// Its arc into each vertex.
+    /// How the last arborescence that was given out differs from the first tier's [cheapest](Self::cheapest). Most
+    /// are known only so, and take no time for each vertex.
+    pub(crate) fn changes(&self) -> Option<&[Change]> {
+        self.current.is_empty().then_some(&self.changes)
+    }
+
+    /// Its arc into each vertex, if it is not known by its changes.
     pub(crate) fn current(&self) -> &[ArcId] {
         &self.current
     }
 
-    fn next_tree(&mut self, graph: &Digraph) -> Result<Option<Tree>> {
+    /// The cheapest arborescence of the current tier.
+    pub(crate) fn cheapest(&self) -> &[ArcId] {
+        self.lister.as_ref().map_or(&self.current, Lister::cheapest)
+    }
+
+    fn next_tree(&mut self, graph: &Digraph, changes_serve: bool) -> Result<Option<Tree>> {
         loop {
-            let own =
-                self.ahead.take().map_or_else(|| self.next_in_tiers(graph), |own| Ok(Some(own)))?;
+            let changes_serve = changes_serve && self.finer.is_none();
+            let own = match self.ahead.take() {
+                None => self.next_in_tiers(graph, changes_serve)?,
+                ahead => ahead,
+            };
             let tiers = &self.tiers;
             let sum = |tree: &Tree, change: fn(f64) -> f64| -> Extended {
                 tree.arcs.iter().map(|&arc| Extended::new(change(tiers.score(arc)))).sum()
@@ -84,12 +107,14 @@ impl Scored {
             let Some(finer) = &mut self.finer else {
                 let Some(own) = own else { return Ok(None) };
                 if own.peak >= self.lowest_peak || tiers.resolves(sum(&own, f64::abs)) {
-                    self.lowest_peak = self.lowest_peak.min(own.peak);
+                    if own.peak < self.lowest_peak {
+                        (self.lowest_peak, self.at_the_peak) = (own.peak, None);
+                    }
                     return Ok(Some(own));
                 }
                 let mut finer =
                     Self::over(graph, tiers.under(self.lowest_peak), self.options.clone())?;
-                let first = finer.next_tree(graph)?;
+                let first = finer.next_tree(graph, false)?;
                 self.finer = Some(Box::new((finer, first)));
                 self.ahead = Some(own);
                 continue;
@@ -108,24 +133,37 @@ impl Scored {
                 }
                 own => {
                     self.ahead = own;
-                    return Ok(std::mem::replace(next, ranking.next_tree(graph)?));
+                    return Ok(std::mem::replace(next, ranking.next_tree(graph, false)?));
                 }
             }
         }
     }
 
-    fn next_in_tiers(&mut self, graph: &Digraph) -> Result<Option<Tree>> {
+    fn next_in_tiers(&mut self, graph: &Digraph, changes_serve: bool) -> Result<Option<Tree>> {
         let mut arcs = std::mem::take(&mut self.current);
         loop {
             let Some(lister) = &mut self.lister else { return Ok(None) };
             let Some(weight) = lister.next(graph)? else {
-                self.lister = None;
+                (self.lister, self.is_past_first_tier) = (None, true);
                 let solved = self.tiers.next(graph, &self.options.control)?;
                 self.lister = solved.map(|solved| Lister::new(solved, &self.options));
                 continue;
             };
-            lister.cheapest().clone_into(&mut arcs);
-            lister.changes(|change| arcs[change.vertex as usize] = change.arc);
+            self.changes.clear();
+            lister.changes(|change| self.changes.push(change));
+            let cheapest = lister.cheapest();
+            // A later tier has another cheapest arborescence, and may repeat the trees of this one.
+            if changes_serve && !self.is_past_first_tier {
+                let is_high = |arc: ArcId| self.tiers.score(arc) >= self.lowest_peak;
+                let count = || cheapest.iter().filter(|&&arc| is_high(arc)).count();
+                let lost = self.changes.iter().filter(|own| is_high(cheapest[own.vertex as usize]));
+                if lost.count() < *self.at_the_peak.get_or_insert_with(count) {
+                    arcs.clear();
+                    return Ok(Some(Tree { arcs, weight, peak: self.lowest_peak }));
+                }
+            }
+            cheapest.clone_into(&mut arcs);
+            self.changes.iter().for_each(|change| arcs[change.vertex as usize] = change.arc);
             if !self.tiers.is_repeat(&arcs) {
                 let higher = |peak: f64, score: f64| if score > peak { score } else { peak };
                 let peak = arcs.iter().map(|&arc| self.tiers.score(arc)).fold(f64::MIN, higher);
@@ -140,4 +178,33 @@ impl Scored {
             + self.lister.as_ref().map_or(0, Lister::memory_usage)
             + self.finer.as_ref().map_or(0, |finer| finer.0.memory_usage())
     }
+}
+
+#[test]
+fn trees_that_are_known_by_their_changes_are_those_that_are_spelt_out() {
+    let mut by_changes = 0;
+    for seed in 0..300_u64 {
+        let (n, mut state) = (2 + seed as usize % 5, seed << 20);
+        let mut draw = |bound: u64| {
+            state += 1;
+            arbdet_core::engine::split_mix(state) % bound
+        };
+        let ends = (0..n).flat_map(|v| (0..n).map(move |u| ((u != v).then_some(u), v, 1.0)));
+        let graph = Digraph::from_arcs(n, ends).unwrap();
+        let score = |_| [1.0, 1.0, 1.0, 1e12, -1e12][draw(3 + seed % 3) as usize] * draw(50) as f64;
+        let scores = Vec::from_iter((0..graph.arc_count()).map(score));
+        let start = || Scored::new(&graph, &scores, &RankOptions::new()).unwrap();
+        let (mut fast, mut plain) = (start(), start());
+        for _ in 0..200 {
+            let Some(expected) = plain.next_tree(&graph, false).unwrap() else { break };
+            assert_eq!(fast.next(&graph).unwrap(), Some(expected.weight));
+            let mut arcs = fast.current().to_vec();
+            if let Some(changes) = fast.changes() {
+                (arcs, by_changes) = (fast.cheapest().to_vec(), by_changes + 1);
+                changes.iter().for_each(|change| arcs[change.vertex as usize] = change.arc);
+            }
+            assert_eq!(arcs, expected.arcs, "seed {seed}");
+        }
+    }
+    assert!(by_changes > 5000, "{by_changes}");
 }

@@ -93,6 +93,17 @@ impl Bucket {
         self.subtotals.get(rank >> self.run_bits).filter(|_| rank.trailing_zeros() >= self.run_bits)
     }
 
+    #[inline(always)]
+    pub(super) fn fetch_subtotals(&self, memory: Prefetcher) {
+        memory.fetch(&self.subtotals, 0);
+    }
+
+    /// Its pairs.
+    #[inline(always)]
+    pub(super) fn len(&self) -> usize {
+        self.order.len()
+    }
+
     pub(super) fn bytes(&self) -> usize {
         size_of::<u64>() * self.order.capacity()
     }

@@ -34,7 +34,7 @@ const TO_A_ROW: u64 = 4;
 const MOST_ROUND_SHARE: u64 = 8;
 /// The most parts that a range is divided into at a time.
 const MOST_PARTS: u64 = 256;
-/// Every task's output has a list for every bucket, so beyond this many there is only one for each thread.
+/// Every task's output has a list for every bucket, so beyond this many there are only two for each thread.
 const FEW_LISTS: usize = 16;
 /// From this many on, the curve needs no point inside a bucket.
 const LONG: u64 = 1 << 21;
@@ -103,7 +103,7 @@ impl Reader {
         self.size = (listed / 2).clamp(LEAST_ROUND, USUAL_ROUND).max(large);
         let hashes = repeats_at.map(|cost| (table.columns.hashes(), cost));
         let outputs = task_count(self.size as usize).min(self.size.div_ceil(BUCKET) as usize);
-        let outputs = outputs.min(threads().clamp(FEW_LISTS, MOST_LISTS));
+        let outputs = outputs.min((2 * threads()).clamp(FEW_LISTS, MOST_LISTS));
         let (shares, end) =
             (Shares::new(&table.rows, self.size, outputs), Place::before(table.costs.end));
         self.open = Some(Open { table, shares, hashes, ends: vec![(end, false)] });
@@ -134,15 +134,27 @@ impl Reader {
         Some(weight)
     }
 
-    /// The sums of a run of the next weights, if they are at hand.
+    /// The sums of a run of the next weights, if they are at hand: in this bucket, or first in the round's next.
     #[inline]
     pub(super) fn subtotal(&self) -> Option<&Subtotal> {
-        self.bucket.subtotal(self.taken).map(|(subtotal, _)| subtotal)
+        let found = match self.taken < self.bucket.len() {
+            true => self.bucket.subtotal(self.taken),
+            false => self.buckets[self.waiting.clone()].first()?.subtotal(0),
+        };
+        found.map(|(subtotal, _)| subtotal)
     }
 
-    /// Moves past those, and gives the last weight.
+    /// Moves past those, and gives the last weight. The other threads wait while a round is read, so this does little.
     #[inline]
     pub(super) fn pass_subtotal(&mut self) -> Option<Extended> {
+        const AHEAD: usize = 4;
+        self.subtotal()?;
+        if self.taken == self.bucket.len() {
+            self.put_back();
+            self.take_waiting();
+            let later = self.buckets.get(self.waiting.start + AHEAD);
+            later.inspect(|bucket| bucket.fetch_subtotals(Prefetcher::new()));
+        }
         let &(subtotal, last) = self.bucket.subtotal(self.taken)?;
         self.taken += subtotal.count as usize;
         Some(last)
@@ -176,18 +188,27 @@ impl Reader {
 
     /// Moves to the next bucket; false if the table has no more.
     pub(super) fn turn(&mut self, repeats: &Repeats) -> bool {
-        self.before += std::mem::take(&mut self.taken) as u64;
-        let read = std::mem::take(&mut self.bucket);
-        if read.bytes() > 0 {
-            let index = read.index;
-            self.buckets[index] = read;
-        }
+        self.put_back();
         if self.waiting.is_empty() {
             match self.open.as_mut().and_then(|open| open.next_end(self.size)) {
                 Some(end) => self.fill_round(end, repeats),
                 None => self.open = None,
             }
         }
+        self.take_waiting()
+    }
+
+    /// Returns the bucket that has been read to its place, so that its memory serves the next round.
+    fn put_back(&mut self) {
+        self.before += std::mem::take(&mut self.taken) as u64;
+        let read = std::mem::take(&mut self.bucket);
+        if read.bytes() > 0 {
+            let index = read.index;
+            self.buckets[index] = read;
+        }
+    }
+
+    fn take_waiting(&mut self) -> bool {
         let next = self.waiting.next();
         next.map(|index| self.bucket = std::mem::take(&mut self.buckets[index])).is_some()
     }
