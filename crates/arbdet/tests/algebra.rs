@@ -55,6 +55,31 @@ fn a_sparse_determinant_is_within_its_estimate() {
 }
 
 #[test]
+fn an_order_for_the_diagonal_is_given_up_where_no_pivot_is_there() {
+    let (tall, wide, shift) = (30, 36, 1e-4);
+    // In no order, so that it is not taken for a band.
+    let place = |i: usize, j: usize| (i * wide + j) * 7 % (tall * wide);
+    let mut entries = Vec::new();
+    for (i, j) in (0..tall).flat_map(|i| (0..wide).map(move |j| (i, j))) {
+        entries.push((place(i, j), place(i, j), shift));
+        let before = [(i > 0).then(|| place(i - 1, j)), (j > 0).then(|| place(i, j - 1))];
+        let both_ways = |u| [(u, place(i, j), 1.0), (place(i, j), u, 1.0)];
+        entries.extend(before.into_iter().flatten().flat_map(both_ways));
+    }
+    let matrix = SparseMatrix::from_triplets(tall * wide, entries.into_iter()).unwrap();
+    let found = arbdet::det_sparse(&matrix, &in_doubles()).unwrap();
+    let path = |n: usize| {
+        (1..=n).map(move |k| 2.0 * (std::f64::consts::PI * k as f64 / (n + 1) as f64).cos())
+    };
+    let ln_abs: f64 =
+        path(tall).flat_map(|a| path(wide).map(move |b| (a + b + shift).abs().ln())).sum();
+    assert!((found.value.ln_abs() - ln_abs).abs() < 1e-8);
+    let outcomes = Vec::from_iter(found.attempts.iter().map(ToString::to_string));
+    assert!(outcomes[0].starts_with("compressed-lu: declined"), "{outcomes:?}");
+    assert!(outcomes[1].starts_with("compressed-lu: answered"), "{outcomes:?}");
+}
+
+#[test]
 fn a_periodic_band_is_interleaved() {
     for n in [200, 201, 3000] {
         let ring = (0..n).flat_map(|k| [(k, k, 0.7), (k, (k + 1) % n, 1.0), ((k + 1) % n, k, 1.0)]);

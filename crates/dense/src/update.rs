@@ -130,8 +130,11 @@ impl<T: Scalar> Panel<'_, T> {
             let entries = T::as_mut_simd::<S>(&mut column[rows.start..][..R * lanes]);
             // Summed apart from the entry, so that many tiny updates are not each rounded away.
             let first = T::splat(simd, factors[0]);
-            let mut sums: [T::Vector<S>; R] =
-                std::array::from_fn(|r| T::simd_mul(simd, multipliers[0][r], first));
+            // A closure here might not be inlined, and would then lose the vector instructions.
+            let mut sums = multipliers[0];
+            for r in 0..R {
+                sums[r] = T::simd_mul(simd, sums[r], first);
+            }
             for k in 1..K {
                 let factor = T::splat(simd, factors[k]);
                 for r in 0..R {

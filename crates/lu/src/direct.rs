@@ -86,13 +86,15 @@ impl<T: Scalar> Core<'_, T> {
                 return Ok(best);
             }
         }
-        let most_work = MOST_SLOWDOWN * order.work + MOST_EXTRA_WORK * core.rows.len() as f64;
+        let extra_work = MOST_EXTRA_WORK * core.rows.len() as f64;
+        let most_work = MOST_SLOWDOWN * order.work + extra_work;
         let fill = order.fill as usize;
         if !suffices(self.by_columns(Pivoting {
             order: order.columns,
             advantage: ADVANTAGE,
             fill,
             most_work,
+            usual_work: order.work + extra_work,
         })?) {
             let order = column_order(pattern(core).as_ref(), control)?
                 .into_iter()
@@ -100,7 +102,13 @@ impl<T: Scalar> Core<'_, T> {
                 .collect();
             let most_work =
                 if demand.is_last_resort { f64::INFINITY } else { MOST_SLOWDOWN * most_work };
-            suffices(self.by_columns(Pivoting { order, advantage: 1.0, fill, most_work })?);
+            suffices(self.by_columns(Pivoting {
+                order,
+                advantage: 1.0,
+                fill,
+                most_work,
+                usual_work: f64::INFINITY,
+            })?);
         }
         Ok(best)
     }

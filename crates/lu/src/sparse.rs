@@ -163,7 +163,11 @@ impl SparseLu {
         order.sort_by_key(|&place| matrix.block_starts[place]);
         let advantage = if matrix.is_matched { MATCHED_ADVANTAGE } else { 1.0 };
         let order = order.into_iter().map(|place| place as u32).collect();
-        Self::in_order(matrix, Pivoting { order, advantage, fill: 0, most_work }, control)
+        Self::in_order(
+            matrix,
+            Pivoting { order, advantage, fill: 0, most_work, usual_work: f64::INFINITY },
+            control,
+        )
     }
 
     /// Overwrites `b`, whose rows are in the order of the pivots, with (LU)⁻¹·b.
@@ -199,6 +203,9 @@ pub(crate) struct Pivoting {
     /// About how many entries the factors will have, if that is known.
     pub(crate) fill: usize,
     pub(crate) most_work: f64,
+    /// The work if all pivots are on the diagonal. Once that is spent, the order is given up if the remaining columns
+    /// look like taking as much again, twice.
+    pub(crate) usual_work: f64,
 }
 
 impl<T: Scalar> SparseLu<T> {
@@ -208,7 +215,7 @@ impl<T: Scalar> SparseLu<T> {
         how: Pivoting,
         control: &Control,
     ) -> Result<Option<Self>> {
-        let (n, Pivoting { order, advantage, fill, most_work }) = (matrix.size(), how);
+        let (n, Pivoting { order, advantage, fill, most_work, usual_work }) = (matrix.size(), how);
         let bytes_each = BYTES_PER_ENTRY * (size_of::<T>() / 8) as f64;
         let bytes = |entries: usize| bytes_each * entries as f64 + BYTES_PER_COLUMN * n as f64;
         control.check_memory("LU", bytes(fill))?;
@@ -230,7 +237,7 @@ impl<T: Scalar> SparseLu<T> {
             diagonal_of: (0..n as u32).collect(),
             column_of: (0..n as u32).collect(),
         };
-        let mut work = 0;
+        let mut work = 0.0;
         for step in 0..n {
             if step % 64 == 0 {
                 control.report("factoring", step as u64, Some(n as u64))?;
@@ -242,8 +249,10 @@ impl<T: Scalar> SparseLu<T> {
             });
             control
                 .check_memory("LU", bytes(lu.entries() + space.reached.len() + space.free.len()))?;
-            work += lu.apply_earlier_columns(&mut space);
-            if work as f64 > most_work {
+            let own = lu.apply_earlier_columns(&mut space) as f64;
+            work += own;
+            if work > most_work || (work > usual_work && own * (n - step) as f64 > 2.0 * usual_work)
+            {
                 return Ok(None);
             }
             if !lu.choose_pivot(&mut space, place, advantage) {
