@@ -349,3 +349,28 @@ fn a_listing_without_shares_has_the_same_trees_and_no_warning() {
     let (proven, _) = list(Options::new().tolerance(0.9).shares(false));
     assert!(proven[0].share.is_some());
 }
+
+/// If each arc weighs what its source does, the walk from any vertex has the same law. An arc's share is then its
+/// source's part of the whole weight, and a root arc also takes the part of its own target.
+#[test]
+fn dense_marginals_that_threads_share_have_their_closed_form() {
+    use arbdet_core::engine::parallel::profile;
+
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(5).build().unwrap();
+    for (n, decades) in [(47, 1.0), (49, 1.0), (199, 3.0), (301, 3.0), (97, 300.0), (260, 300.0)] {
+        let mut random = arbdet_oracle::Random::new(n as u64);
+        let weights = Vec::from_iter((0..=n).map(|_| 10_f64.powf(-decades * random.unit())));
+        let whole: f64 = weights.iter().sum();
+        let into = |v| (0..n).map(move |u| ((u != v).then_some(u), v));
+        let arcs = (0..n).flat_map(into).map(|(u, v)| (u, v, weights[u.unwrap_or(n)]));
+        let graph = Digraph::from_arcs(n, arcs).unwrap();
+        let marginals = || Ensemble::new(&graph).marginals(&Control::new()).unwrap();
+        let shares = pool.install(marginals).shares;
+        for arc in graph.arcs() {
+            let part = arc.weight + if arc.source.is_none() { weights[arc.target] } else { 0.0 };
+            let ratio = shares[arc.id.index()] / (Extended::new(part) / Extended::new(whole));
+            assert!((ratio.to_f64_lossy() - 1.0).abs() < 1e-12, "{n} over {decades} decades");
+        }
+        assert_eq!(profile(5, 1, || drop(marginals())).sections > 0, n >= 48);
+    }
+}

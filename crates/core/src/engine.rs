@@ -40,6 +40,7 @@ pub mod matrix {
 /// Marking the work that threads share, and sharing a budget among them.
 pub mod parallel {
     pub use crate::parallel::{Profile, chained, divided, profile, section, task, threads};
+    pub use crate::shared::{both, each_column, each_target, mapped};
     pub use crate::workers::each_within_budget;
 }
 

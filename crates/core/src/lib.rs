@@ -47,6 +47,7 @@ mod positions;
 mod prefetch;
 mod real;
 mod rounding;
+mod shared;
 mod sum;
 mod swallowed;
 mod traced;

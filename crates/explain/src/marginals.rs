@@ -8,7 +8,7 @@
 //! Lawler (1987), *Loop-erased self-avoiding random walk and the Laplacian random walk*.
 
 use arbdet_core::engine::arcs::{arc_id, sources, span};
-use arbdet_core::engine::parallel::{section, task};
+use arbdet_core::engine::parallel::{both, each_target, mapped, section, task};
 use arbdet_core::{ArcId, Control, Digraph, Edge, Error, Extended, Result};
 use arbdet_eliminate as eliminate;
 use arbdet_eliminate::{Reducer, arc_escapes, front_escapes};
@@ -25,6 +25,10 @@ const MOST_RELATIVE: usize = 5000;
 const GROUP: usize = 48;
 /// What an arc or a vertex adds to a reduction, in operations of a dense elimination.
 const OVERHEAD: f64 = 300.0;
+/// From this size on the total is found beside the escapes, if the budget has this many bytes for each pair of
+/// vertices. That holds both at their largest.
+const LEAST_FOR_BOTH: usize = 200;
+const BYTES_FOR_BOTH: f64 = 200.0;
 
 /// What kind of error the shares have.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -105,31 +109,40 @@ pub fn marginals(
     let n = graph.vertex_count();
     let plan = Plan::new(graph, control)?;
     let is_affordable = n <= MOST_RELATIVE || plan.work() > (n as f64).powi(3) / 6.0;
+    let whole = || eliminate::total_with(&plan, graph, values, control);
+    let has_room = control.check_memory("marginals", BYTES_FOR_BOTH * (n as f64).powi(2)).is_ok();
     let relative = match wanted.map_or(is_affordable, |wanted| wanted == Accuracy::Relative) {
+        true if n >= LEAST_FOR_BOTH && has_room => {
+            let (escapes, total) = both(|| escapes(graph, values, control), whole);
+            Some((escapes?, total?))
+        }
         true => match escapes(graph, values, control) {
             Err(Error::OverMemoryBudget { .. }) if wanted.is_none() => None,
-            escapes => Some(escapes?),
+            escapes => Some((escapes?, whole()?)),
         },
         false => None,
     };
     let accuracy = if relative.is_some() { Accuracy::Relative } else { Accuracy::Absolute };
     let (total, mut shares) = match relative {
-        Some(mut escapes) => {
-            escapes.iter_mut().zip(values).for_each(|(escape, &weight)| *escape *= weight);
-            (eliminate::total_with(&plan, graph, values, control)?, escapes)
-        }
+        Some((escapes, total)) => (total, escapes),
         None => eliminate::shares_in_reverse(&plan, graph, values, control)?,
     };
-    for v in 0..n {
-        let own = &mut shares[span(graph, v)];
+    let least = weights.least_share();
+    each_target(graph, &mut shares, |v, own| {
+        if accuracy == Accuracy::Relative {
+            own.iter_mut()
+                .zip(&values[span(graph, v)])
+                .for_each(|(escape, &weight)| *escape *= weight);
+        }
         own.iter_mut().filter(|share| share.sign() < 0).for_each(|share| *share = Extended::ZERO);
         let sum: Extended = own.iter().copied().sum();
         own.iter_mut().for_each(|share| *share = *share / sum);
-    }
-    let least = weights.least_share();
-    if !least.is_zero() {
-        shares.iter_mut().filter(|share| **share < least).for_each(|share| *share = Extended::ZERO);
-    }
+        if !least.is_zero() {
+            own.iter_mut()
+                .filter(|share| **share < least)
+                .for_each(|share| *share = Extended::ZERO);
+        }
+    });
     let entropy = match with_gaps_closed(weights, &shares) {
         Some(scores) => {
             let closed = Weights::new(graph, Some(&scores), weights.is_single_root())?;
@@ -226,14 +239,15 @@ fn entropy(weights: &Weights<'_>, shares: &[Extended], total: Extended) -> f64 {
         true => weights.settled(values[arc]),
         false => values[arc],
     };
-    let mut relative_total = weights.settled(total);
-    let mut mean_loss = 0.0;
-    for v in 0..graph.vertex_count() {
+    let of_vertex = |v: usize| {
         let likeliest = span(graph, v).max_by_key(|&arc| shares[arc]).map_or(Extended::ONE, weight);
-        relative_total = relative_total / likeliest;
         let counted = span(graph, v).filter(|&arc| !shares[arc].is_zero());
         let loss = |arc: usize| shares[arc].to_f64_lossy() * (likeliest / weight(arc)).ln_abs();
-        mean_loss += counted.map(loss).sum::<f64>();
+        (likeliest, counted.map(loss).sum::<f64>())
+    };
+    let (n, mut relative_total, mut mean_loss) = (root as usize, weights.settled(total), 0.0);
+    for (likeliest, loss) in mapped(n, shares.len() / n.max(1), of_vertex) {
+        (relative_total, mean_loss) = (relative_total / likeliest, mean_loss + loss);
     }
     (relative_total.ln_abs() + mean_loss).max(0.0)
 }

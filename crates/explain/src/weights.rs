@@ -10,6 +10,7 @@
 use std::f64::consts::{LN_2, LOG2_E};
 
 use arbdet_core::engine::arcs::{arborescence, sources, span, weight_of, weights};
+use arbdet_core::engine::parallel::mapped;
 use arbdet_core::engine::rounding::{LogError, exact_sum, exp_of_sum, two_sum};
 use arbdet_core::{Arborescence, ArcId, Digraph, Error, Extended, Result};
 use arbdet_kbest::RankOptions;
@@ -137,8 +138,8 @@ impl<'g> Weights<'g> {
         match scores {
             Some(scores) => size = this.exponentiate(scores, remainders, size, single_root)?,
             None => {
-                this.values =
-                    weights(graph).iter().map(|weight| Extended::new(weight.abs())).collect();
+                let given = weights(graph);
+                this.values = mapped(given.len(), 1, |arc| Extended::new(given[arc].abs()));
                 this.has_tree = this.holds_a_tree(|_| true, single_root);
                 size += n as f64 * 2.0 * 745.0;
             }

@@ -21,6 +21,7 @@ pub type Lanes = [f64; LANES];
 /// Numbers from this to its reciprocal are moderate.
 const SMALL: f64 = 1e-145;
 
+#[derive(Clone)]
 struct OnLanes {
     arch: Arch,
     single_root: bool,
@@ -117,6 +118,10 @@ impl Arithmetic for OnLanes {
         );
         Ok(())
     }
+
+    fn rejoin(&mut self, clone: Self) {
+        self.faults = std::array::from_fn(|lane| self.faults[lane] + clone.faults[lane]);
+    }
 }
 
 /// Eliminates the first `pivots` columns of eight fronts, and tells whether each lane was safe.
@@ -134,7 +139,7 @@ pub fn lane_escapes(
     single_root: bool,
 ) -> (Vec<Lanes>, [bool; LANES]) {
     let mut kernel = OnLanes::new(single_root);
-    match escapes(&mut kernel, front, size) {
+    match escapes(&mut kernel, (front, size), false) {
         Ok(found) => (found, kernel.faults.map(|faults| faults == 0.0)),
         Err(_) => (Vec::new(), [false; LANES]),
     }

@@ -8,14 +8,15 @@ use super::{Arithmetic, escapes};
 use crate::wide::{self, add_multiple};
 use arbdet_core::engine::attempt::{NoAnswer, Tried};
 
+#[derive(Clone)]
 struct Wide<'a>(&'a Control);
 
 pub(super) fn all_escapes(
-    front: &[Extended],
-    size: usize,
+    front: (&[Extended], usize),
+    side_by_side: bool,
     control: &Control,
 ) -> Result<Vec<Extended>> {
-    escapes(&mut Wide(control), front, size).map_err(NoAnswer::into_error)
+    escapes(&mut Wide(control), front, side_by_side).map_err(NoAnswer::into_error)
 }
 
 impl Arithmetic for Wide<'_> {
