@@ -70,3 +70,39 @@ fn a_diagram_takes_them_over_and_lists_the_weights_that_a_queue_does() {
         }
     }
 }
+
+const ENGINEERS: [Family; 3] = [Family::Circuit, Family::LinearProgram, Family::Plant];
+
+#[test]
+fn an_engineers_matrix_of_any_size_has_the_exact_determinant() {
+    for (family, n) in ENGINEERS.into_iter().flat_map(|family| (0..=40).map(move |n| (family, n))) {
+        let graph = Generator::new(family, n).seed(n as u64).digraph().unwrap();
+        assert_eq!(graph.vertex_count(), n);
+        assert!(oracle::error(det(&graph).unwrap().value, &oracle::det(&graph)) < 1e-13);
+    }
+}
+
+/// The ranges hold adder_dcop_05, bp_1200 and west0479 of the SuiteSparse Matrix Collection.
+#[test]
+fn engineers_matrices_have_the_patterns_of_real_ones() {
+    for (family, n, in_a_row, mirrored, on_the_diagonal, in_the_fullest) in [
+        (Family::Circuit, 1813, 5.0..7.0, 0.5..0.8, 0.98..1.0, 1000..1500),
+        (Family::LinearProgram, 822, 4.5..7.0, 0.0..0.05, 0.0..0.03, 200..500),
+        (Family::Plant, 479, 3.0..5.0, 0.0..0.05, 0.0..0.03, 5..20),
+    ] {
+        let graph = generated(family, n);
+        let entries = graph.to_triplets().into_iter().filter(|entry| entry.2 != 0.0);
+        let pattern = std::collections::HashSet::<_>::from_iter(entries.map(|(i, j, _)| (i, j)));
+        let count = |is: &dyn Fn(usize, usize) -> bool| {
+            pattern.iter().filter(|&&(i, j)| is(i, j)).count() as f64
+        };
+        let (all, diagonal) = (pattern.len() as f64, count(&|i, j| i == j));
+        let pairs = count(&|i, j| i != j && pattern.contains(&(j, i)));
+        let fullest = (0..n).map(|row| count(&|i, _| i == row) as usize).max().unwrap();
+        assert!(in_a_row.contains(&(all / n as f64)), "{family:?}");
+        assert!(mirrored.contains(&(pairs / (all - diagonal))), "{family:?}");
+        assert!(on_the_diagonal.contains(&(diagonal / n as f64)), "{family:?}");
+        assert!(in_the_fullest.contains(&fullest), "{family:?}");
+        assert!(!det(&graph).unwrap().value.is_zero());
+    }
+}

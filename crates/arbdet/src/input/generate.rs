@@ -43,6 +43,12 @@ pub enum Family {
     /// A network grown by preferential attachment, so that a few vertices have most of the arcs.
     /// Uniform, with every root arc.
     Hubs,
+    /// A circuit's Jacobian: small gates that feed each other one way, and a supply rail that touches most nodes.
+    Circuit,
+    /// The basis of a linear program: triangular but for a nucleus, with its rows in no order.
+    LinearProgram,
+    /// The equations of a chemical plant: a chain of units with streams that flow back, with its rows in no order.
+    Plant,
 }
 
 impl Family {
@@ -61,6 +67,9 @@ impl Family {
         Self::Nested,
         Self::TiedMesh,
         Self::Hubs,
+        Self::Circuit,
+        Self::LinearProgram,
+        Self::Plant,
     ];
 
     /// Its name on the command line, which [`FromStr`] reads.
@@ -79,6 +88,9 @@ impl Family {
             Self::Nested => "nested",
             Self::TiedMesh => "tied-mesh",
             Self::Hubs => "hubs",
+            Self::Circuit => "circuit",
+            Self::LinearProgram => "linear-program",
+            Self::Plant => "plant",
         }
     }
 }
@@ -157,6 +169,9 @@ impl Generator {
             Family::Nested => Some(Shape::nested),
             Family::TiedMesh => Some(Shape::tied_mesh),
             Family::Hubs => Some(Shape::hubs),
+            Family::Circuit => Some(Shape::circuit),
+            Family::LinearProgram => Some(Shape::linear_program),
+            Family::Plant => Some(Shape::plant),
             _ => None,
         };
         if let Some(build) = shaped {

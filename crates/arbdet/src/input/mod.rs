@@ -1,5 +1,6 @@
 //! What every function starts from: a digraph or a rate network, built or generated.
 
+mod engineering;
 mod generate;
 mod orient;
 mod other_crates;

@@ -6,10 +6,10 @@ use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
 /// A digraph as it is drawn.
 pub(super) struct Shape {
-    n: usize,
+    pub(super) n: usize,
     decades: f64,
     random: Xoshiro256PlusPlus,
-    arcs: Vec<(Option<usize>, usize, f64)>,
+    pub(super) arcs: Vec<(Option<usize>, usize, f64)>,
 }
 
 impl Shape {
@@ -36,16 +36,16 @@ impl Shape {
         Digraph::from_arcs(self.n, self.arcs)
     }
 
-    fn uniform(&mut self) -> f64 {
+    pub(super) fn uniform(&mut self) -> f64 {
         super::generate::uniform(self.random.next_u64())
     }
 
-    fn below(&mut self, bound: usize) -> usize {
+    pub(super) fn below(&mut self, bound: usize) -> usize {
         (self.random.next_u64() % bound as u64) as usize
     }
 
     /// A vertex before `v`, at a distance that is as likely to lie in any octave as in another.
-    fn near(&mut self, v: usize) -> usize {
+    pub(super) fn near(&mut self, v: usize) -> usize {
         v - (libm::pow(v as f64 + 1.0, self.uniform()) as usize).clamp(1, v)
     }
 

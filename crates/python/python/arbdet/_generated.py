@@ -76,9 +76,10 @@ def generate(
     """The n × n matrix of the command `arbdet generate`, with the same bits on every machine.
 
     The families are "uniform", "spread", "dominant", "sparse", "tridiagonal", "pentadiagonal",
-    "signed", "stiff", "landscape", "power-grid", "nested", "tied-mesh" and "hubs". `decades` is the
-    spread of the weights of "spread" and "landscape", or how much smaller the root arcs of "stiff"
-    are. With `column_sum`, every root arc has that weight.
+    "signed", "stiff", "landscape", "power-grid", "nested", "tied-mesh", "hubs", "circuit",
+    "linear-program" and "plant". `decades` is the spread of the weights of "spread" and
+    "landscape", or how much smaller the root arcs of "stiff" are. With `column_sum`, every root arc
+    has that weight.
     """
     size = count(n, "n") or 0
     matrix = Generated(family, size, seed_or_random(seed), float(decades), column_sum, memory)
