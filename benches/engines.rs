@@ -19,8 +19,8 @@ fn group(criterion: &mut Criterion, name: &str, threads: &[usize], jobs: &[Strin
         let count = words.split(' ').nth(2).and_then(|count| count.parse().ok());
         group.throughput(Throughput::Elements(count.unwrap_or(1)));
         group.bench_function(format!("{words}, threads {threads}"), |bencher| {
-            let job = &*job;
-            bencher.iter(|| pool.install(job));
+            let (job, control) = (&*job, &arbdet_benches::control());
+            bencher.iter(|| pool.install(|| job.run(control).expect("a valid job").count));
         });
     }
     group.finish();
@@ -72,10 +72,7 @@ fn main() {
         &mut criterion,
         "dense",
         &both,
-        &each(
-            &["uniform:200", "uniform:1000", "uniform:2000"],
-            &["det @ eliminate", "faer-lu-in-place @"],
-        ),
+        &each(&["uniform:200", "uniform:1000", "uniform:2000"], &["det @ eliminate", "faer-lu @"]),
     );
     group(
         &mut criterion,

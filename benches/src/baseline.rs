@@ -1,11 +1,6 @@
-//! What the engines are measured against.
+//! The plain enumerator that the exhaustive sum is measured against.
 
 use arbdet::Digraph;
-use arbdet::faer::dyn_stack::{MemBuffer, MemStack};
-use arbdet::faer::linalg::lu::partial_pivoting::factor::{
-    lu_in_place as factor, lu_in_place_scratch,
-};
-use arbdet::faer::{Mat, get_global_parallelism};
 
 /// The count and the sum of all arborescences, by plain recursion on an array of parents.
 pub(crate) fn enumerate(graph: &Digraph) -> (u64, f64) {
@@ -38,21 +33,6 @@ pub(crate) fn enumerate(graph: &Digraph) -> (u64, f64) {
     let mut total = (0, 0.0);
     choose(&arcs, &mut vec![0; n], 0, 1.0, &mut total);
     total
-}
-
-/// faer's LU at its quickest: one copy, factored in place, with no split into L and U.
-pub(crate) fn lu_in_place(matrix: &Mat<f64>) -> Mat<f64> {
-    let (mut copy, n, par) = (matrix.clone(), matrix.nrows(), get_global_parallelism());
-    let mut memory = MemBuffer::new(lu_in_place_scratch::<u32, f64>(n, n, par, Default::default()));
-    factor(
-        copy.as_mut(),
-        &mut vec![0_u32; n],
-        &mut vec![0; n],
-        par,
-        MemStack::new(&mut memory),
-        Default::default(),
-    );
-    copy
 }
 
 #[test]

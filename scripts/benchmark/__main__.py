@@ -11,7 +11,10 @@ from pathlib import Path
 
 from . import (
     accuracy,
+    algebra,
+    bands,
     cores,
+    courses,
     explaining,
     files,
     forecasts,
@@ -19,37 +22,37 @@ from . import (
     networks,
     own,
     ranking,
-    shapes,
-    signed,
     trees,
-    whole,
 )
 from .bench import ROOT, Bench, CommandError, markdown
 from .page import write_page
 
-SECTIONS: dict[str, Callable[[Bench], None]] = {
-    "ranking": ranking.rankers,
-    "shapes": shapes.families,
-    "arcs": trees.arcs,
-    "trees": trees.from_python,
-    "kept": kept.kept,
-    "enumeration": ranking.enumeration,
-    "bands": whole.bands,
-    "elimination": whole.elimination,
-    "signed": signed.signed,
-    "equilibrium": networks.equilibrium,
-    "networks": networks.others,
-    "explaining": explaining.explaining,
-    "files": files.reading,
-    "threads": cores.threads,
-    "cores": cores.projection,
-    "growth": whole.growth,
-    "curves": accuracy.curves,
-    "tolerances": accuracy.tolerances,
-    "forecast": forecasts.forecasts,
-    "stiffness": accuracy.stiffness,
-    "cancellation": accuracy.cancellation,
+Sections = dict[str, Callable[[Bench], None]]
+USES: dict[tuple[str, str], Sections] = {
+    ("Speed on many cores", "The engines by themselves, from an input in memory."): {
+        "threads": cores.threads,
+        "cores": cores.projection,
+        "ranking": ranking.rankers,
+        "enumeration": ranking.enumeration,
+        "bands": bands.bands,
+    },
+    ("Accuracy curves", "How many arborescences a determinant needs, and what they cost."): {
+        "curves": accuracy.curves,
+        "tolerances": accuracy.tolerances,
+        "forecast": forecasts.forecasts,
+        "stiffness": accuracy.stiffness,
+    },
+    ("As a library", "Whole calls from Python on one thread, unless a section says otherwise."): {
+        "trees": trees.from_python,
+        "kept": kept.kept,
+        "explaining": explaining.explaining,
+        "networks": networks.networks,
+        "courses": courses.courses,
+        "algebra": algebra.algebra,
+        "files": files.reading,
+    },
 }
+SECTIONS = [name for sections in USES.values() for name in sections]
 
 
 def arguments() -> argparse.Namespace:
@@ -74,19 +77,24 @@ def arguments() -> argparse.Namespace:
 
 def main() -> None:
     options = arguments()
-    sections = {name: SECTIONS[name] for name in options.only or SECTIONS}
+    uses = USES
     output = options.output or (Path("bench-own") if options.files else ROOT / "bench-results")
     if options.files:
         reading = own.Reading(options.meaning or "matrix", options.root, options.dt)
-        sections = {"your files": partial(own.measure, paths=options.files, reading=reading)}
+        measure = partial(own.measure, paths=options.files, reading=reading)
+        uses = {("Your files", "Each as it was read."): {"your files": measure}}
     output.mkdir(parents=True, exist_ok=True)
     start = time.monotonic()
     # The results are replaced only once all are in.
     with tempfile.TemporaryDirectory() as scratch, tempfile.TemporaryDirectory() as results:
         bench = Bench(options.binaries.resolve(), Path(scratch), Path(results), options.quick)
-        for name, section in sections.items():
-            print(f"{time.monotonic() - start:5.0f} s  {name}", flush=True)
-            section(bench)
+        for heading, sections in uses.items():
+            chosen = [name for name in sections if name in (options.only or sections)]
+            if chosen:
+                bench.part(*heading)
+            for name in chosen:
+                print(f"{time.monotonic() - start:5.0f} s  {name}", flush=True)
+                sections[name](bench)
         write_page(bench, time.monotonic() - start, [path.name for path in options.files])
         for result in bench.results.iterdir():
             shutil.copyfile(result, output / result.name)

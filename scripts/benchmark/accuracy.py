@@ -1,7 +1,6 @@
-"""Errors: against the number of arborescences, against stiffness, and of the recursions."""
+"""Errors: against the number of arborescences, and against stiffness."""
 
 import json
-import statistics
 import warnings
 from fractions import Fraction
 from typing import Any
@@ -10,9 +9,9 @@ import numpy as np
 
 import arbdet
 
-from .bench import Bench, CommandError
+from .bench import Bench, CommandError, Run
 from .charts import chart
-from .shapes import FAMILIES
+from .ranking import FAMILIES
 
 SIZES = {
     "uniform": (6, 9, 20),
@@ -126,9 +125,14 @@ def tolerances(bench: Bench) -> None:
                 row.append(bench.job(f"tolerance {family}:{n} {tolerance}", 1, 0.05)().seconds)
         whole = [
             bench.job(words, 1, 0.02)().seconds
-            for words in (f"det {family}:{n} auto", f"faer-lu-in-place {family}:{n}")
+            for words in (f"det {family}:{n} auto", f"faer-lu {family}:{n}")
         ]
         rows.append([*row, *whole])
+        if family == "spread" and isinstance(seconds := row[2], float):
+            work = f"a truncated sum to 1e-6, {family}:{n}"
+            bench.versus(work, "faer's LU", Run(seconds), Run(whole[1]))
+        if (family, n) == ("signed", 20):
+            bench.versus(f"exact by default, {family}:{n}", "faer's LU", *map(Run, whole))
     bench.section(
         "Time to a proven tolerance",
         "One thread. LU beats every truncated sum, by orders of magnitude: such a sum is for its "
@@ -196,46 +200,9 @@ def stiffness(bench: Bench) -> None:
         "Error as the root arcs shrink",
         ("scale of the root arcs", "relative error"),
         series,
-        logarithmic=True,
     )
     bench.section(
         "Error against stiffness",
         f"n = {n}, against exact arithmetic on the same arc weights.",
         picture,
-    )
-
-
-def cancellation(bench: Bench) -> None:
-    n, rows, rng = 200, [], np.random.default_rng(1)
-    for half_width, decades in (
-        (half_width, decades) for half_width in (1, 2) for decades in (0, 4, 8, 16)
-    ):
-        found = []
-        for _ in range(3 if bench.quick else 15):
-            a = rng.normal(size=(n, n)) * 10 ** (decades * rng.random((n, n)))
-            found.append(
-                errors(np.triu(np.tril(a, half_width), -half_width), ("banded", "band-lu"))
-            )
-        columns = [
-            summary(column)
-            for column in zip(*found, strict=True)
-            for summary in (statistics.median, max)
-        ]
-        rows.append([half_width, decades, *columns])
-    bench.section(
-        "Where the recursions cancel",
-        f"Relative error on bands of n = {n} with random signs, by how many decades their "
-        "entries spread over.",
-        bench.table(
-            "cancellation",
-            [
-                "half-width",
-                "decades",
-                "recursion, median",
-                "recursion, worst",
-                "band LU, median",
-                "band LU, worst",
-            ],
-            rows,
-        ),
     )

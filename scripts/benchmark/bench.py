@@ -119,7 +119,10 @@ class Bench:
             csv.writer(file, lineterminator="\n").writerows([header, *rows])
 
     def section(self, title: str, *paragraphs: str) -> None:
-        self.sections.append("\n\n".join([f"## {title}", *paragraphs]))
+        self.sections.append("\n\n".join([f"### {title}", *paragraphs]))
+
+    def part(self, title: str, text: str) -> None:
+        self.sections.append(f"## {title}\n\n{text}")
 
     def table(self, name: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
         """Saves rows as CSV and returns them as Markdown. A column named "…, s" holds times."""

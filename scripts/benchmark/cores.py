@@ -1,52 +1,35 @@
 """Speed against threads: measured on this machine's cores, and projected to many."""
 
-from .bench import CORES, Bench
-from .charts import chart
+import json
+
+from .bench import Bench, Run
 
 PROJECTED = (16, 64)
 
 
 def threads(bench: Bench) -> None:
-    small = bench.quick
-    jobs = {
-        "ranking, uniform:20": f"rank uniform:20 {10**6 if small else 10**8} auto",
-        "ranking, sparse:1000": f"rank sparse:1000 {10**6 if small else 10**8} auto",
-        "exhaustive": f"enumerate uniform:{9 if small else 10 + (CORES > 8)}",
-        "threshold": f"threshold uniform:20 {10**7 if small else 10**8}",
-        "pentadiagonal": f"band 2 {10**6 if small else 10**7}",
-        "dense elimination": f"det uniform:{1000 if small else 2000} eliminate",
-        "elimination, 2-D grid": f"det grid:{150 if small else 300} eliminate",
-        "elimination, 3-D grid": f"det cube:{20 if small else 30} eliminate",
-    }
-    counts = sorted(
-        {*range(1, min(CORES, 4) + 1), *(2**power for power in range(CORES.bit_length())), CORES}
-    )
-    series = {}
-    for name, words in jobs.items():
-        runs = bench.race(
-            *(bench.job(words, count) for count in counts), rounds=4 if CORES <= 4 else 2
-        )
-        series[name] = [
-            (float(count), min(runs[0].each / run.each, float(count)))
-            for count, run in zip(counts, runs, strict=True)
-        ]
-        least = {"ranking": 1.8, "threshold": 1.85, "elimination": 1.6}.get(name.split(",")[0])
-        if least and CORES > 1:
-            bench.target(f"{name}, two threads", series[name][1][1], "× one", least=least)
-    rows = [[name, *(gain for _, gain in points[1:])] for name, points in series.items()]
-    picture = chart(
-        bench.results / "threads.svg",
-        "Speed against threads",
-        ("threads", "times one thread"),
-        series,
-        logarithmic=False,
-    )
+    stored, chart = (bench.results / f"threads.{ending}" for ending in ("json", "svg"))
+    bench.run("arbdet", "bench", *["--quick"] * bench.quick, "--output", stored, "--plot", chart)
+    rows: list[list[object]] = []
+    for job in json.loads(stored.read_text(encoding="utf-8"))["jobs"]:
+        if job["work"] == "faer-lu":
+            continue
+        name, ends = job["name"], (0, -1)
+        seconds, ratios = ([job[key][end] for end in ends] for key in ("seconds", "over_lu"))
+        rows.append([name, job["threads"][-1], *seconds, job["speedup"][-1], *ratios])
+        if job["work"] == "determinant" and job["threads"][0] == 1:
+            bench.versus(name, "faer's LU", Run(ratios[0]), Run(1))
+        least = {"ranking": 1.8, "threshold": 1.85, "exhaustive": 1.85}.get(job["work"])
+        if least and job["threads"][:2] == [1, 2]:
+            bench.target(f"{name}, two threads", job["speedup"][1], "× one", least=least)
+    header = ["job", "most threads", "on the fewest, s", "on the most, s", "speed-up"]
     bench.section(
         "Threads",
-        "The measured speed, over that of one thread. Rankings and threshold sums take 1e8, or "
-        "fewer in a quick run. A gain above the number of threads is noise, and is cut to that.",
-        picture,
-        bench.table("threads", ["work", *(f"{count} threads" for count in counts[1:])], rows),
+        "This is [`arbdet bench`](../docs/benchmarking.md), whose times are medians. To compare "
+        "your machine, give it `--against bench-results/threads.json`. The determinants are "
+        "subtraction-free.",
+        f"![Speed against threads]({chart.name})",
+        bench.table("threads", [*header, "ratio to faer's LU", "the same, on the most"], rows),
     )
 
 
@@ -69,7 +52,7 @@ def projection(bench: Bench) -> None:
         (f"pentadiagonal, n = {k // 10:,}", f"band 2 {k // 10}", 0),
         (f"elimination, uniform:{n}", f"det uniform:{n} eliminate", 0),
         (f"elimination, grid:{side}", f"det grid:{side} eliminate", 0),
-        (f"marginals, uniform:{n // 3}", f"explain uniform:{n // 3} marginals", 0),
+        (f"marginals, uniform:{n // 3}", f"explain uniform:{n // 3} marginals", 10),
         (f"1,000 draws, grid:{side // 10}", f"explain grid:{side // 10} draws", 0),
     ]
     rows: list[list[object]] = []

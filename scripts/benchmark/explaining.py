@@ -6,11 +6,12 @@ from typing import Any
 import networkx as nx
 import numpy as np
 import scipy.sparse
-from threadpoolctl import threadpool_limits
 
 import arbdet
 
-from .bench import Bench, timed
+from . import cases
+from .bench import Bench
+from .cases import OWN, Call, Case
 
 
 def textbook_marginals(scores: Any) -> Any:
@@ -52,57 +53,29 @@ def explaining(bench: Bench) -> None:
     mesh = nx.grid_2d_graph(6, 6)
     det: Any = partial(arbdet.det, rates, kind="rates", root=500)
     routes = partial(arbdet.routes, rates, 10, source=0, target=500, kind="rates")
-    jobs: list[tuple[str, Any, str, Any, float]] = [
-        (
-            "marginals of 256 × 30 words",
-            partial(arbdet.scores.marginals, batch),
-            "numpy's textbook formula",
-            partial(textbook_marginals, batch),
-            1,
-        ),
-        (
-            "log-partitions of 256 × 30 words",
-            partial(arbdet.scores.log_partition, batch),
-            "numpy's textbook formula",
-            partial(textbook_log_partition, batch),
-            0,
-        ),
-        (
-            "a random spanning tree, grid:6",
-            partial(arbdet.sample, mesh, root=(0, 0)),
-            "networkx",
-            partial(nx.random_spanning_tree, mesh),
-            0,
-        ),
-        *(
-            (name, partial(arbdet.marginals, a), "the determinant", partial(arbdet.det, a), most)
-            for name, a, most in [
-                (f"marginals, dense {n}", dense, 10),
-                (f"marginals, grid:{side}", sparse, 5),
-            ]
-        ),
-        ("ten routes, landscape", routes, "the determinant", det, 0),
+    listed = [
+        Case(
+            f"{name} of 256 × 30 words", partial(ours, batch), "numpy", partial(theirs, batch), most
+        )
+        for name, ours, theirs, most in [
+            ("marginals", arbdet.scores.marginals, textbook_marginals, 1),
+            ("log-partitions", arbdet.scores.log_partition, textbook_log_partition, None),
+        ]
     ]
-    for name, call in [
-        ("marginals, landscape", partial(arbdet.marginals, rates, kind="rates", root=500)),
-        ("100 draws, landscape", partial(arbdet.sample, rates, 100, kind="rates", root=500)),
-    ]:
-        jobs.append((name, call, "the determinant", det, 0))
-    rows: list[list[object]] = []
-    arbdet.set_threads(1)
-    with threadpool_limits(1):
-        for name, ours, against, theirs, most in jobs:
-            own, other = bench.race(timed(ours), timed(theirs))
-            ratio = own.seconds / other.seconds
-            rows.append([name, own.seconds, against, other.seconds, ratio])
-            if against != "the determinant":
-                bench.versus(name, against.split("'")[0], own, other)
-            if most:
-                bench.target(name, ratio, f"× {against}", most=most)
-    arbdet.set_threads(None)
+    draws = (partial(draw, mesh) for draw in (arbdet.sample, nx.random_spanning_tree))
+    listed.append(Case("a random spanning tree, grid:6", next(draws), "networkx", next(draws)))
+    for name, a, most in [(f"dense {n:,}", dense, 10), (f"grid:{side}", sparse, 5)]:
+        shares, whole = partial(arbdet.marginals, a), partial(arbdet.det, a)
+        listed.append(Case(f"marginals, {name}", shares, OWN, whole, most))
+    calls: list[tuple[str, Call]] = [
+        ("ten routes", routes),
+        ("marginals", partial(arbdet.marginals, rates, kind="rates", root=500)),
+        ("100 draws", partial(arbdet.sample, rates, 100, kind="rates", root=500)),
+    ]
+    listed += [Case(f"{name}, landscape", call, OWN, det) for name, call in calls]
     bench.section(
         "Explaining",
-        "From Python, on one thread. The landscape has 1,000 wells in a ring, with rates over 87 "
-        "decades. Where no peer does the work, it stands beside arbdet's own determinant.",
-        bench.table("explaining", ["work", "time, s", "against", "its time, s", "ratio"], rows),
+        "numpy has the textbook's formulas, which cancel. The landscape has 1,000 wells in a ring, "
+        "with rates over 87 decades.",
+        cases.table(bench, "explaining", listed),
     )

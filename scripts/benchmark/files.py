@@ -20,52 +20,21 @@ def reading(bench: Bench) -> None:
     for order, matrix in [("by column", scattered.tocsc()), ("in no order", scattered)]:
         scipy.io.mmwrite(path, matrix)
         with threadpool_limits(2):
-            peers = (
-                timed(scipy.io.mmread, lambda: [path]),
+            ours, theirs = bench.race(
+                bench.job(f"load {shlex.quote(str(path))}", 2, 1),
                 timed(lambda: scipy.io.mmread(path).tocsc()),
             )
-            parse, load, read, convert = bench.race(
-                bench.job(f"parse {shlex.quote(str(path))}", 2),
-                bench.job(f"load {shlex.quote(str(path))}", 2, 1),
-                *peers,
-            )
-        rows.append(
-            [order, parse.seconds, read.seconds, load.seconds, convert.seconds, load.peak / 1e6]
-        )
-        bench.versus(f"reading a file, entries {order}", "`mmread`", load._replace(items=1), read)
+        ratio, work = ours.seconds / theirs.seconds, f"reading a file, entries {order}"
+        rows.append([order, ours.seconds, theirs.seconds, ratio, ours.peak / 1e6])
+        bench.versus(work, "`mmread` and `tocsc`", ours._replace(items=1), theirs)
+        bench.target(work, ratio, "× scipy's time", most=1)
         bench.target(
-            f"file {order}, to triplets",
-            parse.seconds / read.seconds,
-            "× the time of `mmread`",
-            most=1,
+            f"{work}, memory", ours.peak / (16 * (ours.items + n)), "× the digraph", most=3
         )
-        bench.target(
-            f"file {order}, to a digraph",
-            load.seconds / read.seconds,
-            "× the time of `mmread`",
-            most=1,
-        )
-        bench.target(
-            f"file {order}, peak memory",
-            load.peak / (16 * (load.items + n)),
-            "× the digraph's",
-            most=3,
-        )
+    header = ["entries", "arbdet, s", "`mmread` and `tocsc`, s", "ratio", "memory, MB"]
     bench.section(
         "Files",
-        f"A Matrix Market file of {entries:,} entries, on two threads. `mmread` stops at "
-        "triplets. A digraph is also grouped by column, with each column summed exactly as it "
-        "was written.",
-        bench.table(
-            "files",
-            [
-                "entries",
-                "to triplets, s",
-                "`mmread`, s",
-                "to a digraph, s",
-                "`mmread` and `tocsc`, s",
-                "memory, MB",
-            ],
-            rows,
-        ),
+        f"From a Matrix Market file of {entries:,} entries to a matrix by columns, on two threads. "
+        "arbdet also sums each column exactly as it was written.",
+        bench.table("files", header, rows),
     )

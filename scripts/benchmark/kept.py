@@ -30,6 +30,7 @@ def kept(bench: Bench) -> None:
         )
         choosing = bench.race(timed(partial(arbdet.dominant, matrix, k)))[0]
         rows.append([f"spread:{n}", k, choosing.seconds, *(run.each for run in [*ours, peer])])
+        bench.versus(f"a kept sum of {k:,} trees", "numpy", ours[0], peer)
         for run, what, most in zip(
             ours, ["values", "with bounds and gradients"], [0.1, 0.5], strict=False
         ):
@@ -38,7 +39,7 @@ def kept(bench: Bench) -> None:
     header = ["input", "trees", "choosing them, s", "their sum, s", "with bound and gradient, s"]
     bench.section(
         "Kept sums",
-        "From Python, on one thread. The times after the first are for each set of weights in a "
+        "The times after the first are for each set of weights in a "
         "batch. numpy gathers and multiplies the weights of the same trees, for the sum alone.",
         bench.table("kept", [*header, "the whole determinant, s", "numpy, s"], rows),
     )

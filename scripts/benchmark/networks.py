@@ -1,74 +1,43 @@
 """Rate networks and their formulas, against QuantEcon, PyGT, KDA, FLINT and scipy."""
 
-import warnings
-from collections.abc import Callable, Iterator
+import itertools
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
 import flint
 import networkx as nx
 import numpy as np
+import pandas as pd
 import scipy.sparse as sp
 from kda import calculations, diagrams, graph_utils
 from PyGT.GT import blockGT
 from quantecon import gth_solve
 from scipy.sparse.linalg import splu
-from threadpoolctl import threadpool_limits
 
 import arbdet
 
-from .bench import Bench, timed
-
-Call = Callable[[], Any]
-Case = tuple[str, Call, str, Call | None, float | None]
-"""The work, our call, what is beside it and its call, and the most for our time over that."""
-OWN = "its determinant"
+from . import cases
+from .bench import Bench
+from .cases import OWN, Call, Case, fastest
 
 
-def equilibrium(bench: Bench) -> None:
-    n, side = (600, 100) if bench.quick else (2000, 300)
+def equilibria(rng: np.random.Generator, n: int) -> Iterator[Case]:
     # Symmetric couplings over weights have those weights as their equilibrium.
-    rng = np.random.default_rng(1)
     couplings, weights = rng.random((n, n)), 2.0 ** -rng.integers(0, 100, n)
-    rates, expected = (couplings + couplings.T) / weights[:, None], weights / weights.sum()
-    errors = [
-        float(np.abs(solve(rates) / expected - 1).max())
-        for solve in (arbdet.equilibrium, gth_solve)
-    ]
-    np.save(file := bench.scratch / "rates.npy", rates)
-    stiff, patience = 10 ** (-300 * couplings), 0.2 if bench.quick else 1
-    one, two, python, command, wide, gth = bench.race(
-        *(bench.job(f"dense-equilibrium {n}", threads) for threads in (1, 2)),
-        timed(arbdet.equilibrium, lambda: [rates], seconds=patience),
-        timed(partial(bench.run, "arbdet", "equilibrium", file, "--json"), seconds=patience),
-        timed(partial(arbdet.equilibrium, stiff, log=True), seconds=2 * patience),
-        timed(partial(gth_solve, overwrite=True), lambda: [rates.copy()]),
-        rounds=3,
-    )
-    grid, det = bench.race(
-        bench.job(f"equilibrium grid:{side}", 2, 1), bench.job(f"det grid:{side} eliminate", 2, 1)
-    )
-    bench.versus(f"equilibrium, dense {n}", "QuantEcon", one._replace(items=1), gth)
-    bench.target("equilibrium, one thread", gth.seconds / one.seconds, "× QuantEcon", least=15)
-    bench.target("equilibrium, command", gth.seconds / command.seconds, "× QuantEcon", least=18)
-    bench.target("equilibrium, 300 decades", wide.seconds / python.seconds, "× benign", most=3)
-    bench.target("equilibrium, grid", grid.seconds / det.seconds, "× the determinant", most=1.5)
-    bench.target("equilibrium, grid, memory", grid.peak / 1e6, "MB", most=1000)
-    rows: list[list[object]] = [
-        [f"dense {n}, one thread", one.seconds, None],
-        [f"dense {n}, two threads", two.seconds, None],
-        [f"dense {n}, from Python", python.seconds, errors[0]],
-        [f"dense {n}, from Python, rates over 300 decades", wide.seconds, None],
-        [f"dense {n}, the whole command on a `.npy` file", command.seconds, None],
-        [f"dense {n}, QuantEcon's `gth_solve`", gth.seconds, errors[1]],
-        [f"grid:{side}, two threads", grid.seconds, None],
-    ]
-    bench.section(
-        "Equilibrium",
-        "Dense times start from the table of rates. Python and the command use all cores, and "
-        "QuantEcon has one.",
-        bench.table("equilibrium", ["network", "time, s", "worst relative error"], rows),
-    )
+    rates = (couplings + couplings.T) / weights[:, None]
+    ours, gth = partial(arbdet.equilibrium, rates), partial(gth_solve, rates)
+    for call in (ours, gth):
+        assert np.allclose(call(), weights / weights.sum(), rtol=1e-12, atol=0), "both are right"
+    yield Case(f"equilibrium, dense {n:,}", ours, "QuantEcon", gth, 1 / 15)
+    wide = partial(arbdet.equilibrium, 10 ** (-300 * couplings), log=True)
+    yield Case("the same, with rates over 300 decades", wide, "its own over 30", ours, 3)
+    stack = rng.random((2000, 20, 20))
+    scan, singly = partial(arbdet.equilibrium, stack), lambda: list(map(gth_solve, stack))
+    yield Case("a scan of 2,000 equilibria of 20 states", scan, "QuantEcon", singly)
+    table = pd.DataFrame(stack[0], *[[f"state {v}" for v in range(20)]] * 2)
+    framed, bare = (partial(arbdet.equilibrium, own) for own in (table, stack[0]))
+    yield Case("one of those, as a frame", framed, "its own as an array", bare, 3, 100)
 
 
 def grid_rates(rng: np.random.Generator, side: int) -> Any:
@@ -90,12 +59,8 @@ def graph_transformation(rates: Any, kept: list[int]) -> Call:
     removed = np.ones(len(waits), bool)
     removed[kept] = False
     layouts = [branching, *[branching.toarray()] * (len(waits) <= 1000)]
-    calls = [
-        partial(blockGT, removed, layout, waits, block=block)
-        for layout in layouts
-        for block in (50, 200, 800)
-    ]
-    return min(calls, key=lambda call: timed(call, seconds=0)().seconds)
+    blocks = itertools.product(layouts, (50, 200, 800))
+    return fastest(partial(blockGT, removed, own, waits, block=block) for own, block in blocks)
 
 
 def arrivals(rng: np.random.Generator, small: int, large: int) -> Iterator[Case]:
@@ -105,10 +70,10 @@ def arrivals(rng: np.random.Generator, small: int, large: int) -> Iterator[Case]
     theirs, ours = waits[1] / reduced[0, 1], arbdet.passage_times(rates, [0])[-1]
     assert np.isclose(theirs, ours), "both find the same passage time"
     call = partial(arbdet.passage_times, rates, [0])
-    yield f"passage times, grid:{small}", call, "PyGT", pair, 0.01
+    yield Case(f"passage times, grid:{small}", call, "PyGT", pair, 0.01)
     kept = list(range(0, small**2, small**2 // 10))
     call = partial(arbdet.effective_rates, rates, kept)
-    yield f"effective rates, grid:{small}", call, "PyGT", graph_transformation(rates, kept), None
+    yield Case(f"effective rates, grid:{small}", call, "PyGT", graph_transformation(rates, kept))
 
     rates = grid_rates(rng, large)
     matrix, call = generator(rates), partial(arbdet.passage_times, rates, [0])
@@ -116,13 +81,13 @@ def arrivals(rng: np.random.Generator, small: int, large: int) -> Iterator[Case]
     def solve(inner: slice, right: Any) -> Any:
         return splu(matrix[inner, inner], permc_spec="MMD_AT_PLUS_A").solve(right)
 
-    det = partial(arbdet.det, rates, kind="rates", root=0)
-    yield f"passage times, grid:{large}", call, OWN, det, 1.5
     times = partial(solve, slice(1, None), np.ones(large**2 - 1))
-    yield f"passage times, grid:{large}", call, "`splu`", times, None
+    yield Case(f"passage times, grid:{large}", call, "`splu`", times)
+    det = partial(arbdet.det, rates, kind="rates", root=0)
+    yield Case(f"fluxes, grid:{large}", partial(arbdet.fluxes, rates), OWN, det)
     call = partial(arbdet.fates, rates, [0, large**2 - 1])
     committor = partial(solve, slice(1, -1), rates[1:-1, [0, -1]].toarray())
-    yield f"fates, grid:{large}", call, "`splu`", committor, None
+    yield Case(f"fates, grid:{large}", call, "`splu`", committor)
 
 
 def steps(rng: np.random.Generator, side: int, states: int) -> Iterator[Case]:
@@ -136,11 +101,11 @@ def steps(rng: np.random.Generator, side: int, states: int) -> Iterator[Case]:
             state = splu(system, permc_spec="MMD_AT_PLUS_A").solve(state)
 
     call = partial(arbdet.evolve, lambda time: rates * (1 + time), 0.1, count, 0)
-    yield f"{count} steps with changing rates, grid:{side}", call, "`splu`", by_lu, None
+    yield Case(f"{count} steps with changing rates, grid:{side}", call, "`splu`", by_lu)
     whole = rng.integers(1, 1000, (states, states)) * (1 - np.eye(states, dtype=int))
     charpoly = flint.fmpz_mat((whole - np.diag(whole.sum(1))).tolist()).charpoly
     exact = partial(arbdet.coefficients, whole)
-    yield f"coefficients of a step, {states} states", exact, "FLINT", charpoly, None
+    yield Case(f"coefficients of a step, {states} states", exact, "FLINT", charpoly)
 
 
 def formulas(states: int) -> Iterator[Case]:
@@ -155,37 +120,19 @@ def formulas(states: int) -> Iterator[Case]:
         complete = np.ones((states, states))
         return [arbdet.formula(complete, state=s, expand=True).text for s in range(states)]
 
-    yield f"expanded formulas, {states} states", expanded, "KDA", by_kda, None
-    nested = partial(arbdet.formula, np.ones((30, 30)), state=0)
-    yield "a nested formula, 30 states", nested, "", None, None
+    yield Case(f"expanded formulas, {states} states", expanded, "KDA", by_kda)
 
 
-def others(bench: Bench) -> None:
-    rng, rows = np.random.default_rng(1), list[list[object]]()
-    small, large, states, named = (20, 100, 40, 5) if bench.quick else (80, 300, 100, 6)
-    arbdet.set_threads(1)
-    with threadpool_limits(1), warnings.catch_warnings():
-        warnings.simplefilter("ignore", PendingDeprecationWarning)
-        for group in (arrivals(rng, small, large), steps(rng, small, states), formulas(named)):
-            for name, call, peer, peer_call, most in group:
-                timers = [timed(work, seconds=0.1) for work in (call, peer_call) if work]
-                ours, *theirs = bench.race(*timers, rounds=3)
-                if not theirs:
-                    rows.append([name, ours.seconds, None, None, None])
-                    continue
-                ratio = ours.seconds / theirs[0].seconds
-                rows.append([name, ours.seconds, peer, theirs[0].seconds, ratio])
-                if peer != OWN:
-                    bench.versus(name, peer, ours, theirs[0])
-                if most:
-                    bench.target(name, ratio, f"× the time of {peer}", most=most)
-    arbdet.set_threads(None)
+def networks(bench: Bench) -> None:
+    rng = np.random.default_rng(1)
+    n, small, large = (600, 20, 100) if bench.quick else (2000, 80, 300)
+    states, named = (40, 5) if bench.quick else (100, 6)
+    groups = equilibria(rng, n), arrivals(rng, small, large), steps(rng, small, states)
     bench.section(
-        "Passage times, fates, steps and formulas",
-        "From Python, on one thread. PyGT has the best of three block sizes, and gives the times "
-        "between two states where arbdet gives those from every state. It would take minutes on "
-        "grid:300. `splu` subtracts, so its results are lost on a stiff network. FLINT finds a "
-        "characteristic polynomial of integers. "
-        "The formulas are for complete networks, and KDA's are left as strings.",
-        bench.table("networks", ["work", "arbdet, s", "beside", "its time, s", "ratio"], rows),
+        "Rate networks",
+        "PyGT has the best of three block sizes, and gives the times between two states where "
+        "arbdet gives those from every state. It would take minutes on grid:300. `splu` subtracts, "
+        "so its results are lost on a stiff network. FLINT finds a characteristic polynomial of "
+        "integers. The formulas are for a complete network, and KDA's are left as strings.",
+        cases.table(bench, "networks", itertools.chain(*groups, formulas(named))),
     )

@@ -7,8 +7,12 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from . import shapes
+import scipy.io
+import scipy.sparse as sp
+
+from . import cases, ranking
 from .bench import Bench, timed
+from .solvers import ORDERS, beside_the_fastest
 
 
 class Reading(NamedTuple):
@@ -34,6 +38,11 @@ def distinct_names(paths: Sequence[Path]) -> dict[str, Path]:
     return named
 
 
+def beside_a_solver(name: str, path: Path) -> cases.Case:
+    a = sp.csc_array(scipy.io.mmread(path))
+    return beside_the_fastest(name, a, None, ORDERS[:1] if a.nnz > 10**5 else ORDERS)
+
+
 def measure(bench: Bench, paths: Sequence[Path], reading: Reading) -> None:
     named, matrices = distinct_names(paths), dict[str, Path]()
     rows: list[list[object]] = []
@@ -51,12 +60,20 @@ def measure(bench: Bench, paths: Sequence[Path], reading: Reading) -> None:
         bench.run("measure", "matrix", path, *meaning, matrices[name])
     header = ["file", "determinant", "relative error", "method", "the whole command, s"]
     bench.section("Determinants", bench.table("determinants", header, rows))
-    bench.section("Timings", *shapes.timings(bench, "timings", matrices))
+    listed = (beside_a_solver(name, path) for name, path in matrices.items())
+    words = {name: str(path) for name, path in matrices.items()}
+    bench.section(
+        "Timings",
+        "Python's `slogdet` on one thread, beside the fastest of KLU, UMFPACK, CHOLMOD, scipy's "
+        "`splu` and numpy. Those give no error.",
+        cases.table(bench, "timings", listed),
+        *ranking.table(bench, "timings-ranking", words),
+    )
 
     pictures = []
     for name, path in named.items():
-        k, run = shapes.longest_ranking(
-            bench, matrices[name], "auto", 10**4 if bench.quick else 10**6
+        k, run = ranking.longest_ranking(
+            bench, words[name], "auto", 10**4 if bench.quick else 10**6
         )
         if run.items == 0:
             pictures.append(f"{name} has no arborescence, and so no curve.")

@@ -12,14 +12,14 @@ from threadpoolctl import threadpool_info
 from .bench import CORES, ROOT, Bench, markdown
 from .charts import LEVEL, ratio_chart
 
-PEERS = "numpy scipy networkx quantecon python-flint ufal.chu_liu_edmonds PyGT kda"
+PEERS = "numpy scipy kvxopt networkx quantecon python-flint ufal.chu_liu_edmonds PyGT kda"
 METHOD = """\
-Each figure is the shortest of several runs. arbdet and its peer take turns for a few rounds, in
-one invocation of the script, so that a noisy spell falls on both. arbdet is the default release
-build, with no `target-cpu`. Its times start from the input in memory (a digraph, a matrix or
-diagonals) and include all set-up and any proof. Memory is the peak resident size of the process.
-Each table is also a CSV file here, with times in seconds. On shared cores a ratio often moves by a
-third from run to run, and now and then by a factor of two."""
+A ratio is arbdet's time over the other's, so under 1 arbdet is faster. Each time is the shortest of
+several runs. arbdet and its peer take turns for a few rounds, in one invocation of the script, so
+that a noisy spell falls on both. arbdet is the default release build, with no `target-cpu`. Its
+times include all set-up and any proof. Memory is the peak resident size of the process. Each table
+is also a CSV file here, with times in seconds. On shared cores a ratio often moves by a third from
+run to run, and now and then by a factor of two."""
 INPUTS = """\
 An input `family:n` comes from `arbdet generate` with seed 1. `grid:side` and `cube:side` are meshes
 with unequal weights. To measure your own matrices, see [Benchmarking](../docs/benchmarking.md)."""
@@ -61,14 +61,26 @@ def write_page(bench: Bench, seconds: float, files: list[str]) -> None:
     ]
     parts = [
         "# Benchmark results",
+        contents(bench.sections),
         *overview(bench),
+        *bench.sections,
         "## Method",
         markdown(["", ""], setting),
         METHOD,
         *[INPUTS] * (not files),
-        *bench.sections,
     ]
     (bench.results / "README.md").write_text("\n\n".join(parts) + "\n", encoding="utf-8")
+
+
+def contents(sections: list[str]) -> str:
+    """A line for each part, with its sections."""
+    lines = []
+    for marks, title in (text.split("\n")[0].split(" ", 1) for text in sections):
+        anchor = re.sub(r"[^\w -]", "", title).lower().replace(" ", "-")
+        link = f"[{title}](#{anchor})"
+        lines += [f"\n- **{link}:** "] if marks == "##" else [link, " · "]
+    listed = "".join(lines).replace(" · \n", "\n").removesuffix(" · ").strip()
+    return f"{listed}\n- **[Method](#method).** Each ratio is arbdet's time over the other's."
 
 
 def overview(bench: Bench) -> list[str]:

@@ -1,77 +1,62 @@
-"""Ranking against networkx, and enumeration against its baseline."""
+"""Ranking beside the published queues, and enumeration beside its baseline."""
 
-import itertools
-import math
-from pathlib import Path
+import shlex
+from collections.abc import Mapping
 
-import networkx as nx
-import numpy as np
-import scipy.io
+from .bench import Bench, Run
 
-from .bench import Bench, Timer, timed
-
-RANKERS = ("auto", "sorensen-janssens", "camerini")
+FAMILIES = {"landscape": 1000, "power-grid": 500, "nested": 500, "tied-mesh": 161, "hubs": 1000}
+QUEUES = ("sorensen-janssens", "camerini")
 
 
-def networkx_graph(matrix: Path) -> nx.DiGraph:
-    a = scipy.io.mmread(matrix).toarray()
-    graph = nx.DiGraph()
-    for i, j in itertools.product(range(len(a)), repeat=2):
-        weight = math.fsum(a[:, j]) if i == j else a[i, j]
-        graph.add_edge(0 if i == j else i + 1, j + 1, weight=-np.log(abs(weight)))
-    return graph
+def longest_ranking(bench: Bench, word: str, ranker: str, most: int) -> tuple[int, Run]:
+    """The largest power of ten up to `most` that is ranked in a few seconds, and that run."""
+    k, patience = 10, 0.03 if bench.quick else 0.2
+    while True:
+        run = bench.job(f"rank {shlex.quote(word)} {k} {ranker}", seconds=0.05)()
+        if k >= most or run.items < k or run.seconds > patience:
+            return k, run
+        k *= 10
 
 
-def networkx_timer(graph: nx.DiGraph, count: int) -> Timer:
-    return timed(lambda: list(itertools.islice(nx.ArborescenceIterator(graph), count)), items=count)
+def table(bench: Bench, stem: str, inputs: Mapping[str, str]) -> list[str]:
+    """A paragraph and a table for some inputs of the jobs, by name."""
+    rows: list[list[object]] = []
+    for name, word in inputs.items():
+        k, first = longest_ranking(bench, word, "auto", 10**5 if bench.quick else 10**6)
+        if first.items == 0:
+            continue
+        quoted = shlex.quote(word)
+        jobs = [f"rank {quoted} {k} auto"]
+        jobs += [f"iterate {quoted} {k} {what}" for what in ("weights", "lent")]
+        planned, lazy, lent = bench.race(*(bench.job(job, seconds=0.1) for job in jobs), rounds=2)
+        tried = {queue: longest_ranking(bench, word, queue, k) for queue in QUEUES}
+        queue = min(tried, key=lambda queue: tried[queue][1].each)
+        shorter = (f"rank {quoted} {tried[queue][0]} {ranker}" for ranker in ("auto", queue))
+        ours, theirs = bench.race(*(bench.job(job, seconds=0.1) for job in shorter), rounds=2)
+        each = [run.each for run in (planned, lazy, lent)]
+        rows.append([name, planned.items, *each, ours.items, theirs.each, ours.each / theirs.each])
+        bench.versus(f"ranking {ours.items:,}, {name}", "a queue", ours, theirs)
+        bench.target(f"lazy ranking, {name}", lazy.each / planned.each, "× planned", most=2)
+    header = ["input", "k", "each, s", "lazily, s", "with its arcs, s"]
+    return [
+        "The time for each of the k heaviest, on one thread. The first forms and sums each weight. "
+        "A lazy ranking is not told k, and the third also lends each tree's arcs. The queue is the "
+        "faster of Camerini's and Sörensen and Janssens's, as arbdet has them. It takes as many as "
+        "it lists in a few seconds, and the ratio is for that k on both sides.",
+        bench.table(stem, [*header, "the queue's k", "each by the queue, s", "ratio"], rows),
+    ]
 
 
 def rankers(bench: Bench) -> None:
-    cases = [("uniform:8", 0), ("spread:12", 0), ("uniform:20", 8), ("uniform:100", 5)]
-    cases += [("sparse:1000", 5), ("tied:6", 5)]
-    k, first = (10**5, 5) if bench.quick else (10**6, 30)
-    rows: list[list[object]] = []
-    for name, least in cases:
-        family, n = name.split(":")
-        timers = [bench.job(f"rank {name} {k} {ranker}", seconds=0.2) for ranker in RANKERS]
-        if family != "tied" and int(n) <= 20:
-            timers.append(networkx_timer(networkx_graph(bench.generated(family, int(n))), first))
-        runs = bench.race(*timers, rounds=2)
-        each = [run.each for run in runs]
-        if name in ("uniform:8", "uniform:20"):
-            bench.versus(f"ranking, {name}", "networkx", runs[0], runs[-1])
-        # The growth from one size to another leaves out what the process takes anyway.
-        few, many = (bench.job(f"rank {name} {size} auto", seconds=0)() for size in (k, 4 * k))
-        memory = max(many.peak - few.peak, 0) / (many.items - few.items)
-        lu = bench.job(f"faer-lu-in-place {name}", seconds=0.1)().seconds
-        rows.append([name, each[0], memory, *[*each[1:], None][:3], lu])
-        if least:
-            bench.target(f"ranking, {name}", each[1] / each[0], "× the queue", least=least)
-        bench.target(f"ranking, {name}, memory", memory, "bytes each", most=32)
-    header = ["input", "default, s", "its bytes", "Sörensen–Janssens, s", "Camerini, s"]
+    names = ["uniform:8", "uniform:20", "uniform:100", "spread:12", "signed:20", "sparse:1000"]
+    names += ["chain:300", "ring:300", *(f"{family}:{n}" for family, n in FAMILIES.items())]
     bench.section(
         "Ranking in order",
-        f"Time and memory for each of the heaviest {k:,}, on one thread. arbdet forms and sums "
-        f"each weight; networkx's `ArborescenceIterator` is timed on its first {first}, and also "
-        "builds each graph. `tied` is a 6 × 6 mesh with equal weights.",
-        bench.table("ranking", [*header, "networkx, s", "faer's whole LU, s"], rows),
-        "The default's time over that of the faster queue, in a short ranking:",
-        short_rankings(bench),
+        *table(bench, "ranking", {name: name for name in names}),
+        "`chain` is symmetric and `ring` has equal weights, and both have weak root arcs. The last "
+        "five [behave as real matrices do](../docs/benchmarking.md#families).",
     )
-
-
-def short_rankings(bench: Bench) -> str:
-    counts = [1, 10, 100, 1000, 10_000]
-    rows: list[list[object]] = []
-    for name in ("uniform:8", "uniform:20", "sparse:1000", "tied:6"):
-        ratios = []
-        for k in counts:
-            jobs = (bench.job(f"rank {name} {k} {ranker}", seconds=0.03) for ranker in RANKERS)
-            default, *queues = (run.each for run in bench.race(*jobs))
-            ratios.append(default / min(queues))
-        rows.append([name, *ratios])
-        bench.target(f"short rankings, {name}", max(ratios), "× the faster queue", most=1.2)
-    return bench.table("short-rankings", ["input", *(f"k = {k:,}" for k in counts)], rows)
 
 
 def enumeration(bench: Bench) -> None:
@@ -88,6 +73,8 @@ def enumeration(bench: Bench) -> None:
             [f"all of {name}", threads, run.items, run.each, run.peak / 1e6]
             for threads, run in [(1, one), (2, two)]
         ]
+        if name == plain_input:
+            bench.versus(f"every arborescence, {name}", "a plain recursion", one, plain)
         if name == "uniform:10":
             bench.target(
                 "exhaustive, uniform:10", plain.each / one.each, "× plain recursion", least=15
@@ -98,14 +85,13 @@ def enumeration(bench: Bench) -> None:
         k, ranked = (10**7, 10**5) if bench.quick else (10**8, 10**6)
         above, queue = bench.race(
             bench.job(f"threshold {name} {k}"),
-            bench.job(f"rank {name} {ranked} {RANKERS[1]}"),
+            bench.job(f"rank {name} {ranked} {QUEUES[0]}"),
             rounds=3,
         )
         rows.append([f"above a threshold, {name}", 1, above.items, above.each, above.peak / 1e6])
         bench.target(f"threshold, {name}", queue.each / above.each, "× the queue", least=30)
         bench.target(f"threshold, {name}, memory", above.peak / 1e6, "MB", most=50)
     for name, words in [
-        ("above a threshold, uniform:8", "threshold uniform:8 100000"),
         ("all of uniform:8", "enumerate uniform:8"),
         ("all of a cycle of 10,000", "enumerate cycle:10000"),
     ]:

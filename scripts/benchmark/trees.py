@@ -1,89 +1,88 @@
-"""What it costs to get the arcs of ranked trees, and the single best tree."""
+"""Ranked trees from Python, beside networkx and a parser's decoder."""
 
-import subprocess
+import itertools
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
 
+import networkx as nx
 import numpy as np
-import scipy.sparse as sp
 from ufal.chu_liu_edmonds import chu_liu_edmonds
 
 import arbdet
 
-from .bench import Bench, timed
+from . import cases
+from .bench import Bench
+from .cases import Case
 
 
-def json_speed(bench: Bench, family: str, n: int, k: int) -> float:
-    """In MB a second, from the start of the process to its end."""
-    words = ["top", bench.generated(family, n), "-k", k, "--json", "--threads", 1]
-    command = [str(bench.binaries / "arbdet"), *map(str, words)]
-    size = len(subprocess.run(command, capture_output=True, check=True).stdout)
-    unread = subprocess.DEVNULL
-    (run,) = bench.race(timed(lambda: subprocess.run(command, stdout=unread, stderr=unread)))
-    return size / run.seconds / 1e6
+def weighted(graph: Any, random: np.random.Generator) -> Any:
+    for _, _, attributes in graph.edges(data=True):
+        attributes["weight"] = random.random()
+    return graph
 
 
-def arcs(bench: Bench) -> None:
-    k = 10**5 if bench.quick else 10**6
-    rows: list[list[object]] = []
-    for family, n in [("uniform", 8), ("uniform", 20), ("sparse", 1000)]:
-        name = f"{family}:{n}"
-        jobs = (bench.job(f"iterate {name} {k} {what}") for what in ("weights", "lent", "owned"))
-        weights, lent, owned = (run.each for run in bench.race(*jobs, rounds=2))
-        speed = json_speed(bench, family, n, 4 * k // n)
-        rows.append([name, weights, lent, owned, speed])
-        bench.target(f"lent arcs, {name}", lent / weights, "× the weights alone", most=2)
-        bench.target(f"JSON, {name}", speed, "MB/s", least=500)
-    header = ["input", "weights alone, s", "lent, s", "owned, s", "`top --json`, MB/s"]
-    bench.section(
-        "Arcs in hand",
-        f"The time for each of {k:,} from Rust's lazy `Ranking`, which is not told how many will "
-        "be taken, and the command line's speed into a null device. All are on one thread.",
-        bench.table("arcs", header, rows),
+def rooted(graph: Any) -> Any:
+    """With arcs both ways, and one from a new root into each vertex."""
+    directed = nx.DiGraph(graph)
+    directed.add_edges_from([(-1, v) for v in graph])
+    return directed
+
+
+def cheapest(graph: Any, k: int, **root: Any) -> list[Any]:
+    return [tree.arcs for tree in arbdet.top(graph, k, score="min", **root)]
+
+
+def by_networkx(graph: Any, k: int) -> list[Any]:
+    ranker = nx.ArborescenceIterator if graph.is_directed() else nx.SpanningTreeIterator
+    return [list(tree.edges) for tree in itertools.islice(ranker(graph), k)]
+
+
+def beside_networkx(work: str, graph: Any, k: int) -> Case:
+    ours, theirs = partial(cheapest, graph, k), partial(by_networkx, graph, k)
+    own, other = (
+        [sum(graph.edges[edge]["weight"] for edge in tree) for tree in call()]
+        for call in (ours, theirs)
     )
+    assert np.allclose(own, other), "both list the same costs"
+    return Case(f"{k:,} {work}", ours, "networkx", theirs)
 
 
-def dense_rows(bench: Bench, n: int) -> list[list[object]]:
-    many = 8000 // n
-    stack = np.random.default_rng(n).standard_normal((many, n, n))
+def rankings(random: np.random.Generator, scale: int) -> Iterator[Case]:
+    for name, shape, k in [
+        ("dense 8", nx.complete_graph(8), 10),
+        ("dense 20", nx.complete_graph(20), 2),
+        ("a chain of 30", nx.path_graph(30), 2),
+        ("a ring of 30", nx.cycle_graph(30), 2),
+    ]:
+        yield beside_networkx(f"arborescences, {name}", weighted(rooted(shape), random), k * scale)
+    mesh = weighted(nx.convert_node_labels_to_integers(nx.grid_2d_graph(5, 5)), random)
+    yield beside_networkx("spanning trees, a 5 × 5 mesh", mesh, 100 * scale)
+    free, held = (partial(cheapest, mesh, 10**4, **root) for root in ({}, {"root": 0}))
+    yield Case("10,000 of the same", free, "its own under a given root", held, 2.0)
+
+
+def best(random: np.random.Generator, n: int) -> Iterator[Case]:
+    stack = random.standard_normal((8000 // n, n, n))
     by_heads = [np.ascontiguousarray(s.T) for s in stack]
-    calls = [
-        lambda: [next(arbdet.arborescences(s, score="max", root=0)) for s in stack],
-        lambda: arbdet.scores.best(stack),
-        lambda: [chu_liu_edmonds(s) for s in by_heads],
-    ]
-    first, batch, peer = bench.race(*(timed(call, items=many, seconds=0.1) for call in calls))
-    bench.target(f"first tree, n = {n}", first.each / peer.each, "× ufal's time", most=1.5)
-    bench.target(f"best of a batch, n = {n}", batch.each / peer.each, "× ufal's time", most=0.25)
-    bench.versus(f"the best parse of a batch, n = {n}", "ufal.chu_liu_edmonds", batch, peer)
-    return [
-        [f"the iterator's first, n = {n}", first.each, "ufal.chu_liu_edmonds", peer.each],
-        [f"`scores.best`, n = {n}", batch.each, "ufal.chu_liu_edmonds", peer.each],
-    ]
+    work, peer = f"the best of {len(stack)} parses, n = {n}", "ufal.chu_liu_edmonds"
+
+    def theirs() -> list[Any]:
+        return [chu_liu_edmonds(s) for s in by_heads]
+
+    def singly() -> list[Any]:
+        return [next(arbdet.arborescences(s, score="max", root=0)) for s in stack]
+
+    yield Case(f"{work}, one by one", singly, peer, theirs, 1.5)
+    yield Case(f"{work}, as a batch", partial(arbdet.scores.best, stack), peer, theirs, 0.25)
 
 
 def from_python(bench: Bench) -> None:
-    arbdet.set_threads(1)
-    random, n = np.random.default_rng(1), 10**5
-    rows = dense_rows(bench, 31) + dense_rows(bench, 101)
-    # A random tree lets the root reach every vertex.
-    sources = np.r_[random.integers(0, n, 10 * n), random.integers(0, np.arange(1, n))]
-    targets = np.r_[random.integers(0, n, 10 * n), np.arange(1, n)]
-    large = sp.csr_array((1 + random.random(len(sources)), (sources, targets)))
-    weights = random.random((21, 21))
-    best, top, queue = bench.race(
-        timed(lambda: next(arbdet.arborescences(large, score="min", root=0))),
-        timed(lambda: arbdet.top(weights, n, kind="arcs", root=0), items=n),
-        timed(
-            lambda: arbdet.det(weights, k=n, ranker="sorensen-janssens", kind="arcs", root=0),
-            items=n,
-        ),
-    )
-    rows.append(["the first, of 1e5 vertices and 1.1e6 arcs", best.each, None, None])
-    rows.append(["`top`, 1e5 on 20 vertices", top.each, "a queue's sum", queue.each])
-    bench.target("Python's top", top.each / queue.each, "× a queue's sum", most=1.5)
-    arbdet.set_threads(None)
+    random = np.random.default_rng(1)
+    groups = rankings(random, 2 if bench.quick else 10), best(random, 31), best(random, 101)
     bench.section(
-        "Trees from Python",
-        "The time for one tree, on one thread, with random scores. `top` makes a tree's list of "
-        "arcs only when it is read, which is not timed here.",
-        bench.table("trees", ["work", "arbdet, s", "beside", "its time, s"], rows),
+        "Trees in hand",
+        "Beside networkx, both start from the same graph with random costs, list the same number "
+        "of trees, and end with each one's list of arcs.",
+        cases.table(bench, "trees", itertools.chain(*groups)),
     )

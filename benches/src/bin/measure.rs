@@ -32,26 +32,28 @@ fn main() -> Result<(), Box<dyn Error>> {
     if let ("matrix", &[meaning, root, step, output]) = (*threads, words) {
         return arbdet_benches::save_as_matrix([seconds, meaning, root, step], output);
     }
+    let control = &arbdet_benches::control();
     if *threads == "project" {
         let (job, cores) = (arbdet_benches::job(words)?, seconds.parse()?);
         let Profile { total, outside, longest_task, sections, projected } =
-            profile(cores, 3, || _ = job());
+            profile(cores, 3, || _ = job.run(control).expect("a valid job"));
         println!("{total:e} {outside:e} {longest_task:e} {sections} {projected:e}");
         return Ok(());
     }
     let (job, seconds): (_, f64) = (arbdet_benches::job(words)?, seconds.parse()?);
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.parse()?).build()?;
-    pool.install(|| {
+    pool.install(|| -> arbdet::Result<()> {
         let (start, mut shortest, mut peak) = (Instant::now(), f64::INFINITY, None);
         loop {
             let begun = Instant::now();
-            let count = job();
+            let count = job.run(control)?.count;
             shortest = shortest.min(begun.elapsed().as_secs_f64());
             let peak = *peak.get_or_insert_with(|| peak_bytes().unwrap_or(0));
             if start.elapsed().as_secs_f64() >= seconds {
-                return println!("{shortest:e} {count} {peak}");
+                println!("{shortest:e} {count} {peak}");
+                return Ok(());
             }
         }
-    });
+    })?;
     Ok(())
 }

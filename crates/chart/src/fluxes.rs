@@ -47,9 +47,7 @@ pub fn fluxes_picture(network: &Network, found: &Fluxes) -> String {
     let under = |flux: &Flux| largest.log10_abs() - flux.net.log10_abs();
     let span =
         drawn.iter().filter(|flux| !flux.net.is_zero()).map(under).fold(1.0, f64::max).min(DECADES);
-    let key = format!(
-        "Width shows the logarithm, down to a hair at {span:.0} decades under the largest."
-    );
+    let key = format!("Width shows the logarithm, down to a hair at 1e-{span:.0} of the largest.");
     for (line, y) in
         [(key.as_str(), 44.0), ("A grey line joins two states with no net flux.", 61.0)]
             .into_iter()

@@ -1,10 +1,11 @@
-//! The files that a command writes.
+//! The files that a command writes, and reading back those that it has stored.
 
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use arbdet_chart::printable;
+use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use crate::args::Output;
 use crate::failure::{Failure, Outcome};
@@ -117,4 +118,24 @@ pub fn write_records(
 /// A label as a CSV cell that no spreadsheet takes for a formula.
 pub fn text_cell(label: &str) -> String {
     arbdet::io::rules::as_text_cell(&printable(label)).into_owned()
+}
+
+/// Parses the JSON that an earlier command has stored. A shell may have given it a byte-order mark, or made it UTF-16.
+pub fn read_stored<T, E: std::fmt::Display>(
+    path: &Path,
+    parse: impl FnOnce(&str) -> Result<T, E>,
+) -> Outcome<T> {
+    /// Far more than any such file holds.
+    const MOST_BYTES: u64 = 64 << 20;
+    let failure = |why: &dyn std::fmt::Display| {
+        Failure::refusal(format!("{}: {why}", crate::input::name(path)))
+    };
+    let reader: Box<dyn Read> = if path == Path::new("-") {
+        Box::new(io::stdin())
+    } else {
+        Box::new(std::fs::File::open(path).map_err(|error| failure(&error))?)
+    };
+    let decoded = DecodeReaderBytesBuilder::new().strip_bom(true).build(reader.take(MOST_BYTES));
+    parse(&io::read_to_string(decoded).map_err(|error| failure(&error))?)
+        .map_err(|error| failure(&error))
 }

@@ -57,7 +57,8 @@ pub fn grouped(count: u64) -> String {
 }
 
 pub fn seconds(seconds: f64) -> String {
-    let (scale, unit) = if seconds < 1.0 { (1e3, "ms") } else { (1.0, "s") };
+    let mut units = [(1.0, "s"), (1e3, "ms"), (1e6, "µs")].into_iter();
+    let (scale, unit) = units.find(|(scale, _)| seconds * scale >= 1.0).unwrap_or((1e9, "ns"));
     format!("{} {unit}", significant(Extended::new(seconds * scale), 3))
 }
 

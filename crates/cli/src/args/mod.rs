@@ -1,6 +1,7 @@
 //! The command line.
 
 mod accuracy;
+mod bench;
 mod explaining;
 mod networks;
 mod reading;
@@ -9,6 +10,7 @@ use std::path::PathBuf;
 
 pub use accuracy::{Curve, Forecast, Output, Study};
 use arbdet::{Family, Method, Ranker, Select};
+pub use bench::Bench;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 pub use explaining::{Marginals, Routes, Sample};
 pub use networks::{
@@ -123,6 +125,12 @@ pub enum Command {
         after_help = "Examples:\n  arbdet formula examples/paper.csv --expand\n  arbdet formula examples/enzyme.csv --state E --syntax latex"
     )]
     Formula(Formula),
+    /// Times this machine from one thread up, beside faer's LU
+    #[command(
+        after_help = "Examples:\n  arbdet bench --quick --only bands --output before.json --plot scaling.svg\n  \
+        arbdet bench --quick --only bands --against before.json\n  arbdet bench examples/spread.mtx --quick --only ranking"
+    )]
+    Bench(Bench),
     /// A seeded random test matrix
     #[command(after_help = "Example:\n  arbdet generate spread -n 12 --decades 20 --seed 7")]
     Generate(Generate),

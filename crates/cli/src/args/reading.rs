@@ -86,6 +86,26 @@ pub struct Source {
     pub dt: Option<Number>,
 }
 
+impl Source {
+    /// Whether any of these flags is given.
+    pub fn is_given(&self) -> bool {
+        let Reading {
+            meaning,
+            format,
+            transpose,
+            weight,
+            unweighted,
+            sheet,
+            undirected,
+            decimal,
+            encoding,
+        } = &self.reading;
+        let texts = [weight, sheet, encoding, &self.root].map(Option::is_some);
+        let choices = [meaning.is_some(), format.is_some(), decimal.is_some(), self.dt.is_some()];
+        [&texts[..], &choices, &[*transpose, *unweighted, *undirected]].concat().contains(&true)
+    }
+}
+
 /// A source whose arcs may be scores, and whose arborescences may be held to one root arc.
 #[derive(Debug, Args)]
 pub struct WeighedSource {

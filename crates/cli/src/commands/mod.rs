@@ -1,6 +1,7 @@
 //! One module for each command.
 
 mod arrival;
+mod bench;
 mod coefficients;
 mod complex;
 mod curve;
@@ -54,6 +55,7 @@ pub fn run(command: Command, session: &mut Session) -> Outcome {
         Command::Reduce(args) => reduce::run(&args, session),
         Command::Coefficients(args) => coefficients::run(&args, session),
         Command::Formula(args) => formula::run(&args, session),
+        Command::Bench(args) => bench::run(&args, session),
         Command::Generate(args) => generate::run(&args, session),
         Command::Merge { parts } => shard::merge(&parts, session),
         Command::Completions { shell } => {

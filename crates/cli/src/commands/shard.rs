@@ -1,7 +1,6 @@
 //! `det --shard` and `merge`.
 
-use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use arbdet::{Determinant, Enumeration, Method, Part};
 use arbdet_chart::significant;
@@ -13,9 +12,6 @@ use crate::json::Wide;
 use crate::report::{Facts, grouped};
 use crate::session::Session;
 use crate::{files, input, summary};
-
-/// Far more than any part file holds.
-const MOST_BYTES: u64 = 64 << 20;
 
 /// The part file with a few more keys, so that this output can be merged too.
 #[derive(Serialize)]
@@ -68,20 +64,11 @@ pub fn part(args: &Det, (index, shards): (usize, usize), session: &mut Session) 
     Ok(())
 }
 
-fn read_part(path: &Path) -> Outcome<Part> {
-    let failure =
-        |why: &dyn std::fmt::Display| Failure::refusal(format!("{}: {why}", input::name(path)));
-    let reader: Box<dyn Read> = if path == Path::new("-") {
-        Box::new(std::io::stdin())
-    } else {
-        Box::new(std::fs::File::open(path).map_err(|error| failure(&error))?)
-    };
-    let text = std::io::read_to_string(reader.take(MOST_BYTES)).map_err(|error| failure(&error))?;
-    Part::from_json(&text).map_err(|error| failure(&error))
-}
-
 pub fn merge(paths: &[PathBuf], session: &mut Session) -> Outcome {
-    let parts: Vec<Part> = paths.iter().map(|path| read_part(path)).collect::<Outcome<_>>()?;
+    let parts: Vec<Part> = paths
+        .iter()
+        .map(|path| files::read_stored(path, Part::from_json))
+        .collect::<Outcome<_>>()?;
     let result = Determinant::from(arbdet::merge(&parts)?);
     if session.json {
         session.print_json(&summary::json(&result, None))?
