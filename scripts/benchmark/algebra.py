@@ -92,9 +92,9 @@ def certain(random: np.random.Generator, large: int) -> Iterator[Case]:
 
 
 def algebra(bench: Bench) -> None:
-    random = np.random.default_rng(1)
+    random = partial(np.random.default_rng, 1)
     n, side, long, proven = (400, 60, 30_000, 300) if bench.quick else (1500, 200, 300_000, 1000)
-    groups = dense(random, n), bands(random, long), families(bench), meshes(random, side)
+    groups = dense(random(), n), bands(random(), long), families(bench), meshes(random(), side)
     bench.section(
         "Linear algebra",
         "Unless the row says otherwise, this is `slogdet` with its error estimate, and entries "
@@ -102,5 +102,5 @@ def algebra(bench: Bench) -> None:
         "fastest of SuiteSparse's KLU, UMFPACK and CHOLMOD, scipy's `splu` and numpy, each with "
         "its analysis. The named families [behave as real matrices do]"
         "(../docs/benchmarking.md#families).",
-        cases.table(bench, "algebra", itertools.chain(*groups, certain(random, proven))),
+        cases.table(bench, "algebra", itertools.chain(*groups, certain(random(), proven))),
     )

@@ -28,8 +28,8 @@ def generator(rates: Any) -> Any:
     return sp.csc_array(rates.T - sp.diags_array(rates.sum(1)))
 
 
-def ours(rates: Any, time: float) -> Any:
-    return arbdet.evolve(rates, times=[time], start=0).probabilities[0]
+def ours(rates: Any, time: float, tol: float | None = None) -> Any:
+    return arbdet.evolve(rates, times=[time], start=0, tol=tol).probabilities[0]
 
 
 def with_errors(case: Case, error: Callable[[Any], Any], kind: str) -> Case:
@@ -66,23 +66,22 @@ def mesh(random: np.random.Generator, side: int, speed: float, time: float) -> t
     return sp.csr_array(sp.kronsum(fast, slow)), np.kron(*courses)
 
 
-def by_bdf(matrix: Any, time: float, truth: Any, pace: Callable[[float], float] | None) -> Call:
-    """With the loosest of its tolerances that meets ours."""
+def by_bdf(matrix: Any, time: float, pace: Callable[[float], float] | None, rtol: float) -> Any:
+    return solve_ivp(
+        lambda t, p: (pace(t) if pace else 1) * (matrix @ p),
+        (0, time),
+        np.eye(1, matrix.shape[0])[0],
+        "BDF",
+        [time],
+        jac=matrix if pace is None else lambda t, _: pace(t) * matrix,
+        rtol=rtol,
+        atol=rtol / 100,
+    ).y[:, 0]
 
-    def solve(rtol: float) -> Any:
-        jacobian = matrix if pace is None else lambda t, _: pace(t) * matrix
-        return solve_ivp(
-            lambda t, p: (pace(t) if pace else 1) * (matrix @ p),
-            (0, time),
-            np.eye(1, len(truth))[0],
-            "BDF",
-            [time],
-            jac=jacobian,
-            rtol=rtol,
-            atol=rtol / 100,
-        ).y[:, 0]
 
-    calls = (partial(solve, 10.0**-digits) for digits in range(2, 10))
+def loosest(solve: Callable[[float], Any], truth: Any) -> Call:
+    """With the loosest tolerance that turns out to be right."""
+    calls = (partial(solve, 10.0**-digits) for digits in range(1, 10))
     return next(call for call in calls if np.abs(call() - truth).max() <= TOLERANCE)
 
 
@@ -93,14 +92,18 @@ def sparse(random: np.random.Generator, side: int) -> Iterator[Case]:
     case = Case(name, partial(ours, rates, 100), "`expm_multiply`", theirs, 1)
     yield with_errors(case, lambda found: found - truth, "absolute")
     rates, truth = mesh(random, side, 1e5, 100)
-    bdf = by_bdf(generator(rates), 100, truth, None)
-    case = Case(f"{name}, stiff", partial(ours, rates, 100), "BDF", bdf, 1)
-    yield with_errors(case, lambda found: found - truth, "absolute")
     # At the pace 2t, a time of 10 is as long as one of 100.
-    bdf = by_bdf(generator(rates), 10, truth, lambda t: 2 * t)
-    heated = partial(ours, lambda t: 2 * t * rates, 10)
-    case = Case(f"{name}, stiff and changing", heated, "BDF", bdf, 1)
-    yield with_errors(case, lambda found: found - truth, "absolute")
+    for kind, given, time, pace in [
+        ("stiff", rates, 100, None),
+        ("stiff and changing", lambda t: 2 * t * rates, 10, lambda t: 2 * t),
+    ]:
+        own, bdf = partial(ours, given, time), partial(by_bdf, generator(rates), time, pace)
+        tuned = loosest(bdf, truth)
+        for case in (
+            Case(f"{name}, {kind}", own, "BDF, tuned", tuned, 1),
+            Case(f"{name}, {kind}, tuned", loosest(own, truth), "BDF, tuned", tuned, 1),
+        ):
+            yield with_errors(case, lambda found: found - truth, "absolute")
 
 
 def courses(bench: Bench) -> None:
@@ -109,7 +112,8 @@ def courses(bench: Bench) -> None:
     bench.section(
         "The course in time",
         "At one time, with the worst error of any probability. The smaller networks have rare "
-        "states and a closed form. The larger are meshes, and there scipy's `solve_ivp` with BDF "
-        f"has the loosest tolerance that keeps its error under {TOLERANCE:g}, as arbdet promises.",
+        "states and a closed form, and the larger are meshes. BDF is scipy's `solve_ivp`. *Tuned* "
+        f"means the loosest tolerance whose error turned out under {TOLERANCE:g}, which takes "
+        "knowing the answer. Otherwise arbdet has its defaults, which promise that error.",
         cases.table(bench, "courses", groups, ["error", "arbdet's", "the peer's"]),
     )

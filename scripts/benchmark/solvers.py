@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from kvxopt import cholmod, klu, umfpack
-from kvxopt.base import spmatrix
+from kvxopt.base import matrix, spmatrix
 from scipy.sparse.linalg import splu
 
 import arbdet
@@ -24,8 +24,10 @@ def _by_splu(a: Any, order: str) -> None:
         splu(a, permc_spec=order)
 
 
-def _by_suitesparse(solver: Any, matrix: Any) -> None:
-    solver.numeric(matrix, solver.symbolic(matrix))
+def _by_suitesparse(solver: Any, a: Any) -> Any:
+    analysis = solver.symbolic(a)
+    solver.numeric(a, analysis)
+    return analysis
 
 
 def beside_the_fastest(
@@ -41,9 +43,11 @@ def beside_the_fastest(
     if (a != a.T).nnz == 0:
         solvers["CHOLMOD"] = cholmod
     for name, solver in solvers.items():
-        # CHOLMOD gives up on some indefinite matrices.
         with suppress(ArithmeticError):
-            _by_suitesparse(solver, theirs)
+            factors = _by_suitesparse(solver, theirs)
+            if solver is cholmod:
+                # It may give up on an indefinite matrix, and says so only here.
+                cholmod.solve(factors, matrix(1.0, (a.shape[0], 1)))
             names[partial(_by_suitesparse, solver, theirs)] = name
     if a.shape[0] <= LARGEST_DENSE:
         names[partial(np.linalg.slogdet, a.toarray())] = "numpy"

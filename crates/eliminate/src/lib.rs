@@ -31,6 +31,7 @@ mod bound;
 mod complex;
 mod doubles;
 mod escape;
+mod flat;
 mod frontal;
 mod inverse;
 mod reduction;
@@ -45,6 +46,7 @@ mod wide;
 pub use bound::log_error;
 pub use complex::{ComplexTotals, PHASES, Turned};
 pub use escape::{LANES, Lanes, arc_escapes, front_escapes, lane_escapes, lane_log_totals};
+pub use flat::FlatFactors;
 pub use frontal::{
     count, factor, factor_with, null_vector, null_vector_with, total_weight, total_with,
 };

@@ -40,14 +40,35 @@ impl Stepper {
         dt: f64,
         control: &Control,
     ) -> Result<Factors> {
-        let weights = match self.weights(rates.digraph(), dt) {
-            Some(weights) => weights,
-            None => {
-                self.widen(rates.digraph(), control)?;
-                self.weights(rates.digraph(), dt).expect("the pattern has every transition")
-            }
-        };
-        arbdet_eliminate::factor_with(&self.plan, &self.pattern, &weights, control)
+        let weights = self.step_weights(rates, dt, control)?;
+        self.factor_weights(&weights, control)
+    }
+
+    /// The digraph of a step. Each state's last arc is its root arc.
+    pub(crate) fn pattern(&self) -> &Digraph {
+        &self.pattern
+    }
+
+    /// The weight of each arc of the pattern in a step. The pattern gains any transition that it lacks.
+    pub(crate) fn step_weights(
+        &mut self,
+        rates: &Network,
+        dt: f64,
+        control: &Control,
+    ) -> Result<Vec<Extended>> {
+        if let Some(weights) = self.weights(rates.digraph(), dt) {
+            return Ok(weights);
+        }
+        self.widen(rates.digraph(), control)?;
+        Ok(self.weights(rates.digraph(), dt).expect("the pattern has every transition"))
+    }
+
+    pub(crate) fn factor_weights(
+        &self,
+        weights: &[Extended],
+        control: &Control,
+    ) -> Result<Factors> {
+        arbdet_eliminate::factor_with(&self.plan, &self.pattern, weights, control)
     }
 
     /// The weight of each arc of the pattern in a step, unless it lacks one of the transitions.

@@ -131,3 +131,50 @@ fn bad_times_and_tolerances_are_named() {
     assert!(refusal(Times::new([])).to_string().contains("no time"));
     assert!(refusal(Times::new([1.0]).tolerance(1e-20)).to_string().contains("1e-20"));
 }
+
+#[test]
+fn a_long_ring_keeps_turning() {
+    // Steps that were too long would damp the waves, and look exact.
+    let (n, time) = (1600, 2e5);
+    let ring = Network::from_rates(n, (0..n).map(|i| (i, (i + 1) % n, 1.0))).unwrap();
+    let turning = |time: f64, state: usize| {
+        let wave = |k: usize| {
+            let angle = std::f64::consts::TAU * k as f64 / n as f64;
+            (time * (angle.cos() - 1.0)).exp() * (time * angle.sin() - angle * state as f64).cos()
+        };
+        (0..n).map(wave).sum::<f64>() / n as f64
+    };
+    let small = Network::from_rates(20, (0..20).map(|i| (i, (i + 1) % 20, 1.0))).unwrap();
+    let stepped = course_with(|_| Ok(small.clone()), FIRST, &Times::new([150.0]), CONTROL).unwrap();
+    let exact = course(&small, FIRST, &Times::new([150.0]), CONTROL).unwrap();
+    assert!(
+        largest_error(&stepped, |_, state| exact.probabilities[0][state].to_f64_lossy()) < 1e-6
+    );
+    assert!(
+        largest_error(&course(&ring, FIRST, &Times::new([time]), CONTROL).unwrap(), turning) < 1e-6
+    );
+}
+
+#[test]
+fn stiff_switches_follow_a_pace_that_jumps() {
+    for seed in 0..100 {
+        let mut random = Random::new(seed);
+        let mut rate = || {
+            10_f64.powf(-1.0 + [2.0, 12.0, 30.0, 150.0][seed as usize % 4] * random.unit().powi(2))
+        };
+        let rates = Vec::from_iter((0..=seed % 3).map(|_| [rate(), rate()]));
+        let (on, off, tolerance) =
+            (random.unit(), 1.0 + random.unit(), [1e-3, 1e-6, 1e-10][seed as usize % 3]);
+        let at = |time: f64| {
+            let pace = if (on..off).contains(&time) { 2.0 * time } else { 0.0 };
+            Ok(switches(&Vec::from_iter(rates.iter().map(|own| own.map(|rate| pace * rate)))))
+        };
+        let times = Times::new([0.5, 1.0, 1.0 + 1e-12, 3.0]).tolerance(tolerance);
+        let found = course_with(at, FIRST, &times, CONTROL).unwrap();
+        let truth = |time: f64, state| {
+            of_switches(&rates, time.clamp(on, off).powi(2) - on * on, state).to_f64_lossy()
+        };
+        let error = largest_error(&found, truth);
+        assert!(error <= tolerance, "seed {seed}: {error:e} for {tolerance:e}");
+    }
+}

@@ -1,37 +1,46 @@
-//! Implicit Euler steps, extrapolated to length zero, in lengths that follow the error.
+//! Backward differentiation formulas, in orders and lengths that follow the error.
 //!
-//! A step is taken six times over, in 1, 2, 3, 4, 6 and 8 parts. The results are extrapolated as a polynomial in the
-//! length of a part, and the change that the first of them makes estimates the error, as a sum over the states. Later
-//! steps never increase such a sum, so the errors at most add. Step k of length h is allowed
-//! tolerance·(h/T + 40/(k + 41)²), which adds up to twice the tolerance; and no one state has over half of the sum.
+//! A step of order k predicts its end by the polynomial through the last k + 1 points. It then takes one implicit Euler
+//! step from a little way back along that polynomial's tangent. How far that lands from the prediction estimates its
+//! error, as a sum over the states. The course never increases such a sum, so the errors at most add. Step m of length h
+//! is allowed tolerance·(h/T + 1000/(m + 1001)²), which adds up to twice the tolerance; and no one state has over half
+//! of the sum.
 //!
-//! Source: Hairer and Wanner (1996), *Solving Ordinary Differential Equations II*, section IV.9.
+//! Order 0 is a start, or a new start after a jump in some rate: an Euler step so short that all its change is allowed.
+//!
+//! Source: Jackson and Sacks-Davis (1980), *An alternative implementation of variable step-size multistep formulas for
+//! stiff ODEs*.
 
 use arbdet_core::{Control, Error, Extended, Network, Result};
-use arbdet_eliminate::Factors;
 use arbdet_order::Plan;
 
-use crate::absorbing::transitions;
+use super::history::History;
+use super::implicit::Implicit;
 use crate::stepper::{Stepper, normalise};
 
-const PARTS: [usize; 6] = [1, 2, 3, 4, 6, 8];
-/// Every part ends at a multiple of this fraction of its step.
-const TICKS: usize = 24;
+/// For each order, the share of a step that is implicit: the reciprocal of 1 + 1/2 + … + 1/k.
+const IMPLICIT: [f64; 6] = [1.0, 1.0, 2.0 / 3.0, 6.0 / 11.0, 12.0 / 25.0, 60.0 / 137.0];
+/// For each order, the most that a length may grow by at once.
+const MOST_GROWTH: [f64; 6] = [1.0, 100.0, 10.0, 5.0, 4.0, 4.0];
+/// About the steps of a stiff course, among which half of the tolerance is shared.
+const USUAL_STEPS: f64 = 1000.0;
 /// Roundings alone can make an estimate this large.
-const NOISE: f64 = 2e-13;
-/// A step is no shorter than this share of the time so far, so that its parts end at different doubles.
+const NOISE: f64 = 2e-14;
+/// A step is no shorter than this share of the time so far, so that it ends at another double.
 const SHORTEST: f64 = 1e-14;
-/// A jump in a rate may be crossed by steps that cannot be short enough. More of them mean noise.
+/// A jump in a rate may be crossed by steps that cannot be short enough. More of them in a row mean noise.
 const MOST_TOO_LONG: usize = 1000;
 /// Rates that need more steps than this between two stops are taken for noise.
-const MOST_STEPS: usize = 1_000_000;
+const MOST_STEPS: usize = 2_000_000;
+/// The first step after a bend has this share of the way to the next stop, so that it still sees the rates of the bend.
+const AFTER_A_BEND: f64 = 1.0 / 256.0;
 
 /// About the nanoseconds for `count` times, up to a mean of so many jumps.
 pub(super) fn work(plan: &Plan, jumps: f64, count: usize) -> f64 {
-    let (n, steps) = (plan.places.len() as f64, 2.0 * jumps.min(f64::MAX).log2() + count as f64);
-    let (factoring, solving) =
-        (0.1 * plan.work() + 20.0 * plan.fill() + 200.0 * n, 3.0 * plan.fill() + 50.0 * n);
-    steps * (2.0 * factoring + TICKS as f64 * solving)
+    let (n, octaves) = (plan.places.len() as f64, jumps.min(f64::MAX).log2());
+    let factoring = 0.1 * plan.work() + 25.0 * plan.fill() + 200.0 * n;
+    let step = plan.fill() + 15.0 * n;
+    (octaves + 15.0) * factoring + 50.0 * octaves.min(30.0) * step + 20.0 * count as f64 * n
 }
 
 pub(super) enum Rates<'a> {
@@ -40,31 +49,20 @@ pub(super) enum Rates<'a> {
 }
 
 pub(super) struct Adaptive<'a> {
-    stepper: Stepper,
+    implicit: Implicit,
     rates: Rates<'a>,
     tolerance: f64,
     pub(super) longest: f64,
     time: f64,
-    probabilities: Vec<Extended>,
-    /// For constant rates, the factors of the last step's parts, by their lengths.
-    kept: Vec<(f64, Factors)>,
-}
-
-/// The weight of each result in the value at length zero of the polynomial through those from `first` on.
-fn weights(first: usize) -> [f64; PARTS.len()] {
-    std::array::from_fn(|k| {
-        let factor = |&other: &usize| PARTS[k] as f64 / (PARTS[k] as f64 - other as f64);
-        let others = PARTS[first..].iter().filter(|&&other| other != PARTS[k]);
-        if k < first { 0.0 } else { others.map(factor).product() }
-    })
-}
-
-/// The greatest power of two that is not over a positive `length`. Steps of such lengths share their parts.
-fn power_under(length: f64) -> f64 {
-    Extended::ONE
-        .times_power_of_two(Extended::new(length).parts().1)
-        .to_f64_lossy()
-        .max(f64::MIN_POSITIVE)
+    history: History,
+    order: usize,
+    length: f64,
+    /// The steps that were taken: in all, and since the order or the length was last changed.
+    taken: f64,
+    steady: usize,
+    /// The steps in a row that were refused, and those that were taken only because none can be shorter.
+    failures: usize,
+    too_long: usize,
 }
 
 impl<'a> Adaptive<'a> {
@@ -75,17 +73,26 @@ impl<'a> Adaptive<'a> {
         tolerance: f64,
     ) -> Self {
         Self {
-            stepper,
+            implicit: Implicit::new(stepper),
             rates,
             tolerance,
             longest: f64::MAX,
             time: 0.0,
-            probabilities: first.to_vec(),
-            kept: Vec::new(),
+            history: History::new(first.iter().map(|x| x.to_f64_lossy()).collect()),
+            order: 0,
+            length: f64::MAX,
+            taken: 0.0,
+            steady: 0,
+            failures: 0,
+            too_long: 0,
         }
     }
 
-    /// Adds a row for each of the `rising` times. A step also ends at each of the `bends`.
+    fn is_constant(&self) -> bool {
+        matches!(self.rates, Rates::Constant(_))
+    }
+
+    /// Adds a row for each of the `rising` times. If the rates change, a step ends at each, and at each of the `bends`.
     pub(super) fn run(
         mut self,
         rising: &[f64],
@@ -94,153 +101,144 @@ impl<'a> Adaptive<'a> {
         control: &Control,
     ) -> Result<()> {
         let Some(&last) = rising.last() else { return Ok(()) };
-        let control = &control.reserving(
-            "the factors of a step",
-            16.0 * PARTS.len() as f64 * self.stepper.plan.fill(),
-        )?;
+        let bytes = 24.0 * self.implicit.stepper.plan.fill();
+        let control = &control.reserving("the factors of a step", bytes)?;
+        let wanted = if self.is_constant() { &[last] } else { rising };
         let mut stops = Vec::from_iter(
-            bends.iter().filter(|&&bend| bend > 0.0 && bend < last).chain(rising).copied(),
+            bends.iter().filter(|&&bend| bend > 0.0 && bend < last).chain(wanted).copied(),
         );
         stops.sort_by(f64::total_cmp);
         stops.dedup();
-        let (mut length, mut taken, mut too_long) = (self.first_length(stops[0])?, 0.0_f64, 0);
         for stop in stops {
+            if !self.is_constant()
+                && (self.time == 0.0
+                    || bends.binary_search_by(|bend| bend.total_cmp(&self.time)).is_ok())
+            {
+                self.length = self.length.min(AFTER_A_BEND * (stop - self.time));
+            }
             let mut tries = 0;
             while self.time < stop {
                 control.report("evolving", (1000.0 * (self.time / last)) as u64, Some(1000))?;
-                let shortest = (SHORTEST * self.time).max(f64::MIN_POSITIVE);
-                length = length.min(self.longest).max(shortest);
-                let own = length.min(stop - self.time);
-                let (probabilities, error) = self.step(own, control)?;
-                let allowed =
-                    (self.tolerance * (own / last + 40.0 / (taken + 41.0).powi(2))).max(NOISE);
-                let fitting =
-                    own * (0.7 * allowed / error).powf(1.0 / PARTS.len() as f64).clamp(0.1, 16.0);
-                let is_accepted = error <= allowed || own <= shortest;
-                too_long += usize::from(is_accepted && error > allowed);
                 tries += 1;
-                if too_long > MOST_TOO_LONG || tries > MOST_STEPS {
+                if self.too_long > MOST_TOO_LONG || tries > MOST_STEPS {
                     return Err(Error::Invalid(format!(
                         "near time {:e}, the rates change too roughly to be followed within {:e}",
                         self.time, self.tolerance
                     )));
                 }
-                // A step that a stop has cut short says little of the next.
-                if !is_accepted || own == length {
-                    length = self.rounded(fitting.min(f64::MAX));
+                if let Some((order, length)) = self.try_step((stop, last), control)? {
+                    let passed = rising[rows.len()..].iter().take_while(|&&time| time <= self.time);
+                    rows.extend(passed.map(|&time| self.row(time, order, length)));
                 }
-                if is_accepted {
-                    self.time = if own == stop - self.time { stop } else { self.time + own };
-                    (self.probabilities, taken) = (probabilities, taken + 1.0);
-                }
-            }
-            if rising.get(rows.len()) == Some(&stop) {
-                rows.push(self.probabilities.clone());
             }
         }
         Ok(())
     }
 
-    fn rounded(&self, length: f64) -> f64 {
-        if matches!(self.rates, Rates::Constant(_)) { power_under(length) } else { length }
+    /// The probabilities at a `time` within the last step, which had this order and length.
+    fn row(&self, time: f64, order: usize, length: f64) -> Vec<Extended> {
+        let degree = order.max(1).min(self.history.degree());
+        let found = self.history.at(degree, ((time - self.time) / length, length), 0.0);
+        let mut row = Vec::from_iter(found.into_iter().map(|x| Extended::new(x.max(0.0))));
+        normalise(&mut row);
+        row
     }
 
-    /// The time in which about half of the probability would move at the first rates. Steps must grow from there: a far
-    /// longer one would damp an oscillation to nothing in any number of parts, and look exact.
-    fn first_length(&mut self, stop: f64) -> Result<f64> {
-        let flux = |network: &Network| -> Extended {
-            let out = |(state, &x): (usize, &Extended)| {
-                transitions(network.digraph(), state).map(|(_, rate)| x * rate).sum::<Extended>()
-            };
-            self.probabilities.iter().enumerate().map(out).sum()
-        };
-        let flux = match &mut self.rates {
-            Rates::Constant(network) => flux(network),
-            Rates::Changing(rates) => flux(&checked(&self.stepper, rates(0.0)?, 0.0)?),
-        };
-        let length =
-            (Extended::ONE / (flux * 2.0 + Extended::ONE / Extended::new(stop))).to_f64_lossy();
-        Ok(self.rounded(length.clamp(f64::MIN_POSITIVE, f64::MAX)))
-    }
+    /// Tries a step towards `stop`, in a course that ends at `last`. If it is taken, this gives its order and length.
+    fn try_step(
+        &mut self,
+        (stop, last): (f64, f64),
+        control: &Control,
+    ) -> Result<Option<(usize, f64)>> {
+        let shortest = (SHORTEST * self.time).max(f64::MIN_POSITIVE);
+        self.length = self.length.min(self.longest).min(last).max(shortest);
+        let (order, length) = (self.order, self.length.min(stop - self.time));
+        let end = if length == stop - self.time { stop } else { self.time + length };
+        let share = length / last + USUAL_STEPS / (self.taken + USUAL_STEPS + 1.0).powi(2);
+        let allowed = (self.tolerance * share).max(NOISE);
 
-    /// The probabilities after a step of this length, and the estimate of its error.
-    fn step(&mut self, length: f64, control: &Control) -> Result<(Vec<Extended>, f64)> {
-        let mut results = vec![self.probabilities.clone(); PARTS.len()];
-        let mut error = 0.0;
-        match &mut self.rates {
-            Rates::Constant(network) => {
-                let lengths = PARTS.map(|parts| length / parts as f64);
-                self.kept.retain(|(own, _)| lengths.contains(own));
-                for ((result, parts), dt) in results.iter_mut().zip(PARTS).zip(lengths) {
-                    let place =
-                        self.kept.iter().position(|(own, _)| *own == dt).unwrap_or(self.kept.len());
-                    if place == self.kept.len() {
-                        self.kept.push((dt, self.stepper.factor(network, dt, control)?));
-                    }
-                    (0..parts).for_each(|_| self.kept[place].1.solve(result));
-                }
-            }
+        let predicted = self.history.at(order, (1.0, length), 0.0);
+        let side = self.history.at(order, (1.0, length), IMPLICIT[order]);
+        let dt = IMPLICIT[order] * length;
+        let now;
+        let rates = match &mut self.rates {
+            Rates::Constant(network) => (*network, true, dt),
             Rates::Changing(rates) => {
-                let mut eighths = Vec::new();
-                for tick in
-                    (0..=TICKS).filter(|tick| PARTS.iter().any(|parts| tick * parts % TICKS == 0))
-                {
-                    let time = self.time + length * (tick as f64 / TICKS as f64);
-                    let network = checked(&self.stepper, rates(time)?, time)?;
-                    for (result, parts) in results.iter_mut().zip(PARTS) {
-                        if tick > 0 && tick * parts % TICKS == 0 {
-                            self.stepper
-                                .factor(&network, length / parts as f64, control)?
-                                .solve(result);
-                        }
-                    }
-                    eighths.extend((tick * 8 % TICKS == 0).then_some(network));
-                }
-                error = roughness(&eighths, &self.probabilities, length / 8.0);
+                now = rates(end)?;
+                self.implicit.stepper.check_states(&now, end)?;
+                (&now, false, dt)
             }
-        }
-        results.iter_mut().for_each(|result| normalise(result));
-        let (of_all, of_later) = (weights(0), weights(1));
-        let extrapolated = |state: usize| {
-            let at_zero = |weights: [f64; PARTS.len()]| -> f64 {
-                results
-                    .iter()
-                    .zip(weights)
-                    .map(|(result, weight)| weight * result[state].to_f64_lossy())
-                    .sum()
-            };
-            let value = at_zero(of_all);
-            error += (value - at_zero(of_later)).abs();
-            Extended::new(value.max(0.0))
         };
-        let mut probabilities = Vec::from_iter((0..self.probabilities.len()).map(extrapolated));
-        normalise(&mut probabilities);
-        Ok((probabilities, error))
+        let mut found = self.implicit.solve(rates, side, (&predicted, allowed / 20.0), control)?;
+        let scale = found.iter().sum::<f64>().recip();
+        found.iter_mut().for_each(|x| *x *= scale);
+        let error = self.error(order, length, (&found, &predicted));
+        let is_within = error <= allowed;
+        if !is_within
+            && (length > shortest || (order > 0 && self.failures == 0 && self.too_long == 0))
+        {
+            self.shorten(length, growth(order, error, allowed), length <= shortest);
+            return Ok(None);
+        }
+        self.too_long = if is_within { 0 } else { self.too_long + 1 };
+        (self.failures, self.steady) = (0, self.steady + 1);
+        let is_sliver = length < 0.1 * self.length;
+        if self.steady > order && length == self.length {
+            self.adapt(&found, error, allowed);
+        }
+        self.history.push(length, found, is_sliver);
+        (self.time, self.taken) = (end, self.taken + 1.0);
+        Ok(Some((order, length)))
+    }
+
+    /// The estimate for a step of this order. It is never under that among equal steps, or a short step after long
+    /// ones could hide a jump.
+    fn error(&self, order: usize, length: f64, (found, predicted): (&[f64], &[f64])) -> f64 {
+        let distance: f64 = found.iter().zip(predicted).map(|(x, y)| (x - y).abs()).sum();
+        let error = distance * self.history.share(order, length).max(1.0 / (order + 1) as f64);
+        if error.is_nan() { f64::INFINITY } else { error }
+    }
+
+    /// After a step of this `length` was refused. Repeated failures mean a jump, across which the history misleads.
+    fn shorten(&mut self, length: f64, factor: f64, is_shortest: bool) {
+        const MOST_FAILURES: usize = 3;
+        (self.failures, self.steady) = (self.failures + 1, 0);
+        self.length = length * factor.clamp(if self.order == 0 { 1e-12 } else { 0.1 }, 0.5);
+        if self.failures >= MOST_FAILURES || is_shortest {
+            self.history.forget();
+            self.order = 0;
+        }
+    }
+
+    /// Takes the neighbouring order that allows the longest step, if it gains enough to pay for new factors.
+    fn adapt(&mut self, found: &[f64], error: f64, allowed: f64) {
+        let (order, length) = (self.order, self.length);
+        let gain = |other: usize| {
+            let predicted = || self.history.at(other, (1.0, length), 0.0);
+            let error = if other == order {
+                error
+            } else {
+                self.error(other, length, (found, &predicted()))
+            };
+            (growth(other, error, allowed).min(MOST_GROWTH[other]), other)
+        };
+        let highest = (order + 1).min(IMPLICIT.len() - 1).min(self.history.degree());
+        let best =
+            (order.saturating_sub(1).max(1)..=highest).map(gain).max_by(|a, b| a.0.total_cmp(&b.0));
+        let worthwhile = if self.is_constant() { 2.5 } else { 1.3 };
+        (self.order, self.length) = match best {
+            _ if order == 0 => (1, length),
+            Some((factor, other)) if factor >= worthwhile => {
+                (other, (length * factor).min(f64::MAX))
+            }
+            Some((factor, other)) if factor > 1.2 * gain(order).0 => (other, length),
+            _ => (order, length),
+        };
+        self.steady = 0;
     }
 }
 
-fn checked(stepper: &Stepper, rates: Network, time: f64) -> Result<Network> {
-    stepper.check_states(&rates, time).map(|()| rates)
-}
-
-/// The probability that a jump in some rate could misplace. Each part takes the rates at its end, so none of them sees
-/// a jump in the first eighth. The eighth difference of a rate over the nine `networks`, `dt` apart, does.
-fn roughness(networks: &[Network], probabilities: &[Extended], dt: f64) -> f64 {
-    const BINOMIALS: [f64; 9] = [1.0, -8.0, 28.0, -56.0, 70.0, -56.0, 28.0, -8.0, 1.0];
-    const ROUNDINGS: f64 = 1e-13;
-    let mut differences = vec![0.0; probabilities.len()];
-    let misplaced = |(state, probability): (usize, &Extended)| {
-        let own = || networks.iter().map(|network| transitions(network.digraph(), state));
-        let fastest = own().flatten().map(|(_, rate)| rate).fold(f64::MIN_POSITIVE, f64::max);
-        for (rates, binomial) in own().zip(BINOMIALS) {
-            rates.for_each(|(to, rate)| differences[to] += binomial * (rate / fastest));
-        }
-        let beyond_noise = |(to, _): (usize, f64)| {
-            (std::mem::take(&mut differences[to]).abs() - ROUNDINGS).max(0.0)
-        };
-        probability.to_f64_lossy()
-            * own().flatten().map(beyond_noise).sum::<f64>()
-            * (fastest * dt).min(1.0)
-    };
-    probabilities.iter().enumerate().map(misplaced).sum()
+/// The factor on its length that would bring a step's error to half of what is allowed.
+fn growth(order: usize, error: f64, allowed: f64) -> f64 {
+    (0.5 * allowed / error).powf(1.0 / (order + 1) as f64)
 }

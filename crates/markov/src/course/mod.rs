@@ -10,6 +10,8 @@
 //! [`course`] counts the work of each, and times none, so that it chooses the same on every machine.
 
 mod adaptive;
+mod history;
+mod implicit;
 mod jumps;
 mod series;
 mod squaring;
@@ -253,7 +255,7 @@ pub(crate) fn changing(
     bends: Option<&[f64]>,
     control: &Control,
 ) -> Result<Trajectory> {
-    const LEAST_STEPS: f64 = 32.0;
+    const LEAST_STEPS: f64 = 256.0;
     let (rising, control) = &times.checked(network.state_count(), control)?;
     let (mut rows, tolerance) = (Vec::new(), times.absolute());
     let mut steps =
