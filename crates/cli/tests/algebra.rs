@@ -50,3 +50,14 @@ fn sides_go_by_rows_or_by_labels() {
             == 2
     );
 }
+
+#[test]
+fn a_generated_matrix_stores_no_zero_and_reads_back_the_same() {
+    let folder = Folder::new();
+    let [market, list] = ["mtx", "csv"].map(|ending| {
+        folder.run(&format!("generate plant -n 60 --output plant.{ending}"), 0);
+        folder.json(&format!("det plant.{ending} --method exact"))["exact"].clone()
+    });
+    assert!(market == list && market.is_string());
+    assert!(folder.read("plant.csv").contains(",0e") && !folder.read("plant.mtx").contains(" 0e"));
+}

@@ -28,7 +28,7 @@ pub fn write_arcs(graph: &Digraph, out: &mut dyn Write) -> io::Result<()> {
 /// # Errors
 /// If `out` fails.
 pub fn write_triplets(graph: &Digraph, out: &mut dyn Write) -> io::Result<()> {
-    write_entries(graph, ' ', out)
+    write_entries(graph, (' ', true), out)
 }
 
 /// Writes the entries of [`write_triplets`] under a header, with `separator` between the fields.
@@ -37,10 +37,15 @@ pub fn write_triplets(graph: &Digraph, out: &mut dyn Write) -> io::Result<()> {
 /// If `out` fails.
 pub fn write_csv(graph: &Digraph, separator: char, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "row{separator}column{separator}value")?;
-    write_entries(graph, separator, out)
+    write_entries(graph, (separator, true), out)
 }
 
-fn write_entries(graph: &Digraph, separator: char, out: &mut dyn Write) -> io::Result<()> {
+/// In a list, a zero on the diagonal may be all that names its vertex.
+fn write_entries(
+    graph: &Digraph,
+    (separator, with_zeros): (char, bool),
+    out: &mut dyn Write,
+) -> io::Result<()> {
     for j in 0..graph.vertex_count() {
         let mut sum = (IBig::ZERO, 0);
         for arc in graph.arcs_into(j) {
@@ -49,6 +54,9 @@ fn write_entries(graph: &Digraph, separator: char, out: &mut dyn Write) -> io::R
                 writeln!(out, "{}{separator}{}{separator}{text}", i + 1, j + 1)?;
             }
             sum = subtract(sum, &text);
+        }
+        if sum.0.is_zero() && !with_zeros {
+            continue;
         }
         let (digits, exponent) = (sum.0.to_string(), sum.1);
         let (first, rest) = digits.split_at(1 + usize::from(digits.starts_with('-')));
@@ -64,15 +72,24 @@ fn write_entries(graph: &Digraph, separator: char, out: &mut dyn Write) -> io::R
     Ok(())
 }
 
-/// Writes the matrix in Matrix Market form, with the entries of [`write_triplets`].
+/// Writes the matrix in Matrix Market form, with the entries of [`write_triplets`] that are not zero. Other
+/// solvers would take a stored zero for a place to pivot on.
 ///
 /// # Errors
 /// If `out` fails.
 pub fn write_market(graph: &Digraph, out: &mut dyn Write) -> io::Result<()> {
+    let is_zero = |&j: &usize| {
+        let weights = || graph.arcs_into(j).map(|arc| arc.weight);
+        let printed =
+            || weights().fold((IBig::ZERO, 0), |sum, weight| subtract(sum, &format!("{weight:e}")));
+        (weights().all(|weight| weight == 0.0) || weights().any(|weight| weight < 0.0))
+            && printed().0.is_zero()
+    };
     let (n, others) =
         (graph.vertex_count(), graph.arcs().filter(|arc| arc.source.is_some()).count());
-    writeln!(out, "%%MatrixMarket matrix coordinate real general\n{n} {n} {}", n + others)?;
-    write_triplets(graph, out)
+    let count = n + others - (0..n).filter(is_zero).count();
+    writeln!(out, "%%MatrixMarket matrix coordinate real general\n{n} {n} {count}")?;
+    write_entries(graph, (' ', false), out)
 }
 
 fn write_array<T: AutoSerialize>(
