@@ -51,6 +51,8 @@ fn what_would_be_a_wrong_number_is_refused() {
         ("t (s),from,to,rate\n0,a,b,1\n5,a,b,9\n", Meaning::Rates, "more than one time"),
         ("from,to,rate\na,b,1\nb,a,3\nTotal,,5\n", Meaning::Rates, "line 4"),
         (",a,b,c\na,1,0,30\nb,0,2,70\nc,1,2,100\n", Meaning::Rates, "by columns"),
+        ("time,to,rate\n0,1,0\n0,2,1\n10,1,9\n10,2,1\n", Meaning::Rates, "holds times"),
+        ("from,Time (s),rate\n1,0,0\n2,0,1\n1,10,9\n2,10,1\n", Meaning::Rates, "holds times"),
         ("-1,0\n1,-0.5\n", Meaning::Rates, "by columns"),
         ("to\\from,a,b\na,-1,1\nb,3,-3\n", Meaning::Rates, "corner"),
         ("S 1 <-> S 2 5\n", Meaning::Rates, "quotes"),

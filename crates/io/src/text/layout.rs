@@ -12,7 +12,7 @@ use crate::error::{Fault, Outcome};
 use crate::options::{Format, ReadOptions};
 use crate::warnings::Warnings;
 use arbdet_rules::engine::{counts_up, integer};
-use arbdet_rules::{ListColumns, Meaning, Remark};
+use arbdet_rules::{Extra, ListColumns, Meaning, Remark};
 
 pub(crate) fn read(
     lines: Lines<'_>,
@@ -180,8 +180,11 @@ fn unnamed_columns(
             (unweighted.value, unweighted.remarks) = (None, vec![Remark::Unweighted(Vec::new())]);
             Some(unweighted)
         }
-        3 => (is_forced || three_columns_are_a_list(rows, header, options.meaning, warnings))
-            .then_some(usual),
+        3 if is_forced => Some(usual),
+        3 if three_columns_are_a_list(rows, header, options.meaning, warnings) => {
+            header.map_or(Ok(()), refuse_times_as_ends)?;
+            Some(usual)
+        }
         // The first column numbers the rows.
         4 if counts_up(column(rows, 0).skip(usize::from(has_corner)))
             && (header.is_some() || has_corner)
@@ -196,6 +199,16 @@ fn unnamed_columns(
             ));
         }
         _ => None,
+    })
+}
+
+/// A list with times that has lost one of its ends still has three columns.
+fn refuse_times_as_ends(header: &Row) -> Outcome<()> {
+    let is_time = |name: &&str| name.len() > 1 && Extra::Times.find(&[name]).is_some();
+    header.iter().take(2).find(is_time).map_or(Ok(()), |name| {
+        let message =
+            format!("a list needs two ends and a number, but the column {name:?} holds times");
+        Err(Fault::at(header.line, message))
     })
 }
 
