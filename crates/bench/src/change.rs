@@ -24,8 +24,10 @@ pub enum Verdict {
     Faster,
     /// It takes more.
     Slower,
-    /// They cannot be told apart.
+    /// The medians are within the margin.
     Noise,
+    /// They are not, but the repeats are too few or too scattered to tell.
+    Unclear,
 }
 
 impl Verdict {
@@ -35,6 +37,7 @@ impl Verdict {
             Self::Faster => "faster",
             Self::Slower => "slower",
             Self::Noise => "noise",
+            Self::Unclear => "unclear",
         }
     }
 }
@@ -59,12 +62,14 @@ fn is_clearly_longer(these: &[f64], those: &[f64]) -> bool {
 
 impl Change {
     fn between(earlier: &[f64], later: &[f64]) -> Self {
+        let ratio = median(later) / median(earlier);
         let verdict = match (is_clearly_longer(later, earlier), is_clearly_longer(earlier, later)) {
             (true, _) => Verdict::Slower,
             (_, true) => Verdict::Faster,
-            _ => Verdict::Noise,
+            _ if ratio.max(ratio.recip()) <= MARGIN => Verdict::Noise,
+            _ => Verdict::Unclear,
         };
-        Self { earlier_seconds: median(earlier), ratio: median(later) / median(earlier), verdict }
+        Self { earlier_seconds: median(earlier), ratio, verdict }
     }
 
     /// That of a `job` at a `place` in its lists, if the `earlier` record has the same job on as many threads.
@@ -81,8 +86,8 @@ fn only_repeats_that_stand_clearly_apart_differ() {
     assert_eq!(verdict(&earlier.map(|time| time * 1.2)), Verdict::Slower);
     assert_eq!(verdict(&earlier.map(|time| time / 1.2)), Verdict::Faster);
     assert_eq!(verdict(&earlier.map(|time| time * 1.08)), Verdict::Noise);
-    assert_eq!(verdict(&[2.0, 2.0, 2.0, 2.0, 1.0]), Verdict::Noise);
-    assert_eq!(verdict(&[2.0]), Verdict::Noise);
+    assert_eq!(verdict(&[2.0, 2.0, 2.0, 2.0, 1.0]), Verdict::Unclear);
+    assert_eq!(verdict(&[2.0]), Verdict::Unclear);
     let one_disturbed = Vec::from_iter([0.5; 19].into_iter().chain([5.0]));
     assert_eq!(verdict(&one_disturbed), Verdict::Faster);
 }

@@ -53,6 +53,10 @@ impl Done {
             }
             (Method::KBest | Method::Threshold, _) => Answer::Value(found.value, 0.0),
             _ if found.exact.is_some() => Answer::Value(found.value, 0.0),
+            // The proof allows for the worst roundings, and would leave a large matrix no digits to check.
+            (Method::Eliminate, _) => {
+                Answer::Value(found.value, found.proven_error.unwrap_or(1.0).min(1e-9))
+            }
             _ => {
                 let error = found.estimated_error.or(found.proven_error);
                 Answer::Value(found.value, error.unwrap_or(f64::INFINITY))

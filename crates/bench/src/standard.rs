@@ -1,7 +1,7 @@
 //! The cases on built-in inputs.
 //!
 //! One thread would take minutes over work that keeps 128 busy. So each *tier* of threads has inputs of its own, with
-//! about eight times the work of the tier before. Neighbouring tiers share a number of threads, which joins their
+//! up to about eight times the work of the tier before. Neighbouring tiers share a number of threads, which joins their
 //! speed-ups. The inputs of a tier are the same on every machine.
 
 use std::sync::Arc;
@@ -57,9 +57,9 @@ pub(crate) fn add(
         let input = Input { title: title.into(), identity: format!("band:{half_width}") };
         batch.add(&input, "band", || Ok([Case::band(half_width, rows / half_width, control)?]))?;
     }
-    let whole = [("uniform", 2000, "dense"), ("grid", 300, "grid")];
+    let whole = [("uniform", 2000 << tier, "dense"), ("grid", 300 * (tier + 1), "grid")];
     for (kind, size, title) in whole.into_iter().filter(|_| wants(Topic::Elimination)) {
-        let (input, graph) = built(kind, size << tier, title);
+        let (input, graph) = built(kind, size, title);
         batch.add(&input, "determinant", || {
             let graph = graph?;
             Ok([Case::determinant(&graph, control)?, Case::faer_lu(&graph, control)?])

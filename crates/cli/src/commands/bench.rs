@@ -68,6 +68,9 @@ pub fn run(args: &Bench, session: &mut Session) -> Outcome {
     } else if record.jobs.is_empty() {
         return Err(Failure::refusal("there is nothing to time"));
     }
+    if rayon::current_num_threads() > record.machine.cores {
+        session.warn(format!("there are more threads than the {} cores", record.machine.cores));
+    }
     if !record.machine.optimised {
         session.warn("this is a debug build, which is many times slower than a release");
     }
@@ -122,8 +125,8 @@ fn show(record: &Record, earlier: Option<&Record>, args: &Bench, session: &mut S
         let build = if earlier.machine.optimised { "" } else { ", a debug build" };
         facts.add("earlier", format!("{}; arbdet {}{build}", earlier.machine, earlier.arbdet));
         let count = |verdict| changes.iter().filter(|change| change.verdict == verdict).count();
-        let [faster, slower, noise] = [Verdict::Faster, Verdict::Slower, Verdict::Noise].map(count);
-        facts.add("now", format!("{faster} faster, {slower} slower, {noise} within noise"));
+        let verdicts = [Verdict::Faster, Verdict::Slower, Verdict::Noise, Verdict::Unclear];
+        facts.add("now", verdicts.map(|own| format!("{} {}", own.name(), count(own))).join(", "));
     }
     facts.write(session.out())?;
     writeln!(session.out())?;
@@ -164,7 +167,9 @@ fn table<'a>(
             once(&job.name),
             Cell::Label(job.threads[place].to_string()),
             cell(Some(median), seconds),
-            cell(Some((high - low) / median), |share| format!("{:.0}%", 100.0 * share)),
+            cell((job.repeats[place].len() > 2).then(|| (high - low) / median), |share| {
+                format!("{:.0}%", 100.0 * share)
+            }),
             cell((job.count > 1).then(|| median / job.count as f64), seconds),
             ratio(job.speedup[place].filter(|_| job.threads[place] > 1)),
             ratio(job.over_lu[place]),
