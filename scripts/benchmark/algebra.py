@@ -24,7 +24,7 @@ FAMILIES = {"circuit": 1813, "linear-program": 822, "plant": 479, "power-grid": 
 
 def beside_numpy(work: str, a: Any, most: float | None, calls: int = 1) -> Case:
     ours, theirs = (partial(call, a) for call in (arbdet.slogdet, np.linalg.slogdet))
-    return Case(work, ours, "numpy", theirs, most, calls)
+    return Case(f"determinant, {work}", ours, "numpy", theirs, most, calls)
 
 
 def dense(random: np.random.Generator, large: int) -> Iterator[Case]:
@@ -38,10 +38,12 @@ def dense(random: np.random.Generator, large: int) -> Iterator[Case]:
         factors = random.standard_normal((n, 2 * n))
         a = factors @ factors.T
         cholesky = partial(lapack.dpotrf, a.T)
-        yield Case(f"covariance {n:,}", partial(arbdet.slogdet, a), "`dpotrf`", cholesky, 1.25)
+        yield Case(
+            f"determinant, covariance {n:,}", partial(arbdet.slogdet, a), "`dpotrf`", cholesky, 1.25
+        )
     points = random.uniform(0, 10, 250)
     kernel = np.exp(-(np.subtract.outer(points, points) ** 2) / 2) + 1e-8 * np.eye(250)
-    yield beside_numpy("Gaussian kernel 250, corrected to nine digits", kernel, 12)
+    yield beside_numpy("ill-conditioned Gaussian kernel 250", kernel, 12)
     weights = random.random((large, large))
     plain = np.diag(weights.sum(0) + 1) - weights
     ours, peer = (partial(call, plain) for call in (arbdet.inverse, np.linalg.inv))
@@ -51,7 +53,7 @@ def dense(random: np.random.Generator, large: int) -> Iterator[Case]:
 def bands(random: np.random.Generator, long: int) -> Iterator[Case]:
     plain = [-random.random(9999), np.full(10_000, 2.5), -random.random(9999)]
     ours, peer = (partial(call, *plain) for call in (arbdet.det_tridiagonal, lapack.dgttrf))
-    yield Case("non-negative tridiagonal 10,000", ours, "`dgttrf`", peer, 0.125, 20)
+    yield Case("determinant, non-negative tridiagonal 10,000", ours, "`dgttrf`", peer, 0.125, 20)
     offsets = [1 - long, -1, 0, 1, long - 1]
     ring = sp.diags_array([-1.0, -1.0, 1.3, -1.0, -1.0], offsets=offsets, shape=(long, long))
     yield beside_the_fastest(f"periodic tridiagonal {long:,}", sp.csc_array(ring), None, ["COLAMD"])
@@ -83,12 +85,14 @@ def certain(random: np.random.Generator, large: int) -> Iterator[Case]:
     for n in (100, 400):
         a = random.integers(-99, 100, (n, n))
         exact, peer = partial(arbdet.det, a, method="exact"), flint.fmpz_mat(a.tolist()).det
-        yield Case(f"exact, integers, {n}", exact, "FLINT", peer, 1.0)
+        yield Case(f"exact determinant, integers, {n}", exact, "FLINT", peer, 1.0)
     small, big = (random.standard_normal((n, n)) for n in (200, large))
     prove, balls = partial(arbdet.det, prove=True), flint.arb_mat(small.tolist())
-    yield Case("proven, 200", partial(prove, small), "FLINT's `arb_mat`", balls.det)
+    yield Case("proven determinant, 200", partial(prove, small), "FLINT's `arb_mat`", balls.det)
     unproven = partial(np.linalg.slogdet, big)
-    yield Case(f"proven, {large:,}", partial(prove, big), "numpy, with no proof", unproven, 7.0)
+    yield Case(
+        f"proven determinant, {large:,}", partial(prove, big), "numpy, with no proof", unproven, 7.0
+    )
 
 
 def algebra(bench: Bench) -> None:
@@ -97,7 +101,7 @@ def algebra(bench: Bench) -> None:
     groups = dense(random(), n), bands(random(), long), families(bench), meshes(random(), side)
     bench.section(
         "Linear algebra",
-        "Unless the row says otherwise, this is `slogdet` with its error estimate, and entries "
+        "A plain determinant is `slogdet`, with its error estimate. Unless a row says so, entries "
         "have both signs. The peers give no error. A sparse matrix stands beside the "
         "fastest of SuiteSparse's KLU, UMFPACK and CHOLMOD, scipy's `splu` and numpy, each with "
         "its analysis. The named families [behave as real matrices do]"

@@ -43,6 +43,7 @@ def table(bench: Bench, stem: str, cases: Iterable[Case], more: Iterable[str] = 
     arbdet.set_threads(1)
     with threadpool_limits(1), warnings.catch_warnings():
         warnings.simplefilter("ignore", PendingDeprecationWarning)
+        warnings.simplefilter("ignore", arbdet.AccuracyWarning)
         for case in cases:
             calls = (_repeated(call, case.calls) for call in (case.ours, case.theirs))
             timers = (timed(call, items=case.calls, seconds=0.1) for call in calls)

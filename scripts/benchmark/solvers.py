@@ -52,4 +52,4 @@ def beside_the_fastest(
     if a.shape[0] <= LARGEST_DENSE:
         names[partial(np.linalg.slogdet, a.toarray())] = "numpy"
     best = fastest(names)
-    return Case(work, partial(arbdet.slogdet, a), names[best], best, most)
+    return Case(f"determinant, {work}", partial(arbdet.slogdet, a), names[best], best, most)
