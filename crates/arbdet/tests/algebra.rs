@@ -279,3 +279,32 @@ fn selected_entries_are_those_of_the_inverse() {
         }
     }
 }
+
+/// Scaled by its largest entries, this matrix has a last pivot of 1e-16 that should be far smaller.
+#[test]
+fn a_solution_does_not_rest_on_a_pivot_that_is_only_rounding() {
+    let digits = [
+        [6, 2, -8, 5, -6, -2, 8],
+        [-9, -3, 7, 6, -4, -2, 0],
+        [-6, 3, 6, -7, 0, 4, 3],
+        [-2, -5, -1, 3, 2, 9, 0],
+        [8, 3, 0, -1, -8, 9, 0],
+        [6, 7, 4, -6, -6, 0, 7],
+        [1, 3, 6, 0, 0, -4, 5],
+    ];
+    let powers = [
+        [-2, 1, -2, 1, 2, 0, -2],
+        [2, -2, 0, -1, -2, -1, 0],
+        [2, -1, -2, 2, 0, 2, 2],
+        [-2, 0, -1, -2, 0, 0, 0],
+        [2, 0, 0, -1, 1, -1, 0],
+        [1, -2, -2, 1, 0, 0, 1],
+        [2, 1, 1, 0, 0, -1, 0],
+    ];
+    let entry = |i: usize, j: usize| f64::from(digits[i][j]) * 2_f64.powi(60 * powers[i][j]);
+    let rows = Vec::from_iter((0..7).map(|i| Vec::from_iter((0..7).map(|j| entry(i, j)))));
+    let (graph, side) = (Digraph::from_rows(&rows).unwrap(), [0.3, 0.7, 0.1, 0.9, 0.4, 0.6, 0.2]);
+    let found = arbdet::solve(&graph, Mat::from_fn(7, 1, |i, _| side[i]), &Control::new()).unwrap();
+    let off = distance(&found.columns[0], &exact_solution(&rows, &side).unwrap());
+    assert!(off <= 10.0 * found.estimated_error.unwrap() + 1e-15, "{off:e} for {found:?}");
+}

@@ -49,7 +49,9 @@ impl<'a> Problem<'a> {
         self.best(plan, Keep::Factors, |lu| lu.solve(&units, rows, self.control))
     }
 
-    /// The solutions for these right-hand sides, as from [`Lu::solve`]. Only their own error decides what is needed.
+    /// The solutions for these right-hand sides, as from [`Lu::solve`]. Only their own error decides what is needed,
+    /// unless the determinant has no digit. A pivot may then be all rounding, and the true inverse larger by any factor
+    /// than the one that the estimate comes from.
     ///
     /// # Errors
     /// As [`Self::factor`].
@@ -61,7 +63,14 @@ impl<'a> Problem<'a> {
             }
         }
         let rows = Vec::from_iter(0..self.graph.vertex_count());
-        Ok(self.best(plan, Keep::Factors, |lu| lu.solve(sides, &rows, self.control).map(Alone))?.0)
+        let judged = |mut found: Solution| {
+            const NO_DIGIT: f64 = 0.1;
+            if found.det.error >= NO_DIGIT {
+                found.error = f64::INFINITY;
+            }
+            Alone(found)
+        };
+        Ok(self.best(plan, Keep::Factors, |lu| lu.solve(sides, &rows, self.control).map(judged))?.0)
     }
 
     /// As [`Lu::selected_inverse`].

@@ -35,7 +35,7 @@ const GRANTED_WORK: u64 = 2_000_000;
 const WORK_BEFORE_ADVANCE: f64 = 0.25;
 const TABLES_ADVANCED: f64 = 16.0;
 /// A first table usually takes about this many times the least work.
-const USUAL_FIRST_TABLE: f64 = 4.0;
+const USUAL_FIRST_TABLE: f64 = 3.0;
 
 pub(crate) struct SweepRanker {
     /// It starts only when it first takes a turn.
@@ -112,7 +112,8 @@ impl TakesTurns for SweepRanker {
         };
         let mut repeats = Repeats::default();
         ties.into_iter().for_each(|changes| repeats.add(changes));
-        if repeats.count() <= 1 && self.is_nearly_over(job) {
+        // With no ties, they are the last and the cheapest.
+        if repeats.count() <= 2 && self.is_nearly_over(job) {
             self.next_try = 2 * listed;
             return false;
         }
