@@ -90,7 +90,8 @@ fn routes_marginals_and_large_trees_are_drawn_whole() {
         );
         let marginals = ensemble.marginals(&arbdet::Control::new()).unwrap();
         let picture = arbdet_chart::marginals_picture(&graph, &marginals, false);
-        assert_eq!((count(&picture, "circle"), count(&picture, "b")), (n + 1, 0));
+        // Each vertex, the root, and the ring that marks it.
+        assert_eq!((count(&picture, "circle"), count(&picture, "b")), (n + 2, 0));
         let arborescence = arbdet::top(&graph, 1).unwrap().remove(0).arborescence;
         let tree = Tree { rank: 1, share: None, path: Vec::new(), arborescence };
         assert!(count(&Drawing::new(&graph, false).svg(&tree), "polygon") >= n);
