@@ -39,6 +39,8 @@ mod slots;
 mod stretch;
 mod subtraction;
 mod sweep;
+mod tile;
+mod transfer;
 mod two_sided;
 mod window;
 

@@ -5,13 +5,14 @@ use std::ops::Range;
 
 use arbdet_core::engine::attempt::Reason;
 use arbdet_core::engine::parallel::{section, task, threads};
-use arbdet_core::engine::rounding::{LogError, multiply_add};
+use arbdet_core::engine::rounding::LogError;
 use arbdet_core::{Control, Error, Extended, Result};
 use pulp::Arch;
 use rayon::prelude::*;
 
-use crate::lanes::{Batch, CHUNKS, ROOT_DOUBT, Transfer, Transfers};
+use crate::lanes::{Batch, CHUNKS, Transfers};
 use crate::recurrence::{Pentadiagonal, Recurrence, Tridiagonal, Wide};
+use crate::tile::{ROOT_DOUBT, STEPS};
 use crate::{Band, medium, panels, window};
 
 /// The vertices of a chunk. It is no multiple of a page, which would make the chunks of a batch
@@ -57,7 +58,8 @@ pub fn error_bound(band: &Band<'_>) -> f64 {
 pub fn log_error(band: &Band<'_>) -> LogError {
     // A term passes through at most this many operations in one step of either recursion.
     const RECURSION_DEPTH: usize = 6;
-    // Applying a chunk's transfer matrix takes seven, and a chunk has at least eight vertices.
+    // Applying a chunk's transfer matrix takes seven, and a chunk has at least eight vertices. See also
+    // `LEAST_FOR_RANK_ONE`.
     const TRANSFER: usize = 1;
     // A root arc from diagonals is within one unit in its last place, but for `ROOT_DOUBT`.
     const ROOT_SUM: f64 = 2.0;
@@ -127,23 +129,12 @@ fn advance<R: Recurrence<W, N>, const W: usize, const N: usize>(
     Ok(non_negative)
 }
 
-fn apply<const N: usize>(transfer: &Transfer<N>, state: [Extended; N]) -> [Extended; N] {
-    let mut next = [Extended::ZERO; N];
-    for j in 0..N {
-        let factor = state[j].times_power_of_two(transfer.exponents[j]);
-        for i in 0..N {
-            next[i] = multiply_add(Extended::new(transfer.columns[j][i]), factor, next[i]);
-        }
-    }
-    next
-}
-
 fn sweep<R: Recurrence<W, N>, const W: usize, const N: usize>(
     band: &Band<'_>,
     arch: Arch,
     control: &Control,
 ) -> Result<Option<Extended>> {
-    const TILE: usize = CHUNKS * CHUNKS;
+    const TILE: usize = CHUNKS * STEPS;
     let n = band.size();
     // Starting on a cache line of the usual allocation keeps most loads from straddling two.
     let start = n.min(CHUNKS);
@@ -181,7 +172,7 @@ fn sweep<R: Recurrence<W, N>, const W: usize, const N: usize>(
         for (outcome, index) in wave.drain(..).zip(first..) {
             match outcome {
                 Ok(transfers) => {
-                    transfers.iter().for_each(|transfer| state = apply(transfer, state))
+                    transfers.iter().for_each(|transfer| state = transfer.apply(state))
                 }
                 Err(Reason::OutOfRange) if advance::<R, W, N>(band, batch(index), &mut state)? => {}
                 Err(_) => return Ok(None),
@@ -197,6 +188,7 @@ mod tests {
 
     use super::*;
     use crate::OwnedBand;
+    use crate::transfer::{LEAST_FOR_RANK_ONE, Transfer};
 
     #[test]
     fn every_instruction_set_agrees_with_the_plain_recursion() {
@@ -221,5 +213,55 @@ mod tests {
                 assert_close(det, recursion(&owned.band()).unwrap(), 1e-12);
             }
         }
+    }
+
+    /// Holds each column of each transfer matrix of a batch against the plain recursion. Counts those of rank one.
+    fn checked_rank_ones<R: Recurrence<W, N>, const W: usize, const N: usize>(
+        band: &Band<'_>,
+        length: usize,
+        arch: Arch,
+    ) -> usize {
+        let batch = Batch::<R, W, N, 8> { band, first: W, length, arch, recurrence: PhantomData };
+        let transfers = arch.dispatch(batch).unwrap();
+        for (chunk, transfer) in transfers.iter().enumerate() {
+            for column in 0..N {
+                let mut state = [Extended::ZERO; N];
+                state[column] = Extended::ONE;
+                let (fast, first) = (transfer.apply(state), W + chunk * length);
+                advance::<R, W, N>(band, first..first + length, &mut state).unwrap();
+                (0..N).for_each(|i| assert_close(fast[i], state[i], 2e-14));
+            }
+        }
+        transfers.iter().filter(|transfer| matches!(transfer, Transfer::RankOne { .. })).count()
+    }
+
+    #[test]
+    fn one_column_stands_for_all_only_where_a_band_has_forgotten_its_past() {
+        let (mut random, control) = (Random::new(2), Control::new());
+        let mut rank_ones = [[0; 2]; 2];
+        for shape in 0..300 {
+            let (half_width, length) = (1 + shape % 2, STEPS * (7 + random.below(12)));
+            // Weak root arcs make a long memory, and missing arcs make exact zeros.
+            let (is_weak, gaps) = (shape % 3 == 0, [usize::MAX, 50, 4][shape / 6 % 3]);
+            let n = CHUNKS * length + 2 * half_width;
+            let graph = random.band(n, half_width, |random| 0.5 + random.unit());
+            let root_scale = if is_weak { 1e-9 } else { 0.1 + 5.0 * random.unit() };
+            let arcs = graph.arcs().filter_map(|arc| match arc.source {
+                None => Some((None, arc.target, arc.weight * root_scale)),
+                _ if !is_weak && random.below(gaps) == 0 => None,
+                source => Some((source, arc.target, arc.weight)),
+            });
+            let graph = arbdet_core::Digraph::from_arcs(n, arcs).unwrap();
+            let owned = OwnedBand::of_arcs(&graph, &control).unwrap();
+            for arch in arbdet_core::engine::vector::instruction_sets() {
+                let count = match half_width {
+                    1 => checked_rank_ones::<Tridiagonal, 1, 2>(&owned.band(), length, arch),
+                    _ => checked_rank_ones::<Pentadiagonal, 2, 6>(&owned.band(), length, arch),
+                };
+                assert!(count == 0 || length >= LEAST_FOR_RANK_ONE);
+                rank_ones[half_width - 1][usize::from(is_weak)] += count;
+            }
+        }
+        assert!(rank_ones.iter().all(|&[strong, weak]| strong > 300 && weak == 0), "{rank_ones:?}");
     }
 }

@@ -71,6 +71,12 @@ pub mod vector {
         arch.dispatch(work)
     }
 
+    /// The absolute value of each lane. pulp's own is not always inlined, and then costs several calls.
+    #[inline(always)]
+    pub fn magnitudes<S: pulp::Simd>(simd: S, x: S::f64s) -> S::f64s {
+        simd.and_f64s(simd.splat_f64s(f64::from_bits(u64::MAX >> 1)), x)
+    }
+
     /// Every vector instruction set that this processor has, the portable one first.
     pub fn instruction_sets() -> Vec<pulp::Arch> {
         let mut sets = vec![pulp::Arch::Scalar];
