@@ -30,7 +30,12 @@ type Pattern = [u8; 32];
 
 #[inline(always)]
 fn hang(pattern: &Pattern, vertex: u8, top: u8) -> Pattern {
-    pattern.map(|old| if old == vertex { top } else { old })
+    // `map` would be a call, and no part of the caller's vector code.
+    let mut hung = *pattern;
+    for old in &mut hung {
+        *old = if *old == vertex { top } else { *old };
+    }
+    hung
 }
 
 /// The last vertices, which the inner loops handle, and their weights as doubles.
@@ -227,17 +232,21 @@ fn list_tails(
     let mut length = 0;
     for &(source, weight) in own {
         let top = pattern[source as usize % 32];
-        if later.is_empty() {
-            out[length] = product * weight;
-            length += usize::from(top != vertex);
-        } else if top != vertex {
-            length += list_tails(
-                later,
-                vertex + 1,
-                &hang(pattern, vertex, top),
-                product * weight,
-                &mut out[length..],
-            );
+        if top == vertex {
+            continue;
+        }
+        let product = product * weight;
+        if let [last] = later {
+            // The last vertex closes a cycle by an arc from below itself.
+            let joined = if top == vertex + 1 { vertex } else { vertex + 1 };
+            for &(source, weight) in last {
+                let above = pattern[source as usize % 32];
+                out[length] = product * weight;
+                length += usize::from((above != vertex + 1) & (above != joined));
+            }
+        } else {
+            let hung = hang(pattern, vertex, top);
+            length += list_tails(later, vertex + 1, &hung, product, &mut out[length..]);
         }
     }
     length
