@@ -13,7 +13,7 @@ use rayon::prelude::*;
 
 use crate::arranged::Arranged;
 use crate::correction::{Correction, Found};
-use crate::error::{ColumnError, FEW_TERMS, Residual, row_lengths, units_by_lengths};
+use crate::error::{ColumnError, FEW_TERMS, Residuals, row_lengths, units_by_lengths};
 use crate::poor_error;
 use crate::quick_error::QuickError;
 use arbdet_dense::parallelism;
@@ -126,23 +126,21 @@ impl<T: Scalar> DenseLu<T> {
     /// The first-order error that the roundings in column `j`, which had these `entries`, really made. It is in
     /// units of roundoff.
     fn measured(&self, entries: &[T], j: usize, sensitivities: &[T]) -> T {
-        let in_order = self.pivot_rows.iter().map(|&place| Residual::of(entries[place as usize]));
-        let mut residuals = Vec::from_iter(in_order);
+        let mut residuals =
+            Residuals::of(self.pivot_rows.iter().map(|&place| entries[place as usize]));
         vectorized(
             self.elimination.arch,
             #[inline(always)]
             || {
                 for (k, &u) in self.factors.column(j)[..=j].iter().enumerate() {
                     if u != T::default() {
-                        residuals[k].add_product(T::from(1.0), u);
-                        let below =
-                            residuals[k + 1..].iter_mut().zip(&self.factors.column(k)[k + 1..]);
-                        below.for_each(|(residual, &l)| residual.add_product(l, u));
+                        residuals.add_products(k, &[T::from(1.0)], u);
+                        residuals.add_products(k + 1, &self.factors.column(k)[k + 1..], u);
                     }
                 }
             },
         );
-        residuals.iter().zip(sensitivities).fold(T::default(), |sum, (e, &x)| sum + e.units() * x)
+        residuals.units().zip(sensitivities).fold(T::default(), |sum, (e, &x)| sum + e * x)
     }
 
     /// What was `found` for the `matrix` of these factors, [corrected](crate::correction). That takes about eight

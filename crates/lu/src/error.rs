@@ -80,6 +80,34 @@ impl<T: Scalar> Residual<T> {
     }
 }
 
+/// A dense column of them. With the high and low parts apart, vector lanes need no shuffles.
+pub(crate) struct Residuals<T> {
+    highs: Vec<T>,
+    lows: Vec<T>,
+}
+
+impl<T: Scalar> Residuals<T> {
+    /// Starts from these entries of A.
+    pub(crate) fn of(entries: impl Iterator<Item = T>) -> Self {
+        let highs = Vec::from_iter(entries.map(|entry| -entry));
+        Self { lows: vec![T::default(); highs.len()], highs }
+    }
+
+    /// Adds `u` times each of the `factors`, from row `first` down.
+    #[inline(always)]
+    pub(crate) fn add_products(&mut self, first: usize, factors: &[T], u: T) {
+        let rows = self.highs[first..].iter_mut().zip(&mut self.lows[first..]);
+        for ((high, low), &l) in rows.zip(factors) {
+            (*high, *low) = T::add_product_to((*high, *low), l, u);
+        }
+    }
+
+    /// In units of roundoff.
+    pub(crate) fn units(&self) -> impl Iterator<Item = T> {
+        self.highs.iter().zip(&self.lows).map(|(&high, &low)| Residual { high, low }.units())
+    }
+}
+
 /// The estimate from the lengths of each pivot's column of U, and of its row of X·diag(lengths of L's rows): see
 /// `quick_error.rs`. Each also has how many independent roundings its entries pass through, and how many at most.
 pub(crate) fn units_by_lengths(pivots: impl Iterator<Item = ([f64; 2], [f64; 2])>) -> f64 {
