@@ -80,7 +80,7 @@ def test_top_keeps_its_list_within_the_budget():
 
 
 @pytest.mark.skipif(not hasattr(signal, "raise_signal"), reason="needs signals")
-def test_a_small_call_does_not_wait_behind_an_enumeration():
+def test_a_small_call_does_not_wait_behind_an_enumeration(interruptible):
     # The enumeration would take hours, and ends only when the other thread has its result.
     found = []
 

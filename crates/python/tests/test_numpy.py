@@ -141,7 +141,7 @@ def test_bad_input_raises_an_ordinary_exception(call, error, text):
         call()
 
 
-def test_a_long_call_releases_the_gil_and_honours_ctrl_c():
+def test_a_long_call_releases_the_gil_and_honours_ctrl_c(interruptible):
     def interrupt():
         time.sleep(0.2)
         signal.raise_signal(signal.SIGINT)
