@@ -38,9 +38,7 @@ impl Problem<'_> {
         let mut matrix = Arranged::new(graph, None, Coupling::Dropped)?;
         matrix.scaling = Scaling::equilibrating(graph)?;
         let first = prove(&matrix, control)?;
-        let is_tight =
-            first.is_some_and(|(_, error)| error.to_f64() <= loose(graph.vertex_count()));
-        if is_tight || is_evenly_scaled(&matrix) {
+        if first.is_some_and(|(_, error)| error.to_f64() <= loose(graph.vertex_count())) {
             return Ok(first);
         }
         let second = match self.matching()? {
@@ -58,22 +56,6 @@ impl Problem<'_> {
 /// 1e-6 however well it is scaled.
 fn loose(n: usize) -> f64 {
     (1e-11 * (n as f64).powi(2)).clamp(1e-6, 1e-5)
-}
-
-/// Whether over half of each row and column is near the largest entries. Those then hold a matching, by Hall's
-/// theorem, so the best one would scale the matrix much as it is. Finding that can take several times the proof.
-fn is_evenly_scaled(matrix: &Arranged<'_>) -> bool {
-    const NEAR: f64 = 1.0 / 64.0;
-    let n = matrix.size();
-    let (mut in_rows, mut in_columns) = (vec![0; n], vec![0; n]);
-    for (place, in_column) in in_columns.iter_mut().enumerate() {
-        matrix.column(place, |row, x| {
-            let is_near = usize::from(x.abs() >= NEAR);
-            in_rows[row] += is_near;
-            *in_column += is_near;
-        });
-    }
-    in_rows.into_iter().chain(in_columns).all(|count| 2 * count > n)
 }
 
 fn prove(matrix: &Arranged<'_>, control: &Control) -> Result<Option<(Extended, LogError)>> {
@@ -177,19 +159,4 @@ fn log_det_bound(
         MARGIN * (computed.squared_norm_l2().sqrt() + rounding * x_norm * y_norm + UNDERFLOW);
     // The comparison also fails for a NaN.
     (norm < 0.9 && trace < 1.0).then(|| MARGIN * (trace + norm * norm / (2.0 * (1.0 - norm))))
-}
-
-#[test]
-fn only_a_matrix_with_uneven_scales_needs_a_matching() {
-    let is_even = |entry: fn(i32, i32) -> f64| {
-        let entries = (0..400).map(|k| (k / 20, k % 20, entry(k as i32 / 20, k as i32 % 20)));
-        let graph = arbdet_core::Digraph::from_triplets(20, entries).unwrap();
-        let mut matrix = Arranged::new(&graph, None, Coupling::Dropped).unwrap();
-        matrix.scaling = Scaling::equilibrating(&graph).unwrap();
-        is_evenly_scaled(&matrix)
-    };
-    assert!(is_even(|i, j| f64::from(i * j + 1).sin()));
-    assert!(is_even(|i, j| f64::from(i * j + 1).sin() * 1e5_f64.powi(i)));
-    assert!(!is_even(|i, j| f64::from(i + 1).powi(j)));
-    assert!(!is_even(|i, j| f64::from(i <= j)));
 }
